@@ -1,0 +1,1 @@
+"""Frozen, validated values and pure functions, on numpy and scipy alone."""

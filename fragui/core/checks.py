@@ -1,0 +1,93 @@
+"""The error and the warning that users see, and the checks on single values."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+class InputError(ValueError):
+    """An input that fragui cannot use. The message gives the value, the rule and the remedy."""
+
+
+class Notice(UserWarning):
+    """Something that was assumed or left out, from a function that returns a bare number."""
+
+
+def warn(notices: Iterable[str]) -> None:
+    """Show notices as warnings, at the line that called the public function."""
+    for notice in notices:
+        warnings.warn(notice, Notice, stacklevel=3)
+
+
+def finite(value: Any, what: str) -> float:
+    """Return `value` as a float. `what` names it in the message, as in "The median θ"."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a number, but is {value!r}.") from None
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be a finite number, but is {number}.")
+    return number
+
+
+def positive(value: Any, what: str) -> float:
+    number = finite(value, what)
+    if number <= 0:
+        raise InputError(f"{what} must be greater than 0, but is {number:g}.")
+    return number
+
+
+def non_negative(value: Any, what: str) -> float:
+    number = finite(value, what)
+    if number < 0:
+        raise InputError(f"{what} must be 0 or more, but is {number:g}.")
+    return number
+
+
+def fraction(value: Any, what: str) -> float:
+    """Return `value` if it lies strictly between 0 and 1."""
+    number = finite(value, what)
+    if not 0 < number < 1:
+        remedy = f" For {number:g}%, give {number / 100:g}." if 1 < number < 100 else ""
+        raise InputError(f"{what} must lie strictly between 0 and 1, but is {number:g}.{remedy}")
+    return number
+
+
+def float_array(values: ArrayLike, what: str) -> Floats:
+    """Return a copy of `values` as floats, so that the caller's array stays the caller's."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be numbers, in rows of equal length.") from None
+
+
+def intensities(values: ArrayLike) -> Floats:
+    array = float_array(values, "Intensities")
+    valid = array >= 0
+    if not valid.all():
+        raise InputError(f"An intensity must be 0 or more, but one is {array[~valid].flat[0]:g}.")
+    return array
+
+
+def frozen(array: Floats) -> Floats:
+    array.setflags(write=False)
+    return array
+
+
+def listing(names: Sequence[str], most: int = 3) -> str:
+    """Name a few items for a message.
+
+    >>> listing(["A", "B", "C", "D", "E"])
+    'A, B, C and 2 more'
+    """
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    if len(names) > 1:
+        return f"{', '.join(names[:-1])} and {names[-1]}"
+    return "".join(names)

@@ -1,0 +1,106 @@
+"""The fragility functions of one asset, a curve for each damage state."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core.checks import Floats, InputError, listing
+from fragui.core.fragility import Fragility
+from fragui.core.measures import same_measure
+from fragui.core.tabulated import TabulatedFragility
+
+Curve = Fragility | TabulatedFragility
+
+
+@dataclass(frozen=True)
+class DamageStates:
+    """An ordered set of fragility functions, from the lightest damage to the worst.
+
+    Each gives the probability of reaching or exceeding its state. Index it by position or name.
+
+    Parameters
+    ----------
+    states
+        The curves, all on one measure. Those without a name become DS1, DS2 and so on.
+    id
+        The model's name, such as a building class.
+    notices
+        What was assumed in making the model.
+
+    Examples
+    --------
+    >>> frame = DamageStates([Fragility(0.3, 0.4), Fragility(0.9, 0.4, name="collapse")])
+    >>> frame.names
+    ('DS1', 'collapse')
+    >>> frame.rotate(beta_u=0.3)["collapse"].beta
+    0.5
+    """
+
+    states: Sequence[Curve]
+    _: KW_ONLY
+    id: str = ""
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        states = tuple(self.states)
+        if not states or not all(isinstance(state, Curve) for state in states):
+            raise InputError("Damage states need a list of one or more fragility functions.")
+        measure = next((state.measure for state in states if state.measure), None)
+        unit = next((state.unit for state in states if state.unit), None)
+        for state in states:
+            if not same_measure(state.measure, measure):
+                raise InputError(
+                    f"The damage states of one model must share a measure, but there are both "
+                    f"{measure} and {state.measure}. Make a model for each."
+                )
+        vars(self).update(
+            states=tuple(
+                replace(state.to_unit(unit), measure=measure, name=state.name or f"DS{number}")
+                for number, state in enumerate(states, 1)
+            ),
+            notices=tuple(self.notices),
+        )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.states)
+
+    @property
+    def measure(self) -> str | None:
+        return self.states[0].measure
+
+    @property
+    def unit(self) -> str | None:
+        return self.states[0].unit
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def __iter__(self) -> Iterator[Curve]:
+        return iter(self.states)
+
+    def __getitem__(self, key: int | str) -> Any:
+        if not isinstance(key, str):
+            return self.states[key]
+        if key not in self.names:
+            raise InputError(f"There is no state {key!r}. Choose from {listing(self.names, 8)}.")
+        return self.states[self.names.index(key)]
+
+    def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
+        """Return the probability of reaching each state, with the states on the last axis."""
+        return np.stack([state.probability(intensity, unit=unit) for state in self], axis=-1)
+
+    def to_unit(self, unit: str | None) -> "DamageStates":
+        """Return the same model in another unit."""
+        return replace(self, states=[state.to_unit(unit) for state in self])
+
+    def rotate(self, beta_u: float, p: float = 0.2) -> "DamageStates":
+        """Rotate every state about its own percentile `p`; see `Fragility.rotate`."""
+        return replace(self, states=[state.rotate(beta_u, p) for state in self])  # type: ignore[union-attr]
+
+
+def as_damage_states(model: Curve | DamageStates) -> DamageStates:
+    return model if isinstance(model, DamageStates) else DamageStates([model])

@@ -1,0 +1,170 @@
+"""Hazard curves for one or many sites."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core import loglog
+from fragui.core.checks import Floats, InputError, float_array, frozen, listing, positive
+from fragui.core.hazard_checks import clean_curves
+from fragui.core.measures import canonical_measure, canonical_unit, unit_factor, with_unit
+
+_PER_SITE = ("longitudes", "latitudes", "sd1")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HazardCurves:
+    """Annual rates of exceeding each level of one intensity measure, at one or many sites.
+
+    A curve is straight in log-log between its levels and ends at its last positive rate.
+    Index the set by a site's name or position, a list of them, a slice or a mask.
+
+    Parameters
+    ----------
+    levels
+        Rising intensities: one row that all sites share, or a row for each site. A site with
+        fewer points than the others fills its row by repeating a point.
+    rates
+        Annual rates of exceedance, a row for each site. A small rise is flattened, and leading
+        infinite rates (probabilities of 1) are set aside, each with a notice.
+    names
+        The sites' names.
+    measure, unit
+        Such as ``"SA(1.0)"`` and ``"g"``.
+    longitudes, latitudes
+        In degrees, for the map.
+    sd1
+        Each site's design spectral acceleration SD1, which then ranks the sites by hazard.
+    notices
+        What was assumed or repaired in making the curves.
+
+    Examples
+    --------
+    >>> site = HazardCurves([0.1, 1.0], [1e-2, 1e-4], measure="PGA", unit="g")
+    >>> site.intensity_at(return_period=1000).round(6)
+    array([0.316228])
+    """
+
+    levels: Floats
+    rates: Floats
+    _: KW_ONLY
+    names: Sequence[str] = ()
+    measure: str | None = None
+    unit: str | None = None
+    longitudes: Floats | None = None
+    latitudes: Floats | None = None
+    sd1: Floats | None = None
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        levels = float_array(self.levels, "Hazard levels")
+        rates = np.atleast_2d(float_array(self.rates, "Hazard rates"))
+        _check_shapes(levels, rates)
+        names = _site_names(self.names, len(rates))
+        unit = canonical_unit(self.unit)
+        levels, rates, repairs = clean_curves(levels, rates, names, unit)
+        if levels.ndim == 2 and (levels == levels[0]).all():
+            levels = levels[0]
+        vars(self).update(
+            levels=frozen(levels),
+            rates=frozen(rates),
+            names=names,
+            measure=canonical_measure(self.measure),
+            unit=unit,
+            notices=tuple(dict.fromkeys([*self.notices, *repairs])),
+            **{key: _per_site(values, key, len(rates)) for key, values in self._extras().items()},
+        )
+
+    def _extras(self) -> dict[str, Any]:
+        return {key: values for key in _PER_SITE if (values := getattr(self, key)) is not None}
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    def __iter__(self) -> Iterator["HazardCurves"]:
+        return (self[site] for site in range(len(self)))
+
+    def __getitem__(self, key: Any) -> "HazardCurves":
+        sites = self._positions(key)
+        return replace(
+            self,
+            levels=self.levels if self.levels.ndim == 1 else self.levels[sites],
+            rates=self.rates[sites],
+            names=[self.names[site] for site in sites],
+            **{name: values[sites] for name, values in self._extras().items()},
+        )
+
+    def _positions(self, key: Any) -> np.ndarray:
+        if not isinstance(key, slice):
+            key = np.atleast_1d(key)
+            if key.size == 0:
+                raise InputError("Choose at least one site.")
+            if key.dtype.kind in "UO":
+                return np.array([self._position_of(str(name)) for name in key])
+        return np.arange(len(self))[key]
+
+    def _position_of(self, name: str) -> int:
+        try:
+            return self.names.index(name)
+        except ValueError:
+            raise InputError(
+                f"There is no site {name!r}. The sites are {listing(self.names, 5)}."
+            ) from None
+
+    def curve(self, site: int | str = 0) -> tuple[Floats, Floats]:
+        """Return one site's levels and rates, without repeated points."""
+        site = self._position_of(site) if isinstance(site, str) else site
+        levels = self.levels if self.levels.ndim == 1 else self.levels[site]
+        distinct = np.r_[True, np.diff(levels) > 0]
+        return levels[distinct], self.rates[site, distinct]
+
+    def intensity_at(self, return_period: float) -> Floats:
+        """Return each site's intensity for a return period in years. Nothing is extrapolated."""
+        period = positive(return_period, "The return period")
+        found = loglog.levels_at(self.levels, self.rates, 1 / period)
+        if (outside := np.flatnonzero(np.isnan(found))).size:
+            raise InputError(
+                f"A return period of {period:,g} years is outside the hazard curve of "
+                f"{listing([self.names[site] for site in outside])}. Choose one within it."
+            )
+        return found
+
+    def to_unit(self, unit: str) -> "HazardCurves":
+        """Return the same curves in another unit. Curves without a unit are taken to be in it."""
+        return replace(self, levels=self.levels * unit_factor(self.unit, unit), unit=unit)
+
+    def __repr__(self) -> str:
+        span = f"{self.levels.min():g} to {with_unit(self.levels.max(), self.unit)}"
+        return (
+            f"<HazardCurves of {self.measure or 'an unnamed measure'} at {listing(self.names)}: "
+            f"{self.rates.shape[1]} levels from {span}>"
+        )
+
+
+def _check_shapes(levels: Floats, rates: Floats) -> None:
+    if rates.ndim != 2 or levels.shape not in (rates.shape, rates.shape[1:]):
+        raise InputError(
+            f"Hazard curves need a row of rates for each site, with one rate for each level, but "
+            f"the levels have shape {levels.shape} and the rates {rates.shape}."
+        )
+    if rates.shape[0] < 1 or rates.shape[1] < 2:
+        raise InputError("Hazard curves need at least one site and two levels.")
+
+
+def _site_names(names: Sequence[str], count: int) -> tuple[str, ...]:
+    given = (names,) if isinstance(names, str) else tuple(map(str, names))
+    if not given:
+        return tuple(f"Site {number}" for number in range(1, count + 1))
+    if len(given) != count:
+        raise InputError(f"There are {count} hazard curves but {len(given)} names.")
+    return given
+
+
+def _per_site(values: ArrayLike, what: str, count: int) -> Floats:
+    array = np.atleast_1d(float_array(values, what))
+    if array.shape != (count,) or not np.isfinite(array).all():
+        raise InputError(f"{what} needs one finite number for each of the {count} sites.")
+    return frozen(array)

@@ -1,0 +1,156 @@
+"""What rotating one fragility function does to the failure rates of a set of sites."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from fragui.core.bias import (
+    ERROR_MEASURES,
+    error_measures,
+    failing_sites,
+    format_error,
+    hazard_ranking,
+)
+from fragui.core.checks import Floats, InputError, listing
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import with_unit
+from fragui.core.pivot import PivotSearch
+from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, too_short
+from fragui.core.tornado import Ranges, Tornado, tornadoes
+
+PORTER_BASELINE = {"median": 0.5, "beta": 0.4, "beta_u": 0.2, "p": 0.2}
+PORTER_RANGES = {"median": (0.2, 1.0), "beta": (0.2, 0.6), "beta_u": (0.1, 0.3), "p": (0.1, 0.5)}
+
+
+def default_ranges(median: float) -> dict[str, tuple[float, float]]:
+    """Return Porter's Table 1, with the medians scaled if `median` lies outside his."""
+    low, high = PORTER_RANGES["median"]
+    scale = 1.0 if low <= median <= high else median / PORTER_BASELINE["median"]
+    return {**PORTER_RANGES, "median": (float(f"{low * scale:.3g}"), float(f"{high * scale:.3g}"))}
+
+
+class RotationEffect:
+    """What rotating a fragility function does to the failure rate at each site (Porter 2017).
+
+    Parameters
+    ----------
+    fragility
+        The lognormal curve before rotation.
+    hazard
+        The sites.
+    beta_u, p
+        The added uncertainty, and the probability at which the two curves meet.
+
+    Attributes
+    ----------
+    original, rotated : Fragility
+        The curve before and after, in the unit in which it was given.
+    rates, rates_rotated : numpy.ndarray
+        λ and λ′ at each site, per year.
+    errors : dict
+        The eight error measures by their keys: aa, ar, xa, na, xr, nr, hr and lr.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> effect = RotationEffect(Fragility(0.5, 0.4), fragui.demo.us_cities(), beta_u=0.2, p=0.2)
+    >>> round(effect.errors["ar"], 4), round(effect.unbiased_p, 3)
+    (0.0097, 0.176)
+    """
+
+    def __init__(
+        self, fragility: Fragility, hazard: HazardCurves, *, beta_u: float, p: float = 0.2
+    ) -> None:
+        if not isinstance(fragility, Fragility):
+            raise InputError(
+                f"The effect of rotation is found for one lognormal Fragility, not for "
+                f"{type(fragility).__name__}. Pick one damage state, or fit a lognormal curve."
+            )
+        self.original, self.rotated = fragility, fragility.rotate(beta_u, p)
+        self.hazard, self.beta_u, self.p = hazard, float(beta_u), float(p)
+        before = failure_rate_details(self.original, hazard)
+        after = failure_rate_details(self.rotated, hazard)
+        self.rates, self.rates_rotated = before.rates, after.rates
+        self._curve, assumed = on_hazard(fragility, hazard)
+        self._rate_notices = [*assumed, *too_short(fragility.name, hazard, before, after)]
+        self._ranking = hazard_ranking(hazard)
+        self.errors = error_measures(self.rates, self.rates_rotated, self._ranking)
+
+    @cached_property
+    def ratios(self) -> Floats:
+        """λ′/λ at each site; NaN where λ is zero."""
+        empty = np.full(len(self.rates), np.nan)
+        return np.divide(self.rates_rotated, self.rates, out=empty, where=failing_sites(self.rates))
+
+    @cached_property
+    def _search(self) -> PivotSearch:
+        return PivotSearch(self._curve, self.hazard, self.beta_u)
+
+    @cached_property
+    def unbiased_p(self) -> float | None:
+        """p*, at which the average relative error is zero. None if every p is, or none is."""
+        return self._search.portfolio()
+
+    @cached_property
+    def unbiased_p_by_site(self) -> Floats:
+        """The pivot that keeps each site's own rate; NaN where every p does, or none does."""
+        return self._search.per_site()
+
+    def _errors_at(self, pivots: Floats) -> Floats:
+        return self._search.errors(pivots)
+
+    def tornadoes(self, ranges: Ranges | None = None) -> dict[str, Tornado]:
+        """Return the tornado of each error measure, with this rotation as the baseline.
+
+        `ranges` gives (low, high) for any of ``median``, ``beta``, ``beta_u`` and ``p``. The
+        others keep Porter's Table 1, whose medians are scaled if θ lies outside them.
+        """
+
+        @cache
+        def rates(curve: Fragility) -> Floats:
+            return exact_rates(curve.to_unit(self.hazard.unit), self.hazard)
+
+        def errors(median: float, beta: float, beta_u: float, p: float) -> Mapping[str, float]:
+            curve = replace(self.original, median=median, beta=beta)
+            return error_measures(rates(curve), rates(curve.rotate(beta_u, p)), self._ranking)
+
+        median, beta = self.original.median, self.original.beta
+        baseline = {"median": median, "beta": beta, "beta_u": self.beta_u, "p": self.p}
+        return tornadoes(errors, baseline, {**default_ranges(median), **(ranges or {})})
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed or left out, in the hazard curves and here."""
+        notices = [*self.hazard.notices, *self._rate_notices]
+        if (calm := np.flatnonzero(np.isnan(self.ratios))).size:
+            names = listing([self.hazard.names[site] for site in calm])
+            notices.append(
+                f"The failure rate is zero at {len(calm):,} of {len(self.rates):,} sites "
+                f"({names}), which the relative errors leave out."
+            )
+        if self._search.any_pivot_is_unbiased:
+            notices.append("With βu = 0 nothing rotates, so every pivot p is unbiased.")
+        elif self.unbiased_p is None:
+            notices.append("No pivot between 0 and 1 keeps the average failure rate here.")
+        return tuple(notices)
+
+    @property
+    def summary(self) -> str:
+        """The answer in one sentence."""
+        median = with_unit(self.rotated.median, self.rotated.unit or self.hazard.unit)
+        average, least, most = (format_error(key, self.errors[key]) for key in ("ar", "nr", "xr"))
+        spread = f" on average ({least} to {most})" if len(self.rates) > 1 else ""
+        return (
+            f"θ′ = {median}, βc = {self.rotated.beta:.3f}; "
+            f"the failure rate changes by {average}{spread}."
+        )
+
+    def __repr__(self) -> str:
+        rows = [
+            f"  {key}  {measure.title:<31}{format_error(key, self.errors[key]):>13}"
+            for key, measure in ERROR_MEASURES.items()
+        ]
+        return "\n".join([self.summary, *rows])

@@ -1,0 +1,96 @@
+"""The fragility function given as a table of probabilities."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, non_negative
+from fragui.core.measures import canonical_measure, canonical_unit, unit_factor
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedFragility:
+    """A fragility function that is straight between listed points.
+
+    Above the last level it keeps the last probability. Below the first level it is 0, unless
+    `no_damage_limit` lies lower: then it rises in a straight line from 0 at that limit.
+
+    Parameters
+    ----------
+    levels
+        Intensities, in rising order.
+    probabilities
+        The probability of failure at each level.
+    measure, unit, name
+        As for `Fragility`.
+    no_damage_limit
+        P is 0 below this intensity.
+
+    Examples
+    --------
+    >>> TabulatedFragility([0.1, 0.3, 0.5], [0, 0.5, 1]).probability([0.1, 0.2, 0.4])
+    array([0.  , 0.25, 0.75])
+    """
+
+    levels: Floats
+    probabilities: Floats
+    _: KW_ONLY
+    measure: str | None = None
+    unit: str | None = None
+    name: str = ""
+    no_damage_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        levels = intensities(self.levels)
+        probabilities = float_array(self.probabilities, "Probabilities")
+        _check_table(levels, probabilities)
+        limit = self.no_damage_limit
+        vars(self).update(
+            levels=frozen(levels),
+            probabilities=frozen(probabilities),
+            measure=canonical_measure(self.measure),
+            unit=canonical_unit(self.unit),
+            no_damage_limit=None if limit is None else non_negative(limit, "no_damage_limit"),
+        )
+
+    def corners(self) -> tuple[Floats, Floats]:
+        """Return the points between which the curve is straight. It is 0 before the first."""
+        limit = self.no_damage_limit
+        if limit is None:
+            return self.levels, self.probabilities
+        above = self.levels > limit
+        at_limit = np.interp(limit, self.levels, self.probabilities, left=0.0)
+        return np.r_[limit, self.levels[above]], np.r_[at_limit, self.probabilities[above]]
+
+    def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Any:
+        """Return the probability of failure at each intensity, given in `unit` or the curve's."""
+        x = intensities(intensity) * unit_factor(unit, self.unit)
+        return np.interp(x, *self.corners(), left=0.0)
+
+    def to_unit(self, unit: str | None) -> "TabulatedFragility":
+        """Return the same curve in another unit. A curve without a unit is taken to be in it."""
+        if unit is None or unit == self.unit:
+            return self
+        factor = unit_factor(self.unit, unit)
+        limit = None if self.no_damage_limit is None else self.no_damage_limit * factor
+        return replace(self, levels=self.levels * factor, unit=unit, no_damage_limit=limit)
+
+
+def _check_table(levels: Floats, probabilities: Floats) -> None:
+    if levels.ndim != 1 or levels.shape != probabilities.shape or len(levels) < 2:
+        raise InputError(
+            "A tabulated fragility needs two or more levels and one probability for each, but "
+            f"has {levels.size} levels and {probabilities.size} probabilities."
+        )
+    if not np.isfinite(levels).all():
+        raise InputError("The levels of a tabulated fragility must be finite.")
+    if (falls := np.flatnonzero(np.diff(levels) <= 0)).size:
+        before, after = levels[falls[0] : falls[0] + 2]
+        raise InputError(f"Levels must rise, but {after:g} follows {before:g}. Sort the table.")
+    if (outside := np.flatnonzero(~((probabilities >= 0) & (probabilities <= 1)))).size:
+        raise InputError(
+            f"The probability at level {levels[outside[0]]:g} is {probabilities[outside[0]]:g}, "
+            "but must lie between 0 and 1. If it is a percentage, divide by 100."
+        )

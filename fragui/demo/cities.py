@@ -1,0 +1,50 @@
+"""Hazard curves for 30 US cities, computed from the USGS 2008 National Seismic Hazard Model."""
+
+import csv
+from functools import cache
+
+from fragui._files import DEMO_DATA
+from fragui.core.checks import InputError, listing
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import canonical_measure
+
+CITY_MEASURES = {"PGA": "PGA", "SA(0.2)": "SA0P2", "SA(0.3)": "SA0P3", "SA(1.0)": "SA1P0"}
+
+
+@cache
+def us_cities(measure: str = "SA(1.0)") -> HazardCurves:
+    """Return mean hazard curves on rock (Vs30 = 760 m/s) for 30 US cities.
+
+    They come from the USGS 2008 model, but are no official USGS product and are not for design.
+
+    Parameters
+    ----------
+    measure
+        ``"PGA"``, ``"SA(0.2)"``, ``"SA(0.3)"`` or ``"SA(1.0)"``.
+
+    Examples
+    --------
+    >>> us_cities("PGA")["Seattle WA"]
+    <HazardCurves of PGA at Seattle WA: 20 levels from 0.0025 to 7.38 g>
+    """
+    code = CITY_MEASURES.get(canonical_measure(measure) or "")
+    if code is None:
+        raise InputError(
+            f"The built-in cities have no curves for {measure}. They have "
+            f"{listing(list(CITY_MEASURES), 4)}; for another measure, load a hazard file."
+        )
+    header, *rows = csv.reader((DEMO_DATA / "hazard" / f"usgs2008_{code}.csv").open())
+    sd1 = {
+        s["name"]: float(s["sd1_g"])
+        for s in csv.DictReader((DEMO_DATA / "hazard" / "sites.csv").open())
+    }
+    return HazardCurves(
+        header[3:],
+        [r[3:] for r in rows],
+        names=[r[0] for r in rows],
+        measure=measure,
+        unit="g",
+        longitudes=[r[1] for r in rows],
+        latitudes=[r[2] for r in rows],
+        sd1=[sd1[r[0]] for r in rows],
+    )

@@ -1,0 +1,1 @@
+"""Readers and writers: a module for each file format, over one table reader."""
