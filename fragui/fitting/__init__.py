@@ -1,0 +1,1 @@
+"""Estimators that turn observations into fragility curves, and their uncertainty."""

@@ -1,0 +1,206 @@
+"""Bayesian updating of an existing fragility with new observations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fragui.core.checks import InputError, listing, positive
+from fragui.core.damage_states import DamageStates, as_damage_states
+from fragui.core.fragility import Fragility
+from fragui.core.measures import same_measure
+from fragui.fitting.arrays import Floats, seeded
+from fragui.fitting.estimate import BAYESIAN, Estimate
+from fragui.fitting.likelihood import Cells, evaluate, log_likelihood
+from fragui.fitting.newton import to_parameters
+from fragui.fitting.observations import Observations
+from fragui.fitting.result import Fit
+from fragui.fitting.sampling import batches
+from fragui.fitting.tally import merge_levels, tally
+
+_DRAWS, _PILOT_DRAWS, _PILOTS = 20_000, 2_000, 2
+_TAIL_FREEDOM = 6
+# With more distinct observations the posterior is normal, and weighing the draws is slow.
+_MOST_WEIGHED = 1_000
+_FEWEST_EFFECTIVE_DRAWS = 1_000
+_SURPRISE = 3.0
+
+
+def update_fragility(
+    prior: Fragility | DamageStates,
+    observations: Observations,
+    *,
+    median_uncertainty: float = 0.3,
+    beta_uncertainty: float = 0.2,
+    separate_betas: bool = False,
+    bins: bool = False,
+    seed: int = 0,
+) -> Fit:
+    """Update existing curves with observations, even ones that allow no fit of their own.
+
+    Beforehand ln θ ~ Normal(ln θ₀, `median_uncertainty`²) and ln β ~ Normal(ln β₀,
+    `beta_uncertainty`²). States that share a β are updated together and stay in order: their mean
+    ln θ has the first uncertainty, and the logarithm of each gap between them has the second. The
+    result holds the posterior medians of θ and β.
+
+    Examples
+    --------
+    >>> survivors = Observations.from_counts([0.5], failures=[0], trials=5)
+    >>> update_fragility(Fragility(0.5, 0.4), survivors).medians.round(2)
+    array([0.73])
+    """
+    spreads = (
+        positive(median_uncertainty, "The prior's uncertainty in the median"),
+        positive(beta_uncertainty, "The prior's uncertainty in β"),
+    )
+    if max(spreads) > 3:
+        raise InputError(f"A prior uncertainty of {max(spreads):g} is too wide. The most is 3.")
+    curves, observations, notices = _matched(as_damage_states(prior), observations)
+    log_medians, betas = np.log([c.median for c in curves]), np.array([c.beta for c in curves])
+    shared = bool(np.allclose(betas, betas[0]) and np.all(np.diff(log_medians) > 0))
+    if not shared and not separate_betas:
+        notices.append(
+            "The prior's states differ in β or share a median, so each is updated alone."
+        )
+    separate = len(curves) > 1 and (separate_betas or not shared)
+    cells, states = tally(observations, bins), np.arange(len(curves))
+    parts, slots = [], []
+    for number, chosen in enumerate(states[:, None] if separate else [states]):
+        part = merge_levels(cells.reaching(chosen[0] + 1)) if separate else cells
+        posterior = _Posterior(part, log_medians[chosen], betas[chosen[0]], *spreads)
+        estimate, cautions = posterior.estimate(seeded(_DRAWS, seed, number))
+        parts.append(estimate)
+        slots += [(number, k) for k in range(len(chosen))]
+        notices += cautions
+    return Fit(
+        observations=observations,
+        states=observations.states,
+        method=BAYESIAN,
+        separate_betas=separate,
+        bins=bins,
+        unfitted={},
+        notices=tuple(dict.fromkeys([*observations.notices, *notices])),
+        _cells=cells,
+        _parts=tuple(parts),
+        _slots=tuple(slots),
+    )
+
+
+def _matched(
+    prior: DamageStates, data: Observations
+) -> tuple[list[Fragility], Observations, list[str]]:
+    """Put the prior in the observations' unit, and pair its states with theirs."""
+    if not same_measure(prior.measure, data.measure):
+        raise InputError(
+            f"The prior is on {prior.measure} but the observations are on {data.measure}. "
+            "Use a prior on the same measure."
+        )
+    prior = prior.to_unit(data.unit)
+    curves = [curve for curve in prior if isinstance(curve, Fragility)]
+    if len(curves) < len(prior):
+        raise InputError("A tabulated curve cannot be updated. Fit a lognormal curve to it first.")
+    notices, names = [], data.states
+    if set(names) <= set(prior.names) and names != prior.names[: len(names)]:
+        curves = [prior[name] for name in names]
+    elif data.kind == "states" and len(names) < len(prior):
+        notices.append(f"Nothing is taken to have reached {listing(prior.names[len(names) :])}.")
+        names = prior.names
+    elif len(names) != len(prior) and not set(names) <= set(prior.names):
+        raise InputError(
+            f"The prior has {len(prior)} states ({listing(prior.names, 6)}) but the observations "
+            f"have {len(names)} ({listing(names, 6)}). Use a prior with the same states."
+        )
+    curves = curves[: len(names)]
+    if any(curve._limits() for curve in curves):
+        notices.append("The prior's limits on intensity are not carried into the update.")
+    if prior.unit and not data.unit:
+        notices.append(f"The observations name no unit; they are taken to be in {prior.unit}.")
+    matched = replace(data, states=names, measure=data.measure or prior.measure, unit=prior.unit)
+    return curves, matched, notices
+
+
+@dataclass(frozen=True)
+class _Posterior:
+    """The posterior of u, which is standard normal beforehand: (shift, each gap, β)."""
+
+    cells: Cells
+    log_medians: Floats
+    beta: float
+    median_spread: float
+    beta_spread: float
+
+    def values(self, u: Floats) -> tuple[Floats, Floats]:
+        growth = np.exp(np.clip(self.beta_spread * u[:, 1:], -30, 30))
+        steps = np.cumsum(np.diff(self.log_medians) * growth[:, :-1], axis=1)
+        steps = np.column_stack([np.zeros(len(u)), steps])
+        level = self.log_medians.mean() + self.median_spread * u[:, :1]
+        return level + steps - steps.mean(axis=1, keepdims=True), self.beta * growth[:, -1]
+
+    def parameters(self, u: Floats) -> Floats:
+        return to_parameters(*self.values(u), self.cells.centre)
+
+    def log_density(self, u: Floats) -> Floats:
+        splits = np.cumsum(list(batches(len(u), len(self.cells.state))))[:-1]
+        parts = [log_likelihood(self.cells, self.parameters(some)) for some in np.split(u, splits)]
+        return np.asarray(np.concatenate(parts) - 0.5 * np.sum(u**2, axis=1))
+
+    def peak(self) -> tuple[Floats, Floats]:
+        """Return the mode and the covariance there, by damped Gauss-Newton steps."""
+        u = np.zeros((1, len(self.log_medians) + 1))
+        axes = np.eye(u.size)
+        for _ in range(500):
+            (value,), (gradient,), (information,) = evaluate(self.cells, self.parameters(u))
+            slopes = (self.parameters(u + 1e-5 * axes) - self.parameters(u - 1e-5 * axes)) / 2e-5
+            covariance = np.linalg.inv(slopes @ information @ slopes.T + axes)
+            gradient = slopes @ gradient - u[0]
+            step = covariance @ gradient
+            if gradient @ step < 1e-5:
+                return u[0], np.asarray(covariance, dtype=float)
+            for _ in range(50):
+                if self.log_density(u + step)[0] > value - 0.5 * np.sum(u**2):
+                    break
+                step /= 2
+            u = u + step
+        raise InputError("The update did not settle. Check the units of the prior and of the data.")
+
+    def estimate(self, generator: np.random.Generator) -> tuple[Estimate, list[str]]:
+        mean, covariance = self.peak()
+        notices = []
+        if len(self.cells.state) > _MOST_WEIGHED:
+            half = generator.multivariate_normal(0 * mean, covariance, _DRAWS // 2, method="eigh")
+            u = mean + np.concatenate([half, -half])
+        else:
+            for _ in range(_PILOTS):
+                u, weight = self._weighed(generator, mean, covariance, _PILOT_DRAWS)
+                mean = weight @ u
+                covariance = 0.1 * covariance + 0.9 * (weight * (u - mean).T) @ (u - mean)
+            u, weight = self._weighed(generator, mean, covariance, _DRAWS)
+            if (effective := 1 / np.sum(weight**2)) < _FEWEST_EFFECTIVE_DRAWS:
+                notices.append(f"The posterior is rough: it rests on {effective:.0f} draws.")
+            picks = np.searchsorted(np.cumsum(weight), (np.arange(_DRAWS) + 0.5) / _DRAWS)
+            u = u[picks]
+        if np.abs(mean).max() > _SURPRISE:
+            notices.append(
+                f"The data move the prior by {np.abs(mean).max():.1f} of its standard deviations. "
+                "Check that both describe the same thing in the same unit, or widen the prior."
+            )
+        draws = np.column_stack(self.values(u))
+        centre, states = np.median(draws, axis=0), np.arange(self.cells.thresholds + 1)
+        spread = np.cov(draws.T)
+        return Estimate(
+            BAYESIAN, self.cells, states, centre[:-1], centre[-1], spread, draws
+        ), notices
+
+    def _weighed(
+        self, generator: np.random.Generator, mean: Floats, covariance: Floats, draws: int
+    ) -> tuple[Floats, Floats]:
+        """Importance sampling from Student's t, in mirrored pairs."""
+        half = generator.standard_normal((draws // 2, len(mean)))
+        half /= np.sqrt(generator.chisquare(_TAIL_FREEDOM, (len(half), 1)) / _TAIL_FREEDOM)
+        t = np.concatenate([half, -half])
+        u = mean + t @ np.linalg.cholesky(covariance).T
+        proposal = -0.5 * (_TAIL_FREEDOM + len(mean)) * np.log1p(np.sum(t**2, 1) / _TAIL_FREEDOM)
+        log_weight = self.log_density(u) - proposal
+        weight = np.exp(log_weight - log_weight.max())
+        return u, weight / weight.sum()

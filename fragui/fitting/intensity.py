@@ -1,0 +1,184 @@
+"""Intensities as the liquefaction study treats them: summed from a grid, uncertain and binned."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaln, xlog1py, xlogy
+
+from fragui.core.checks import InputError
+from fragui.fitting.arrays import Floats, Integers, column, require, same_length
+
+_BINS_PER_DECADE = 3
+_FIRST_EDGE = -0.01
+
+
+def bin_centres(intensity: Floats) -> tuple[Floats, Integers]:
+    """Return the centres of the study's bins, and the bin of each intensity.
+
+    Edges are 10^(k/3), except that the first is −0.01 instead of 1. Bins are closed on the right,
+    and a centre is the arithmetic mean of its edges.
+    """
+    decades = np.log10(max(float(intensity.max()), 1.0))
+    edges = 10 ** (np.arange(int(decades * _BINS_PER_DECADE) + 3) / _BINS_PER_DECADE)
+    edges[0] = _FIRST_EDGE
+    return (edges[:-1] + edges[1:]) / 2, np.searchsorted(edges, intensity, side="left") - 1
+
+
+def aggregate_liquefaction_hazard(
+    probability: ArrayLike,
+    area: ArrayLike,
+    *,
+    shaking: ArrayLike | None = None,
+    shaking_threshold: float | None = None,
+    probability_threshold: float = 0.0,
+) -> float:
+    """Return Htot, the area expected to liquefy in one event.
+
+    Htot = Σ P·A over the cells whose shaking and probability both reach their thresholds.
+
+    Parameters
+    ----------
+    probability
+        The share of each cell expected to liquefy, from 0 to 1. NaN marks a cell without data.
+    area
+        The area of each cell, or one area for all. Htot has its unit, usually km².
+    shaking, shaking_threshold
+        The ground motion in each cell, and the least that counts. Give both or neither.
+    probability_threshold
+        The least probability that counts.
+
+    Examples
+    --------
+    >>> aggregate_liquefaction_hazard([[0.5, 0.25], [0.001, 0.5]], 2.0, probability_threshold=0.005,
+    ...                               shaking=[[0.3, 0.2], [0.2, 0.05]], shaking_threshold=0.1)
+    1.5
+    """
+    if (shaking is None) != (shaking_threshold is None):
+        raise InputError("Give the shaking in each cell together with its threshold, or neither.")
+    if not 0 <= probability_threshold <= 1:
+        raise InputError(
+            f"The probability threshold is {probability_threshold:g}. It must be from 0 to 1."
+        )
+    least_shaking = shaking_threshold or 0.0
+    if not least_shaking >= 0:
+        raise InputError(f"The shaking threshold is {least_shaking:g}. It must be 0 or more.")
+    share, size, motion = _grids(probability, area, 0.0 if shaking is None else shaking)
+    require(~((share < 0) | (share > 1)), share, "probability", "from 0 to 1, not a percentage")
+    require(~(motion < 0), motion, "shaking", "0 or more, not a logarithm")
+    counted = (share >= probability_threshold) & (motion >= least_shaking)
+    require(~counted | (np.isfinite(size) & (size >= 0)), size, "area", "a number, 0 or more")
+    return float(np.sum(share[counted] * size[counted]))
+
+
+def _grids(probability: ArrayLike, *others: ArrayLike) -> list[Floats]:
+    try:
+        grid: Floats = np.ma.filled(np.ma.asarray(probability, dtype=float), np.nan)
+        rest: list[Floats] = [
+            np.ma.filled(np.ma.asarray(other, dtype=float), np.nan) for other in others
+        ]
+        return [np.broadcast_to(values, grid.shape).ravel() for values in (grid, *rest)]
+    except (TypeError, ValueError):
+        raise InputError(
+            "The probabilities, areas and shaking must be grids of numbers of one shape. "
+            "The area may also be a single number."
+        ) from None
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class BetaIntensity:
+    """Each event's intensity as `limit` × Beta(`p`, `q`), the form in which USGS gives Htot.
+
+    Examples
+    --------
+    >>> htot = BetaIntensity.from_moments(mean=[25.0], deviation=[5.0], limit=[100.0])
+    >>> htot.p, htot.q
+    (array([18.5]), array([55.5]))
+    """
+
+    p: Floats
+    q: Floats
+    limit: Floats
+
+    def __init__(self, p: ArrayLike, q: ArrayLike, limit: ArrayLike) -> None:
+        for name, values in same_length(p=p, q=q, limit=limit).items():
+            require(values > 0, values, f"beta distribution's {name}", "above 0")
+            object.__setattr__(self, name, values)
+
+    @classmethod
+    def from_moments(cls, mean: ArrayLike, deviation: ArrayLike, limit: ArrayLike) -> BetaIntensity:
+        """Find the shapes from each event's mean and standard deviation."""
+        centre, spread, top = same_length(mean=mean, deviation=deviation, limit=limit).values()
+        require((centre > 0) & (centre < top), centre, "mean", "between 0 and the limit")
+        possible = (spread > 0) & (spread**2 < centre * (top - centre))
+        require(possible, spread, "standard deviation", "above 0 and below √(mean·(limit − mean))")
+        concentration = centre * (top - centre) / spread**2 - 1
+        return cls(concentration * centre / top, concentration * (1 - centre / top), top)
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def _take(self, rows: Integers) -> BetaIntensity:
+        return BetaIntensity(self.p[rows], self.q[rows], self.limit[rows])
+
+    def _widened(self, factor: float) -> BetaIntensity:
+        # The mean stays. Variance on a bounded range has a ceiling, which the floor stays under.
+        total = self.p + self.q
+        scale = np.maximum((total + 1) / factor**2 - 1, np.minimum(total, 1.0)) / total
+        return BetaIntensity(self.p * scale, self.q * scale, self.limit)
+
+    def _draw(self, generator: np.random.Generator, draws: int) -> Floats:
+        return self.limit * generator.beta(self.p, self.q, (draws, len(self)))
+
+    def density(self, event: int, intensity: ArrayLike) -> Floats:
+        """Return the probability density of one event's intensity."""
+        p, q, limit = self.p[event], self.q[event], self.limit[event]
+        share = np.asarray(intensity, dtype=float) / limit
+        with np.errstate(all="ignore"):
+            density = np.exp(xlogy(p - 1, share) + xlog1py(q - 1, -share) - betaln(p, q)) / limit
+        return np.where((share > 0) & (share < 1), density, 0.0)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class LognormalIntensity:
+    """Each event's intensity as a lognormal with a `median` and a log standard deviation `sigma`.
+
+    Examples
+    --------
+    >>> LognormalIntensity([0.2, 0.4], sigma=0.3).sigma
+    array([0.3, 0.3])
+    """
+
+    median: Floats
+    sigma: Floats
+
+    def __init__(self, median: ArrayLike, sigma: ArrayLike) -> None:
+        for name, values in same_length(median=column(median, "median"), sigma=sigma).items():
+            require(values >= 0, values, f"lognormal's {name}", "0 or more")
+            object.__setattr__(self, name, values)
+        require(self.sigma <= 10, self.sigma, "lognormal's sigma", "in log units, 10 at most")
+
+    def __len__(self) -> int:
+        return len(self.median)
+
+    def _take(self, rows: Integers) -> LognormalIntensity:
+        return LognormalIntensity(self.median[rows], self.sigma[rows])
+
+    def _widened(self, factor: float) -> LognormalIntensity:
+        return LognormalIntensity(self.median, self.sigma * factor)
+
+    def _draw(self, generator: np.random.Generator, draws: int) -> Floats:
+        return self.median * np.exp(self.sigma * generator.standard_normal((draws, len(self))))
+
+    def density(self, event: int, intensity: ArrayLike) -> Floats:
+        """Return the probability density of one event's intensity."""
+        values, sigma = np.asarray(intensity, dtype=float), self.sigma[event]
+        with np.errstate(all="ignore"):
+            z = np.log(values / self.median[event]) / sigma
+            density = np.exp(-0.5 * z * z) / (values * sigma * np.sqrt(2 * np.pi))
+        return np.where(np.isfinite(density), density, 0.0)
+
+
+UncertainIntensity = BetaIntensity | LognormalIntensity

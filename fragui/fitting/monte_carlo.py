@@ -1,0 +1,160 @@
+"""What uncertain intensities do to a fit, beside what having few events does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from fragui.core.checks import InputError, positive
+from fragui.fitting.arrays import Floats, check_level, seeded
+from fragui.fitting.estimate import BAYESIAN
+from fragui.fitting.intensity import UncertainIntensity
+from fragui.fitting.result import Fit
+from fragui.fitting.sampling import Progress, SampledCurves, batches, resample
+from fragui.fitting.tally import tally_draws
+
+_INTENSITY_STREAM, _EVENT_STREAM = 1, 2
+_NOTABLE_FLATTENING = 1.05
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IntensityMonteCarlo:
+    """The liquefaction study's simulation: draw every intensity, then bin and fit again.
+
+    Each of the three sets of curves is computed when it is first asked for.
+
+    Parameters
+    ----------
+    fit
+        The fit to repeat, with its own bins and choice of β.
+    uncertainty
+        A `BetaIntensity` or `LognormalIntensity` with an entry for each row. By default, the one
+        that was read with the observations.
+    draws, seed
+        The same seed gives the same draws.
+    spread
+        A factor on every intensity's standard deviation, to see how much they matter.
+    progress
+        Called with the share done while a set of curves is computed.
+
+    Examples
+    --------
+    >>> from fragui import demo
+    >>> from fragui.fitting.fitter import fit_fragility
+    >>> fit = fit_fragility(demo.observations("losses")[0], bins=True, separate_betas=True)
+    >>> study = IntensityMonteCarlo(fit)
+    >>> from_intensity, from_events = study.intensity.moments(300), study.events.moments(300)
+    >>> bool(from_events[1][0] > 3 * from_intensity[1][0])
+    True
+    """
+
+    fit: Fit
+    uncertainty: UncertainIntensity | None = None
+    draws: int = field(default=1000, kw_only=True)
+    seed: int = field(default=0, kw_only=True)
+    spread: float = field(default=1.0, kw_only=True)
+    progress: Progress | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        seeded(self.draws, self.seed)
+        if self.fit.method == BAYESIAN:
+            raise InputError("The Monte Carlo repeats a fit. It cannot repeat a Bayesian update.")
+        rows, given = len(self.fit.observations.intensity), len(self.distribution)
+        if given != rows:
+            raise InputError(
+                f"There are {rows:,} rows of observations but {given:,} intensity distributions. "
+                "Give one for each row."
+            )
+
+    def __repr__(self) -> str:
+        return f"<IntensityMonteCarlo: {self.draws:,} draws, seed {self.seed}>"
+
+    @cached_property
+    def distribution(self) -> UncertainIntensity:
+        """The distributions that are drawn from, after `spread`."""
+        given = self.fit.observations.uncertainty if self.uncertainty is None else self.uncertainty
+        if not isinstance(given, UncertainIntensity):
+            raise InputError(
+                "The intensities have no uncertainty. Add columns for a beta distribution (limit, "
+                "with p and q or sd) or for a lognormal (sigma_ln), or give a sigma for all."
+            )
+        return given if self.spread == 1 else given._widened(positive(self.spread, "The spread"))
+
+    @cached_property
+    def intensity(self) -> SampledCurves:
+        """Refits of the same events at drawn intensities. This is all that the study varies."""
+        return self._simulate(vary_events=False)
+
+    @cached_property
+    def events(self) -> SampledCurves:
+        """Refits of events drawn with replacement, at their given intensities."""
+        return self.fit._bootstrap(self.draws, self.seed, self.progress)
+
+    @cached_property
+    def combined(self) -> SampledCurves:
+        """Refits of events drawn with replacement, at drawn intensities."""
+        return self._simulate(vary_events=True)
+
+    @property
+    def beta_u(self) -> Floats:
+        """A βu for each state: the fit's own, joined with the spread of ln θ over `intensity`."""
+        logs = np.ma.masked_invalid(np.log(self.intensity.medians))
+        return np.asarray(np.hypot(self.fit.beta_u, logs.std(axis=0).filled(np.nan)))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """The failed refits of each set, and a warning if the draws flatten the curves."""
+        sets = {"Intensity": self.intensity, "Events": self.events, "Both": self.combined}
+        notices = [f"{name}: {text}" for name, curves in sets.items() for text in curves.notices]
+        typical = np.ma.median(np.ma.masked_invalid(self.intensity.betas), axis=0)
+        growth = float(np.max(np.ma.filled(typical, 0.0) / self.fit.betas))
+        if growth > _NOTABLE_FLATTENING:
+            notices.append(
+                f"The draws add scatter to the intensities, which raises β by up to "
+                f"{growth - 1:.0%}. They show sensitivity and do not correct the fit; the survey "
+                "method does."
+            )
+        return tuple(notices)
+
+    def event_draws(self, row: int) -> Floats:
+        """Return the intensities that were drawn for one row, counted from 0."""
+        if not 0 <= row < len(self.distribution):
+            raise InputError(
+                f"There is no row {row}. They run from 0 to {len(self.distribution) - 1}."
+            )
+        return np.concatenate([drawn[:, row].copy() for drawn in self._intensities(None)])
+
+    def mean_band(self, intensity: ArrayLike, level: float = 0.95) -> tuple[Floats, Floats]:
+        """Return the study's confidence band of the mean curve, mean ± z·sd/√draws.
+
+        It is Monte Carlo error: it shrinks as draws are added, and says nothing of how well the
+        curve is known. Show `combined` beside it.
+        """
+        mean, deviation = self.intensity.moments(intensity)
+        kept = np.maximum(self.draws - self.intensity.failed, 1)
+        margin = -ndtri(check_level(level)) * deviation / np.sqrt(kept)
+        return mean - margin, mean + margin
+
+    def _intensities(self, progress: Progress | None) -> Iterator[Floats]:
+        generator = seeded(self.draws, self.seed, _INTENSITY_STREAM)
+        for size in batches(self.draws, len(self.fit.observations._row), progress):
+            yield self.distribution._draw(generator, size)
+
+    def _simulate(self, vary_events: bool) -> SampledCurves:
+        fit, count = self.fit, self.fit.observations._count
+        generator = seeded(self.draws, self.seed, _EVENT_STREAM)
+        return fit._refit(
+            tally_draws(
+                fit.observations,
+                drawn,
+                resample(generator, count, len(drawn)) if vary_events else count,
+                fit.bins,
+                fit._cells.centre,
+            )
+            for drawn in self._intensities(self.progress)
+        )

@@ -1,0 +1,239 @@
+"""What was observed, in one form whatever the kind of data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core.checks import InputError, float_array
+from fragui.core.measures import canonical_measure, canonical_unit
+from fragui.fitting.arrays import Floats, Integers, column, require, require_whole, same_length
+from fragui.fitting.intensity import UncertainIntensity
+from fragui.fitting.likelihood import EXACT
+
+MOST_STATES = 20
+
+
+class Description(TypedDict, total=False):
+    """The keywords that every constructor of `Observations` takes."""
+
+    measure: str | None
+    unit: str | None
+    group: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Observations:
+    """Damage seen at known intensities, ready for `fit_fragility`.
+
+    Build one with `from_capacities`, `from_counts`, `from_states` or `from_losses`, or read a table
+    with `read_observations`. Each constructor also takes `measure`, `unit` and `group`, which pass
+    on to the fitted curves.
+
+    Attributes
+    ----------
+    kind
+        "capacities", "counts", "specimens", "states" or "losses".
+    intensity
+        The intensity of each row.
+    states
+        The names of the damage states, in order and without "no damage".
+    uncertainty
+        The distribution of each row's intensity, where the table gave one.
+    labels
+        The name of each row, where the table gave one.
+
+    Examples
+    --------
+    >>> Observations.from_counts([0.4, 0.6, 0.8], failures=[1, 4, 9], trials=10)
+    <Observations: counts, 30 in 3 rows; states: failure>
+    """
+
+    kind: str
+    intensity: Floats
+    states: tuple[str, ...]
+    # Entry i says that _count[i] specimens of row _row[i] ended in state _state[i].
+    _row: Integers = field(repr=False)
+    _state: Integers = field(repr=False)
+    _count: Floats = field(repr=False)
+    measure: str | None = None
+    unit: str | None = None
+    group: str | None = None
+    uncertainty: UncertainIntensity | None = None
+    labels: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update(measure=canonical_measure(self.measure), unit=canonical_unit(self.unit))
+
+    @property
+    def size(self) -> int:
+        """The number of specimens, analyses, buildings or events."""
+        return int(self._count.sum())
+
+    def __repr__(self) -> str:
+        rows, states = len(self.intensity), ", ".join(self.states)
+        return f"<Observations: {self.kind}, {self.size:,} in {rows:,} rows; states: {states}>"
+
+    @classmethod
+    def from_capacities(
+        cls, capacity: ArrayLike, *, censored: ArrayLike = False, **about: Unpack[Description]
+    ) -> Observations:
+        """Take the intensity at which each specimen failed.
+
+        A specimen marked as `censored` had not failed when its test stopped at that intensity.
+        """
+        values, stopped = same_length(capacity=capacity, censored=censored).values()
+        require(values > 0, values, "capacity", "above 0")
+        require((stopped == 0) | (stopped == 1), stopped, "censoring mark", "0 or 1")
+        return _by_row("capacities", values, np.where(stopped, 0, EXACT), ("failure",), about)
+
+    @classmethod
+    def from_counts(
+        cls,
+        intensity: ArrayLike,
+        failures: ArrayLike,
+        trials: ArrayLike = 1,
+        *,
+        states: Sequence[str] | None = None,
+        **about: Unpack[Description],
+    ) -> Observations:
+        """Take the failures out of `trials` at each intensity; by default one specimen a row.
+
+        For several `states`, `failures` has a column for each: how many reached or exceeded it.
+        """
+        levels, total = same_length(intensity=_intensities(intensity), trials=trials).values()
+        require_whole(total, "number of trials")
+        reached = [total]
+        grid = np.atleast_1d(float_array(failures, "The failures"))
+        for values in grid.T if grid.ndim == 2 else [grid]:
+            counts = same_length(intensity=levels, failures=values)["failures"]
+            require_whole(counts, "number of failures")
+            ceiling = "the number of trials" if len(reached) == 1 else "that of the state before"
+            require(counts <= reached[-1], counts, "number of failures", f"at most {ceiling}")
+            reached.append(counts)
+        within = -np.diff([*reached, np.zeros(len(levels))], axis=0)
+        state, row = np.nonzero(within)
+        if not len(row):
+            raise InputError("Every row has 0 trials, so there is nothing to fit.")
+        return cls(
+            kind="specimens" if np.all(total == 1) and len(within) == 2 else "counts",
+            intensity=levels,
+            states=_names(states, len(within) - 1),
+            _row=row,
+            _state=state,
+            _count=within[state, row],
+            **about,
+        )
+
+    @classmethod
+    def from_states(
+        cls,
+        intensity: ArrayLike,
+        state: ArrayLike,
+        *,
+        count: ArrayLike = 1,
+        states: Sequence[str] | None = None,
+        **about: Unpack[Description],
+    ) -> Observations:
+        """Take each building's damage state: 0 for none, then 1, 2 … in order.
+
+        `count` says how many buildings a row stands for. `states` names states 1 and up, including
+        any that these buildings never reached.
+        """
+        levels, grade, weight = same_length(
+            intensity=_intensities(intensity), state=np.atleast_1d(state), count=count
+        ).values()
+        require_whole(grade, "damage state")
+        highest = MOST_STATES if states is None else len(states)
+        require(grade <= highest, grade, "damage state", f"at most {highest}")
+        require_whole(weight, "number of buildings")
+        if not weight.any():
+            raise InputError("Every row has a count of 0, so there is nothing to fit.")
+        names = _names(states, max(int(grade.max()), 1) if states is None else highest)
+        return _by_row("states", levels, grade, names, about, weight)
+
+    @classmethod
+    def from_losses(
+        cls,
+        intensity: ArrayLike,
+        loss: ArrayLike,
+        thresholds: ArrayLike,
+        *,
+        inclusive: bool = False,
+        **about: Unpack[Description],
+    ) -> Observations:
+        """Take each event's loss. It reaches a state when it is above that state's threshold.
+
+        With `inclusive`, a loss equal to the threshold reaches the state too.
+        """
+        levels, amount = same_length(
+            intensity=_intensities(intensity), loss=np.atleast_1d(loss)
+        ).values()
+        require(amount >= 0, amount, "loss", "0 or more")
+        limits = check_thresholds(thresholds)
+        grade = np.searchsorted(limits, amount, side="right" if inclusive else "left")
+        word = "at least" if inclusive else "above"
+        names = tuple(f"{word} {limit:,.15g}" for limit in limits)
+        ties = 0 if inclusive else int(np.isin(amount, limits[limits > 0]).sum())
+        notice = f"Losses equal to a threshold ({ties:,} here) are not counted as above it."
+        return _by_row("losses", levels, grade, names, about, notices=(notice,) if ties else ())
+
+
+def check_thresholds(thresholds: ArrayLike) -> Floats:
+    """Return loss thresholds that rise from 0 or more."""
+    try:
+        limits = column(thresholds, "thresholds")
+    except InputError:
+        limits = np.array([-1.0])
+    if limits[0] < 0 or np.any(np.diff(limits) <= 0) or len(limits) > MOST_STATES:
+        raise InputError(
+            f"The thresholds must be 1 to {MOST_STATES} numbers, 0 or more, each larger than the "
+            "one before, such as 1e4, 1e6, 1e7."
+        )
+    return limits
+
+
+def _intensities(values: ArrayLike) -> Floats:
+    levels = column(values, "intensity")
+    require(levels >= 0, levels, "intensity", "0 or more, and not a logarithm")
+    return levels
+
+
+def _names(given: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if given is None:
+        return ("failure",) if count == 1 else tuple(f"DS{k}" for k in range(1, count + 1))
+    names = (given,) if isinstance(given, str) else tuple(map(str, given))
+    if len(set(names)) != len(names) or len(names) != count or not 1 <= count <= MOST_STATES:
+        raise InputError(
+            f"The states are named {list(names)}. Give a different name to each of the {count} "
+            f"states, leaving out 'no damage'; there can be 1 to {MOST_STATES}."
+        )
+    return names
+
+
+def _by_row(
+    kind: str,
+    intensity: Floats,
+    state: Floats | Integers,
+    names: tuple[str, ...],
+    about: Description,
+    count: Floats | None = None,
+    notices: tuple[str, ...] = (),
+) -> Observations:
+    count = np.ones(len(intensity)) if count is None else count
+    row = np.flatnonzero(count)
+    return Observations(
+        kind=kind,
+        intensity=intensity,
+        states=names,
+        _row=row,
+        _state=state[row].astype(np.intp),
+        _count=count[row],
+        notices=notices,
+        **about,
+    )

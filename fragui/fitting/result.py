@@ -1,0 +1,298 @@
+"""The result of every fit, and the questions that it answers about its own uncertainty."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from fragui.core.checks import InputError, intensities, listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.fragility import Fragility
+from fragui.fitting.arrays import Floats, check_level, seeded
+from fragui.fitting.estimate import (
+    BAYESIAN,
+    LIKELIHOOD,
+    LOG_MOMENTS,
+    MOMENTS,
+    Estimate,
+    robust_covariance,
+    solve_states,
+)
+from fragui.fitting.goodness import GoodnessOfFit, goodness
+from fragui.fitting.intervals import exact_bounds, normal_bounds, profile_bounds
+from fragui.fitting.likelihood import Cells
+from fragui.fitting.observations import Observations
+from fragui.fitting.sampling import (
+    Progress,
+    SampledCurves,
+    batches,
+    known_distribution,
+    percentiles,
+    resample,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The interval methods that each estimator allows, its default first.
+INTERVALS = {
+    LIKELIHOOD: ("profile", "bootstrap", "normal", "robust"),
+    LOG_MOMENTS: ("exact", "profile", "bootstrap", "normal", "robust"),
+    MOMENTS: ("bootstrap", "normal", "robust"),
+    BAYESIAN: ("posterior",),
+}
+# With more distinct observations than these, the normal approximation replaces a slow default.
+_MOST_PROFILED, _MOST_RESAMPLED = 20_000, 1_000
+_FEWEST_FOR_ROBUST = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """Bounds on `medians` and `betas`: a row for each state, holding the lower and the upper.
+
+    A bound of 0 or infinity means that the data set no limit on that side.
+    """
+
+    medians: Floats
+    betas: Floats
+    level: float
+    method: str
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit:
+    """Fitted curves with their uncertainty, from `fit_fragility` or `update_fragility`.
+
+    Attributes
+    ----------
+    states
+        The states that have a curve, in order. Every array of the fit follows them.
+    unfitted
+        The other states, each with the reason.
+    observations, method, separate_betas, bins
+        What was fitted, and how.
+    notices
+        What was assumed, and what calls for care.
+
+    Examples
+    --------
+    >>> from fragui.fitting.fitter import fit_fragility
+    >>> fit = fit_fragility(Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10))
+    >>> fit.intervals(0.9).medians.round(2)
+    array([[0.44, 0.55]])
+    """
+
+    observations: Observations
+    states: tuple[str, ...]
+    method: str
+    separate_betas: bool
+    bins: bool
+    unfitted: Mapping[str, str]
+    notices: tuple[str, ...]
+    _cells: Cells
+    _parts: tuple[Estimate, ...]
+    # For each state: its part, and its threshold within that part.
+    _slots: tuple[tuple[int, int], ...]
+
+    @property
+    def medians(self) -> Floats:
+        """θ of each state."""
+        return np.exp(self._gather([part.values for part in self._parts])[0])
+
+    @property
+    def betas(self) -> Floats:
+        """β of each state."""
+        return self._gather([part.values for part in self._parts])[1]
+
+    @property
+    def beta_u(self) -> Floats:
+        """A βu for each state that reflects this fit's uncertainty: the standard error of ln θ."""
+        return self.standard_errors()[0] / self.medians
+
+    @cached_property
+    def model(self) -> DamageStates:
+        """The curves, ready to rotate, to write to a file or to join with a hazard."""
+        data = self.observations
+        curves = [
+            Fragility(median, beta, name=name, measure=data.measure, unit=data.unit)
+            for name, median, beta in zip(self.states, self.medians, self.betas, strict=True)
+        ]
+        return DamageStates(curves, id=data.group or "")
+
+    def standard_errors(self, *, robust: bool = False) -> tuple[Floats, Floats]:
+        """Return the standard errors of the medians and of the betas.
+
+        They come from the observed information, or with `robust` from the sandwich estimator,
+        which does not assume that the curve is lognormal. That is NaN for two rows of counts.
+        """
+        errors = self._gather([np.sqrt(np.diag(c)) for c in self._covariances(robust)])
+        return self.medians * errors[0], errors[1]
+
+    def intervals(
+        self,
+        level: float = 0.9,
+        *,
+        method: str | None = None,
+        draws: int = 1000,
+        seed: int = 0,
+        progress: Progress | None = None,
+    ) -> Intervals:
+        """Return intervals on each median and β.
+
+        `method` is "profile" (likelihood), "bootstrap" (percentiles of `draws` refits), "normal",
+        "robust", "exact" (for log moments) or "posterior". The default suits the fit.
+        """
+        tail, method = check_level(level), self._interval_method(method)
+        if method == "bootstrap":
+            curves = self._bootstrap(draws, seed, progress)
+            medians, betas = (percentiles(a, tail).T for a in (curves.medians, curves.betas))
+            return Intervals(medians, betas, level, method, curves.notices)
+        covariances = self._covariances(method == "robust")
+        bounds = []
+        for part, covariance in zip(self._parts, covariances, strict=True):
+            if part.posterior is not None:
+                bounds.append(percentiles(part.posterior, tail).T)
+            elif method in ("normal", "robust"):
+                bounds.append(normal_bounds(part, covariance, tail))
+            else:
+                bounds.append((exact_bounds if method == "exact" else profile_bounds)(part, tail))
+        log_medians, betas = self._gather(bounds)
+        notices = self._robust_notices() if method == "robust" else ()
+        with np.errstate(over="ignore"):
+            return Intervals(np.exp(log_medians), betas, level, method, notices)
+
+    def band(
+        self, intensity: ArrayLike, level: float = 0.9, *, robust: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Return the lower and upper bounds on each curve, with the states on the last axis.
+
+        Each holds at its own intensity. They are normal bounds on ln(x/θ)/β, mapped through Φ, or
+        percentiles of the posterior.
+        """
+        if self.method == BAYESIAN:
+            return self.sample(4000).band(intensity, level)
+        covariances = self._covariances(robust)
+        median, both, beta = np.transpose(
+            [covariances[part][[k, k, -1], [k, -1, -1]] for part, k in self._slots]
+        )
+        x = np.clip(intensities(intensity), 1e-300, 1e300)[..., None]
+        z = (np.log(x) - np.log(self.medians)) / self.betas
+        variance = np.maximum(median + 2 * z * both + z**2 * beta, 0)
+        margin = -ndtri(check_level(level)) * np.sqrt(variance) / self.betas
+        return ndtr(z - margin) * (x > 1e-300), ndtr(z + margin) * (x > 1e-300)
+
+    def sample(self, draws: int = 1000, *, seed: int = 0) -> SampledCurves:
+        """Draw curves that these observations could as well have given.
+
+        They are bootstrap refits, except where the distribution is known: a posterior, the exact
+        one of log moments, and the normal one beyond 1,000 distinct observations.
+        """
+        if self.method in (LIKELIHOOD, MOMENTS) and len(self._cells.state) <= _MOST_RESAMPLED:
+            return self._bootstrap(draws, seed, None)
+        generator = seeded(draws, seed)
+        drawn = [known_distribution(part, generator, draws).T for part in self._parts]
+        log_medians, betas = self._gather(drawn)
+        return SampledCurves(self.states, np.exp(np.clip(log_medians.T, -700, 700)), betas.T)
+
+    def goodness_of_fit(self, *, seed: int = 0) -> tuple[GoodnessOfFit, ...]:
+        """Test the shape: once for states that share a β, else once for each state.
+
+        A Bayesian update has no test, since its curve is not meant to follow the data alone.
+        """
+        if self.method == BAYESIAN:
+            return ()
+        owners = list(zip(self.states, self._slots, strict=True))
+        return tuple(
+            goodness(part, tuple(s for s, slot in owners if slot[0] == n), seeded(10, seed, n))
+            for n, part in enumerate(self._parts)
+        )
+
+    def table(self, intervals: Intervals | None = None) -> pd.DataFrame:
+        """Return a row for each state: estimates, standard errors and `intervals` (or 90% ones)."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns(intervals or self.intervals()))
+
+    def __repr__(self) -> str:
+        unit = f" {self.observations.unit}" if self.observations.unit else ""
+        rows = zip(self.states, self.medians, self.betas, *self.standard_errors(), strict=True)
+        lines = [
+            f"  {state}: median {median:.4g} ± {median_error:.2g}{unit}, β {beta:.4g} ± {error:.2g}"
+            for state, median, beta, median_error, error in rows
+        ]
+        title = f"Fit to {self.observations.size:,} observations ({self.method}; ± standard error)"
+        return "\n".join([title, *lines, *(f"  Notice: {notice}" for notice in self.notices)])
+
+    def _columns(self, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
+        columns: dict[str, Sequence[str] | Floats] = {"state": self.states}
+        for name, value, bounds, error, robust in zip(
+            ("median", "beta"),
+            (self.medians, self.betas),
+            (intervals.medians, intervals.betas),
+            self.standard_errors(),
+            self.standard_errors(robust=True),
+            strict=True,
+        ):
+            columns |= {name: value, f"{name}_low": bounds[:, 0], f"{name}_high": bounds[:, 1]}
+            columns |= {f"{name}_se": error, f"{name}_robust_se": robust}
+        return columns | {"beta_u": self.beta_u}
+
+    def _gather(self, by_part: Sequence[Floats]) -> tuple[Floats, Floats]:
+        """Pick each state's entries from arrays that run over (ln θ_1 … ln θ_K, β)."""
+        return (
+            np.array([by_part[part][threshold] for part, threshold in self._slots]),
+            np.array([by_part[part][-1] for part, _ in self._slots]),
+        )
+
+    def _covariances(self, robust: bool) -> list[Floats]:
+        return self._robust if robust else [part.covariance for part in self._parts]
+
+    @cached_property
+    def _robust(self) -> list[Floats]:
+        return [robust_covariance(part, self.observations, self.bins) for part in self._parts]
+
+    def _robust_notices(self) -> tuple[str, ...]:
+        data = self.observations
+        units = len(data.intensity) if data.kind == "counts" else data.size
+        if units >= _FEWEST_FOR_ROBUST or self.method == BAYESIAN:
+            return ()
+        return (f"The robust errors rest on only {units} rows, and may be far too small.",)
+
+    def _interval_method(self, method: str | None) -> str:
+        allowed = INTERVALS[self.method]
+        if method is None:
+            slow = (
+                allowed[0] in ("profile", "bootstrap") and len(self._cells.state) > _MOST_PROFILED
+            )
+            return "normal" if slow else allowed[0]
+        if method not in allowed:
+            raise InputError(
+                f"A fit by {self.method} has no {method!r} intervals. It has {listing(allowed, 5)}."
+            )
+        return method
+
+    def _bootstrap(self, draws: int, seed: int, progress: Progress | None) -> SampledCurves:
+        generator, cells = seeded(draws, seed), self._cells
+        return self._refit(
+            replace(cells, weight=resample(generator, cells.weight[0], size))
+            for size in batches(draws, len(cells.state), progress)
+        )
+
+    def _refit(self, data: Iterable[Cells]) -> SampledCurves:
+        """Fit batches of other data sets as these observations were fitted."""
+        columns = [self.observations.states.index(state) for state in self.states]
+        near = np.full((2, len(self.observations.states)), np.nan)
+        near[:, columns] = np.log(self.medians), self.betas
+        solved = [
+            solve_states(cells, self.method, self.separate_betas, (near[0], near[1]))
+            for cells in data
+        ]
+        log_medians, betas = np.concatenate(solved, axis=1)[..., columns]
+        return SampledCurves(self.states, np.exp(log_medians), betas)

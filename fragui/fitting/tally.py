@@ -1,0 +1,80 @@
+"""From observations to the cells of the likelihood."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fragui.core.checks import InputError
+from fragui.fitting.arrays import Floats, Integers
+from fragui.fitting.intensity import bin_centres
+from fragui.fitting.likelihood import Cells
+from fragui.fitting.observations import Observations
+
+_SMALLEST = np.finfo(float).tiny
+
+
+def entries(observations: Observations, bins: bool) -> tuple[Floats, Integers, Floats, Integers]:
+    """Return the log intensity, state, count and row of every entry that bears on a fit.
+
+    An undamaged entry at intensity 0 is certain under any curve, so it is left out.
+    """
+    intensity = observations.intensity
+    if bins:
+        if observations.kind == "capacities":
+            raise InputError("Capacities cannot be binned. Fit them without bins.")
+        centres, index = bin_centres(intensity)
+        intensity = centres[index]
+    row, state, count = observations._row, observations._state, observations._count
+    levels = intensity[row]
+    if not levels.all():
+        shaken = levels > 0
+        if state[~shaken].any() or not shaken.any():
+            raise InputError(
+                "A lognormal curve allows no damage at intensity 0, and needs intensities above 0. "
+                "Correct or remove the rows at 0."
+            )
+        levels, row, state, count = levels[shaken], row[shaken], state[shaken], count[shaken]
+    return np.log(levels), state, count, row
+
+
+def tally(observations: Observations, bins: bool = False) -> Cells:
+    """Merge the entries that share an intensity and a state, which leaves the fit as it is."""
+    x, state, count, _ = entries(observations, bins)
+    centre = float(np.average(x, weights=count))
+    blocks = []
+    for value in np.arange(state.min(), state.max() + 1):
+        chosen = np.flatnonzero(state == value)
+        levels, index = np.unique(x[chosen], return_inverse=True)
+        weight = np.bincount(index, count[chosen], len(levels)).astype(float)
+        blocks.append((levels - centre, weight, np.full(len(levels), value)))
+    x, weight, state = (np.concatenate(arrays) for arrays in zip(*blocks, strict=True))
+    return Cells.of(x, weight, state, len(observations.states), centre)
+
+
+def tally_draws(
+    observations: Observations, intensity: Floats, count: Floats, bins: bool, centre: float
+) -> Cells:
+    """Make a data set of each row of drawn intensities and of counts."""
+    state, thresholds = observations._state, len(observations.states)
+    if not bins:
+        x = np.log(np.maximum(intensity[:, observations._row], _SMALLEST)) - centre
+        return Cells.of(x, count, state, thresholds, centre)
+    centres, index = bin_centres(intensity)
+    width, sets = len(centres) * (thresholds + 1), len(intensity)
+    cell = index[:, observations._row] + state * len(centres) + width * np.arange(sets)[:, None]
+    totals = np.bincount(cell.ravel(), np.broadcast_to(count, cell.shape).ravel(), sets * width)
+    weight = totals.reshape(sets, width).astype(float)
+    used = np.flatnonzero(weight.any(axis=0))
+    states, levels = np.divmod(used, len(centres))
+    return Cells.of(np.log(centres[levels]) - centre, weight[:, used], states, thresholds, centre)
+
+
+def merge_levels(cells: Cells) -> Cells:
+    """Add up the cells that share an intensity and a state in every set."""
+    if len(cells.x) > 1:
+        return cells
+    order = np.lexsort((cells.x[0], cells.state))
+    x, state = cells.x[0, order], cells.state[order]
+    starts = np.flatnonzero(np.r_[True, (x[1:] != x[:-1]) | (state[1:] != state[:-1])])
+    weight = np.add.reduceat(cells.weight[:, order], starts, axis=1)
+    return Cells.of(x[starts], weight, state[starts], cells.thresholds, cells.centre)
