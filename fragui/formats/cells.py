@@ -1,0 +1,105 @@
+"""What one cell of a table means: a number, a missing value or text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+EMPTY, MISSING, NUMBER, TEXT = " ", "?", "0", "a"
+
+_MISSING_WORDS = frozenset(
+    {"nan", "na", "n/a", "n.a.", "null", "-", "--", "\u2013", "\u2014", "#n/a", "#div/0!"}
+    | {"#value!", "#ref!", "#num!", "#name?", "#null!", "inf", "-inf", "infinity", "-infinity"}
+)
+# Fortran writes its exponents with a D.
+_NUMBER = re.compile(
+    r"[-+]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+(,\d+)?)"
+    r"([eE][-+]?\d+|[dD][-+]\d+)? ?%?",
+    re.ASCII,
+)
+_SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([\u00a0\u202f\u2009']\d{3})+([.,]\d+)?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
+
+
+def clean(cell: str) -> str:
+    """Trim a cell, and drop what cannot be seen in it or only shields it from a spreadsheet."""
+    if cell.startswith(("'=", "'+", "'-", "'@")):
+        cell = cell[1:]
+    if cell.isascii() and cell.isprintable():
+        return cell.strip()
+    return unicodedata.normalize("NFC", _CONTROLS.sub("", cell)).strip()
+
+
+def simplify(name: str) -> str:
+    """Reduce a name to lower-case words, so that `Return_Period` equals `return period`."""
+    return " ".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFKC", name).casefold()))
+
+
+def cell_type(cell: str) -> str:
+    """Classify a cleaned cell as EMPTY, MISSING, NUMBER or TEXT."""
+    if not cell:
+        return EMPTY
+    if _NUMBER.fullmatch(_plain(cell)):
+        return NUMBER
+    return MISSING if cell.lower() in _MISSING_WORDS else TEXT
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """The decimal marks that a table's numbers show beyond doubt."""
+
+    marks: frozenset[str]
+
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "NumberStyle":
+        """Learn the style from cleaned cells of any type."""
+        numbers = (_plain(cell) for cell in cells if cell_type(cell) == NUMBER)
+        marks = {_decimal_mark(number) for number in numbers if not _EITHER_WAY.fullmatch(number)}
+        return cls(frozenset(marks - {""}))
+
+    @property
+    def decimal_comma(self) -> bool:
+        """Whether the comma is the only decimal mark."""
+        return self.marks == {","}
+
+    def parse(self, cell: str) -> float:
+        """Return a cell's number, with 10% as 0.1. A ValueError says why there is none."""
+        number = _plain(cell)
+        if not _NUMBER.fullmatch(number):
+            shown = cell if len(cell) <= 40 else cell[:40] + "…"
+            raise ValueError(f"{shown!r} is not a number" if cell else "the cell is empty")
+        mark = self._resolve(number) if _EITHER_WAY.fullmatch(number) else _decimal_mark(number)
+        digits = number.rstrip("% ").lower().replace("d", "e")
+        for grouping in {".", ","} - {mark}:
+            digits = digits.replace(grouping, "")
+        value = float(digits.replace(",", "."))
+        if abs(value) == float("inf"):
+            raise ValueError(f"{cell[:40]!r} is too large a number")
+        return value / 100 if number.endswith("%") else value
+
+    def _resolve(self, number: str) -> str:
+        """Decide whether the mark in 2,475 or 2.475 is a decimal one."""
+        if "." in number and not self.decimal_comma:
+            return "."
+        if "," in number and len(self.marks) == 1:
+            return next(iter(self.marks))
+        whole, decimal = re.sub("[.,]", "", number), number.replace(",", ".")
+        raise ValueError(
+            f"{number!r} could mean {whole} or {decimal}, as the table's decimal mark is unclear"
+        )
+
+
+def _plain(cell: str) -> str:
+    if cell.isascii() and "'" not in cell:
+        return cell
+    if _SPACED_THOUSANDS.fullmatch(cell):
+        cell = re.sub(r"[\s']", "", cell)
+    # Only full-width forms are folded: NFKC would also turn 10² into 102.
+    narrow = "".join(chr(ord(c) - 0xFEE0) if "\uff01" <= c <= "\uff5e" else c for c in cell)
+    return narrow.replace("\u2212", "-").replace("\u2013", "-").replace("\u00a0", " ")
+
+
+def _decimal_mark(number: str) -> str:
+    last = max(number.rfind("."), number.rfind(","))
+    return number[last] if last >= 0 and number.count(number[last]) == 1 else ""
