@@ -23,8 +23,8 @@ ERROR_MEASURES = {
     "na": ErrorMeasure("Minimum absolute error", relative=False),
     "xr": ErrorMeasure("Maximum relative error", relative=True),
     "nr": ErrorMeasure("Minimum relative error", relative=True),
-    "hr": ErrorMeasure("Relative error, highest hazard", relative=True),
-    "lr": ErrorMeasure("Relative error, lowest hazard", relative=True),
+    "hr": ErrorMeasure("Relative, highest hazard", relative=True),
+    "lr": ErrorMeasure("Relative, lowest hazard", relative=True),
 }
 
 

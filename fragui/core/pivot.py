@@ -34,6 +34,12 @@ class PivotSearch:
     def any_pivot_is_unbiased(self) -> bool:
         return self._widening < _LEAST_WIDENING
 
+    @property
+    def why_no_pivot(self) -> str:
+        if self.any_pivot_is_unbiased:
+            return "With βu = 0 nothing rotates, so every pivot p is unbiased."
+        return "No pivot between 0 and 1 keeps the average failure rate on these curves."
+
     def _ratios(self, z: Floats, sites: np.ndarray) -> Floats:
         levels = self._hazard.levels
         rotated = shifted_rates(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fragui.core.bias import (
     ERROR_MEASURES,
@@ -13,16 +14,19 @@ from fragui.core.bias import (
     format_error,
     hazard_ranking,
 )
-from fragui.core.checks import Floats, InputError, listing
+from fragui.core.checks import Floats, InputError, fraction, listing, non_negative, positive
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
 from fragui.core.pivot import PivotSearch
 from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, too_short
-from fragui.core.tornado import Ranges, Tornado, tornadoes
+from fragui.core.rotation import PIVOT
+from fragui.core.tornado import Ranges, Tornado, checked_pairs, tornadoes
 
 PORTER_BASELINE = {"median": 0.5, "beta": 0.4, "beta_u": 0.2, "p": 0.2}
 PORTER_RANGES = {"median": (0.2, 1.0), "beta": (0.2, 0.6), "beta_u": (0.1, 0.3), "p": (0.1, 0.5)}
+SYMBOLS = {"median": "θ", "beta": "βd", "beta_u": "βu", "p": "p"}
+_CHECKS = {"median": positive, "beta": positive, "beta_u": non_negative, "p": fraction}
 
 
 def default_ranges(median: float) -> dict[str, tuple[float, float]]:
@@ -30,6 +34,17 @@ def default_ranges(median: float) -> dict[str, tuple[float, float]]:
     low, high = PORTER_RANGES["median"]
     scale = 1.0 if low <= median <= high else median / PORTER_BASELINE["median"]
     return {**PORTER_RANGES, "median": (float(f"{low * scale:.3g}"), float(f"{high * scale:.3g}"))}
+
+
+def checked_ranges(ranges: Ranges) -> dict[str, tuple[float, float]]:
+    checked = {}
+    for name, (low, high) in checked_pairs(PORTER_BASELINE, ranges).items():
+        check, symbol = _CHECKS[name], SYMBOLS[name]
+        low, high = check(low, f"The low {symbol}"), check(high, f"The high {symbol}")
+        if low > high:
+            raise InputError(f"The low {symbol} ({low:g}) must not be above the high ({high:g}).")
+        checked[name] = (low, high)
+    return checked
 
 
 class RotationEffect:
@@ -99,8 +114,12 @@ class RotationEffect:
         """The pivot that keeps each site's own rate; NaN where every p does, or none does."""
         return self._search.per_site()
 
-    def _errors_at(self, pivots: Floats) -> Floats:
-        return self._search.errors(pivots)
+    def relative_errors(self, pivots: ArrayLike) -> Floats:
+        """Return λ′/λ − 1 at other pivots: a row for each, and a column for each site.
+
+        Sites whose λ is zero are left out.
+        """
+        return self._search.errors(np.array([fraction(p, PIVOT) for p in np.ravel(pivots)]))
 
     def tornadoes(self, ranges: Ranges | None = None) -> dict[str, Tornado]:
         """Return the tornado of each error measure, with this rotation as the baseline.
@@ -119,22 +138,21 @@ class RotationEffect:
 
         median, beta = self.original.median, self.original.beta
         baseline = {"median": median, "beta": beta, "beta_u": self.beta_u, "p": self.p}
-        return tornadoes(errors, baseline, {**default_ranges(median), **(ranges or {})})
+        ends = {**default_ranges(median), **checked_ranges(ranges or {})}
+        return tornadoes(errors, baseline, ends)
 
     @property
     def notices(self) -> tuple[str, ...]:
         """What was assumed or left out, in the hazard curves and here."""
         notices = [*self.hazard.notices, *self._rate_notices]
         if (calm := np.flatnonzero(np.isnan(self.ratios))).size:
-            names = listing([self.hazard.names[site] for site in calm])
+            names = listing([self.hazard.names[site] for site in calm.tolist()])
             notices.append(
                 f"The failure rate is zero at {len(calm):,} of {len(self.rates):,} sites "
                 f"({names}), which the relative errors leave out."
             )
-        if self._search.any_pivot_is_unbiased:
-            notices.append("With βu = 0 nothing rotates, so every pivot p is unbiased.")
-        elif self.unbiased_p is None:
-            notices.append("No pivot between 0 and 1 keeps the average failure rate here.")
+        if self.unbiased_p is None:
+            notices.append(self._search.why_no_pivot)
         return tuple(notices)
 
     @property

@@ -68,7 +68,7 @@ def tornadoes(
     function: Callable[..., Mapping[str, float]], baseline: Mapping[str, Any], ranges: Ranges
 ) -> dict[str, Tornado]:
     """Return a tornado for each named result of `function`, from one set of evaluations."""
-    ends = _checked_ranges(baseline, ranges)
+    ends = checked_pairs(baseline, ranges)
 
     def evaluate(**changed: Any) -> dict[str, float]:
         where = "".join(f"{name} = {value}" for name, value in changed.items()) or "the baseline"
@@ -87,7 +87,7 @@ def tornadoes(
     return found
 
 
-def _checked_ranges(baseline: Mapping[str, Any], ranges: Ranges) -> dict[str, tuple[Any, Any]]:
+def checked_pairs(baseline: Mapping[str, Any], ranges: Ranges) -> dict[str, tuple[Any, Any]]:
     checked = {}
     for name, pair in ranges.items():
         if name not in baseline:

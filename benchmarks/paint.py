@@ -1,0 +1,61 @@
+"""Slider to painted frame, against a page of three bare Bokeh figures in the same run."""
+
+import statistics
+import sys
+from pathlib import Path
+
+from driver import FRAGUI, PLOTS, App, Server, launch
+
+BARE = [sys.executable, Path(__file__).with_name("bare_page.py"), "{port}"]
+_MOVES = 12
+_ROUNDS = 3
+
+# From the mouse event to the end of the frame in which the last figure is painted.
+_STOPWATCH = (
+    "() => {"
+    + PLOTS
+    + """
+    window.watch ??= {}
+    addEventListener("mousemove", (event) => watch = {start: event.timeStamp}, true)
+    for (const view of plots())
+        view.repainted.connect(() => setTimeout(() => watch.end = performance.now()))
+}"""
+)
+
+
+def paint_times(app, slider):
+    """Return the milliseconds that each of a dozen moves of a held slider takes to show."""
+    app.page.evaluate(_STOPWATCH)
+    track = app.visible(f".slider-{slider} .noUi-base").first.bounding_box()
+    app.drag(slider, 0.2, release=False)
+    times = []
+    for move in range(_MOVES):
+        app.page.wait_for_timeout(500)
+        app.page.mouse.move(track["x"] + (0.22 + 0.02 * move) * track["width"], track["y"])
+        app.page.wait_for_timeout(500)
+        app.page.wait_for_function("() => watch.end && performance.now() - watch.end > 200")
+        times.append(app.page.evaluate("() => watch.end - watch.start"))
+    app.page.mouse.up()
+    return times
+
+
+def compare(views):
+    """Print each view's time and ratio. A view is a name for (query, tab or None, slider)."""
+    times = {name: [] for name in ("Three bare figures", *views)}
+    with Server(FRAGUI) as ours, Server([*BARE, 3]) as bare, launch() as browser:
+        visits = [(bare.url, None, "bare")]
+        visits += [(ours.url + query, tab, slider) for query, tab, slider in views.values()]
+        # In turns, so that a busy spell of the machine falls on both sides.
+        for _ in range(_ROUNDS):
+            for name, (url, tab, slider) in zip(times, visits, strict=True):
+                app = App(browser).goto(url)
+                if tab:
+                    app.click(tab)
+                    app.page.wait_for_timeout(3000)
+                times[name] += paint_times(app, slider)
+                app.close()
+    floor = statistics.median(times["Three bare figures"])
+    for name, values in times.items():
+        median = statistics.median(values)
+        print(f"{name:<28}{median:6.0f} ms  {median / floor:5.2f} × the floor")
+    return floor

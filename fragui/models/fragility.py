@@ -1,0 +1,129 @@
+"""The fragility model that the pages share."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import param
+
+from fragui.core.checks import Floats, InputError, listing, positive
+from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.fragility import Fragility
+from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.models.study import Chosen, Quantity
+
+_PORTERS_CURVE = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], name="Failure")
+EXAMPLE = DamageStates([_PORTERS_CURVE], id="Porter's baseline")
+
+
+class CurveSamples(NamedTuple):
+    """Curves that the data of a fit also allow: a row for each draw, a column for each state."""
+
+    medians: Floats
+    betas: Floats
+
+
+class FragilityModel(param.Parameterized):
+    """Damage states, of which the sliders edit one at a time."""
+
+    loaded = param.ClassSelector(class_=DamageStates, default=EXAMPLE, instantiate=False)
+    state = Chosen(0, check="_check_state", label="Damage state", doc="Position or name")
+    median = Quantity(
+        _PORTERS_CURVE.median, positive, label="Median θ", doc="The intensity at which half fail"
+    )
+    beta = Quantity(
+        _PORTERS_CURVE.beta, positive, label="Dispersion βd", doc="Scatter before βu is added"
+    )
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._samples: CurveSamples | None = None
+        self._edits: dict[int, tuple[float, float]] = {}
+        self._shown = self.state
+        self.param.watch(self._show_state, "state")
+
+    def use(self, model: Curve | DamageStates, *, samples: CurveSamples | None = None) -> None:
+        """Replace the model. If it has no lognormal form, nothing changes."""
+        states = as_damage_states(model)
+        first, *_ = (_lognormal(curve)[0] for curve in states)
+        self._samples, self._edits, self._shown = samples, {}, 0
+        self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
+
+    def reset(self) -> None:
+        """Undo what the sliders did."""
+        self._edits = {}
+        self.param.update(median=self.unedited.median, beta=self.unedited.beta)
+        self.param.trigger("loaded")
+
+    def _check_state(self, state: Any) -> int:
+        names = self.loaded.names
+        if state in names:
+            return int(names.index(state))
+        if state in range(len(names)):
+            return int(state)
+        raise InputError(f"There is no damage state {state!r}. Choose {listing(names, 8)}.")
+
+    def _show_state(self, _: Any) -> None:
+        if self.state == self._shown:
+            return
+        curve = self.unedited
+        self._edits[self._shown], self._shown = (self.median, self.beta), self.state
+        median, beta = self._edits.pop(self.state, (curve.median, curve.beta))
+        self.param.update(median=median, beta=beta)
+
+    def _changed(self) -> dict[int, tuple[float, float]]:
+        edits = {**self._edits, self._shown: (self.median, self.beta)}
+        before = {state: _lognormal(self.loaded[state])[0] for state in edits}
+        return {s: edit for s, edit in edits.items() if edit != (before[s].median, before[s].beta)}
+
+    @property
+    def is_example(self) -> bool:
+        return self.loaded is EXAMPLE
+
+    @property
+    def unedited(self) -> Fragility:
+        """The chosen state as it was loaded; the lognormal fit, if it is a table."""
+        return _lognormal(self.loaded[self.state])[0]
+
+    @property
+    def curve(self) -> Fragility:
+        """The chosen state at the sliders' values."""
+        return replace(self.unedited, median=self.median, beta=self.beta)
+
+    @property
+    def curve_notices(self) -> tuple[str, ...]:
+        return (*self.loaded.notices, *_lognormal(self.loaded[self.state])[1])
+
+    @property
+    def states(self) -> DamageStates:
+        """Every state: as it was loaded, unless the sliders have moved it."""
+        curves = list(self.loaded)
+        for state, (median, beta) in self._changed().items():
+            curves[state] = replace(_lognormal(curves[state])[0], median=median, beta=beta)
+        return replace(self.loaded, states=curves)
+
+    @property
+    def samples(self) -> CurveSamples | None:
+        """The uncertainty of the fit that gave the model, until the sliders move away from it."""
+        return None if self._changed() else self._samples
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "loaded": None if self.is_example else self.loaded,
+            "state": self.state,
+            "edits": [[state, *values] for state, values in self._changed().items()],
+            "samples": self._samples and self._samples._asdict(),
+        }
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        samples = saved["samples"] and CurveSamples(**saved["samples"])
+        self.use(saved["loaded"] or EXAMPLE, samples=samples)
+        for state, median, beta in saved["edits"]:
+            self.state = state
+            self.param.update(median=median, beta=beta)
+        self.state = saved["state"]
+
+
+def _lognormal(curve: Curve) -> tuple[Fragility, tuple[str, ...]]:
+    assert isinstance(curve, Fragility)
+    return curve, ()

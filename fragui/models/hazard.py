@@ -1,0 +1,138 @@
+"""The hazard curves that the pages share, and the choice of sites among them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import param
+
+from fragui.core.checks import InputError, listing
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import canonical_measure
+from fragui.demo.cities import CITY_MEASURES, us_cities
+from fragui.models.study import Chosen
+
+#: A page stays live with this many sites. Beyond it, it works on an even sample and says so.
+MOST_SITES = 10_000
+_CITIES = "30 US cities, USGS 2008 model"
+
+
+class HazardModel(param.Parameterized):
+    """Sets of hazard curves by measure: the built-in cities, until others are loaded."""
+
+    title = param.String(_CITIES)
+    measure = Chosen("SA(1.0)", check="_check_measure", label="Measure")
+    sites = Chosen([], check="_check_sites", label="Sites", doc="Names; none means all")
+    site = Chosen("Los Angeles CA", check="_check_site", label="Show site")
+
+    def __init__(self, **params: Any) -> None:
+        self._sets: dict[str, HazardCurves] | None = None
+        self._selection: tuple[Any, HazardCurves] | None = None
+        super().__init__(**params)
+        self.param.watch(self._keep_choices_valid, ["measure", "sites"])
+
+    def use(self, curves: HazardCurves | Mapping[str, HazardCurves], title: str = "") -> None:
+        """Replace the curves with one set, or with several by a label such as their measure."""
+        if isinstance(curves, HazardCurves):
+            curves = {curves.measure or "Intensity": curves}
+        if not isinstance(curves, Mapping) or not curves:
+            raise InputError("Hazard must be HazardCurves, such as those from `read_hazard`.")
+        self._sets = dict(curves)
+        self._start(title or "Your hazard curves", next(iter(curves)))
+
+    def use_cities(self) -> None:
+        self._sets = None
+        self._start(_CITIES, "SA(1.0)")
+
+    def _start(self, title: str, measure: str) -> None:
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(title=title, measure=measure, sites=[])
+            self.site = self.loaded.names[0]
+            # A new file can have the old one's name, measure and first site.
+            self.param.trigger("title")
+
+    def match(self, measure: str | None) -> None:
+        """Switch to the set for `measure`, if there is one."""
+        if measure is None or self.loaded.measure == measure:
+            return
+        found = (label for label in self.measures if self._set(label).measure == measure)
+        self.measure = next(found, self.measure)
+
+    @property
+    def is_example(self) -> bool:
+        return self._sets is None
+
+    @property
+    def measures(self) -> list[str]:
+        return list(self._sets or CITY_MEASURES)
+
+    def _set(self, label: str) -> HazardCurves:
+        return self._sets[label] if self._sets else us_cities(label)
+
+    @property
+    def loaded(self) -> HazardCurves:
+        """Every site, on the chosen measure."""
+        return self._set(self.measure)
+
+    @property
+    def curves(self) -> HazardCurves:
+        """The chosen sites, or a sample of them if there are more than a page can follow."""
+        loaded = self.loaded
+        key = (loaded, tuple(self.sites))
+        if self._selection is None or self._selection[0] != key:
+            curves = loaded[self.sites] if self.sites else loaded
+            if len(curves) > MOST_SITES:
+                # Seeded, not every nth: a stride can fall in step with the rows of a grid.
+                drawn = np.random.default_rng(0).choice(len(curves), MOST_SITES, replace=False)
+                curves = curves[np.sort(drawn)]
+            self._selection = key, curves
+        return self._selection[1]
+
+    @property
+    def is_sampled(self) -> bool:
+        return len(self.sites or self.loaded) > MOST_SITES
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """About the choice of sites. The curves carry their own."""
+        if not self.is_sampled:
+            return ()
+        return (
+            f"This page works on a random sample of {MOST_SITES:,} of the {len(self.loaded):,} "
+            "sites, so its extremes may fall short of the true ones. The commands and the "
+            "library use every site.",
+        )
+
+    @property
+    def site_index(self) -> int:
+        """The selected site's position in `curves`."""
+        return self.curves.names.index(self.site)
+
+    def _check_measure(self, measure: Any) -> str:
+        for label in (measure, canonical_measure(str(measure))):
+            if label in self.measures:
+                return str(label)
+        raise InputError(f"There are no curves for {measure}. Choose {listing(self.measures, 8)}.")
+
+    def _check_sites(self, sites: Any) -> list[str]:
+        names = [sites] if isinstance(sites, str) else [str(name) for name in sites]
+        return list(self.loaded[list(dict.fromkeys(names))].names) if names else []
+
+    def _check_site(self, site: Any) -> str:
+        return (self.curves if self.sites else self.loaded)[str(site)].names[0]
+
+    def _keep_choices_valid(self, *_: Any) -> None:
+        known = set(self.loaded.names) if self.sites else set()
+        self.sites = [name for name in self.sites if name in known]
+        if self.site not in self.curves.names:
+            self.site = self.curves.names[0]
+
+    def save(self) -> dict[str, Any]:
+        choices = {name: getattr(self, name) for name in ("title", "measure", "sites", "site")}
+        return {"sets": self._sets, **choices}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        if saved["sets"]:
+            self.use(saved["sets"], saved["title"])
+        for name in ("measure", "sites", "site"):
+            setattr(self, name, saved[name])

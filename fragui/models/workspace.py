@@ -1,0 +1,84 @@
+"""Everything that one user has on the desk. Each browser tab gets its own."""
+
+from typing import Any, TypeVar
+
+import param
+
+from fragui.core.checks import fraction, non_negative
+from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.models.fragility import CurveSamples, FragilityModel
+from fragui.models.hazard import HazardModel
+from fragui.models.study import Quantity, Study
+
+AnyStudy = TypeVar("AnyStudy", bound=Study)
+
+
+class RotationSettings(param.Parameterized):
+    """How much uncertainty is added, and about which percentile."""
+
+    beta_u = Quantity(
+        PORTER_BASELINE["beta_u"],
+        non_negative,
+        label="Added uncertainty βu",
+        doc="Epistemic: what the data do not tell",
+    )
+    p = Quantity(
+        PORTER_BASELINE["p"], fraction, label="Pivot p", doc="The probability where the curves meet"
+    )
+
+    def reset(self) -> None:
+        self.param.update(beta_u=PORTER_BASELINE["beta_u"], p=PORTER_BASELINE["p"])
+
+
+class Workspace(param.Parameterized):
+    """The model, the hazard and the rotation that all pages share, and each page's study."""
+
+    page = param.String("Rotate")
+    in_app = param.Boolean(False, doc="Whether there are other pages to go to")
+    large_type = param.Boolean(False, label="Large type")
+
+    def __init__(
+        self,
+        fragility: Curve | DamageStates | None = None,
+        hazard: HazardCurves | None = None,
+        **params: Any,
+    ) -> None:
+        super().__init__(**params)
+        self.fragility = FragilityModel()
+        self.hazard = HazardModel()
+        self.settings = RotationSettings()
+        self.studies: dict[type[Study], Study] = {}
+        if hazard is not None:
+            self.hazard.use(hazard)
+        if fragility is not None:
+            self.send(fragility)
+
+    def study(self, kind: type[AnyStudy]) -> AnyStudy:
+        """Return the study of this class, which is made when first asked for."""
+        if kind not in self.studies:
+            self.studies[kind] = kind(self)
+        return self.studies[kind]  # type: ignore[return-value]
+
+    def send(
+        self,
+        model: Curve | DamageStates,
+        *,
+        to: str | None = None,
+        beta_u: float | None = None,
+        samples: CurveSamples | None = None,
+    ) -> None:
+        """Make `model` the shared one, pick the hazard on its measure, and go to the page `to`."""
+        self.fragility.use(model, samples=samples)
+        self.hazard.match(model.measure)
+        if beta_u is not None:
+            self.settings.beta_u = beta_u
+        if to is not None:
+            self.page = to
+
+    @property
+    def unit(self) -> str | None:
+        """The unit in which the fragility's intensities are shown."""
+        unit: str | None = self.fragility.loaded.unit or self.hazard.loaded.unit
+        return unit

@@ -1,0 +1,51 @@
+"""A table as a plain value: numbers for files, and how to write them for people."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html import escape
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`formats` gives a column's format, such as ".2e" or "+.1%", or its texts row by row.
+
+    Other floats get ".4g".
+    """
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, str | list[str]] = field(default_factory=dict)
+
+    def texts(self, column: str) -> list[str]:
+        style = self.formats.get(column, ".4g" if self.frame[column].dtype.kind == "f" else "")
+        if not isinstance(style, str):
+            return style
+        return [_text(value, style) for value in self.frame[column].tolist()]
+
+    def is_numeric(self, column: str) -> bool:
+        return self.frame[column].dtype.kind in "fiu"
+
+    def html(self, most_rows: int | None = None) -> str:
+        columns = list(self.frame.columns)
+        kinds = [' class="number"' if self.is_numeric(column) else "" for column in columns]
+
+        def row(tag: str, cells: Any) -> str:
+            pairs = zip(kinds, cells, strict=True)
+            return "".join(f"<{tag}{kind}>{escape(str(cell))}</{tag}>" for kind, cell in pairs)
+
+        lines = islice(zip(*map(self.texts, columns), strict=True), most_rows)
+        body = "".join(f"<tr>{row('td', line)}</tr>" for line in lines)
+        return f"<table><thead><tr>{row('th', columns)}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _text(value: Any, style: str) -> str:
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, str):
+        return value
+    # Past a trillion, digits say less than an exponent: a return period can be 1e40 years.
+    return format(value, ".2e" if style.endswith("f") and abs(value) >= 1e12 else style)

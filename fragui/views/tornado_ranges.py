@@ -1,0 +1,33 @@
+"""The low and high values of the rotation's tornadoes, to edit."""
+
+from typing import Any
+
+import panel as pn
+
+from fragui.core.rotation_effect import SYMBOLS
+from fragui.models.rotate import RotationStudy
+from fragui.views.controls import bind, styled, typed_number
+from fragui.views.messages import Message
+from fragui.views.style import side_by_side, stack
+
+
+def range_inputs(study: RotationStudy) -> pn.Column:
+    message = Message()
+
+    def box(name: str, end: int) -> Any:
+        label = f"{('Low', 'High')[end]} {SYMBOLS[name]}"
+        widget = styled(pn.widgets.TextInput, label=label)
+
+        def write(text: str) -> None:
+            ends: list[Any] = list(study.tornado_ranges[name])
+            ends[end] = typed_number(text)
+            study.ranges = {**study.ranges, name: ends}
+
+        def state() -> dict[str, str]:
+            return {"value": f"{study.tornado_ranges[name][end]:g}"}
+
+        bind(widget, message, state, write, [study])
+        return widget
+
+    pairs = [side_by_side(box(name, 0), box(name, 1), gap=3) for name in SYMBOLS]
+    return stack(side_by_side(*pairs, gap=16), message.pane, gap=2)
