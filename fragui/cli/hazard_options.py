@@ -1,0 +1,56 @@
+"""The flags with which every command reads a hazard file."""
+
+import argparse
+
+from fragui.core.hazard import HazardCurves
+from fragui.formats.hazard.file import Answers
+from fragui.formats.hazard.reader import open_hazard
+
+
+def add_hazard_options(parser: argparse.ArgumentParser, *, sites: bool = True) -> None:
+    group = parser.add_argument_group("reading hazard curves")
+    group.add_argument(
+        "--measure",
+        metavar="M",
+        help="such as PGA or 'SA(1.0)': chooses among a file's measures, or names its only one",
+    )
+    group.add_argument(
+        "--unit",
+        metavar="U",
+        help="such as g or m/s2: the levels' unit if the file states none, else one to convert to",
+    )
+    numbers = group.add_mutually_exclusive_group()
+    numbers.add_argument(
+        "--poe-years",
+        type=float,
+        metavar="T",
+        help="a file that does not say so holds probabilities of exceedance in T years",
+    )
+    numbers.add_argument(
+        "--annual-rates",
+        action="store_true",
+        help="a file that does not say so holds annual rates of exceedance",
+    )
+    if sites:
+        group.add_argument(
+            "--site", action="append", metavar="NAME", help="use only this site; may be repeated"
+        )
+
+
+def answers(options: argparse.Namespace, measure: str | None = None) -> Answers:
+    return Answers(
+        options.measure or measure, options.unit, options.poe_years, options.annual_rates
+    )
+
+
+def chosen_sites(curves: HazardCurves, options: argparse.Namespace) -> HazardCurves:
+    return curves[options.site] if options.site else curves
+
+
+def load_hazard(
+    path: str, options: argparse.Namespace, *, measure: str | None = None
+) -> HazardCurves:
+    """Read a file as the flags say. `measure`, the fragility's, chooses if the file has several."""
+    file = open_hazard(path)
+    curves = file.curves(answers(options, measure if len(file.measures) > 1 else None))
+    return chosen_sites(curves, options)

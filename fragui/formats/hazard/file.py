@@ -1,0 +1,175 @@
+"""A hazard file that has been read, and what the user must still say about it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fragui.core.checks import InputError, listing, positive
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import canonical_measure, canonical_unit, same_measure
+from fragui.formats.hazard.conversion import join, to_curves
+from fragui.formats.hazard.headings import measure_in
+from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity, RawCurves, customary_unit
+
+_HOW_TO_GIVE_YEARS = "--poe-years (poe_years= in Python)"
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What the user says about a file. What the file itself states comes first."""
+
+    measure: str | None = None
+    unit: str | None = None
+    poe_years: float | None = None
+    annual_rates: bool = False
+
+    @property
+    def quantity(self) -> Quantity:
+        if self.poe_years is None:
+            return RATES if self.annual_rates else UNKNOWN
+        if self.annual_rates:
+            raise InputError("Say either that the numbers are annual rates, or give their years.")
+        return Quantity("probability", positive(self.poe_years, "The probabilities' time in years"))
+
+
+@dataclass(frozen=True, eq=False)
+class HazardFile:
+    """Every curve of one file, on whatever measures."""
+
+    name: str
+    format: str
+    parts: tuple[RawCurves, ...]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def measures(self) -> list[str]:
+        """The measures that the file names, in its order."""
+        return list(dict.fromkeys(part.measure for part in self.parts if part.measure))
+
+    @property
+    def suggested_measure(self) -> str | None:
+        """The measure in the file's name, which is a hint and never evidence."""
+        return measure_in(self.name.rpartition(".")[0] or self.name)
+
+    @property
+    def question(self) -> Literal["quantity", "years"] | None:
+        """What must be asked: whether these are rates or probabilities, or only the years."""
+        for part in self.parts:
+            if part.quantity == Quantity("probability"):
+                return "years"
+            if part.quantity == part.usual_quantity == UNKNOWN:
+                return "quantity"
+        return None
+
+    def curves(self, answers: Answers) -> HazardCurves:
+        """The curves on one measure, which must be chosen if there are several."""
+        if len(self.measures) > 1 and not canonical_measure(answers.measure):
+            raise InputError(
+                f"{self.name} holds curves for {listing(self.measures, 40)}. "
+                "Choose one with --measure (measure= in Python)."
+            )
+        sets = [self._build(part, answers) for part in self._parts_on(answers.measure)]
+        return join(sets)
+
+    def each_curve(self, answers: Answers) -> Iterator[tuple[HazardCurves, int]]:
+        """Every curve in the file's order, as its set and its position there."""
+        parts = self._parts_on(answers.measure)
+        sets = [self._build(part, answers) for part in parts]
+        places = [(curves, site) for curves in sets for site in range(len(curves))]
+        ranks = [part.ranks for part in parts if part.ranks is not None]
+        if len(ranks) == len(parts) > 1:
+            return (places[index] for index in np.argsort(np.concatenate(ranks), kind="stable"))
+        return iter(places)
+
+    def _parts_on(self, measure: str | None) -> list[RawCurves]:
+        measure = canonical_measure(measure)
+        parts = [part for part in self.parts if same_measure(part.measure, measure)]
+        if not parts:
+            raise InputError(
+                f"{self.name} holds curves for {listing(self.measures, 40)}, but none for "
+                f"{measure}. Use hazard curves and a fragility on the same measure."
+            )
+        # Curves that name no measure must not slip in among those that name the one asked for.
+        return [part for part in parts if part.measure] or parts if measure else parts
+
+    def _build(self, part: RawCurves, answers: Answers) -> HazardCurves:
+        notices: list[str] = []
+        quantity = self._quantity(part, answers.quantity, notices)
+        measure = part.measure or canonical_measure(answers.measure)
+        if not measure:
+            hint = f" Its name suggests {self.suggested_measure}." if self.suggested_measure else ""
+            notices.append(f"{self.name} names no intensity measure.{hint}")
+        unit = part.unit or self._unit(part, measure, canonical_unit(answers.unit), notices)
+        try:
+            curves = to_curves(
+                part, quantity, measure, unit, [*notices, *self.notices, *part.notices]
+            )
+            wanted = canonical_unit(answers.unit)
+            if wanted in (None, curves.unit):
+                return curves
+            notice = f"The levels were converted from {curves.unit} to {wanted}."
+            return replace(curves, notices=(*curves.notices, notice)).to_unit(wanted)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def _unit(
+        self, part: RawCurves, measure: str | None, given: str | None, notices: list[str]
+    ) -> str | None:
+        usual = part.usual_unit and (part.usual_unit if part.measure else customary_unit(measure))
+        if given and usual and given != usual:
+            notices.append(
+                f"{self.name} is read in {given}, though such files are usually in {usual}."
+            )
+        elif usual and not given:
+            notices.append(
+                f"{self.name} names no unit. It is read in {usual}, as is usual for its format."
+            )
+        elif not given:
+            notices.append(f"{self.name} names no unit for its levels.")
+        return given or usual
+
+    def _quantity(self, part: RawCurves, given: Quantity, notices: list[str]) -> Quantity:
+        stated = part.quantity
+        if stated == Quantity("probability") and given == UNKNOWN:
+            raise InputError(
+                f"{self.name} holds probabilities of exceedance, but does not say in how many "
+                f"years. Give that time with {_HOW_TO_GIVE_YEARS}."
+            )
+        if stated == Quantity("probability") and given == RATES:
+            raise InputError(
+                f"{self.name} says that it holds probabilities, not annual rates. "
+                f"Give their time with {_HOW_TO_GIVE_YEARS}."
+            )
+        if stated not in (UNKNOWN, Quantity("probability")):
+            if given not in (UNKNOWN, stated):
+                notices.append(
+                    f"{self.name} says that it holds {stated}, so it is not read as {given}."
+                )
+            return stated
+        if given != UNKNOWN:
+            return given
+        return (
+            part.usual_quantity if part.usual_quantity != UNKNOWN else self._assume(part, notices)
+        )
+
+    def _assume(self, part: RawCurves, notices: list[str]) -> Quantity:
+        if looks_like_probabilities(part):
+            raise InputError(
+                f"{self.name} does not say whether it holds annual rates or probabilities, and "
+                "its numbers level off at 1 as probabilities do. Give their time with "
+                f"{_HOW_TO_GIVE_YEARS}, or confirm that they are rates with --annual-rates."
+            )
+        notices.append(
+            f"ASSUMED: {self.name} does not say what its numbers are, and they are read as annual "
+            f"rates of exceedance. If they are probabilities, give their time with "
+            f"{_HOW_TO_GIVE_YEARS}: for 50 years the rates are about 50 times smaller."
+        )
+        return RATES
+
+
+def looks_like_probabilities(part: RawCurves) -> bool:
+    """Whether some curve crowds up against 1 and none passes it."""
+    values = np.atleast_2d(part.values)
+    return bool(not (values > 1).any() and ((values > 0.95).sum(axis=1) >= 2).any())

@@ -1,0 +1,46 @@
+"""Downloads from the web app of New Zealand's National Seismic Hazard Model.
+
+A row is one site, Vs30, measure (`period`) and statistic, under `annual poe - 0.1 g` and so on.
+"""
+
+import numpy as np
+
+from fragui.formats.cells import simplify
+from fragui.formats.hazard.headings import unit_in
+from fragui.formats.hazard.raw import Quantity, Reading
+from fragui.formats.hazard.site_rows import curves_by_row, find_axes
+from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.table import Table
+
+
+def read(table: Table) -> Reading | None:
+    """Read the table if it is in this format."""
+    axis = next((axis for axis in find_axes(table) if simplify(axis.before) == "annual poe"), None)
+    statistic = table.find("statistic") if axis else None
+    if axis is None or statistic is None:
+        return None
+    order = np.argsort(axis.numbers)
+    columns = [axis.columns[index] for index in order]
+    cells = table.matrix(columns, allow_missing=True)
+    # The app leaves out a probability of exactly 0, so that the row ends early.
+    tail = np.logical_and.accumulate(np.isnan(cells)[:, ::-1], axis=1)[:, ::-1]
+    cells[tail] = 0
+    if np.isnan(cells).any():
+        row, point = np.argwhere(np.isnan(cells))[0]
+        raise table.error(
+            "a probability is missing. Download it again.", row=row, column=columns[point]
+        )
+    parts = curves_by_row(
+        SiteColumns.of(table),
+        axis.numbers[order],
+        cells,
+        Quantity("probability", 1.0),
+        unit=unit_in(axis.after),
+    )
+    notices = []
+    if {cell.lower() for cell in table.text(statistic)} != {"mean"}:
+        notices.append(
+            "The file holds quantile curves, which count as sites here and are named by their "
+            "quantile. The mean failure rate comes from the curve named 'mean'."
+        )
+    return Reading("New Zealand NSHM CSV", parts, tuple(notices))

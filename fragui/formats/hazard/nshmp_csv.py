@@ -1,0 +1,37 @@
+"""The CSV files of the USGS's nshmp-haz: `name,lon,lat`, then annual rates under each level."""
+
+from fragui.formats.cells import simplify
+from fragui.formats.hazard.headings import read_titles
+from fragui.formats.hazard.raw import RATES, UNKNOWN, Reading
+from fragui.formats.hazard.site_rows import curves_by_row, find_axes
+from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.table import Table
+
+
+def read(table: Table) -> Reading | None:
+    """Read the table if it is in this format. Without `name` it could be any program's."""
+    axes = find_axes(table)
+    if not {"name", "lon", "lat"} <= set(map(simplify, table.header)) or len(axes) != 1:
+        return None
+    (axis,) = axes
+    titles = read_titles(table.preamble)
+    # The same layout with return periods or probabilities on top is a plain table.
+    if (
+        axis.before
+        or axis.after
+        or titles.quantity != UNKNOWN
+        or not axis.numbers.min() < 1 <= 5 * axis.numbers.max()
+    ):
+        return None
+    parts = curves_by_row(
+        SiteColumns.of(table),
+        axis.numbers,
+        table.matrix(axis.columns),
+        UNKNOWN,
+        measure=titles.measure,
+        unit=titles.unit,
+        # The program can be set to write probabilities, in a file that looks the same.
+        usual_quantity=RATES,
+        usual_unit="g",
+    )
+    return Reading("nshmp-haz CSV", parts)

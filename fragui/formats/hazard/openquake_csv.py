@@ -1,0 +1,79 @@
+"""OpenQuake's CSV exports of hazard curves.
+
+The first line is a comment with `investigation_time` and `imt`. Over the engine's versions the
+levels have been written `poe-0.1`, `0.1`, `0.1:float32` and, for several measures, `PGA-0.1`.
+"""
+
+import re
+
+import numpy as np
+
+from fragui.core.measures import canonical_measure
+from fragui.formats.hazard.headings import measure_in
+from fragui.formats.hazard.raw import NotHazardError, Quantity, Reading, customary_unit
+from fragui.formats.hazard.site_rows import Axis, curves_by_row, find_axes
+from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.table import Table
+
+
+def read(table: Table) -> Reading | None:
+    """Read the table if it is in this format."""
+    sites, comment = SiteColumns.of(table), " ".join(table.preamble)
+    if sites.longitude is None:
+        return None
+    time = _setting(comment, "investigation_time")
+    axes = find_axes(table)
+    marked = [axis for axis in axes if axis.before.lower() == "poe" and not axis.after]
+    if not (marked or time or ":float" in "".join(table.header)):
+        return None
+    if not marked:
+        _refuse_maps(table, axes, comment)
+    quantity = Quantity("probability", _years(table, time))
+    parts = []
+    for axis in marked or axes:
+        named = axis.before if axis.before.lower() != "poe" else None
+        measure = canonical_measure(named or _setting(comment, "imt"))
+        unit = {"unit" if measure else "usual_unit": customary_unit(measure)}
+        cells = table.matrix(axis.columns)
+        parts += curves_by_row(sites, axis.numbers, cells, quantity, measure=measure, **unit)
+    return Reading("OpenQuake CSV", parts, _kind_notices(_setting(comment, "kind")))
+
+
+def _setting(comment: str, key: str) -> str | None:
+    match = re.search(rf"\b{key}\s*=\s*['\"]*([^\s,;'\"]+)", comment, re.IGNORECASE)
+    return match[1] if match else None
+
+
+def _years(table: Table, time: str | None) -> float | None:
+    if time is None or time == "None":
+        return None
+    if not re.fullmatch(r"\d+(\.\d*)?([eE][-+]?\d+)?", time) or not float(time):
+        raise table.error(f"investigation_time must be a number of years, but is {time!r}.")
+    return float(time)
+
+
+def _refuse_maps(table: Table, axes: list[Axis], comment: str) -> None:
+    """A map's `PGA-0.1` is the motion at a probability; an old curve's is the reverse."""
+    name = table.source.name.lower()
+
+    def is_curve(axis: Axis) -> bool:
+        if not axis.before:
+            return not axis.after
+        if "generated_by" in comment or "map" in name or not measure_in(axis.before):
+            return False
+        many_levels = len(axis.numbers) >= 7 or axis.numbers.max() >= 1
+        return "curve" in name or bool(many_levels and (np.diff(axis.numbers) > 0).all())
+
+    if not axes or not all(map(is_curve, axes)):
+        raise NotHazardError(
+            table.error(
+                "this OpenQuake export is a hazard map, a spectrum or another result, but hazard "
+                "curves are needed. Export `hcurves`, whose columns are named like poe-0.1."
+            )
+        )
+
+
+def _kind_notices(kind: str | None) -> tuple[str, ...]:
+    if kind in (None, "mean"):
+        return ()
+    return (f"These are OpenQuake's {kind!r} curves, not its mean curves.",)

@@ -1,0 +1,117 @@
+"""Reading hazard curves from any of the formats, recognised by content."""
+
+import re
+from dataclasses import replace
+
+from fragui.core.hazard import HazardCurves
+from fragui.formats.cells import simplify
+from fragui.formats.hazard import (
+    canada,
+    new_zealand,
+    nrml,
+    nshmp_csv,
+    openquake_csv,
+    plain_columns,
+    plain_rows,
+    usgs_json,
+)
+from fragui.formats.hazard.column_roles import named_roles
+from fragui.formats.hazard.file import Answers, HazardFile
+from fragui.formats.hazard.raw import NotHazardError, Reading
+from fragui.formats.source import Source, SourceLike, as_source
+from fragui.formats.table import Table
+from fragui.formats.table_reader import passed_over, read_tables
+
+_ROW_FORMATS = (openquake_csv, new_zealand, canada, nshmp_csv, plain_rows)
+_FRAGILITY_COLUMN = re.compile(r"\b(beta\d*|β|dispersion|theta|θ|demand type|damage states?)\b")
+
+
+def read_hazard(
+    source: SourceLike,
+    *,
+    measure: str | None = None,
+    unit: str | None = None,
+    poe_years: float | None = None,
+    annual_rates: bool = False,
+) -> HazardCurves:
+    """Read hazard curves from a file of OpenQuake, the USGS, New Zealand or Canada, or a table.
+
+    A probability P in T years becomes the annual rate −ln(1 − P) / T, and a return period its
+    reciprocal. Look at the result's `notices` for anything that had to be assumed.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, bytes, or the text itself.
+    measure
+        Such as ``"SA(1.0)"``. It chooses among a file's measures, or names the one that the
+        file leaves unnamed.
+    unit
+        The unit of the result's levels. If the file states another, they are converted; if it
+        states none, they are taken to be in this one.
+    poe_years
+        Says that a file which does not say so holds probabilities in this many years.
+    annual_rates
+        Says that such a file holds annual rates. With neither, they are assumed, with a notice.
+
+    Examples
+    --------
+    >>> site = read_hazard("PGA (g),PoE in 50 years\\n0.2,0.1\\n0.4,0.02\\n")
+    >>> site.measure, site.unit, site.rates.round(6)
+    ('PGA', 'g', array([[0.002107, 0.000404]]))
+    """
+    return open_hazard(source).curves(Answers(measure, unit, poe_years, annual_rates))
+
+
+def open_hazard(source: SourceLike) -> HazardFile:
+    """Read all of a file's curves, leaving open what the file does not say about them."""
+    source = as_source(source)
+    reader = {"xml": nrml.read, "json": usgs_json.read}.get(source.kind, _read_tables)
+    reading = reader(source)
+    return HazardFile(source.name, reading.format, tuple(reading.parts), reading.notices)
+
+
+def _read_tables(source: Source) -> Reading:
+    """Read every table whose header shows it to be hazard, or else the largest."""
+    tables = read_tables(source)
+    stem = source.name.rpartition(".")[0] or "Site 1"
+    largest = max(tables, key=lambda table: len(table) * table.width)
+    _refuse_fragility(largest)
+    readings: dict[Table, Reading | None] = {}
+    for table in tables:
+        if table.has_header and ((reading := _read_rows(table)) or _names_both_sides(table)):
+            readings[table] = reading
+    readings = readings or {largest: _read_rows(largest)}
+    done = [
+        reading or plain_columns.read(table, _title(table, list(readings)) or stem)
+        for table, reading in readings.items()
+    ]
+    parts = [part for reading in done for part in reading.parts]
+    if len(done) > 1:
+        parts = [replace(part, ranks=None) for part in parts]
+    notices = [notice for found in (*readings, *done) for notice in found.notices]
+    return Reading(done[0].format, parts, (*notices, *passed_over(list(readings), tables)))
+
+
+def _read_rows(table: Table) -> Reading | None:
+    return next(filter(None, (layout.read(table) for layout in _ROW_FORMATS)), None)
+
+
+def _names_both_sides(table: Table) -> bool:
+    _, levels, values, _ = named_roles(table)
+    return bool(levels and values and len(table) > 1)
+
+
+def _title(table: Table, tables: list[Table]) -> str:
+    """What tells one of several tables from the others."""
+    if len(tables) == 1:
+        return ""
+    if [other.sheet for other in tables].count(table.sheet) == 1:
+        return table.sheet
+    return table.preamble[-1] if table.preamble else table.extent
+
+
+def _refuse_fragility(table: Table) -> None:
+    if any(_FRAGILITY_COLUMN.search(simplify(name)) for name in table.header):
+        problem = "this is a fragility model or damage data, but hazard curves are needed."
+        raise NotHazardError(table.error(problem), is_fragility=True)
