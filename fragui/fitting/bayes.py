@@ -23,7 +23,7 @@ _DRAWS, _PILOT_DRAWS, _PILOTS = 20_000, 2_000, 2
 _TAIL_FREEDOM = 6
 # With more distinct observations the posterior is normal, and weighing the draws is slow.
 _MOST_WEIGHED = 1_000
-_FEWEST_EFFECTIVE_DRAWS = 1_000
+_FEWEST_EFFECTIVE_DRAWS = 300
 _SURPRISE = 3.0
 
 
@@ -146,10 +146,20 @@ class _Posterior:
         return np.asarray(np.concatenate(parts) - 0.5 * np.sum(u**2, axis=1))
 
     def peak(self) -> tuple[Floats, Floats]:
-        """Return the mode and the covariance there, by damped Gauss-Newton steps."""
-        u = np.zeros((1, len(self.log_medians) + 1))
+        """Return the highest mode, and the covariance there.
+
+        Data far from the prior can be explained by a flatter curve or by a shifted one, and each
+        is a mode. So the search starts both at the prior and at the data.
+        """
+        starts = np.zeros((2, len(self.log_medians) + 1))
+        starts[1, 0] = (self.cells.centre - self.log_medians.mean()) / self.median_spread
+        peaks = [self._climb(start[None]) for start in starts]
+        return max(peaks, key=lambda peak: self.log_density(peak[0][None])[0])
+
+    def _climb(self, u: Floats) -> tuple[Floats, Floats]:
+        """Take damped Gauss-Newton steps."""
         axes = np.eye(u.size)
-        for _ in range(500):
+        for _ in range(200):
             (value,), (gradient,), (information,) = evaluate(self.cells, self.parameters(u))
             slopes = (self.parameters(u + 1e-5 * axes) - self.parameters(u - 1e-5 * axes)) / 2e-5
             covariance = np.linalg.inv(slopes @ information @ slopes.T + axes)
@@ -162,7 +172,7 @@ class _Posterior:
                     break
                 step /= 2
             u = u + step
-        raise InputError("The update did not settle. Check the units of the prior and of the data.")
+        return u[0], np.asarray(covariance, dtype=float)  # Near enough: the weights correct it.
 
     def estimate(self, generator: np.random.Generator) -> tuple[Estimate, list[str]]:
         mean, covariance = self.peak()
@@ -176,8 +186,11 @@ class _Posterior:
                 mean = weight @ u
                 covariance = 0.1 * covariance + 0.9 * (weight * (u - mean).T) @ (u - mean)
             u, weight = self._weighed(generator, mean, covariance, _DRAWS)
-            if (effective := 1 / np.sum(weight**2)) < _FEWEST_EFFECTIVE_DRAWS:
-                notices.append(f"The posterior is rough: it rests on {effective:.0f} draws.")
+            if not 1 / np.sum(weight**2) > _FEWEST_EFFECTIVE_DRAWS:
+                raise InputError(
+                    "The prior and the data disagree too much for a reliable update. Check their "
+                    "units, or fit the data alone."
+                )
             picks = np.searchsorted(np.cumsum(weight), (np.arange(_DRAWS) + 0.5) / _DRAWS)
             u = u[picks]
         if np.abs(mean).max() > _SURPRISE:

@@ -23,6 +23,10 @@ from fragui.fitting.tally import merge_levels, tally
 METHODS = (LIKELIHOOD, LOG_MOMENTS, MOMENTS)
 
 
+class NoFitError(InputError):
+    """Sound observations that allow no estimate."""
+
+
 def fit_fragility(
     observations: Observations,
     *,
@@ -64,7 +68,7 @@ def fit_fragility(
     parts, slots, unfitted = fit_states(method, cells, observations, bins)
     if not slots:
         reasons = [f"{name}: {reason}" for name, reason in unfitted.items()]
-        raise InputError(" ".join(reasons) if separate else unfitted[names[0]])
+        raise NoFitError(" ".join(reasons) if separate else unfitted[names[0]])
     fitted = tuple(name for name in names if name not in unfitted)
     notices = [f"No curve for {name!r}. {reason}" for name, reason in unfitted.items()]
     return Fit(

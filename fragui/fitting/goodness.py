@@ -30,6 +30,18 @@ class GoodnessOfFit:
     statistic: float
     p_value: float
 
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """A warning if the test speaks against the fit."""
+        if not self.p_value < 0.05:
+            return ()
+        curves = "the curves" if len(self.states) > 1 else f"the curve of {self.states[0]!r}"
+        p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.2g}"
+        return (
+            f"The data depart from {curves} by more than chance explains ({p}), so the intervals "
+            "may be too narrow.",
+        )
+
 
 def goodness(
     estimate: Estimate, states: tuple[str, ...], generator: np.random.Generator

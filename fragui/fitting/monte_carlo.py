@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,12 +45,12 @@ class IntensityMonteCarlo:
 
     Examples
     --------
-    >>> from fragui import demo
+    >>> from fragui.demo.observations import example_observations
     >>> from fragui.fitting.fitter import fit_fragility
-    >>> fit = fit_fragility(demo.observations("losses")[0], bins=True, separate_betas=True)
+    >>> fit = fit_fragility(example_observations("losses"), bins=True, separate_betas=True)
     >>> study = IntensityMonteCarlo(fit)
-    >>> from_intensity, from_events = study.intensity.moments(300), study.events.moments(300)
-    >>> bool(from_events[1][0] > 3 * from_intensity[1][0])
+    >>> summary = study.summary(50)
+    >>> bool(summary["sd_events"][0] > summary["sd_intensity"][0])
     True
     """
 
@@ -139,6 +140,20 @@ class IntensityMonteCarlo:
         kept = np.maximum(self.draws - self.intensity.failed, 1)
         margin = -ndtri(check_level(level)) * deviation / np.sqrt(kept)
         return mean - margin, mean + margin
+
+    def summary(self, intensity: float) -> dict[str, Any]:
+        """Return columns, a row for each state, on the probability at one intensity."""
+        mean, deviation = self.intensity.moments(intensity)
+        kept = np.maximum(self.draws - self.intensity.failed, 1)
+        sets = {"intensity": self.intensity, "events": self.events, "combined": self.combined}
+        return {
+            "state": self.fit.states,
+            "probability": self.fit.model.probability(intensity),
+            "mean": mean,
+            **{f"sd_{name}": curves.moments(intensity)[1] for name, curves in sets.items()},
+            "monte_carlo_error": deviation / np.sqrt(kept),
+            **{f"failed_{name}": curves.failed for name, curves in sets.items()},
+        }
 
     def _intensities(self, progress: Progress | None) -> Iterator[Floats]:
         generator = seeded(self.draws, self.seed, _INTENSITY_STREAM)

@@ -32,6 +32,7 @@ from fragui.fitting.sampling import (
     Progress,
     SampledCurves,
     batches,
+    bias_corrected,
     known_distribution,
     percentiles,
     resample,
@@ -40,6 +41,12 @@ from fragui.fitting.sampling import (
 if TYPE_CHECKING:
     import pandas as pd
 
+METHOD_NAMES = {
+    LIKELIHOOD: "maximum likelihood",
+    LOG_MOMENTS: "log moments (N − 1)",
+    MOMENTS: "plain moments",
+    BAYESIAN: "Bayesian updating",
+}
 #: The interval methods that each estimator allows, its default first.
 INTERVALS = {
     LIKELIHOOD: ("profile", "bootstrap", "normal", "robust"),
@@ -86,7 +93,7 @@ class Fit:
     >>> from fragui.fitting.fitter import fit_fragility
     >>> fit = fit_fragility(Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10))
     >>> fit.intervals(0.9).medians.round(2)
-    array([[0.44, 0.55]])
+    array([[0.44, 0.56]])
     """
 
     observations: Observations
@@ -146,13 +153,14 @@ class Fit:
     ) -> Intervals:
         """Return intervals on each median and β.
 
-        `method` is "profile" (likelihood), "bootstrap" (percentiles of `draws` refits), "normal",
-        "robust", "exact" (for log moments) or "posterior". The default suits the fit.
+        `method` is "profile" (likelihood), "bootstrap" (bias-corrected, of `draws` refits),
+        "normal", "robust", "exact" (for log moments) or "posterior". The default suits the fit.
         """
         tail, method = check_level(level), self._interval_method(method)
         if method == "bootstrap":
             curves = self._bootstrap(draws, seed, progress)
-            medians, betas = (percentiles(a, tail).T for a in (curves.medians, curves.betas))
+            medians = bias_corrected(curves.medians, self.medians, tail)
+            betas = bias_corrected(curves.betas, self.betas, tail)
             return Intervals(medians, betas, level, method, curves.notices)
         covariances = self._covariances(method == "robust")
         bounds = []
@@ -227,7 +235,7 @@ class Fit:
             f"  {state}: median {median:.4g} ± {median_error:.2g}{unit}, β {beta:.4g} ± {error:.2g}"
             for state, median, beta, median_error, error in rows
         ]
-        title = f"Fit to {self.observations.size:,} observations ({self.method}; ± standard error)"
+        title = f"Fit to {self.observations.size:,} observations by {METHOD_NAMES[self.method]}"
         return "\n".join([title, *lines, *(f"  Notice: {notice}" for notice in self.notices)])
 
     def _columns(self, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
@@ -273,9 +281,7 @@ class Fit:
             )
             return "normal" if slow else allowed[0]
         if method not in allowed:
-            raise InputError(
-                f"A fit by {self.method} has no {method!r} intervals. It has {listing(allowed, 5)}."
-            )
+            raise InputError(f"This fit has no {method!r} intervals. It has {listing(allowed, 5)}.")
         return method
 
     def _bootstrap(self, draws: int, seed: int, progress: Progress | None) -> SampledCurves:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from fragui.core.checks import intensities, listing
 from fragui.fitting.arrays import Floats, Integers, check_level
@@ -87,6 +87,21 @@ def percentiles(draws: Floats, tail: float) -> Floats:
         values = values[~np.isnan(values.reshape(len(values), -1)[:, 0])]
         if len(values):
             bounds[..., state] = np.quantile(values, [tail, 1 - tail], axis=0)
+    return bounds
+
+
+def bias_corrected(draws: Floats, estimates: Floats, tail: float) -> Floats:
+    """Return Efron's bias-corrected bootstrap bounds, a row for each state.
+
+    An estimate of β runs low, and its refits lower still, so plain percentiles cover too little.
+    """
+    bounds = np.full((len(estimates), 2), np.nan)
+    for state, estimate in enumerate(estimates):
+        values = draws[~np.isnan(draws[:, state]), state]
+        if len(values):
+            below = np.sum(values < estimate) + 0.5 * np.sum(values == estimate)
+            bias = ndtri((below + 0.5) / (len(values) + 1))
+            bounds[state] = np.quantile(values, ndtr(2 * bias + ndtri([tail, 1 - tail])))
     return bounds
 
 

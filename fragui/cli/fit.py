@@ -1,0 +1,193 @@
+"""`fragui fit`: fit fragility functions to a table of observations."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from fragui.cli.fit_options import add_arguments as add_arguments
+from fragui.cli.output import print_json, print_notices, print_table
+from fragui.core.checks import InputError, positive
+from fragui.fitting.bayes import update_fragility
+from fragui.fitting.fitter import NoFitError, fit_fragility
+from fragui.fitting.intensity import LognormalIntensity
+from fragui.fitting.monte_carlo import IntensityMonteCarlo
+from fragui.fitting.observations import Observations
+from fragui.fitting.result import METHOD_NAMES, Fit
+from fragui.formats.observations import column_names, describe, observations_in, observations_table
+from fragui.formats.observations_columns import recognise
+
+_Row = dict[str, Any]
+
+
+def run(options: argparse.Namespace) -> None:
+    _check(options)
+    table = observations_table(options.file)
+    chosen = {key: getattr(options, key) for key in ("intensity", "outcome", "trials", "group")}
+    columns = recognise(table, kind=options.kind, **chosen)
+    details = {key: getattr(options, key) for key in ("states", "thresholds", "measure", "unit")}
+    groups = observations_in(table, columns, **details)
+    report = _Report(options, common=set(groups[0].notices).intersection(groups[-1].notices))
+    for observations in groups:
+        report.add(observations)
+    if not report.fits:
+        reasons = dict.fromkeys(_of(row["group"], row["reason"]) for row in report.rows["unfitted"])
+        raise table.source.error(" ".join([*reasons, *groups[0].notices]))
+    first = report.fits[0]
+    if options.output:
+        _write(report, options)
+    if options.json:
+        data = {"kind": columns.kind, "columns": column_names(table, columns)}
+        data |= {"measure": first.observations.measure, "unit": first.observations.unit}
+        settings = {"method": first.method, "level": options.level}
+        print_json({**report.rows, **data, **settings}, report.notices)
+        return
+    print(f"Read {sum(data.size for data in groups):,} observations as {describe(table, columns)}.")
+    scale = " in ".join(filter(None, (first.model.measure or "intensity", first.model.unit)))
+    print(f"Fitted by {METHOD_NAMES[first.method]}, against {scale}.\n")
+    report.print()
+
+
+def _check(options: argparse.Namespace) -> None:
+    if options.prior and options.method:
+        raise InputError("--method does not apply to a Bayesian update. Leave out one of the two.")
+    if options.intensity_sigma is not None and options.monte_carlo is None:
+        raise InputError("--intensity-sigma serves --monte-carlo X. Give that too.")
+    if options.monte_carlo is not None:
+        positive(options.monte_carlo, "The intensity after --monte-carlo")
+
+
+def _of(group: str | None, text: str) -> str:
+    return f"{group}: {text}" if group else text
+
+
+class _Report:
+    """The rows of every table, gathered group by group."""
+
+    def __init__(self, options: argparse.Namespace, common: set[str]) -> None:
+        self.options, self.common = options, common
+        self.fits: list[Fit] = []
+        self.notices: list[str] = []
+        self.rows: dict[str, list[_Row]] = {"fits": [], "unfitted": [], "goodness_of_fit": []}
+        self.prior = _prior(options)
+
+    def add(self, observations: Observations) -> None:
+        options, group = self.options, observations.group
+        try:
+            fit = self._fit(observations, bins=options.bins)
+        except NoFitError as error:
+            self._keep(
+                "unfitted", group, [{"state": s, "reason": str(error)} for s in observations.states]
+            )
+            self.notices.append(_of(group, f"No fit. {error}"))
+            return
+        self.fits.append(fit)
+        seeding = {"draws": options.draws, "seed": options.seed}
+        intervals = fit.intervals(options.level, method=options.interval, **seeding)
+        rows = [row | {"interval": intervals.method} for row in _records(fit._columns(intervals))]
+        if options.bins:
+            self._add_unbinned(rows, observations)
+        tests = fit.goodness_of_fit(seed=options.seed)
+        self._keep("fits", group, rows)
+        self._keep("unfitted", group, [{"state": s, "reason": r} for s, r in fit.unfitted.items()])
+        self._keep("goodness_of_fit", group, [asdict(test) for test in tests])
+        notices = [*fit.notices, *intervals.notices]
+        notices += fit._robust_notices() if options.json else ()
+        notices += [notice for test in tests for notice in test.notices]
+        if options.monte_carlo is not None:
+            notices += self._add_monte_carlo(fit)
+        self.notices += [text if text in self.common else _of(group, text) for text in notices]
+
+    def _keep(self, table: str, group: str | None, rows: list[_Row]) -> None:
+        self.rows.setdefault(table, []).extend({"group": group, **row} for row in rows)
+
+    def _fit(self, observations: Observations, bins: bool) -> Fit:
+        options = self.options
+        shared: _Row = {"separate_betas": options.separate_betas, "bins": bins}
+        if self.prior is None:
+            return fit_fragility(observations, method=options.method, **shared)
+        median, beta = options.prior_uncertainty
+        shared |= {"median_uncertainty": median, "beta_uncertainty": beta, "seed": options.seed}
+        return update_fragility(self.prior, observations, **shared)
+
+    def _add_unbinned(self, rows: list[_Row], observations: Observations) -> None:
+        try:
+            curves = {curve.name: curve for curve in self._fit(observations, bins=False).model}
+        except InputError:
+            curves = {}
+        for row in rows:
+            for name in ("median", "beta"):
+                row[f"{name}_unbinned"] = getattr(curves.get(row["state"]), name, None)
+
+    def _add_monte_carlo(self, fit: Fit) -> tuple[str, ...]:
+        options, sigma = self.options, self.options.intensity_sigma
+        given = None if sigma is None else LognormalIntensity(fit.observations.intensity, sigma)
+        study = IntensityMonteCarlo(fit, given, draws=options.draws, seed=options.seed)
+        self._keep(
+            "monte_carlo",
+            fit.observations.group,
+            list(_records(study.summary(options.monte_carlo))),
+        )
+        return study.notices
+
+    def print(self) -> None:
+        level, method = f"{100 * self.options.level:g}%", self.rows["fits"][0]["interval"]
+        for row in self.rows["fits"]:
+            for name in ("median", "beta"):
+                bounds = row[f"{name}_low"], row[f"{name}_high"]
+                row[f"{name}_range"] = "{:.4g} to {:.4g}".format(*bounds)
+        self._print(
+            "fits",
+            _FIT_COLUMNS | dict.fromkeys(("median_range", "beta_range"), f"{level} interval"),
+        )
+        print(f"\nIntervals: {method}. βu is the standard error of ln(median).")
+        if self.options.monte_carlo is not None:
+            print(
+                f"\nProbability at {self.options.monte_carlo:g}, and its standard deviation from:"
+            )
+            self._print("monte_carlo", _MONTE_CARLO_COLUMNS)
+        for row in self.rows["goodness_of_fit"]:
+            row["state"] = row["states"][0] if len(row["states"]) == 1 else "all"
+        if self.rows["goodness_of_fit"]:
+            print()
+            self._print("goodness_of_fit", {"statistic": row["test"], "p_value": "p-value"})
+        if self.notices:
+            print()
+        print_notices(self.notices)
+
+    def _print(self, table: str, titles: dict[str, str]) -> None:
+        rows = self.rows[table]
+        labels = {"group": "Group"} if rows[0]["group"] is not None else {}
+        shown = labels | {"state": "State"} | {k: t for k, t in titles.items() if k in rows[0]}
+        cells = [[row[key] for key in shown] for row in rows]
+        print_table(list(shown.values()), cells, labels=len(labels) + 1)
+
+
+_FIT_COLUMNS = {
+    "median": "Median",
+    "median_range": "",
+    "beta": "β",
+    "beta_range": "",
+    "beta_u": "βu",
+    "median_unbinned": "Median, no bins",
+    "beta_unbinned": "β, no bins",
+}
+_MONTE_CARLO_COLUMNS = {
+    "probability": "Probability",
+    "sd_intensity": "Intensity",
+    "sd_events": "Few events",
+    "sd_combined": "Both",
+    "monte_carlo_error": "Monte Carlo error",
+}
+
+
+def _records(columns: _Row) -> Iterator[_Row]:
+    return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+
+def _prior(options: argparse.Namespace) -> Any:
+    return None
+
+
+def _write(report: _Report, options: argparse.Namespace) -> None:
+    pass

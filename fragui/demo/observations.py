@@ -1,0 +1,46 @@
+"""Simulated observations of each kind."""
+
+from dataclasses import replace
+
+from fragui._files import DEMO_DATA
+from fragui.core.checks import InputError, listing
+from fragui.fitting.observations import Observations
+from fragui.formats.observations import read_observations
+from fragui.formats.source import Source
+
+EXAMPLES = {
+    "stripes": "Collapses in stripes",
+    "capacities": "Collapse capacities",
+    "truncated-ida": "Truncated IDA",
+    "specimens": "Pass or fail tests",
+    "survey": "Damage survey",
+    "losses": "Liquefaction losses",
+}
+
+
+def example_source(name: str) -> Source:
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose {listing(list(EXAMPLES), 6)}.")
+    data = (DEMO_DATA / "observations" / f"{name}.csv").read_bytes()
+    return Source(f"{EXAMPLES[name]} (simulated)", data)
+
+
+def example_observations(name: str = "stripes", *, group: str | None = None) -> Observations:
+    """Return simulated observations, to try the estimators on.
+
+    Parameters
+    ----------
+    name
+        "stripes", "capacities", "truncated-ida", "specimens", "survey" or "losses".
+    group
+        For the survey, "Concrete" (the default) or "Masonry".
+
+    Examples
+    --------
+    >>> example_observations("survey", group="Masonry")
+    <Observations: states, 360 in 360 rows; states: slight, moderate, extensive, complete>
+    """
+    for data in read_observations(example_source(name)):
+        if group in (None, data.group):
+            return replace(data, notices=("These observations are simulated.", *data.notices))
+    raise InputError(f"The example {name!r} has no group {group!r}.")
