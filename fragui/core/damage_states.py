@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, listing
+from fragui.core.crossings import Crossing, find_crossings
 from fragui.core.fragility import Fragility
 from fragui.core.measures import same_measure
 from fragui.core.tabulated import TabulatedFragility
@@ -97,9 +99,49 @@ class DamageStates:
         """Return the same model in another unit."""
         return replace(self, states=[state.to_unit(unit) for state in self])
 
-    def rotate(self, beta_u: float, p: float = 0.2) -> "DamageStates":
-        """Rotate every state about its own percentile `p`; see `Fragility.rotate`."""
-        return replace(self, states=[state.rotate(beta_u, p) for state in self])  # type: ignore[union-attr]
+    def crossings(self) -> tuple[Crossing, ...]:
+        """Return the ranges in which a state is more likely than the one before it.
+
+        Each has `lighter`, `worse`, `start`, `end`, `intensities`, `excess` and `notice`.
+        An excess of about a millionth or less is ignored.
+
+        Examples
+        --------
+        >>> (crossing,) = DamageStates([Fragility(0.3, 0.3), Fragility(0.5, 0.9)]).crossings()
+        >>> crossing.start, round(crossing.end, 4)
+        (0.0, 0.2324)
+        """
+        return tuple(found for pair in pairwise(self) for found in find_crossings(*pair))
+
+    def to_lognormal(self) -> "DamageStates":
+        """Return the model with a lognormal fitted to each table, and a notice of each misfit."""
+        fits = {s: s.fit_lognormal() for s in self if isinstance(s, TabulatedFragility)}
+        if not fits:
+            return self
+        return replace(
+            self,
+            states=[fits[s].curve if isinstance(s, TabulatedFragility) else s for s in self],
+            notices=(*self.notices, *(fit.notice for fit in fits.values())),
+        )
+
+    def rotate(self, beta_u: float, p: float | Sequence[float] = 0.2) -> "DamageStates":
+        """Rotate every state about its own percentile `p`; see `Fragility.rotate`.
+
+        `p` may also list a pivot for each state. Tables are first replaced by fitted lognormals.
+        The notices tell of those fits, and of curves that cross only after the rotation.
+        """
+        pivots: Any = p if np.ndim(p) else [p] * len(self)
+        if len(pivots) != len(self):
+            raise InputError(f"Give one pivot p, or one for each of the {len(self)} states.")
+        fitted = self.to_lognormal()
+        rotated = replace(
+            fitted, states=[fitted[i].rotate(beta_u, pivot) for i, pivot in enumerate(pivots)]
+        )
+        if not (after := rotated.crossings()):
+            return rotated
+        before = {crossing.worse for crossing in self.crossings()}
+        made = [f"Rotation makes curves cross. {c.notice}" for c in after if c.worse not in before]
+        return replace(rotated, notices=(*rotated.notices, *made))
 
 
 def as_damage_states(model: Curve | DamageStates) -> DamageStates:

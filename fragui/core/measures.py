@@ -42,6 +42,11 @@ _UNIT_ALIASES = {
     "inchps": "in/s",
     "ftps": "ft/s",
     "inch": "in",
+    "inches": "in",
+    "feet": "ft",
+    "meters": "m",
+    "metres": "m",
+    "radians": "rad",
     "unitless": "ratio",
     "percent": "%",
 }
@@ -52,10 +57,21 @@ _MEASURE_ALIASES = {
     "peakgroundvelocity": "PGV",
     "pgd": "PGD",
     "mmi": "MMI",
+    "modifiedmercalliintensity": "MMI",
+    "peakflooracceleration": "Peak Floor Acceleration",
+    "pfa": "Peak Floor Acceleration",
+    "peakinterstorydriftratio": "Peak Interstory Drift Ratio",
+    "storydriftratio": "Peak Interstory Drift Ratio",
+    "peakroofdriftratio": "Peak Roof Drift Ratio",
+    "roofdriftratio": "Peak Roof Drift Ratio",
 }
 _PERIOD = r"(\d+(?:[.p_]\d+)?|\.\d+)(?:s|sec|seconds?)?"
 _SPECTRAL = (
-    re.compile(rf"(?:sa|spectralacceleration)[(\[|_]?(?:t=?)?{_PERIOD}[)\]]?"),
+    # Sa(T1) is at the structure's first period, and sa03 may mean 0.3 s or 3 s: neither matches.
+    re.compile(
+        r"(?:sa|(?:peak)?spectralacceleration)(?!\d\d+$)(?:[(\[|_]?(?:t=|t(?=\d+[.p_]\d))?)"
+        rf"{_PERIOD}[)\]]?"
+    ),
     re.compile(rf"{_PERIOD}(?:sa|spectralacceleration)"),
 )
 

@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, non_negative
+from fragui.core.checks import (
+    Floats,
+    InputError,
+    float_array,
+    frozen,
+    intensities,
+    non_negative,
+    warn,
+)
+from fragui.core.fragility import Fragility
+from fragui.core.lognormal_fit import LognormalFit, fit_lognormal
 from fragui.core.measures import canonical_measure, canonical_unit, unit_factor
 
 
@@ -68,6 +78,26 @@ class TabulatedFragility:
         """Return the probability of failure at each intensity, given in `unit` or the curve's."""
         x = intensities(intensity) * unit_factor(unit, self.unit)
         return np.interp(x, *self.corners(), left=0.0)
+
+    def fit_lognormal(self) -> LognormalFit:
+        """Return the closest lognormal curve, by least squares on the probabilities.
+
+        The result has `curve`, `misfit` (the largest difference in probability), `misfit_at`
+        and `notice`.
+
+        Examples
+        --------
+        >>> fit = TabulatedFragility([0.2, 0.4, 0.6, 0.8], [0.02, 0.3, 0.7, 0.85]).fit_lognormal()
+        >>> round(fit.curve.median, 2), round(fit.curve.beta, 2), round(fit.misfit, 2)
+        (0.49, 0.42, 0.02)
+        """
+        return fit_lognormal(self)
+
+    def rotate(self, beta_u: float, p: float = 0.2) -> Fragility:
+        """Rotate the closest lognormal curve. A `Notice` gives that curve and its misfit."""
+        fit = self.fit_lognormal()
+        warn([fit.notice])
+        return fit.curve.rotate(beta_u, p)
 
     def to_unit(self, unit: str | None) -> "TabulatedFragility":
         """Return the same curve in another unit. A curve without a unit is taken to be in it."""

@@ -1,0 +1,101 @@
+"""The lognormal curve that comes closest to a table of probabilities."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import ndtr, ndtri
+
+from fragui.core.checks import Floats, InputError
+from fragui.core.fragility import Fragility
+from fragui.core.measures import with_unit
+
+if TYPE_CHECKING:
+    from fragui.core.tabulated import TabulatedFragility
+
+POOR_MISFIT = 0.05
+# Beyond this the table is as good as flat, and its median is an accident.
+_WIDEST_BETA = 10.0
+
+
+@dataclass(frozen=True)
+class LognormalFit:
+    """A lognormal curve that stands in for a table.
+
+    Attributes
+    ----------
+    curve
+        The fitted curve, with the table's name, measure, unit and no-damage limit.
+    misfit
+        The largest difference in probability between the curve and the table.
+    misfit_at
+        The intensity at which that difference lies.
+    """
+
+    curve: Fragility
+    misfit: float
+    misfit_at: float
+
+    @property
+    def notice(self) -> str:
+        """What was fitted, and how well."""
+        curve = self.curve
+        verdict = " That is a poor fit." if self.misfit > POOR_MISFIT else ""
+        return (
+            f"{curve.name or 'The curve'} is a table, so a lognormal was fitted to it: "
+            f"θ = {with_unit(curve.median, curve.unit)}, β = {curve.beta:.3f}. The misfit is at "
+            f"most {self.misfit:.2g} in probability, at {with_unit(self.misfit_at, curve.unit)}."
+            f"{verdict}"
+        )
+
+
+def fit_lognormal(table: "TabulatedFragility") -> LognormalFit:
+    """Minimise Σ (Φ(ln(xᵢ/θ)/β) − Pᵢ)² over the table's points."""
+    levels, probabilities = _points(table)
+    parameters = _least_squares(np.log(levels), probabilities)
+    if parameters is None:
+        raise InputError(
+            f"No lognormal curve fits {table.name or 'the table'}, because its probabilities "
+            "hardly rise with intensity. Extend the table to stronger shaking."
+        )
+    median, beta = parameters
+    curve = Fragility(
+        median,
+        beta,
+        measure=table.measure,
+        unit=table.unit,
+        name=table.name,
+        no_damage_limit=table.no_damage_limit or None,
+    )
+    gaps = np.abs(ndtr(np.log(levels / median) / beta) - probabilities)
+    return LognormalFit(curve, float(gaps.max()), float(levels[gaps.argmax()]))
+
+
+def _points(table: "TabulatedFragility") -> tuple[Floats, Floats]:
+    """The listed points that count, and points between them where those leave β open."""
+    counted = (table.levels > 0) & (table.levels >= (table.no_damage_limit or 0.0))
+    levels, probabilities = table.levels[counted], table.probabilities[counted]
+    if len(np.unique(probabilities[(probabilities > 0) & (probabilities < 1)])) >= 2:
+        return levels, probabilities
+    # A step would fit 0, 0.5, 1 exactly, though the table means straight lines between them.
+    corners = table.corners()[0]
+    levels = np.unique(np.linspace(corners[:-1], corners[1:], 9))
+    levels = levels[levels > 0]
+    return levels, table.probability(levels)
+
+
+def _least_squares(log_levels: Floats, probabilities: Floats) -> tuple[float, float] | None:
+    inside = (probabilities > 0) & (probabilities < 1)
+    if len(np.unique(probabilities[inside])) < 2:
+        return None
+    centre = log_levels[inside].mean()
+    x, z = log_levels - centre, ndtri(probabilities[inside])
+    # The probit line is the answer for an exact lognormal, and a good start for any other table.
+    start = np.polyfit(x[inside], z, 1, w=np.exp(-np.minimum(z**2, 20) / 2))
+    slope, intercept = least_squares(
+        lambda line: ndtr(line[0] * x + line[1]) - probabilities, start, method="lm", xtol=1e-12
+    ).x
+    if slope < 1 / _WIDEST_BETA:
+        return None
+    return float(np.exp(centre - intercept / slope)), float(1 / slope)
