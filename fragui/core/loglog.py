@@ -51,3 +51,18 @@ def levels_at(levels: Floats, rates: Floats, target: float) -> Floats:
         between = x0 * (x1 / x0) ** (np.log(target / g0) / np.log(g1 / g0))
     inside = (g0 > target) & (g1 <= target) & (g1 > 0)
     return np.where(g0 == target, x0, np.where(inside, between, np.nan))[:, 0]
+
+
+def densities_at(levels: Floats, rates: Floats, targets: Floats) -> Floats:
+    """Return |dG/d ln x| at each target level, and 0 off the curve.
+
+    At a listed level the slope is that of the segment below, except at the first.
+    """
+    levels, targets = np.atleast_2d(levels), np.atleast_2d(targets)
+    past_first = np.maximum(targets, np.nextafter(levels[:, :1], np.inf))
+    upper = np.minimum(_count_below(levels, past_first), levels.shape[1] - 1)
+    (x0, x1), (g0, g1) = _bracket(levels, upper), _bracket(rates, upper)
+    with np.errstate(all="ignore"):
+        slopes = np.log(g0 / g1) / np.log(x1 / x0)
+        on_curve = np.isfinite(slopes) & (targets >= levels[:, :1])
+        return np.where(on_curve, slopes * rates_at(levels, rates, targets), 0.0)

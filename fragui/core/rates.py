@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,17 @@ from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import require_same_measure
+from fragui.core.rules import checked_rule, interval_rates, rule_notices
 from fragui.core.segments import linear_segments, lognormal_segments
 
 # A curve is too short when its ends account for more than this share of the rate.
-_TOLERATED_SHARE = 0.01
+TOLERATED_SHARE = 0.01
 # Values in a block of sites: the work stays in the processor's cache, and memory stays flat.
 _BLOCK_SIZE = 16_000
+
+
+class HasProbability(Protocol):
+    def probability(self, intensity: ArrayLike, /) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +49,18 @@ class FailureRates:
     notices: tuple[str, ...]
 
 
-def failure_rate(fragility: Curve | DamageStates, hazard: HazardCurves) -> Floats:
+def failure_rate(
+    fragility: Curve | DamageStates, hazard: HazardCurves, *, rule: str = "exact"
+) -> Floats:
     """Return the annual failure rate λ = ∫ P |dG| at each site (Porter 2017, Eqs. 4 and 5).
 
     The integral is exact for a hazard curve that is straight in log-log between its levels.
     Shaking beyond the last level counts at that level's probability; nothing is extrapolated.
     A `Notice` warns where a curve is too short for the fragility. Damage states give a column
     for each state.
+
+    `rule` may also be ``"midpoint"`` or ``"openquake"``: sums over the listed levels, which show
+    why other programs give other numbers.
 
     Examples
     --------
@@ -59,24 +69,34 @@ def failure_rate(fragility: Curve | DamageStates, hazard: HazardCurves) -> Float
     array([0.000551])
     """
     if isinstance(fragility, DamageStates):
-        results = [failure_rate_details(curve, hazard) for curve in fragility]
+        results = [failure_rate_details(curve, hazard, rule=rule) for curve in fragility]
         warn(dict.fromkeys(notice for result in results for notice in result.notices))
         return np.column_stack([result.rates for result in results])
-    result = failure_rate_details(fragility, hazard)
+    result = failure_rate_details(fragility, hazard, rule=rule)
     warn(result.notices)
     return result.rates
 
 
-def failure_rate_details(fragility: Curve, hazard: HazardCurves) -> FailureRates:
+def failure_rate_details(
+    fragility: Curve, hazard: HazardCurves, *, rule: str = "exact"
+) -> FailureRates:
     """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
-    curve, assumed = on_hazard(fragility, hazard)
-    rates = exact_rates(curve, hazard)
+    curve, assumed = on_hazard(one_curve(fragility), hazard)
+    result = with_ends(curve, hazard, exact_rates(curve, hazard))
+    notices = (*assumed, *too_short(curve.name, hazard, result), *rule_notices(checked_rule(rule)))
+    if rule == "exact":
+        return replace(result, notices=notices)
+    summed = interval_rates(curve.probability, hazard.levels, hazard.rates, rule).sum(axis=1)
+    return replace(result, rates=summed, notices=notices)
+
+
+def with_ends(curve: HasProbability, hazard: HazardCurves, rates: Floats) -> FailureRates:
+    """Return the `rates` of a curve in the hazard's unit, with what the hazard's ends leave out."""
     at_first = curve.probability(hazard.levels[..., 0]) * hazard.rates[:, 0]
     last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)
     omitted = np.maximum(curve.probability(np.inf) - curve.probability(last_level), 0) * last_rate
     share = np.divide(at_first, rates, out=np.zeros_like(rates), where=rates > 0)
-    result = FailureRates(rates, share, omitted, assumed)
-    return replace(result, notices=(*assumed, *too_short(curve.name, hazard, result)))
+    return FailureRates(rates, share, omitted, ())
 
 
 def probability_in(rate: ArrayLike, years: float) -> Any:
@@ -93,6 +113,18 @@ def probability_in(rate: ArrayLike, years: float) -> Any:
     return -np.expm1(-rates * positive(years, "The time in years"))
 
 
+def one_curve(fragility: Any) -> Any:
+    """Return the only curve of a model. A model with several states is refused."""
+    if not isinstance(fragility, DamageStates):
+        return fragility
+    if len(fragility) > 1:
+        raise InputError(
+            f"This needs one fragility function, but the model has {len(fragility)} states. "
+            f"Pick one, as in model[{fragility.names[-1]!r}]."
+        )
+    return fragility[0]
+
+
 def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[str, ...]]:
     """Return a curve or damage states in the hazard's unit, and what had to be assumed."""
     if not isinstance(fragility, Curve | DamageStates) or not isinstance(hazard, HazardCurves):
@@ -106,13 +138,16 @@ def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[str, ...
 
 def exact_rates(curve: Curve, hazard: HazardCurves) -> Floats:
     """Return λ at each site, for a curve that is already in the hazard's unit."""
+    return rates_on_arrays(curve, hazard.levels, hazard.rates)
+
+
+def rates_on_arrays(curve: Curve, levels: Floats, rates: Floats) -> Floats:
+    """Return `exact_rates` for bare arrays that hold valid hazard curves."""
     if isinstance(curve, Fragility):
-        return shifted_rates(curve, hazard.levels, hazard.rates, np.zeros(1))
+        return shifted_rates(curve, levels, rates, np.zeros(1))
     corners, probabilities = curve.corners()
-    blocks = _blocks(hazard.levels, hazard.rates, repeats=2)
-    return np.concatenate(
-        [_tabulated_rates(corners, probabilities, levels, rates) for _, levels, rates in blocks]
-    )
+    blocks = site_blocks(levels, rates, repeats=2)
+    return np.concatenate([_tabulated_rates(corners, probabilities, x, g) for _, x, g in blocks])
 
 
 def shifted_rates(curve: Fragility, levels: Floats, rates: Floats, log_shift: Floats) -> Floats:
@@ -120,7 +155,7 @@ def shifted_rates(curve: Fragility, levels: Floats, rates: Floats, log_shift: Fl
     log_median = np.log(curve.median) + log_shift
     result = np.empty((*log_median.shape[:-1], len(rates)))
     per_site = log_median.shape[-1] > 1
-    for sites, *block in _blocks(levels, rates, repeats=result.size // len(rates)):
+    for sites, *block in site_blocks(levels, rates, repeats=result.size // len(rates)):
         block_levels, block_rates, start_rate = _within_limits(curve, *block)
         log_levels = np.log(block_levels)
         medians = log_median[..., sites] if per_site else log_median
@@ -131,7 +166,10 @@ def shifted_rates(curve: Fragility, levels: Floats, rates: Floats, log_shift: Fl
     return result
 
 
-def _blocks(levels: Floats, rates: Floats, repeats: int) -> Iterator[tuple[slice, Floats, Floats]]:
+def site_blocks(
+    levels: Floats, rates: Floats, repeats: int
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Yield a few sites at a time, for work that makes `repeats` values for each rate."""
     step = max(_BLOCK_SIZE // (rates.shape[1] * repeats), 32)
     for first in range(0, len(rates), step):
         sites = slice(first, first + step)
@@ -167,22 +205,27 @@ def _tabulated_rates(
     return chance[:, 0] * at_knots[:, 0] + linear_segments(knots, at_knots, chance).sum(axis=1)
 
 
+def site_listing(hazard: HazardCurves, chosen: Any) -> str:
+    """Name the sites of a mask, for a message."""
+    return listing([hazard.names[site] for site in np.flatnonzero(chosen).tolist()])
+
+
 def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[str]:
     """Return a notice for each end at which a hazard curve is too short for any of `results`."""
     share = np.max([result.first_level_share for result in results], axis=0)
-    ends_early = np.any([r.omitted_bound > _TOLERATED_SHARE * r.rates for r in results], axis=0)
+    ends_early = np.any([r.omitted_bound > TOLERATED_SHARE * r.rates for r in results], axis=0)
     subject = f"the fragility of {state}" if state else "this fragility"
     notices = []
-    if (late := np.flatnonzero(share > _TOLERATED_SHARE)).size:
+    if (late := share > TOLERATED_SHARE).any():
         notices.append(
-            f"The hazard curve of {listing([hazard.names[site] for site in late])} is too short "
+            f"The hazard curve of {site_listing(hazard, late)} is too short "
             f"for {subject}: its first level alone gives up to {share.max():.0%} of the rate, and "
             "weaker shaking is left out, so the true rate is higher. Add lower levels."
         )
-    if (early := np.flatnonzero(ends_early)).size:
+    if ends_early.any():
         notices.append(
-            f"The hazard curve of {listing([hazard.names[site] for site in early])} is too short "
+            f"The hazard curve of {site_listing(hazard, ends_early)} is too short "
             f"for {subject}: shaking beyond its last positive rate could add more than "
-            f"{_TOLERATED_SHARE:.0%} to the failure rate. Add higher levels."
+            f"{TOLERATED_SHARE:.0%} to the failure rate. Add higher levels."
         )
     return notices

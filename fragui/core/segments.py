@@ -14,7 +14,7 @@ _ROOT_HALF = math.sqrt(0.5)
 
 
 def lognormal_segments(
-    log_levels: Floats, rates: Floats, log_median: Floats, beta: float
+    log_levels: Floats, rates: Floats, log_median: Floats, beta: float | Floats
 ) -> Floats:
     """Return G_i exp(s z_i + s²/2) [Φ(z_{i+1} + s) − Φ(z_i + s)], with s = kβ.
 

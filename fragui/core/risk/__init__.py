@@ -1,0 +1,1 @@
+"""Risk beyond one rate: damage states, several sources, intermediate response and loss."""

@@ -1,0 +1,200 @@
+"""The chance of each damage state, at a known intensity and over a lifetime."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core.checks import Floats, InputError, float_array, listing, positive, warn
+from fragui.core.crossings import find_crossings
+from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.hazard import HazardCurves
+from fragui.core.rates import exact_rates, on_hazard, probability_in, too_short, with_ends
+from fragui.core.risk.quadrature import corners_of, integrate
+from fragui.core.rules import checked_rule, interval_rates, rule_notices
+
+_REPAIR = (
+    "Where curves cross, the lighter state is taken to be as likely as the worse, so that the "
+    "probabilities of being in each state are 0 or more and sum to 1. The rates and probabilities "
+    "of reaching a state still follow its own curve."
+)
+
+
+class DamageRisk:
+    """How often each damage state is reached at each site, and how likely it is within `years`.
+
+    Parameters
+    ----------
+    model
+        Damage states, or one curve.
+    hazard
+        The sites.
+    years
+        The time t.
+    rule
+        As for `failure_rate`.
+
+    Attributes
+    ----------
+    rates : numpy.ndarray
+        λ of reaching or exceeding each state, per year: a row for each site, a column for each
+        state.
+    probabilities : numpy.ndarray
+        1 − exp(−λt), likewise.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
+    >>> risk = DamageRisk(frame, fragui.demo.us_cities()["Seattle WA"], years=50)
+    >>> risk.probabilities.round(3), risk.state_probabilities.round(3)
+    (array([[0.069, 0.005]]), array([[0.931, 0.064, 0.005]]))
+    """
+
+    def __init__(
+        self,
+        model: Curve | DamageStates,
+        hazard: HazardCurves,
+        *,
+        years: float = 50,
+        rule: str = "exact",
+    ) -> None:
+        converted, self._assumed = on_hazard(model, hazard)
+        self._converted = as_damage_states(converted)
+        self.model, self.hazard = as_damage_states(model), hazard
+        self.years, self.rule = positive(years, "The time in years"), checked_rule(rule)
+        self._exact = np.column_stack([exact_rates(curve, hazard) for curve in self._converted])
+        self.rates = self._exact if rule == "exact" else self._summed(ordered=False)
+        self.probabilities: Floats = probability_in(self.rates, self.years)
+
+    def _summed(self, *, ordered: bool) -> Floats:
+        def chances(x: Floats) -> Floats:
+            found = self._converted.probability(np.atleast_2d(x))
+            return np.moveaxis(in_order(found) if ordered else found, -1, 0)
+
+        return interval_rates(chances, self.hazard.levels, self.hazard.rates, self.rule).sum(-1).T
+
+    @cached_property
+    def _ordered_rates(self) -> Floats:
+        if self.rule != "exact":
+            return self._summed(ordered=True)
+        return ordered_rates(list(self._converted), self.hazard, self._exact)
+
+    @property
+    def return_periods(self) -> Floats:
+        """1/λ in years; infinite where a state is never reached."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / self.rates
+
+    @cached_property
+    def state_probabilities(self) -> Floats:
+        """The chance that each state is the worst one reached in `years`; column 0 is no damage."""
+        return differences(probability_in(self._ordered_rates, self.years))
+
+    def annual_loss(self, loss_ratios: ArrayLike) -> Floats:
+        """Return the expected annual loss at each site, Σ Lᵢ (λᵢ − λᵢ₊₁).
+
+        `loss_ratios` gives each state's repair cost Lᵢ as a fraction of the asset's value. The
+        asset is taken to be repaired after each earthquake.
+        """
+        return np.asarray(self.annual_loss_by_state(loss_ratios).sum(axis=1))
+
+    def annual_loss_by_state(self, loss_ratios: ArrayLike) -> Floats:
+        """Return the terms of `annual_loss`, a column for each state."""
+        ratios = checked_loss_ratios(loss_ratios, self.model.names)
+        return differences(self._ordered_rates)[:, 1:] * ratios
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed, where curves cross, and where a hazard curve is too short."""
+        hazard = self.hazard
+        notices = [*hazard.notices, *self.model.notices, *self._assumed]
+        for curve, rates in zip(self._converted, self._exact.T, strict=True):
+            name = curve.name if len(self.model) > 1 else ""
+            notices += too_short(name, hazard, with_ends(curve, hazard, rates))
+        notices += crossing_notices(self.model)
+        return tuple(dict.fromkeys([*notices, *rule_notices(self.rule)]))
+
+    def __repr__(self) -> str:
+        means = self.probabilities.mean(axis=0)
+        chances = ", ".join(f"{n} {p:.3g}" for n, p in zip(self.model.names, means, strict=True))
+        where = ("on average at " if len(self.hazard) > 1 else "at ") + listing(self.hazard.names)
+        return f"<DamageRisk in {self.years:g} years {where}: {chances}>"
+
+
+def state_probabilities(
+    model: Curve | DamageStates, intensity: ArrayLike, *, unit: str | None = None
+) -> Floats:
+    """Return P(DS = dsᵢ) = P(DS ≥ dsᵢ) − P(DS ≥ dsᵢ₊₁) on the last axis, no damage first.
+
+    Where curves cross, the lighter state is taken to be as likely as the worse, with a `Notice`.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
+    >>> state_probabilities(frame, 0.3).round(3)
+    array([0.5  , 0.497, 0.003])
+    """
+    states = as_damage_states(model)
+    reached = states.probability(intensity, unit=unit)
+    if (in_order(reached) > reached).any():
+        warn(crossing_notices(states))
+    return differences(in_order(reached))
+
+
+def crossing_notices(model: DamageStates) -> list[str]:
+    """Return what the model's own notices do not yet say about its crossings."""
+    found = [crossing.notice for crossing in model.crossings()]
+    new = [text for text in found if not any(text in told for told in model.notices)]
+    return [*new, _REPAIR] if found else []
+
+
+def in_order(reached: Floats) -> Floats:
+    """Raise each state, on the last axis, to the largest of those that are worse."""
+    return np.maximum.accumulate(reached[..., ::-1], axis=-1)[..., ::-1]
+
+
+def differences(reached: Floats) -> Floats:
+    """Return 1 − the first state, then each state less the next."""
+    return -np.diff(reached, prepend=1.0, append=0.0, axis=-1) + 0.0
+
+
+def ordered_rates(curves: Sequence[Curve], hazard: HazardCurves, rates: Floats) -> Floats:
+    """Return the `rates` of curves in the hazard's unit as they are once put `in_order`."""
+
+    def lift(x: Floats) -> Floats:
+        reached = np.stack([curve.probability(x) for curve in curves], axis=-1)
+        return in_order(reached) - reached
+
+    corners = corners_of(*curves)
+    # Both sides of each corner, since a curve can jump there.
+    probes = np.outer(corners, [1 - 1e-9, 1 + 1e-9]).clip(hazard.levels.min(), hazard.levels.max())
+    if lift(probes).any():
+        crossings = [found for pair in combinations(curves, 2) for found in find_crossings(*pair)]
+        corners = np.r_[corners, [x for crossing in crossings for x in crossing.intensities]]
+        rates = rates + integrate(lift, hazard.levels, hazard.rates, corners)
+    return in_order(rates)
+
+
+def checked_loss_ratios(loss_ratios: ArrayLike, names: Sequence[str]) -> Floats:
+    ratios = np.atleast_1d(float_array(loss_ratios, "Loss ratios"))
+    if ratios.shape != (len(names),):
+        raise InputError(
+            f"Give one loss ratio for each damage state ({listing(names, 8)}): {len(names)}, not "
+            f"{ratios.size}. No damage costs nothing and needs none."
+        )
+    # Demolition can bring a loss above the asset's value, but not to twice that.
+    if (wrong := np.flatnonzero(~((ratios >= 0) & (ratios <= 2))).tolist()) != []:
+        raise InputError(
+            f"The loss ratio of {names[wrong[0]]} is {ratios[wrong[0]]:g}, but must be a fraction "
+            "of the asset's value, from 0 to 2. If it is a percentage, divide by 100."
+        )
+    if (falls := np.flatnonzero(np.diff(ratios) < 0).tolist()) != []:
+        raise InputError(
+            f"The loss ratio of {names[falls[0] + 1]} is below that of {names[falls[0]]}. List "
+            "them from the lightest state to the worst."
+        )
+    return ratios

@@ -1,0 +1,156 @@
+"""Demand models: the lognormal distribution of a response, such as drift, at each intensity."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
+from fragui.core.measures import canonical_measure, canonical_unit
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Demand:
+    """What the two kinds of demand model share."""
+
+    measure: str | None = None
+    unit: str | None = None
+    demand_measure: str | None = None
+    demand_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            measure=canonical_measure(self.measure),
+            unit=canonical_unit(self.unit),
+            demand_measure=canonical_measure(self.demand_measure),
+            demand_unit=canonical_unit(self.demand_unit),
+        )
+
+    def median_at(self, intensity: ArrayLike) -> Any:
+        """Return the median demand at each intensity, given in the model's unit."""
+        with np.errstate(over="ignore"):
+            return np.exp(self._log_median(_logarithm(intensity)))
+
+    def beta_at(self, intensity: ArrayLike) -> Any:
+        """Return the demand's dispersion at each intensity, given in the model's unit."""
+        return self._beta(_logarithm(intensity))
+
+    def _log_median(self, log_intensity: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _beta(self, log_intensity: Floats) -> Floats:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class PowerLawDemand(Demand):
+    """A demand with the median a·xᵇ and one dispersion (Cornell et al. 2002).
+
+    Parameters
+    ----------
+    coefficient, exponent
+        a, the median demand at an intensity of 1, and b.
+    beta
+        βD, the standard deviation of the demand's logarithm at a given intensity.
+    measure, unit
+        Of the intensity. Without them, those of the hazard curves apply.
+    demand_measure, demand_unit
+        Of the demand. Without them, those of the component apply.
+
+    Examples
+    --------
+    >>> PowerLawDemand(0.02, 1.0, beta=0.3).median_at([0.25, 0.5])
+    array([0.005, 0.01 ])
+    """
+
+    coefficient: float
+    exponent: float
+    beta: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self).update(
+            coefficient=positive(self.coefficient, "The demand's coefficient a"),
+            exponent=positive(self.exponent, "The demand's exponent b"),
+            beta=positive(self.beta, "The demand's dispersion βD"),
+        )
+
+    def _log_median(self, log_intensity: Floats) -> Floats:
+        return np.asarray(np.log(self.coefficient) + self.exponent * log_intensity)
+
+    def _beta(self, log_intensity: Floats) -> Floats:
+        return np.full_like(log_intensity, self.beta)[()]
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedDemand(Demand):
+    """A demand whose median and dispersion are known at some intensities, as from stripes.
+
+    Between levels the median is straight in log-log, and the dispersion straight in ln x. Beyond
+    the table the median keeps the slope of the nearest segment, and the dispersion its last value.
+    If that segment does not rise, the median is proportional to x below and constant above.
+
+    Parameters
+    ----------
+    levels
+        Intensities, in rising order.
+    medians, betas
+        The demand's median and dispersion at each level. One dispersion may serve for all.
+    measure, unit, demand_measure, demand_unit
+        As for `PowerLawDemand`.
+
+    Examples
+    --------
+    >>> TabulatedDemand([0.1, 1.6], [0.002, 0.032], [0.2, 0.4]).beta_at(0.4).round(3)
+    np.float64(0.3)
+    """
+
+    levels: Floats
+    medians: Floats
+    betas: Floats
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        levels = float_array(self.levels, "The demand table's levels")
+        medians = float_array(self.medians, "The demand table's medians")
+        betas = float_array(self.betas, "The demand table's dispersions")
+        betas = np.full(levels.shape, betas) if betas.ndim == 0 else betas
+        _check_table(levels, medians, betas)
+        vars(self).update(levels=frozen(levels), medians=frozen(medians), betas=frozen(betas))
+
+    def _log_median(self, log_intensity: Floats) -> Floats:
+        x, y = np.log(self.levels), np.log(self.medians)
+        first, last = (np.diff(y) / np.diff(x))[[0, -1]]
+        below = np.minimum(log_intensity - x[0], 0) * (first if first > 0 else 1.0)
+        above = np.maximum(log_intensity - x[-1], 0) * max(last, 0.0)
+        return np.asarray(np.interp(log_intensity, x, y) + below + above)
+
+    def _beta(self, log_intensity: Floats) -> Floats:
+        return np.interp(log_intensity, np.log(self.levels), self.betas)
+
+
+def _logarithm(intensity: ArrayLike) -> Floats:
+    return np.log(np.clip(intensities(intensity), 1e-300, 1e300))
+
+
+def _check_table(levels: Floats, medians: Floats, betas: Floats) -> None:
+    if levels.ndim != 1 or len(levels) < 2 or not levels.shape == medians.shape == betas.shape:
+        raise InputError(
+            "A demand table needs two or more levels with a median and a dispersion for each, but "
+            f"has {levels.size} levels, {medians.size} medians and {betas.size} dispersions."
+        )
+    for what, values in (("level", levels), ("median", medians), ("dispersion", betas)):
+        for row, value in enumerate(values, 1):
+            positive(value, f"The demand table's {what} number {row}")
+    for before, after in pairwise(levels):
+        if after <= before:
+            raise InputError(
+                f"A demand table's levels must rise, but {after:g} follows {before:g}. Sort it."
+            )
+    if medians[-1] <= medians[0]:
+        raise InputError(
+            f"The median demand must grow with the intensity, but goes from {medians[0]:g} to "
+            f"{medians[-1]:g}. Check the order of the columns: level, median, dispersion."
+        )

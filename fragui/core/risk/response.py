@@ -1,0 +1,222 @@
+"""Intermediate response: from shaking to a demand such as drift, and from there to failure."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from fragui.core import loglog
+from fragui.core.checks import Floats, InputError, intensities
+from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import same_measure, unit_factor, with_unit
+from fragui.core.rates import TOLERATED_SHARE, site_listing, too_short, with_ends
+from fragui.core.risk.demand import Demand, TabulatedDemand
+from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
+
+# Standard deviations of the demand between which its density is integrated.
+_SCORES = np.arange(-9.0, 13.0)
+_MOST_CORNERS = 5000
+_CHUNK = 500
+
+
+class ResponseRisk:
+    """The chain from shaking through a demand to the failure of a component, at each site.
+
+    λ(d) = ∫ G(d | x) |dλ(x)| and λ(F) = ∫∫ P(F | d) |dG(d | x)| |dλ(x)|.
+
+    Parameters
+    ----------
+    component
+        A fragility function or damage states on the demand, such as a row of FEMA P-58.
+    hazard
+        The sites. Intensities are in their unit, and demands in the component's.
+    demand
+        A `PowerLawDemand` or a `TabulatedDemand`.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> from fragui.core.risk.demand import PowerLawDemand
+    >>> seattle = fragui.demo.us_cities()["Seattle WA"]
+    >>> partition = fragui.Fragility(median=0.01, beta=0.3)
+    >>> risk = ResponseRisk(partition, seattle, demand=PowerLawDemand(0.02, 1.0, beta=0.4))
+    >>> risk.rates.round(5), risk.failure_probability([0.5]).round(3)
+    (array([0.00057]), array([0.5]))
+    """
+
+    def __init__(
+        self, component: Curve | DamageStates, hazard: HazardCurves, *, demand: Demand
+    ) -> None:
+        if not (isinstance(hazard, HazardCurves) and isinstance(demand, Demand)):
+            raise InputError("Give a component, hazard curves, and a demand model as `demand`.")
+        self.component, self.hazard, self.demand = component, hazard, demand
+        self._states = as_damage_states(component)
+        self._assumed = _checked_chain(self._states, hazard, demand)
+        self._intensity_factor = unit_factor(hazard.unit, demand.unit)
+        self._demand_factor = unit_factor(demand.demand_unit, self._states.unit)
+        self._corners = self._smooth_between()
+
+    def _distribution(self, intensity: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the demand's median and dispersion, in the hazard's and the component's units."""
+        x = intensities(intensity) * self._intensity_factor
+        median = np.clip(self.demand.median_at(x), 1e-150, 1e150) * self._demand_factor
+        return median, self.demand.beta_at(x)
+
+    def _smooth_between(self) -> Floats:
+        """Return intensities between which the demand moves by about one standard deviation."""
+        first, last = self.hazard.levels.min(), self.hazard.levels.max()
+        knots = np.unique(np.clip(np.r_[first, self._table_levels(), last], first, last))
+        medians, betas = self._distribution(knots)
+        moves = np.abs(np.diff(np.log(medians))) / np.minimum(betas[:-1], betas[1:])
+        counts = np.ceil(moves + 8 * np.abs(np.diff(np.log(betas))))
+        if counts.sum() > _MOST_CORNERS:
+            raise InputError(
+                f"A demand dispersion of {betas.min():g} is too small for so steep a median. For "
+                "a demand without scatter, give 0.01."
+            )
+        steps = zip(knots[:-1], knots[1:], counts.astype(int), strict=True)
+        return np.concatenate([knots, *(np.geomspace(a, b, n + 1)[1:-1] for a, b, n in steps)])
+
+    def _table_levels(self) -> Floats:
+        if isinstance(self.demand, TabulatedDemand):
+            return self.demand.levels / self._intensity_factor
+        return np.empty(0)
+
+    def _chances(self, intensity: ArrayLike) -> Floats:
+        medians, betas = self._distribution(intensity)
+        return np.stack([_mean_probability(curve, medians, betas) for curve in self._states], -1)
+
+    def _like_component(self, values: Floats) -> Any:
+        return values if isinstance(self.component, DamageStates) else values[..., 0][()]
+
+    def failure_probability(self, intensity: ArrayLike) -> Any:
+        """Return P(F | x) = ∫ P(F | d) |dG(d | x)|, with any damage states on the last axis."""
+        return self._like_component(self._chances(intensity))
+
+    @cached_property
+    def _integrals(self) -> Floats:
+        """λ of each state, and the part of it from intensities outside a demand table."""
+        table = self._table_levels()
+        low, high = table[[0, -1]] if table.size else (0.0, np.inf)
+
+        def both(x: Floats) -> Floats:
+            chances = self._chances(x)
+            return np.concatenate([chances, chances * ((x < low) | (x > high))[..., None]], -1)
+
+        found = integrate(both, self.hazard.levels, self.hazard.rates, self._corners)
+        return np.stack(np.split(found, 2, axis=1))
+
+    @property
+    def rates(self) -> Floats:
+        """λ(F) at each site, per year; damage states give a column each."""
+        rates: Floats = self._like_component(self._integrals[0])
+        return rates
+
+    def demand_hazard(self, levels: ArrayLike | None = None) -> HazardCurves:
+        """Return λ(d), the annual rate at which the demand exceeds each level.
+
+        By default there are 60 levels, over the demands that the hazard curves can cause.
+        """
+        demands = self._usual_demands() if levels is None else np.atleast_1d(intensities(levels))
+
+        def exceedance(x: Floats) -> Floats:
+            medians, betas = self._distribution(x)
+            with np.errstate(divide="ignore"):
+                return np.asarray(ndtr(np.log(medians[..., None] / demands) / betas[..., None]))
+
+        hazard = self.hazard
+        rates = integrate(exceedance, hazard.levels, hazard.rates, self._corners)
+        return HazardCurves(
+            demands,
+            np.minimum.accumulate(rates, axis=1),  # Rounding can lift a flat stretch.
+            names=hazard.names,
+            measure=self._states.measure or self.demand.demand_measure,
+            unit=self._states.unit or self.demand.demand_unit,
+            longitudes=hazard.longitudes,
+            latitudes=hazard.latitudes,
+        )
+
+    def _usual_demands(self) -> Floats:
+        last_levels, _ = loglog.curve_ends(self.hazard.levels, self.hazard.rates)
+        medians, betas = self._distribution([self.hazard.levels.min(), last_levels.max()])
+        return np.geomspace(medians.min(), medians.max() * np.exp(2 * betas[1]), 60)
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed, and where a hazard curve or the demand table is too short."""
+        rates, outside = self._integrals
+        ends = [
+            with_ends(_Chained(self, curve), self.hazard, rates[:, state])
+            for state, curve in enumerate(self._states)
+        ]
+        notices = [*self.hazard.notices, *self._states.notices, *self._assumed]
+        notices += too_short("", self.hazard, *ends)
+        shares = np.divide(outside, rates, out=np.zeros_like(rates), where=rates > 0).max(axis=1)
+        if (sites := shares > TOLERATED_SHARE).any():
+            low, high = (with_unit(x, self.hazard.unit) for x in self._table_levels()[[0, -1]])
+            notices.append(
+                f"Up to {shares.max():.0%} of the failure rate at "
+                f"{site_listing(self.hazard, sites)} comes from shaking "
+                f"outside the demand table ({low} to {high}), where the demand is extrapolated. "
+                "Add levels to the table."
+            )
+        return tuple(notices)
+
+
+class _Chained:
+    """One state's P(F | x), in the form of a fragility function on the intensity."""
+
+    def __init__(self, risk: ResponseRisk, curve: Curve) -> None:
+        self.probability = lambda x: _mean_probability(curve, *risk._distribution(x))
+
+
+def _mean_probability(curve: Curve, medians: Floats, betas: Floats) -> Floats:
+    """Return the mean of a fragility function over lognormal demands."""
+    if isinstance(curve, Fragility) and not (
+        curve.no_damage_limit or curve.min_intensity or curve.max_intensity
+    ):
+        return np.asarray(ndtr(np.log(medians / curve.median) / np.hypot(betas, curve.beta)))
+    corners = corners_of(curve)
+    pairs = np.column_stack([np.ravel(medians), np.ravel(betas)])
+    found = []
+    for chunk in np.array_split(pairs, len(pairs) // _CHUNK + 1):
+        median, beta = chunk[:, :1], chunk[:, 1:]
+        at_corners = np.clip(np.log(corners / median) / beta, _SCORES[0], _SCORES[-1])
+        knots = np.sort(np.hstack([at_corners, np.tile(_SCORES, (len(chunk), 1))]), axis=1)
+        widths = np.diff(knots)[..., None]
+        z = knots[:, :-1, None] + widths * POINTS
+        chances = curve.probability(median[..., None] * np.exp(beta[..., None] * z))
+        found.append((chances * np.exp(-z * z / 2) * widths * WEIGHTS).sum(axis=(1, 2)))
+    return np.minimum(np.concatenate(found) / np.sqrt(2 * np.pi), 1).reshape(np.shape(medians))
+
+
+def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand) -> list[str]:
+    """Refuse links on different measures, and return what had to be assumed."""
+    if not same_measure(demand.measure, hazard.measure):
+        raise InputError(
+            f"The demand model is on {demand.measure} but the hazard is on {hazard.measure}. Use "
+            f"hazard curves for {demand.measure}, or a demand model on {hazard.measure}."
+        )
+    if not same_measure(component.measure, demand.demand_measure):
+        raise InputError(
+            f"The component is on {component.measure} but the demand model gives "
+            f"{demand.demand_measure}. Use a demand model for {component.measure}."
+        )
+    notices = []
+    if demand.measure and not hazard.measure:
+        notices.append(f"The hazard names no measure; it is taken to be {demand.measure}.")
+    if demand.unit and not hazard.unit:
+        notices.append(f"The hazard names no unit; it is taken to be in {demand.unit}.")
+    if not demand.unit and hazard.unit not in (None, "g"):
+        notices.append(f"The demand model's intensities are taken to be in {hazard.unit}.")
+    if component.measure and not demand.demand_measure:
+        unit = f" ({component.unit})" if component.unit and not demand.demand_unit else ""
+        notices.append(f"The demand is taken to be the component's {component.measure}{unit}.")
+    elif bool(component.unit) != bool(demand.demand_unit):
+        unit = component.unit or demand.demand_unit or ""
+        notices.append(f"Both the demand and the component are taken to be in one unit: {unit}.")
+    return notices

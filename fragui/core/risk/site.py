@@ -1,0 +1,132 @@
+"""The failure rate of one site, taken apart."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from fragui.core import loglog
+from fragui.core.checks import Floats, InputError, fraction, intensities, positive, warn
+from fragui.core.damage_states import Curve
+from fragui.core.hazard import HazardCurves
+from fragui.core.rates import failure_rate_details, on_hazard, one_curve, rates_on_arrays
+from fragui.core.risk.quadrature import corners_of, integrate
+from fragui.core.segments import lognormal_segments
+
+
+class FailureIntegral:
+    """Which shaking causes the failures at one site: the parts of λ = ∫ P |dG|.
+
+    Intensities are in the hazard's unit.
+
+    Parameters
+    ----------
+    fragility
+        One curve.
+    site
+        Hazard curves with one site, such as ``cities["Seattle WA"]``.
+
+    Attributes
+    ----------
+    rate : float
+        λ, per year.
+    notices : tuple of str
+        What was assumed, and whether the hazard curve is too short.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> parts = FailureIntegral(fragui.Fragility(0.5, 0.4), fragui.demo.us_cities()["Seattle WA"])
+    >>> round(1 / parts.rate), round(parts.intensity_at_share(0.5), 2)
+    (2154, 0.48)
+    """
+
+    def __init__(self, fragility: Curve, site: HazardCurves) -> None:
+        self.fragility, _ = on_hazard(one_curve(fragility), site)
+        if len(site) > 1:
+            raise InputError(
+                f"The integral is taken apart for one site, but there are {len(site):,}. Pick one, "
+                f"as in hazard[{site.names[0]!r}]."
+            )
+        details = failure_rate_details(fragility, site)
+        self.site, self.rate = site, float(details.rates[0])
+        self.notices = (*site.notices, *details.notices)
+        self._levels, self._rates = site.curve()
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The first level, and the last with a positive rate."""
+        last_level, _ = loglog.curve_ends(self._levels, self._rates[None])
+        return float(self._levels[0]), float(last_level[0])
+
+    def density(self, intensity: ArrayLike) -> Floats:
+        """Return P |dG/d ln x|: failures per year, per unit of the intensity's logarithm."""
+        x = intensities(intensity)
+        slopes = loglog.densities_at(self._levels, self._rates[None], x.ravel())
+        return np.asarray(self.fragility.probability(x) * slopes.reshape(x.shape))[()]
+
+    def cumulative(self, intensity: ArrayLike) -> Floats:
+        """Return the rate of failures from shaking up to each intensity; λ at the curve's end."""
+        x = intensities(intensity)
+        ends = np.clip(x.reshape(-1, 1), *self.span)
+        at_ends = loglog.rates_at(self._levels, self._rates[None], ends.T).T
+        # The curve cut short at x counts all stronger shaking at P(x), which is taken off again.
+        cut = np.minimum(self._levels, ends), np.maximum(self._rates, at_ends)
+        beyond = (self.fragility.probability(ends) * at_ends)[:, 0]
+        below = np.clip(rates_on_arrays(self.fragility, *cut) - beyond, 0, self.rate)
+        return np.where(x >= self.span[1], self.rate, below.reshape(x.shape))[()]
+
+    def intensity_at_share(self, share: float) -> float:
+        """Return the intensity below which `share` of the failures occur; NaN if there are none."""
+        target = fraction(share, "The share of failures") * self.rate
+        if target == 0:
+            return float("nan")
+        first, last = self.span
+        if first == last:
+            return first
+        # One pass over a grid costs as much as one point, and leaves the search a few steps.
+        grid = np.geomspace(first, last, 128)
+        upper = max(int(np.argmax(self.cumulative(grid) >= target)), 1)
+        return float(
+            brentq(lambda x: self.cumulative(x) - target, grid[upper - 1], grid[upper], rtol=1e-9)
+        )
+
+
+def failure_probability(fragility: Curve, hazard: HazardCurves, *, years: float) -> Floats:
+    """Return P(F) = ∫ P |dG| at each site, where G is the CCDF of the worst shaking in `years`.
+
+    G = 1 − exp(−t λ(x)). Only the strongest shaking of those years can cause failure here, so the
+    result is a little below 1 − exp(−λt), in which every earthquake gets its chance.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> seattle = fragui.demo.us_cities()["Seattle WA"]
+    >>> failure_probability(fragui.Fragility(0.5, 0.4), seattle, years=50).round(4)
+    array([0.0226])
+    """
+    warn(failure_rate_details(fragility, hazard).notices)
+    return ccdf_probabilities(on_hazard(one_curve(fragility), hazard)[0], hazard, years)
+
+
+def ccdf_probabilities(curve: Curve, hazard: HazardCurves, years: float) -> Floats:
+    """Return `failure_probability` for a curve that is already in the hazard's unit."""
+    found = integrate(
+        lambda x: curve.probability(x)[..., None],
+        hazard.levels,
+        hazard.rates,
+        corners_of(curve),
+        years=positive(years, "The time in years"),
+    )
+    return np.minimum(found[:, 0], 1.0)
+
+
+def sampled_rates(medians: Floats, betas: Floats, site: HazardCurves) -> Floats:
+    """Return λ at one site for each of many lognormal curves in the site's unit."""
+    levels, rates = site.curve()
+    log_levels, log_medians = np.log(levels), np.log(medians)
+    repeated = np.broadcast_to(rates, (len(medians), len(rates)))
+    segments = lognormal_segments(log_levels, repeated, log_medians[:, None], betas[:, None])
+    return np.asarray(ndtr((log_levels[0] - log_medians) / betas) * rates[0] + segments.sum(axis=1))

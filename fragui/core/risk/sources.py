@@ -1,0 +1,188 @@
+"""Failure at one site from several earthquake sources, each with its own hazard and fragility."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragui.core import loglog
+from fragui.core.checks import Floats, InputError, float_array, intensities, listing, positive
+from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.rates import (
+    FailureRates,
+    exact_rates,
+    on_hazard,
+    one_curve,
+    probability_in,
+    too_short,
+    with_ends,
+)
+from fragui.core.risk.quadrature import corners_of, shaking
+from fragui.core.risk.site import ccdf_probabilities
+
+# Three thirds typed as 0.333 pass; a forgotten source does not.
+_SUM_TOLERANCE = 2e-3
+
+
+class SourceRisk:
+    """Failure at one site from several sources. Each method answers a different question.
+
+    Parameters
+    ----------
+    fragility
+        One curve for all sources, or a curve for each: in their order, or by their names.
+    sources
+        Hazard curves with a row for each source. Intensities are in their unit.
+
+    Attributes
+    ----------
+    rates : numpy.ndarray
+        λ(F | s), the failures per year that each source causes.
+    rate : float
+        How often does it fail? λ(F) = Σ λ(F | s).
+    notices : tuple of str
+        What was assumed, and where a curve is too short.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> from fragui.demo.sources import seattle_sources
+    >>> risk = SourceRisk(fragui.Fragility(0.5, 0.4), seattle_sources())
+    >>> risk.names, risk.shares.round(2)
+    (('Crustal', 'Intraslab', 'Interface'), array([0.42, 0.28, 0.31]))
+    """
+
+    def __init__(
+        self, fragility: Curve | Sequence[Curve] | Mapping[str, Curve], sources: HazardCurves
+    ) -> None:
+        if not isinstance(sources, HazardCurves):
+            raise InputError("Give the fragility and then HazardCurves with a row for each source.")
+        self.sources, self.names = sources, tuple(sources.names)
+        if isinstance(fragility, DamageStates) or not isinstance(fragility, Sequence | Mapping):
+            fragility = [one_curve(fragility)] * len(sources)
+        given = by_source(fragility, self.names, "fragility functions")
+        curves, assumed = zip(*(on_hazard(one_curve(c), sources) for c in given), strict=True)
+        self.fragilities: tuple[Curve, ...] = curves
+        results = [with_ends(curve, sources, exact_rates(curve, sources)) for curve in curves]
+        self.rates = np.diag([result.rates for result in results]).copy()
+        self.rate = float(self.rates.sum())
+        # A source's short curve matters only as far as it changes the total.
+        ends = FailureRates(
+            np.full(len(sources), self.rate),
+            np.diag([result.first_level_share for result in results]) * np.nan_to_num(self.shares),
+            np.diag([result.omitted_bound for result in results]),
+            (),
+        )
+        notices = [*sources.notices, *sum(assumed, ()), *too_short("", sources, ends)]
+        self.notices = tuple(dict.fromkeys([*notices, *_different_places(sources)]))
+
+    @property
+    def shares(self) -> Floats:
+        """Each source's part of the failure rate; NaN if nothing fails."""
+        return _shares(self.rates, np.nan)
+
+    def probability(self, years: float) -> float:
+        """How likely is failure from any source within `years`? 1 − exp(−t Σ λ(F | s))."""
+        return float(probability_in(self.rate, years))
+
+    def weights(self, intensity: ArrayLike) -> Floats:
+        """Which source caused shaking of this intensity? p(s) = |dλ_s| / Σ |dλ_s|.
+
+        The sources are on the last axis. The weights are NaN where no curve falls.
+        """
+        x = intensities(intensity)
+        slopes = loglog.densities_at(self.sources.levels, self.sources.rates, x.ravel())
+        return _shares(slopes, np.nan).T.reshape(*x.shape, -1)
+
+    def probability_at(self, intensity: ArrayLike) -> Any:
+        """How likely is failure at a known intensity from an unknown source? Σ P(F | x, s) p(s)."""
+        chances = np.stack([curve.probability(intensity) for curve in self.fragilities], axis=-1)
+        return (chances * self.weights(intensity)).sum(axis=-1)
+
+    def probabilities_alone(self, years: float) -> Floats:
+        """How likely is failure within `years`, if one source acts alone? P(F | s) = ∫ P |dG_s|.
+
+        G_s is the CCDF of that source's strongest shaking in those years.
+        """
+        pairs = enumerate(self.fragilities)
+        return np.array([ccdf_probabilities(curve, self.sources, years)[s] for s, curve in pairs])
+
+    def probability_given(
+        self, probabilities: Sequence[float] | Mapping[str, float], years: float
+    ) -> float:
+        """How likely is failure, if just one source acts, with these odds? Σ P(F | s) p(s)."""
+        chosen = source_probabilities(probabilities, self.names)
+        return float(chosen @ self.probabilities_alone(years))
+
+    def blended_probability(self, years: float) -> float:
+        """How likely is failure from one source that is a blend of them all?
+
+        P(F) = ∫ (Σ P(F | x, s) p_s) (Σ |dG_s| p_s), with p_s = |dG_s| / Σ |dG_s|. This is **not**
+        the chance of failure from any source: identical sources give one source's value. For that
+        chance, use `probability`.
+        """
+        levels = np.unique(self.sources.levels)
+        # Every source gets the same nodes; the shaking below its first level stays uncounted.
+        rates = loglog.rates_at(self.sources.levels, self.sources.rates, levels)
+        nodes = shaking(levels, rates, corners_of(*self.fragilities))
+        changes = nodes.weights(positive(years, "The time in years"))
+        weights = _shares(changes, 0.0)
+        chances = np.array([curve.probability(nodes.intensities[0]) for curve in self.fragilities])
+        return float((chances * weights).sum(axis=0) @ (changes * weights).sum(axis=0))
+
+    def __repr__(self) -> str:
+        width = max(map(len, (*self.names, "Total")))
+        rows = zip(self.names, self.rates, self.shares, strict=True)
+        lines = [f"{name:<{width}}  {rate:.3e}/yr  {share:6.1%}" for name, rate, share in rows]
+        return "\n".join([*lines, f"{'Total':<{width}}  {self.rate:.3e}/yr"])
+
+
+def _shares(parts: Floats, otherwise: float) -> Floats:
+    total = parts.sum(axis=0)
+    return np.divide(parts, total, out=np.full(parts.shape, otherwise), where=total > 0)
+
+
+def _different_places(sources: HazardCurves) -> list[str]:
+    places = (sources.longitudes, sources.latitudes)
+    if not any(degrees is not None and np.ptp(degrees) > 0.01 for degrees in places):
+        return []
+    return [
+        f"The curves of {listing(sources.names)} are for different places, but are added as "
+        "sources at one site. Check that the rows are sources and not sites."
+    ]
+
+
+def by_source(values: Sequence[Any] | Mapping[str, Any], names: Sequence[str], what: str) -> list:
+    """Return one of `values` for each source, in the sources' order."""
+    if isinstance(values, Mapping):
+        if set(values) != set(names):
+            raise InputError(
+                f"The {what} are for {listing([str(key) for key in values], 8) or 'nothing'}, but "
+                f"the sources are {listing(names, 8)}. Give one for each source."
+            )
+        return [values[name] for name in names]
+    listed = list(values) if np.iterable(values) else [values]
+    if len(listed) != len(names):
+        raise InputError(
+            f"The {len(names)} sources ({listing(names, 8)}) need {len(names)} {what}, not "
+            f"{len(listed)}."
+        )
+    return listed
+
+
+def source_probabilities(values: Any, names: Sequence[str]) -> Floats:
+    """Return p(s) in the sources' order, if it is a probability distribution."""
+    found = float_array(by_source(values, names, "probabilities"), "Source probabilities")
+    if (wrong := np.flatnonzero(~((found >= 0) & (found <= 1)))).size:
+        raise InputError(
+            f"The probability of {names[wrong[0]]} is {found[wrong[0]]:g}, but must lie between 0 "
+            "and 1. If it is a percentage, divide by 100."
+        )
+    if abs(found.sum() - 1) > _SUM_TOLERANCE:
+        raise InputError(
+            f"The source probabilities sum to {found.sum():.4g}, but must sum to 1: exactly one "
+            "source acts. Change them, or divide each by their sum."
+        )
+    return found / found.sum()

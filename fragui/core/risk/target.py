@@ -1,0 +1,91 @@
+"""The median capacity that meets a target probability of failure."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import elementwise
+
+from fragui.core import loglog
+from fragui.core.checks import Floats, InputError, fraction, positive, warn
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import unit_factor
+from fragui.core.rates import (
+    FailureRates,
+    on_hazard,
+    one_curve,
+    shifted_rates,
+    site_listing,
+    too_short,
+)
+
+# The median is sought up to this many dispersions beyond the hazard levels.
+_REACH = 30
+
+
+def required_median(
+    fragility: Fragility, hazard: HazardCurves, *, probability: float = 0.01, years: float = 50
+) -> Floats:
+    """Return the median θ at each site that makes 1 − exp(−λt) equal `probability`.
+
+    The curve keeps its dispersion, limits and unit. Where no median gives that probability, the
+    result is NaN and a `Notice` says so.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> seattle = fragui.demo.us_cities()["Seattle WA"]
+    >>> required_median(Fragility(0.5, 0.6), seattle, probability=0.01, years=50).round(3)
+    array([0.871])
+    """
+    medians, notices = solve_medians(fragility, hazard, probability, years)
+    warn(notices)
+    return medians
+
+
+def solve_medians(
+    fragility: Fragility, hazard: HazardCurves, probability: float, years: float
+) -> tuple[Floats, list[str]]:
+    """Return what `required_median` does, with its notices as data."""
+    fragility = one_curve(fragility)
+    curve, assumed = on_hazard(fragility, hazard)
+    if not isinstance(curve, Fragility):
+        raise InputError("A table has no median to solve for. Fit a lognormal curve to it first.")
+    chance = fraction(probability, "The target probability")
+    target = -np.log1p(-chance) / positive(years, "The time in years")
+    standard, levels = replace(curve, median=1.0), hazard.levels
+
+    def excess(log_median: Floats, sites: np.ndarray) -> Floats:
+        rows = levels if levels.ndim == 1 else levels[sites]
+        rates = shifted_rates(standard, rows, hazard.rates[sites], log_median)
+        return np.asarray(np.log(np.maximum(rates, 1e-300) / target))
+
+    reach = _REACH * curve.beta
+    bracket = np.log(levels.min()) - reach, np.log(levels.max()) + reach
+    sites = np.arange(len(hazard))
+    root = elementwise.find_root(excess, bracket, args=(sites,), tolerances={"xatol": 1e-12})
+    medians = np.where(root.success, np.exp(np.clip(root.x, -700, 700)), np.nan)
+    notices = [*assumed, *_short_curves(standard, hazard, medians, target)]
+    if not root.success.all():
+        notices.append(
+            f"No median gives {100 * chance:g}% in {years:g} years at "
+            f"{site_listing(hazard, ~root.success)}: the shaking that the hazard curve "
+            "lists is rarer than that, even if all of it causes failure."
+        )
+    return medians * unit_factor(curve.unit, fragility.unit), notices
+
+
+def _short_curves(
+    standard: Fragility, hazard: HazardCurves, medians: Floats, target: float
+) -> list[str]:
+    unlimited = Fragility(1.0, standard.beta)
+    lowest, highest = standard.min_intensity or 0.0, standard.max_intensity or np.inf
+
+    def chance(x: Floats | float) -> Floats:
+        ratio = np.nan_to_num(np.clip(x, lowest, highest) / medians)
+        return np.where(x > (standard.no_damage_limit or 0.0), unlimited.probability(ratio), 0.0)
+
+    last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)
+    share = chance(hazard.levels[..., 0]) * hazard.rates[:, 0] / target
+    omitted = (chance(np.inf) - chance(last_level)) * last_rate
+    return too_short("", hazard, FailureRates(np.full(len(hazard), target), share, omitted, ()))
