@@ -1,0 +1,197 @@
+"""The Survey page's inputs: the user's files, and the settings of the Bayesian fit."""
+
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import param
+
+from fragui.core.checks import InputError, finite, positive
+from fragui.core.measures import canonical_measure
+from fragui.formats.rupture import read_rupture, rupture_contents
+from fragui.formats.source import Source
+from fragui.formats.survey import read_sites, survey_from_tables
+from fragui.formats.survey_columns import find
+from fragui.formats.table import Table
+from fragui.models.study import Chosen, Quantity
+from fragui.survey import CorrelationModel, Priors, Rupture, Survey
+from fragui.survey.measures import unit_of
+from fragui.survey.tables import MODEL_COLUMNS
+
+MOTIONS = {
+    "Bindi 2011, rupture file": "rupture",
+    "Bindi 2011, epicentre": "point",
+    "Columns of mean, τ and φ": "columns",
+}
+_PRIORS = Priors()
+
+
+def count(least: int, most: int, value: Any, what: str) -> float:
+    number = finite(value, what)
+    if not (least <= number <= most and number.is_integer()):
+        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {number:g}.")
+    return number
+
+
+class SurveySettings(param.Parameterized):
+    """The arguments of `sample_posterior`, with the priors spread out."""
+
+    beta_shape = Quantity(_PRIORS.beta_shape, positive, label="Shape for β")
+    beta_scale = Quantity(_PRIORS.beta_scale, positive, label="Scale for β")
+    threshold_mean = Quantity(_PRIORS.threshold_mean, finite, label="Mean of η1")
+    threshold_sd = Quantity(_PRIORS.threshold_sd, positive, label="Standard deviation of η1")
+    increment_shape = Quantity(_PRIORS.increment_shape, positive, label="Shape for the steps")
+    increment_rate = Quantity(_PRIORS.increment_rate, positive, label="Rate for the steps")
+    seed = Quantity(
+        0, partial(count, 0, 99_999), label="Seed", doc="The same seed gives the same draws"
+    )
+    chains = Quantity(4, partial(count, 2, 16), label="Chains", doc="They share the cores")
+    min_ess = Quantity(
+        400,
+        partial(count, 400, 20_000),
+        label="Effective sample size",
+        doc="Sampling stops here, once R-hat is at most 1.01",
+    )
+    max_draws = Quantity(
+        5000,
+        partial(count, 10, 50_000),
+        label="Most draws a chain",
+        doc="Sampling gives up here, and says so",
+    )
+    neighbours = Quantity(
+        30, partial(count, 5, 100), label="Neighbours", doc="More is slower and closer to exact"
+    )
+
+    def values(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in self.param if name != "name"}
+
+    def arguments(self) -> dict[str, Any]:
+        values = self.values()
+        priors = Priors(**{item.name: values.pop(item.name) for item in fields(Priors)})
+        return {"priors": priors, **{name: int(value) for name, value in values.items()}}
+
+    def reset(self) -> None:
+        self.param.update({name: self.param[name].default for name in self.values()})
+
+
+class SurveyFiles(param.Parameterized):
+    """The user's own survey. A number that is None is the rupture file's, or still missing."""
+
+    buildings = Chosen(None, check="_check_table", label="Buildings")
+    stations = Chosen(None, check="_check_table", label="Stations")
+    rupture = Chosen(None, check="_check_rupture", label="Rupture")
+    measure = Chosen("SA(0.3)", check="_check_measure", label="Measure")
+    motion = param.Selector(default="rupture", objects=MOTIONS, label="Model")
+    magnitude = Chosen(None, check="_check_magnitude", label="Magnitude")
+    rake = Chosen(None, check="_check_rake", label="Rake (°)")
+    longitude = Chosen(None, check="_check_longitude", label="Longitude (°)")
+    latitude = Chosen(None, check="_check_latitude", label="Latitude (°)")
+    columns = param.Dict(default={})
+
+    def __init__(self, **params: Any) -> None:
+        self._tables: dict[Source, Table] = {}
+        super().__init__(**params)
+
+    def table(self, source: Source) -> Table:
+        if source not in self._tables:
+            table, kept = read_sites(source), (self.buildings, self.stations)
+            self._tables = {old: self._tables[old] for old in kept if old in self._tables}
+            self._tables[source] = table
+        return self._tables[source]
+
+    def use_buildings(self, source: Source) -> None:
+        """Take a new table, and its own ground motion if it has some and there is no rupture."""
+        table = self.table(source)
+        own = all(find(table, role, {}) is not None for role in MODEL_COLUMNS)
+        motion = "rupture" if self.motion == "columns" else self.motion
+        if own and motion == "rupture" and self.rupture is None:
+            motion = "columns"
+        kept = {role: name for role, name in self.columns.items() if role == "recorded"}
+        self.param.update(buildings=source, motion=motion, columns=kept)
+
+    def use_stations(self, source: Source | None) -> None:
+        self._check_table(source)
+        kept = {role: name for role, name in self.columns.items() if role != "recorded"}
+        self.param.update(stations=source, columns=kept)
+
+    def use_rupture(self, source: Source) -> None:
+        self._check_rupture(source)
+        self.param.update(rupture=source, magnitude=None, rake=None)
+
+    def choose_column(self, role: str, name: str) -> None:
+        self.columns = {key: value for key, value in {**self.columns, role: name}.items() if value}
+
+    def stated(self, name: str) -> float | None:
+        """Return the magnitude or the rake that the rupture file gives."""
+        if self.motion != "rupture" or self.rupture is None:
+            return None
+        return rupture_contents(self.rupture)[1].get(name)
+
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.param if name != "name"}
+
+    def survey(self, correlation: CorrelationModel) -> Survey:
+        if self.buildings is None:
+            raise InputError(
+                "Choose a table of buildings, with their longitude, latitude, Vs30, class and "
+                "damage state."
+            )
+        return survey_from_tables(
+            self.table(self.buildings),
+            self.stations and self.table(self.stations),
+            measure=self.measure,
+            rupture=self._rupture(),
+            columns=self.columns,
+            correlation=correlation,
+        )
+
+    def _rupture(self) -> Rupture | None:
+        if self.motion == "columns":
+            return None
+        if self.motion == "rupture" and self.rupture is None:
+            raise InputError("Choose a rupture file, or another model of the ground motion.")
+        needed = ("magnitude", "rake", *(("longitude", "latitude") * (self.motion == "point")))
+        for name in needed:
+            if getattr(self, name) is None and self.stated(name) is None:
+                raise InputError(f"Enter the earthquake's {name}.")
+        source = {"magnitude": self.magnitude, "rake": self.rake}
+        if self.motion == "point":
+            return Rupture([[(self.longitude, self.latitude)]], **source)
+        return read_rupture(self.rupture, **source)
+
+    def _check_table(self, source: Source | None) -> Source | None:
+        if source is not None:
+            self.table(source)
+        return source
+
+    def _check_rupture(self, source: Source | None) -> Source | None:
+        if source is not None:
+            rupture_contents(source)
+        return source
+
+    def _check_measure(self, text: str) -> str:
+        if not (measure := canonical_measure(text)) or not unit_of(measure):
+            raise InputError(
+                f"The measure must be PGA, PGV or an SA such as SA(0.3), not {text!r}."
+            )
+        return measure
+
+    def _check_magnitude(self, value: Any) -> float | None:
+        return _optional(value, "The magnitude", 1, 10)
+
+    def _check_rake(self, value: Any) -> float | None:
+        return _optional(value, "The rake", -180, 360)
+
+    def _check_longitude(self, value: Any) -> float | None:
+        return _optional(value, "The longitude", -180, 360)
+
+    def _check_latitude(self, value: Any) -> float | None:
+        return _optional(value, "The latitude", -90, 90)
+
+
+def _optional(value: Any, what: str, lowest: float, highest: float) -> float | None:
+    if value is None or value == "":
+        return None
+    if not lowest <= (number := finite(value, what)) <= highest:
+        raise InputError(f"{what} must lie between {lowest} and {highest}, but is {number:g}.")
+    return number

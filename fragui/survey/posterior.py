@@ -1,0 +1,160 @@
+"""The result of a Bayesian survey fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from fragui.core.checks import Floats, InputError, fraction, intensities, listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.fragility import Fragility
+from fragui.survey.measures import unit_of
+
+MOST_RHAT, LEAST_ESS = 1.01, 400
+
+
+def parameter_names(medians: int) -> list[str]:
+    return ["beta", *(f"median_{state}" for state in range(1, medians + 1))]
+
+
+def stacked(betas: Floats, medians: Floats) -> Floats:
+    """Return the draws as (parameter, chain, draw), in the order of `Posterior.parameters`."""
+    joined = np.concatenate([betas[..., None], medians], axis=-1)
+    return np.moveaxis(joined.reshape(*betas.shape[:2], -1), -1, 0)
+
+
+def diagnose(betas: Floats, medians: Floats) -> tuple[Floats, Floats]:
+    """Return each parameter's bulk effective sample size and rank-normalised split R-hat."""
+    from arviz_stats.base import array_stats
+
+    draws = stacked(betas, medians)
+    with np.errstate(all="ignore"):
+        ess, rhat = array_stats.ess(draws), array_stats.rhat(draws)
+    # Chains that never moved have no diagnostics, and must not pass for good ones.
+    return np.nan_to_num(ess, nan=0.0), np.where(np.isnan(rhat), np.inf, rhat)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Posterior:
+    """Draws of each class's curves, and the ground motion that goes with them.
+
+    Attributes
+    ----------
+    betas, medians
+        The draws, as (chain, draw, class) and (chain, draw, class, state from 1).
+    buildings, grid
+        For each site, the ``median`` of IM and the ``sd`` of ln IM, with ``prior_median`` and
+        ``prior_sd`` from the stations alone.
+    divergences
+        How many trajectories failed after the warm-up.
+    notices
+        What was assumed. If the chains have not converged, the first says so.
+    """
+
+    classes: tuple[str, ...]
+    measure: str
+    betas: Floats
+    medians: Floats
+    buildings: pd.DataFrame
+    grid: pd.DataFrame
+    seed: int
+    divergences: int
+    notices: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        vars(self)["classes"] = tuple(self.classes)
+        if self.medians.shape[:-1] != self.betas.shape or self.betas.shape[2:] != (
+            len(self.classes),
+        ):
+            raise InputError("The draws of β and of the medians do not match the classes.")
+        vars(self)["notices"] = tuple(dict.fromkeys((*self._warning, *self.notices)))
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the medians and of the ground motion."""
+        return unit_of(self.measure)
+
+    @cached_property
+    def _diagnostics(self) -> tuple[Floats, Floats]:
+        return diagnose(self.betas, self.medians)
+
+    @property
+    def converged(self) -> bool:
+        """Whether every parameter has R-hat ≤ 1.01 and an effective sample size of 400."""
+        ess, rhat = self._diagnostics
+        return bool(ess.min() >= LEAST_ESS and rhat.max() <= MOST_RHAT)
+
+    @property
+    def _warning(self) -> tuple[str, ...]:
+        ess, rhat = self._diagnostics
+        text = (
+            f"Not converged: the worst R-hat is {rhat.max():.3f} (at most {MOST_RHAT} is needed) "
+            f"and the least effective sample size {ess.min():,.0f} (at least {LEAST_ESS}). Do not "
+            "rely on these curves; allow more draws."
+        )
+        return () if self.converged else (text,)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """A row for each class and parameter: mean, sd, the 90% interval, ess and rhat."""
+        draws = stacked(self.betas, self.medians)
+        names = parameter_names(self.medians.shape[-1])
+        lower, upper = np.quantile(draws, [0.05, 0.95], axis=(1, 2))
+        return pd.DataFrame(
+            {
+                "class": np.repeat(self.classes, len(names)),
+                "parameter": names * len(self.classes),
+                "mean": draws.mean(axis=(1, 2)),
+                "sd": draws.std(axis=(1, 2), ddof=1),
+                "q05": lower,
+                "q95": upper,
+                "ess": self._diagnostics[0],
+                "rhat": self._diagnostics[1],
+                "converged": self.converged,
+            }
+        )
+
+    @property
+    def curves(self) -> dict[str, DamageStates]:
+        """Each class's curves at the posterior means of β and ln θ, for rotation or risk."""
+        betas = self.betas.mean(axis=(0, 1))
+        medians = np.exp(np.log(self.medians).mean(axis=(0, 1)))
+        return {
+            name: DamageStates(
+                [Fragility(median, beta, measure=self.measure, unit=self.unit) for median in row],
+                id=name if self.converged else f"{name} (not converged)",
+                notices=self._warning,
+            )
+            for name, beta, row in zip(self.classes, betas, medians, strict=True)
+        }
+
+    def band(self, name: str, intensity: ArrayLike, *, level: float = 0.9) -> Floats:
+        """Return a class's credible band, as (lower and upper, intensity, state)."""
+        tail = (1 - fraction(level, "The level")) / 2
+        betas, medians = self._draws(name)
+        with np.errstate(divide="ignore"):
+            logs = np.log(intensities(intensity))
+        scores = (logs[..., None, None] - np.log(medians.T)) / betas
+        return ndtr(np.quantile(scores, [tail, 1 - tail], axis=-1, method="inverted_cdf"))
+
+    def _draws(self, name: str) -> tuple[Floats, Floats]:
+        """Return one class's β and medians, with a row for each draw of every chain."""
+        if name not in self.classes:
+            raise InputError(f"There is no class {name!r}. Choose from {listing(self.classes, 8)}.")
+        index = self.classes.index(name)
+        betas = self.betas[:, :, index].ravel()
+        return betas, self.medians[:, :, index].reshape(len(betas), -1)
+
+    def __repr__(self) -> str:
+        chains, draws, _ = self.betas.shape
+        table = self.parameters.drop(columns="converged").round({"ess": 0})
+        return "\n".join(
+            [
+                f"Posterior on {self.measure}, from {chains} chains of {draws:,} draws",
+                *self.notices,
+                table.to_string(index=False, float_format="{:.4g}".format),
+            ]
+        )

@@ -1,0 +1,94 @@
+"""Surveys simulated from known curves, to see what a fit can recover."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fragui.core.checks import Floats, InputError, listing
+from fragui.core.damage_states import DamageStates, as_damage_states
+from fragui.core.fragility import Fragility
+from fragui.core.measures import same_measure
+from fragui.survey.bindi import GroundMotionModel
+from fragui.survey.correlation import CorrelationModel
+from fragui.survey.rupture import Rupture, positions
+from fragui.survey.sampler import whole
+from fragui.survey.survey import Survey
+from fragui.survey.tables import TableLike, checked
+from fragui.survey.vecchia import SparseField, distinct_places
+
+_NEIGHBOURS = 40
+
+
+def simulate_survey(
+    curves: Mapping[str, DamageStates | Fragility],
+    buildings: TableLike,
+    stations: TableLike | None = None,
+    *,
+    measure: str,
+    rupture: Rupture | None = None,
+    model: GroundMotionModel | None = None,
+    correlation: CorrelationModel | None = None,
+    seed: int = 0,
+) -> Survey:
+    """Draw a field of ground motion, and then each building's state from its class's `curves`.
+
+    The other arguments are those of `Survey`, but the buildings need no ``state``. The field
+    agrees with what the stations ``recorded``; without that column, the recordings are simulated
+    too. The result has `true_curves`, and its buildings have a ``true_intensity``.
+
+    Examples
+    --------
+    >>> street = {"longitude": np.linspace(13.3, 13.5, 500), "latitude": 42.3, "class": "A"}
+    >>> shaking = {"mean": -1.0, "tau": 0.3, "phi": 0.6}
+    >>> simulate_survey({"A": Fragility(0.4, 0.5)}, street | shaking, measure="PGA")
+    <Survey of 500 buildings on PGA: classes A; 0 stations>
+    """
+    random = np.random.default_rng(whole(seed, "The seed", 0))
+    survey = Survey(
+        checked(buildings, "buildings", ()).assign(state=0),
+        measure=measure,
+        rupture=rupture,
+        model=model,
+        correlation=correlation,
+    )
+    if stations is not None:
+        table = survey._located(stations, "stations")
+        if "recorded" not in table:
+            table["recorded"] = _draw_intensity(survey, table, random)
+        survey = replace(survey, stations=table)
+    truth = _true_curves(curves, survey)
+    table = survey.buildings.copy()
+    table["true_intensity"] = _draw_intensity(survey, table, random)
+    chance = random.random(len(table))
+    for name, states in truth.items():
+        own = (table["class"] == name).to_numpy()
+        reached = states.probability(table["true_intensity"][own]) > chance[own, None]
+        table.loc[own, "state"] = (reached * np.arange(1, len(states) + 1)).max(axis=1)
+    return replace(survey, buildings=table, true_curves=truth)
+
+
+def _draw_intensity(survey: Survey, table: pd.DataFrame, random: np.random.Generator) -> Floats:
+    if not len(table):
+        return np.empty(0)
+    prior = survey._marginals(table)
+    places, place = distinct_places(positions(table["longitude"], table["latitude"]))
+    sparse = SparseField.build(survey._field, places, _NEIGHBOURS)
+    within = sparse.correlate(random.standard_normal(len(places)))[place]
+    return np.exp(prior.mean + prior.between * random.standard_normal() + prior.phi * within)
+
+
+def _true_curves(
+    curves: Mapping[str, DamageStates | Fragility], survey: Survey
+) -> dict[str, DamageStates]:
+    given = {str(name): as_damage_states(model) for name, model in curves.items()}
+    if missing := [name for name in survey.classes if name not in given]:
+        raise InputError(f"There are no curves for class {listing(missing)}. Give some for each.")
+    for name, model in given.items():
+        if not same_measure(model.measure, survey.measure):
+            raise InputError(
+                f"The curves of class {name} are on {model.measure}, but the survey is on "
+                f"{survey.measure}. Use one measure for both."
+            )
+    return {name: given[name].to_unit(survey.unit) for name in survey.classes}

@@ -1,0 +1,233 @@
+"""A damage survey with all that is known of its ground motion."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from fragui.core.checks import Floats, InputError, listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.measures import canonical_measure
+from fragui.survey.bindi import Bindi2011, GroundMotionModel, beyond_its_data
+from fragui.survey.conditioning import ConditionedField, Marginals, Sites
+from fragui.survey.correlation import CorrelationModel, EspositoIervolino
+from fragui.survey.measures import unit_of
+from fragui.survey.rupture import Rupture, positions
+from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, checked, class_names
+
+_MOST_CLASSES, _MOST_STATIONS = 60, 5000
+_POSITION = ("longitude", "latitude")
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Survey:
+    """Surveyed buildings, with the stations and the models that tell how hard they shook.
+
+    Parameters
+    ----------
+    buildings
+        A table with ``longitude``, ``latitude``, ``class`` and ``state`` (0 is no damage).
+    stations
+        A table with ``longitude``, ``latitude`` and the ``recorded`` intensity in g (PGV in cm/s).
+    measure
+        Such as ``"SA(0.3)"``.
+    rupture
+        With it, both tables need ``vs30`` in m/s, and `model` predicts the ground motion. Without
+        it, both need ``mean``, ``tau`` and ``phi`` of ln IM from any ground-motion model.
+    model, correlation
+        By default `Bindi2011` and `EspositoIervolino`.
+    true_curves
+        For a simulated survey, the curves of each class that it came from.
+
+    Examples
+    --------
+    >>> site = {"longitude": [13.4, 13.5], "latitude": 42.3, "mean": -1, "tau": 0.3, "phi": 0.4}
+    >>> survey = Survey({**site, "class": "A", "state": [0, 1]}, measure="PGA")
+    >>> survey.ground_motion()[["median", "sd"]].round(3)
+       median   sd
+    0   0.368  0.5
+    1   0.368  0.5
+    """
+
+    buildings: pd.DataFrame
+    stations: pd.DataFrame
+    _: KW_ONLY
+    measure: str
+    rupture: Rupture | None
+    model: GroundMotionModel
+    correlation: CorrelationModel
+    true_curves: Mapping[str, DamageStates]
+    notices: tuple[str, ...] = field(init=False)
+
+    def __init__(
+        self,
+        buildings: TableLike,
+        stations: TableLike | None = None,
+        *,
+        measure: str,
+        rupture: Rupture | None = None,
+        model: GroundMotionModel | None = None,
+        correlation: CorrelationModel | None = None,
+        true_curves: Mapping[str, DamageStates] | None = None,
+    ) -> None:
+        if not (name := canonical_measure(measure)):
+            raise InputError("Name the intensity measure, such as SA(0.3) or PGA.")
+        if rupture is None and model not in (None, Bindi2011()):
+            raise InputError("A ground-motion model needs a rupture. Give one, or omit the model.")
+        vars(self).update(
+            measure=name,
+            rupture=rupture,
+            model=model or Bindi2011(),
+            correlation=correlation or EspositoIervolino(),
+            true_curves=dict(true_curves or {}),
+        )
+        if stations is None:
+            stations = {name: [] for name in (*_POSITION, "vs30", "recorded", *MODEL_COLUMNS)}
+        vars(self).update(
+            buildings=self._located(buildings, "buildings", "class", "state"),
+            stations=self._located(stations, "stations", "recorded"),
+        )
+        self.buildings["class"] = class_names(self.buildings["class"])
+        self._check_sizes()
+        notices = check_geography(self.buildings, self.stations, rupture)
+        vars(self)["notices"] = (*notices, *self._model_notices(), *self._station_notices())
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of every intensity: g, or cm/s for PGV."""
+        return unit_of(self.measure)
+
+    @cached_property
+    def classes(self) -> tuple[str, ...]:
+        """The building classes, in alphabetical order."""
+        return tuple(sorted(self.buildings["class"].unique()))
+
+    def ground_motion(self, sites: TableLike | None = None) -> pd.DataFrame:
+        """Return the ``median`` of IM and the ``sd`` of ln IM, given the stations (Eq. 3).
+
+        `sites` needs the columns that place a building. By default they are the buildings.
+        """
+        table = self.buildings if sites is None else self._located(sites, "sites")
+        prior = self._marginals(table)
+        return table[list(_POSITION)].assign(median=np.exp(prior.mean), sd=prior.sd)
+
+    def grid(self, *, cells: int = 64) -> pd.DataFrame:
+        """Return sites that cover the buildings, `cells` along the longer side, row by row.
+
+        They have the buildings' median Vs30. Without a rupture, their mean, τ and φ are
+        interpolated from the buildings and the stations.
+        """
+        if not 2 <= cells <= 1000:
+            raise InputError(f"A grid has from 2 to 1,000 cells a side, not {cells}.")
+        corners = self.buildings[list(_POSITION)].to_numpy()
+        if np.ptp(corners[:, 0]) > 180:
+            corners = np.c_[(corners[:, 0] + 90) % 360 - 90, corners[:, 1]]
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        stretch = np.array([1 / np.cos(np.radians(min(abs(low[1] + high[1]) / 2, 85))), 1])
+        sides = (high - low) / stretch
+        sides = np.maximum(sides, max(0.6 * sides.max(), 0.02)) * 1.12
+        step = sides.max() / cells
+        axes = [
+            middle + scale * step * (np.arange(count) - (count - 1) / 2)
+            for middle, scale, count in zip(
+                (low + high) / 2, stretch, np.maximum(np.round(sides / step), 2), strict=True
+            )
+        ]
+        east, north = (values.ravel() for values in np.meshgrid(*axes))
+        table = pd.DataFrame({"longitude": east, "latitude": north})
+        if self.rupture is not None:
+            return table.assign(vs30=self.buildings["vs30"].median())
+        known = _sites(pd.concat([self.buildings, self.stations]))
+        nearest = range(1, min(12, len(known.mean)) + 1)
+        distance, near = KDTree(known.positions).query(positions(east, north), nearest)
+        weights = 1 / (distance**2 + 1)
+        return table.assign(
+            **{name: np.average(getattr(known, name)[near], 1, weights) for name in MODEL_COLUMNS}
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Survey of {len(self.buildings):,} buildings on {self.measure}: classes "
+            f"{listing(self.classes, 6)}; {len(self.stations):,} stations>"
+        )
+
+    def _located(self, table: TableLike, what: str, *others: str) -> pd.DataFrame:
+        """Return the checked table, with the model's mean, τ and φ."""
+        if self.rupture is None:
+            return checked(table, what, (*_POSITION, *others, *MODEL_COLUMNS))
+        frame = checked(table, what, (*_POSITION, "vs30", *others))
+        east, north, vs30 = (frame[name].to_numpy() for name in (*_POSITION, "vs30"))
+        predicted = (
+            self.model.predict(self.rupture, east, north, vs30, self.measure)
+            if len(frame)
+            else [0] * 3
+        )
+        frame = frame.assign(**dict(zip(MODEL_COLUMNS, predicted, strict=True)))
+        if isinstance(self.model, Bindi2011):
+            return frame
+        return checked(frame, f"model's values for the {what}", MODEL_COLUMNS)
+
+    @cached_property
+    def _field(self) -> ConditionedField:
+        def correlation(distance: Floats) -> Floats:
+            return np.asarray(self.correlation.correlation(distance, self.measure), dtype=float)
+
+        probe = correlation(np.array([[0.0, 1.0], [10.0, 100.0]]))
+        if probe.shape != (2, 2) or abs(probe[0, 0] - 1) > 1e-9 or not (abs(probe) <= 1).all():
+            raise InputError(
+                "A correlation model must return a value from −1 to 1 for each distance, in the "
+                "distances' shape, and 1 at a distance of 0."
+            )
+        recorded = np.log(self.stations["recorded"].to_numpy())
+        return ConditionedField(_sites(self.stations), recorded, correlation)
+
+    def _marginals(self, table: pd.DataFrame) -> Marginals:
+        return self._field.marginals(_sites(table))
+
+    def _check_sizes(self) -> None:
+        if not len(self.buildings):
+            raise InputError("The survey has no buildings.")
+        if len(self.classes) > _MOST_CLASSES:
+            raise InputError(
+                f"The buildings fall into {len(self.classes):,} classes ({listing(self.classes)}), "
+                f"and the limit is {_MOST_CLASSES}. Check the column, or merge classes."
+            )
+        if len(self.stations) > _MOST_STATIONS:
+            raise InputError(
+                f"There are {len(self.stations):,} stations, and the limit is "
+                f"{_MOST_STATIONS:,}. Keep those nearest to the buildings."
+            )
+
+    def _model_notices(self) -> list[str]:
+        if self.rupture is None:
+            return []
+        notices = list(self.rupture.notices)
+        if isinstance(self.model, Bindi2011):
+            distances = self.rupture.distance(*(self.buildings[name] for name in _POSITION))
+            notices += beyond_its_data(self.rupture, distances)
+        return notices
+
+    def _station_notices(self) -> list[str]:
+        terms = abs(self._field.event_mean)
+        if not len(self.stations):
+            return [
+                "There are no stations, so the level of the shaking rests on the ground-motion "
+                "model alone, and the medians are as uncertain as its between-event term."
+            ]
+        excess = float(np.median(np.log(self.stations["recorded"]) - self.stations["mean"]))
+        text = (
+            f"The stations recorded typically {np.exp(excess):.3g} times what the ground-motion "
+            f"model predicts. Check that they give {self.measure} in {self.unit or 'its unit'}, "
+            "and that any logarithms are natural."
+        )
+        if abs(excess) > np.log(30):
+            raise InputError(text)
+        return [text] if terms > 3 or abs(excess) > np.log(5) else []
+
+
+def _sites(table: pd.DataFrame) -> Sites:
+    where = positions(table["longitude"].to_numpy(), table["latitude"].to_numpy())
+    return Sites(where, *(table[name].to_numpy(dtype=float) for name in MODEL_COLUMNS))
