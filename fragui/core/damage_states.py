@@ -137,11 +137,14 @@ class DamageStates:
         rotated = replace(
             fitted, states=[fitted[i].rotate(beta_u, pivot) for i, pivot in enumerate(pivots)]
         )
-        if not (after := rotated.crossings()):
-            return rotated
-        before = {crossing.worse for crossing in self.crossings()}
-        made = [f"Rotation makes curves cross. {c.notice}" for c in after if c.worse not in before]
-        return replace(rotated, notices=(*rotated.notices, *made))
+        return replace(rotated, notices=(*rotated.notices, *new_crossings(self, rotated)))
+
+
+def new_crossings(original: DamageStates, rotated: DamageStates) -> list[str]:
+    """Return a notice for each crossing of two states that kept their order before."""
+    after = rotated.crossings()
+    before = {crossing.worse for crossing in original.crossings()} if after else set()
+    return [f"Rotation makes curves cross. {c.notice}" for c in after if c.worse not in before]
 
 
 def as_damage_states(model: Curve | DamageStates) -> DamageStates:

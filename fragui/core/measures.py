@@ -119,6 +119,11 @@ def canonical_unit(unit: str | None) -> str | None:
     return key if key in _UNITS else _UNIT_ALIASES.get(key, unit.strip())
 
 
+def is_known_unit(unit: str | None) -> bool:
+    """Tell whether fragui can convert this unit to others."""
+    return canonical_unit(unit) in _UNITS
+
+
 def unit_factor(source: str | None, target: str | None) -> float:
     """Return what turns a value in `source` into one in `target`: 1 if either is unstated."""
     source, target = canonical_unit(source), canonical_unit(target)

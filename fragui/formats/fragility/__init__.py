@@ -1,0 +1,1 @@
+"""Fragility model files: a module for each format, read by `reader` and written by `writer`."""

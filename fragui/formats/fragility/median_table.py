@@ -1,0 +1,195 @@
+"""Plain tables of medians and dispersions: a row for each state or each model, or a column."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
+
+import numpy as np
+
+from fragui.core.checks import InputError, listing
+from fragui.core.fragility import Fragility
+from fragui.formats.fragility import probability_table
+from fragui.formats.fragility.columns import (
+    BETA,
+    DEVIATION,
+    LOG_MEDIAN,
+    MEDIAN,
+    Labels,
+    Parameter,
+    Scale,
+    parameter,
+    title_scale,
+)
+from fragui.formats.fragility.patching import Edits, cell_of
+from fragui.formats.fragility.plain import Entry, gather
+from fragui.formats.fragility.reading import Reading, Skipped, located
+from fragui.formats.table import Table
+
+_CENTRES = (MEDIAN, LOG_MEDIAN)
+# Published dispersions stay under 2.5 or so; more than this is a percentage or a swapped column.
+_USUAL_BETA = 3.0
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """The columns (or rows) of one state's median and dispersion."""
+
+    median: int
+    beta: int
+    meaning: Parameter
+    beta_role: str
+
+
+def recognises(table: Table) -> bool:
+    return any(_has_both(_parameters(names)) for names in (table.header, _row_names(table)))
+
+
+def _row_names(table: Table) -> list[str]:
+    return table.text(0) if len(table) < 10 and table.width > 1 else []
+
+
+def _parameters(names: list[str] | tuple[str, ...]) -> dict[int, Parameter]:
+    return {position: found for position, name in enumerate(names) if (found := parameter(name))}
+
+
+def _has_both(parameters: dict[int, Parameter]) -> bool:
+    return len({meaning.role in _CENTRES for meaning in parameters.values()}) == 2
+
+
+def read(table: Table) -> Reading:
+    parameters = _parameters(table.header)
+    if not _has_both(parameters):
+        return _read_columns(table)
+    pairs = _pairs(table, _grouped(table, parameters))
+    labels = Labels(table, list(parameters))
+    is_wide = bool(pairs[0].meaning.state)
+    if not is_wide and not labels.columns["id"] and labels.columns["state"]:
+        _adopt_id_if_states_repeat(labels)
+    elif is_wide or not labels.columns["id"] or _repeats(labels.text("id")):
+        labels.adopt("id" if is_wide else "state")
+    ids, states = labels.text("id"), labels.text("state")
+    if is_wide and not labels.columns["id"] and len(table) > 1:
+        ids = [f"row {number}" for number in table.row_numbers]
+    scales, limits, titles = labels.scales(), labels.limits(), title_scale(table)
+    entries, tabulated = probability_table.points_by_row(table, labels)
+    skipped = []
+    for pair in pairs:
+        numbers = table.matrix([pair.median, pair.beta], allow_missing=True)
+        shares_beta = sum(other.beta == pair.beta for other in pairs) > 1
+        for row in np.flatnonzero(~tabulated).tolist():
+            missing = np.isnan(numbers[row])
+            if is_wide and missing[0] and (missing[1] or shares_beta):
+                continue  # This model has fewer states than the others.
+            if missing.any():
+                place = table.place(row, pair.median if missing[0] else pair.beta)
+                skipped.append(Skipped(ids[row], f"{place} is empty."))
+                continue
+            scale = scales[row].otherwise(pair.meaning.scale).otherwise(titles)
+            cells = ((row, pair.median), (row, pair.beta))
+            name = pair.meaning.state or states[row]
+            entries.append(_entry(table, pair, cells, numbers[row], ids[row], name, scale))
+            with located(partial(table.error, row=row)):
+                entries[-1] = replace(entries[-1], curve=replace(entries[-1].curve, **limits[row]))  # type: ignore[arg-type]
+    return gather(table, entries, skipped, _notices(table.names, pairs, entries))
+
+
+def _repeats(names: list[str]) -> bool:
+    return len(set(names)) < len(names)
+
+
+def _adopt_id_if_states_repeat(labels: Labels) -> None:
+    if _repeats(labels.text("state")):
+        labels.adopt("id")
+
+
+def _read_columns(table: Table) -> Reading:
+    """A row of medians and a row of dispersions, under the states' names."""
+    names = _row_names(table)
+    pair, *more = _pairs(table, _parameters(names))
+    if more:
+        raise table.error("there are several rows of medians. Give each model a row of its own.")
+    scale = pair.meaning.scale.otherwise(title_scale(table))
+    entries = []
+    for column in range(1, table.width):
+        rows = np.array([pair.median, pair.beta])
+        cells = ((pair.median, column), (pair.beta, column))
+        numbers = table.take(rows).numbers(column)
+        entries.append(_entry(table, pair, cells, numbers, "", table.header[column], scale))
+    return gather(table, entries, (), _notices(names, [pair], entries))
+
+
+def _grouped(table: Table, parameters: dict[int, Parameter]) -> dict[int, Parameter]:
+    """Where Median and Beta repeat, the cells above them name the states, as in Hazus's manual."""
+    if sum(p.role in _CENTRES and not p.state for p in parameters.values()) < 2:
+        return parameters
+    groups = list(accumulate(table.groups or [""] * table.width, lambda left, own: own or left))
+    return {c: replace(p, state=p.state or groups[c]) for c, p in parameters.items()}
+
+
+def _pairs(table: Table, parameters: dict[int, Parameter]) -> list[_Pair]:
+    medians = {at: p for at, p in parameters.items() if p.role in _CENTRES}
+    spreads = {at: p for at, p in parameters.items() if p.role == BETA} or {
+        at: p for at, p in parameters.items() if p.role == DEVIATION
+    }
+    # Beside a plain "median", the others are its error or its interval.
+    medians = {at: p for at, p in medians.items() if not p.state} or medians
+    pairs = []
+    for at, meaning in medians.items():
+        own = [c for c, p in spreads.items() if p.state.lower() == meaning.state.lower()]
+        candidates = own or (list(spreads) if len(spreads) == 1 else [])
+        is_shared = not own and len(medians) > 1
+        if len(candidates) != 1 or (is_shared and spreads[candidates[0]].state[-1:].isdigit()):
+            raise table.error(
+                "it is unclear which dispersion goes with which median. Name the columns median "
+                "and beta, or in pairs such as slight_median and slight_beta. Several "
+                "dispersions of one curve combine as the root of the sum of their squares."
+            )
+        named = meaning if own or len(medians) > 1 else replace(meaning, state="")
+        pairs.append(_Pair(at, candidates[0], named, spreads[candidates[0]].role))
+    if len(pairs) > 1 and not pairs[0].meaning.state:
+        raise table.error("several columns are called median. Put each one's state in its name.")
+    return pairs
+
+
+def _entry(
+    table: Table,
+    pair: _Pair,
+    cells: tuple[tuple[int, int], tuple[int, int]],
+    numbers: np.ndarray,
+    model: str,
+    state: str,
+    scale: Scale,
+) -> Entry:
+    in_logarithms = pair.meaning.role == LOG_MEDIAN
+    row, column = cells[0]
+    # The table reader has already made 0.02 of the cell "2%".
+    is_fraction = scale.unit == "%" and str(table.columns[column][row]).endswith("%")
+    with located(partial(table.error, row=row)):
+        if in_logarithms and abs(numbers[0]) > 100:
+            raise InputError(f"ln(median) is {numbers[0]:g}, which no real median has.")
+        median = math.exp(numbers[0]) if in_logarithms else numbers[0]
+        unit = "ratio" if is_fraction else scale.unit
+        curve = Fragility(median, numbers[1], measure=scale.measure, unit=unit, name=state)
+
+    def edits(new: Fragility) -> Edits:
+        centre = math.log(new.median) if in_logarithms else new.median
+        return {cell_of(table, *cells[0]): centre, cell_of(table, *cells[1]): new.beta}
+
+    return Entry(model, curve, row, edits)
+
+
+def _notices(
+    names: list[str] | tuple[str, ...], pairs: list[_Pair], entries: list[Entry]
+) -> list[str]:
+    notices = []
+    if logarithms := [repr(names[p.median]) for p in pairs if p.meaning.role == LOG_MEDIAN]:
+        notices.append(f"{listing(logarithms)} is taken to be the natural logarithm of the median.")
+    if vague := list(dict.fromkeys(repr(names[p.beta]) for p in pairs if p.beta_role == DEVIATION)):
+        notices.append(
+            f"{listing(vague)} is taken to be β, the standard deviation of the natural logarithm."
+        )
+    betas = [entry.curve.beta for entry in entries if isinstance(entry.curve, Fragility)]
+    if max(betas, default=0) > _USUAL_BETA:
+        notices.append(f"A dispersion β of {max(betas):g} is very large. Is it a percentage?")
+    return notices

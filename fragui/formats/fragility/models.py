@@ -1,0 +1,151 @@
+"""The fragility models of one file."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+from fragui.core.checks import InputError, listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.model_rotation import Pivot, UnbiasedPivots, rotate_models
+from fragui.formats.fragility.reading import NotFragilityError, Reading, Skipped
+
+__all__ = ["FragilityModels", "NotFragilityError", "digest"]
+
+_MOST_NOTICES = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FragilityModels:
+    """The models of one file, in its order. Index it by id or position, or by a list of them.
+
+    Attributes
+    ----------
+    name, format
+        The file's name, and its format in words.
+    skipped
+        The entries that give no curves, such as incomplete rows, each with `id` and `reason`.
+    pivots
+        After a rotation, each model's pivots: one for each state, or None where it was not rotated.
+    """
+
+    name: str
+    format: str
+    _models: tuple[DamageStates, ...]
+    skipped: tuple[Skipped, ...] = ()
+    pivots: tuple[tuple[float | None, ...], ...] = ()
+    _notices: tuple[str, ...] = ()
+    _reading: Reading | None = field(default=None)
+    _is_whole: bool = True
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        """The models' ids. One that the file repeats is followed by its place, as in ``W (2)``."""
+        counts = Counter(model.id for model in self)
+        return tuple(m.id if counts[m.id] == 1 else f"{m.id} ({n})" for n, m in enumerate(self, 1))
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed or left out, and where curves cross. Each model also has its own."""
+        own, crossings = [], []
+        for label, model in zip(self.ids, self, strict=True):
+            prefix = f"{label}: " if len(self) > 1 else ""
+            own += [prefix + notice for notice in model.notices if notice not in self._notices]
+            crossings += [
+                prefix + crossing.notice
+                for crossing in model.crossings()
+                if not any(notice.endswith(crossing.notice) for notice in model.notices)
+            ]
+        return (*self._notices, *digest(own, "notices"), *digest(crossings, "crossings", 3))
+
+    def __len__(self) -> int:
+        return len(self._models)
+
+    def __iter__(self) -> Iterator[DamageStates]:
+        return iter(self._models)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.ids or key in self._models
+
+    def __getitem__(self, key: int | str | slice | Sequence[int | str]) -> Any:
+        if isinstance(key, str) or not isinstance(key, slice | Sequence):
+            return self._models[self._position(key)]
+        chosen = range(len(self))[key] if isinstance(key, slice) else map(self._position, key)
+        positions = list(dict.fromkeys(chosen))
+        return replace(
+            self,
+            _models=tuple(self._models[position] for position in positions),
+            pivots=tuple(self.pivots[position] for position in positions if self.pivots),
+            skipped=(),
+            _is_whole=False,
+        )
+
+    def _position(self, key: int | str) -> int:
+        if not isinstance(key, str):
+            return key
+        if key in self.ids:
+            return self.ids.index(key)
+        for entry in self.skipped:
+            if entry.id == key:
+                raise InputError(f"{self.name}: the model {key!r} cannot be used: {entry.reason}")
+        close = get_close_matches(key, self.ids, 5) if len(self) > 8 else []
+        choices = f"The closest are {listing(close, 5)}" if close else self._choices
+        raise InputError(f"{self.name} has no model {key!r}. {choices}.")
+
+    @property
+    def _choices(self) -> str:
+        return f"It has {listing(self.ids, 8)}"
+
+    def select(self, id: str | None = None) -> DamageStates:
+        """Return the model with this id. Without one, the file must hold a single model."""
+        if id is None and len(self) > 1:
+            raise InputError(
+                f"{self.name} holds {len(self):,} models, so choose one by its id (--id). "
+                f"{self._choices}."
+            )
+        return self._models[self._position(0 if id is None else id)]
+
+    def rotate(self, beta_u: float, p: float = 0.2) -> "FragilityModels":
+        """Rotate every curve about its own percentile `p`; see `DamageStates.rotate`.
+
+        `write_fragility` then writes the result in the file's own format.
+        """
+        return self._rotated(beta_u, p)
+
+    def rotate_unbiased(
+        self,
+        beta_u: float,
+        hazard: HazardCurves | Sequence[HazardCurves],
+        *,
+        other_p: float | None = None,
+    ) -> "FragilityModels":
+        """Rotate every curve about its own p*, which keeps its failure rate on average over sites.
+
+        Parameters
+        ----------
+        hazard
+            The sites: one set of curves, or a set for each measure.
+        other_p
+            The pivot for curves that have no p*, such as those on a measure that `hazard` lacks.
+            Without it, they are refused.
+        """
+        return self._rotated(beta_u, UnbiasedPivots(hazard, other_p))
+
+    def _rotated(self, beta_u: float, pivot: Pivot) -> "FragilityModels":
+        models, pivots, notices = rotate_models(self._models, beta_u, pivot)
+        return replace(self, _models=models, pivots=pivots, _notices=(*self._notices, *notices))
+
+    def __repr__(self) -> str:
+        count = "1 model" if len(self) == 1 else f"{len(self):,} models"
+        return f"<{count} from {self.name} ({self.format}): {listing(self.ids)}>"
+
+
+def digest(notices: Sequence[str], what: str, most: int = _MOST_NOTICES) -> list[str]:
+    """Keep a file of hundreds of models from burying its other notices."""
+    distinct = list(dict.fromkeys(notices))
+    if len(distinct) <= most + 1:
+        return distinct
+    return [*distinct[:most], f"There are {len(distinct) - most:,} more {what} of single models."]

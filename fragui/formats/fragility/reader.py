@@ -1,0 +1,155 @@
+"""Reading fragility models from any of the formats, recognised by content."""
+
+import re
+from dataclasses import replace
+
+from fragui.core.checks import listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.measures import canonical_measure, canonical_unit, same_measure
+from fragui.formats.cells import simplify
+from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
+from fragui.formats.fragility.models import FragilityModels
+from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility
+from fragui.formats.source import Source, SourceLike, as_source
+from fragui.formats.table import Table
+from fragui.formats.table_reader import passed_over, read_tables
+
+_OTHER_TABLES = {
+    r"ds1 theta 0|dv unit": "a SimCenter consequence table, which gives each damage state's loss",
+    r"asset id": "a table of assets or of their damage",
+    r"(annual )?poe \d.*": "a table of hazard curves",
+    r"lat|latitude": "a table of sites, such as one of hazard curves",
+}
+_WITHOUT_PERIOD = re.compile(r"(sa|spectral acceleration)( t ?1?)?")
+_UNITLESS = ("MMI", "JMA", "EMS", "MSK", "MCS")
+
+
+def read_fragility(
+    source: SourceLike, *, measure: str | None = None, unit: str | None = None
+) -> FragilityModels:
+    """Read the fragility models of an NRML, pelicun or IN-CORE file, or of a plain table.
+
+    The result holds a `DamageStates` for each model, by id and by position. Its `notices` say
+    what had to be assumed, and `skipped` lists the entries that give no curves.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, bytes, or the text itself.
+    measure, unit
+        For models whose file names none, or names Sa without a period.
+
+    Examples
+    --------
+    >>> models = read_fragility("id,state,median PGA (g),beta\\nwall,cracked,0.3,0.5\\n")
+    >>> models["wall"]["cracked"]
+    Fragility(median=0.3, beta=0.5, measure='PGA', unit='g', name='cracked')
+    """
+    source = as_source(source)
+    reading = read_source(source)
+    if not reading.models:
+        if not reading.skipped:
+            raise source.error("it holds no curves.")
+        first, *others = reading.skipped
+        more = f" Nor can the other {len(others):,}." if others else ""
+        raise source.error(f"{first.id} cannot be used: {first.reason}{more}")
+    models = [_named(model, measure, unit) for model in reading.models]
+    notices = [
+        *reading.notices,
+        *_about_skipped(reading),
+        *_overruled(source, models, measure, unit),
+    ]
+    for position, model in enumerate(models):
+        unstated = _unstated(source, model)
+        notices += unstated
+        if added := (*reading.notices, *unstated):
+            models[position] = replace(model, notices=(*added, *model.notices))
+    return FragilityModels(
+        source.name,
+        reading.format,
+        tuple(models),
+        skipped=tuple(reading.skipped),
+        _notices=tuple(dict.fromkeys(notices)),
+        _reading=reading,
+    )
+
+
+def read_source(source: Source) -> Reading:
+    if source.kind in ("xml", "json"):
+        return (nrml if source.kind == "xml" else incore).read(source)
+    tables = read_tables(source)
+    for layout in (pelicun, median_table, probability_table):
+        if candidates := list(filter(layout.recognises, tables)):
+            break
+    table = max(candidates or tables, key=lambda table: len(table) * table.width)
+    if layout is not pelicun:
+        _refuse_others(table)
+    return layout.read(replace(table, notices=table.notices + passed_over([table], tables)))  # type: ignore[no-any-return]
+
+
+def _refuse_others(table: Table) -> None:
+    names = [simplify(name) for name in table.header]
+    if median_table.recognises(table):
+        return
+    for pattern, what in _OTHER_TABLES.items():
+        if any(re.fullmatch(pattern, name) for name in names):
+            raise not_fragility(table.source.name, what)
+    if any(re.match(r"(mean|mu|μ|lambda|median|theta|θ)\b", name) for name in names) and any(
+        re.match(r"(std|sd|standard|sigma|σ|beta|β|cov|dispersion)", name) for name in names
+    ):
+        raise table.error(
+            "a mean could be that of the capacity or of its logarithm, and a coefficient of "
+            "variation is not β. Give columns called median (or ln median) and beta."
+        )
+    if any(re.match(r"median|theta|θ|beta|β", name) for name in names):
+        raise NotFragilityError(
+            str(table.error("a table of lognormal curves needs both a median and a beta column."))
+        )
+
+
+def _lacks_measure(model: DamageStates) -> bool:
+    return not model.measure or bool(_WITHOUT_PERIOD.fullmatch(simplify(model.measure)))
+
+
+def _named(model: DamageStates, measure: str | None, unit: str | None) -> DamageStates:
+    is_spectral = (canonical_measure(measure) or "").startswith("SA(")
+    if measure and _lacks_measure(model) and (is_spectral or not model.measure):
+        model = replace(model, states=[replace(state, measure=measure) for state in model])
+    return model.to_unit(unit) if unit and not model.unit else model
+
+
+def _overruled(
+    source: Source, models: list[DamageStates], measure: str | None, unit: str | None
+) -> list[str]:
+    notices = []
+    if not any(same_measure(model.measure, canonical_measure(measure)) for model in models):
+        notices.append(f"{source.name} names its own measure, so {measure} was not applied to it.")
+    if unit and not any(model.unit == canonical_unit(unit) for model in models):
+        notices.append(f"{source.name} states its own unit, so {unit} was not applied to it.")
+    return notices
+
+
+def _unstated(source: Source, model: DamageStates) -> list[str]:
+    if model.measure and _lacks_measure(model):
+        return [f"{source.name} gives no period for {model.measure}. Name the measure, as SA(1.0)."]
+    lacks_unit = not model.unit and model.measure not in _UNITLESS
+    missing = ["measure"] * (not model.measure) + ["unit"] * lacks_unit
+    if not missing:
+        return []
+    return [
+        f"{source.name} names no {' or '.join(missing)}, so that of the hazard curves will apply."
+    ]
+
+
+def _about_skipped(reading: Reading) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for entry in reading.skipped:
+        by_reason.setdefault(entry.reason, []).append(entry.id)
+    total = len(reading.skipped) + len(reading.models)
+    notices = [
+        f"Skipped {len(ids):,} of {total:,} ({listing(ids)}): {reason}"
+        for reason, ids in by_reason.items()
+    ]
+    if rest := sum(len(ids) for ids in list(by_reason.values())[4:]):
+        return [*notices[:4], f"Skipped {rest:,} more, for other reasons."]
+    return notices

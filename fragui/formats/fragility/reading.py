@@ -1,0 +1,102 @@
+"""What each format's module hands to the reader."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fragui.core.checks import Floats, InputError
+from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.fragility import Fragility
+from fragui.core.tabulated import TabulatedFragility
+
+RETABULATED = (
+    "Tabulated curves stay tables: the rotated lognormal is written at the table's own levels."
+)
+
+
+class NotFragilityError(InputError):
+    """The input holds no fragility model, as opposed to a model with a fault."""
+
+
+class Skipped(NamedTuple):
+    """An entry of a file that gives no curves, and why."""
+
+    id: str
+    reason: str
+
+
+class Written(NamedTuple):
+    """A file's content, and what writing it changed or left out."""
+
+    content: bytes
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One file's models.
+
+    Attributes
+    ----------
+    format
+        The format's name in words.
+    rewrite
+        Returns the file with the lognormal curves of the given models in place of its own.
+    key
+        The writer's name for this format, if the file is already what that writer aims at.
+    extras
+        What the file holds besides curves, which a conversion loses.
+    """
+
+    format: str
+    models: Sequence[DamageStates]
+    rewrite: Callable[[Sequence[DamageStates]], Written]
+    _: KW_ONLY
+    key: str | None = None
+    skipped: Sequence[Skipped] = ()
+    notices: Sequence[str] = ()
+    extras: str = ""
+
+
+@contextmanager
+def located(error: Callable[[str], InputError]) -> Iterator[None]:
+    """Give the core's refusal of a value the file's name and the place in it."""
+    try:
+        yield
+    except InputError as problem:
+        raise error(str(problem)) from None
+
+
+def not_fragility(name: str, what: str) -> NotFragilityError:
+    return NotFragilityError(f"{name}: this is {what}, but a fragility model is needed.")
+
+
+def falls(curve: TabulatedFragility) -> list[str]:
+    """Return a notice if a table's probability falls by more than its rounding."""
+    drops = -np.diff(curve.probabilities)
+    if drops.max() < 1e-5:
+        return []
+    before, after = curve.levels[drops.argmax() :][:2]
+    return [
+        f"The probability of {curve.name} falls by {drops.max():.2g} from {before:g} to {after:g}. "
+        "It is used as given, but that of reaching or exceeding a state should never fall."
+    ]
+
+
+def written_number(value: float) -> str:
+    """Twelve figures: beyond any input's precision, and short of the arithmetic's noise."""
+    return f"{value:.12g}"
+
+
+def same_curve(old: Curve, new: Fragility) -> bool:
+    """Whether a file's numbers can stay as they were written."""
+    return isinstance(old, Fragility) and (old.median, old.beta) == (new.median, new.beta)
+
+
+def retabulated(old: TabulatedFragility, new: Fragility) -> Floats:
+    """Return the new curve at the old levels. The file goes on stating the no-damage limit."""
+    probabilities: Floats = replace(new, no_damage_limit=None).probability(old.levels)
+    return probabilities
