@@ -1,12 +1,16 @@
-"""How the commands print fragility models."""
+"""How the commands print and write fragility models."""
 
+import argparse
 from typing import Any
 
-from fragui.cli.output import print_table
+from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
 from fragui.core.damage_states import Curve
 from fragui.core.fragility import Fragility
 from fragui.core.measures import axis_label
 from fragui.formats.fragility.models import FragilityModels
+from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.fragility.writer import FORMATS, fragility_bytes
+from fragui.formats.output import write_file
 
 _LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")
 
@@ -46,8 +50,7 @@ def _remarks(curve: Curve) -> str:
 
 def print_models(models: FragilityModels) -> None:
     """Print a line for each state, and one for each entry that gives no curves."""
-    count = "1 fragility model" if len(models) == 1 else f"{len(models):,} fragility models"
-    print_table([f"{models.name}: {count} ({models.format})"], [])
+    print_table([f"{models.name}: {_count(models)} ({models.format})"], [])
     print()
     rows = [
         [
@@ -63,3 +66,36 @@ def print_models(models: FragilityModels) -> None:
     if models.skipped:
         print()
         print_table(["Skipped", "Because"], models.skipped, labels=2)
+
+
+def add_file_arguments(parser: argparse.ArgumentParser, *, default_format: str) -> None:
+    """The arguments of a command that reads one model file and writes another."""
+    parser.add_argument("model", metavar="MODEL", help="NRML, pelicun, IN-CORE or a plain table")
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="the file to write")
+    parser.add_argument(
+        "--to", choices=FORMATS, help=f"the format to write (default: {default_format})"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    add_json_flag(parser)
+
+
+def write_and_report(
+    models: FragilityModels, options: argparse.Namespace, format: str | None
+) -> None:
+    """Write the output, and tell what it holds by reading it back."""
+    content, notices = fragility_bytes(models, format)
+    written = read_fragility(content)
+    write_file(options.output, content, overwrite=options.overwrite)
+    notices = (*models.notices, *notices)
+    if options.json:
+        pivots = (
+            {"pivots": dict(zip(models.ids, models.pivots, strict=True))} if models.pivots else {}
+        )
+        print_json({"output": options.output, **models_json(written), **pivots}, notices)
+    else:
+        print_table([f"Wrote {options.output}: {_count(written)} ({written.format})."], [])
+        print_notices(notices)
+
+
+def _count(models: FragilityModels) -> str:
+    return "1 fragility model" if len(models) == 1 else f"{len(models):,} fragility models"

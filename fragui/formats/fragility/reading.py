@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from fragui.core.checks import Floats, InputError
+from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.tabulated import TabulatedFragility
@@ -100,3 +101,24 @@ def retabulated(old: TabulatedFragility, new: Fragility) -> Floats:
     """Return the new curve at the old levels. The file goes on stating the no-damage limit."""
     probabilities: Floats = replace(new, no_damage_limit=None).probability(old.levels)
     return probabilities
+
+
+def distinct(names: Sequence[str]) -> tuple[str, ...]:
+    """Number the names that repeat an earlier one.
+
+    >>> distinct(["W", "W", "C"])
+    ('W', 'W_2', 'C')
+    """
+    taken: dict[str, None] = {}
+    for name in names:
+        numbered = (name if number == 1 else f"{name}_{number}" for number in count(1))
+        taken[next(candidate for candidate in numbered if candidate not in taken)] = None
+    return tuple(taken)
+
+
+def require_measure(models: Sequence[DamageStates], program: str) -> None:
+    if unnamed := [model.id or "the model" for model in models if not model.measure]:
+        raise InputError(
+            f"{program} needs the intensity measure, and {listing(unnamed)} names none. Give it, "
+            "such as PGA (--measure), or write a plain table."
+        )

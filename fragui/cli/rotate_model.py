@@ -1,0 +1,101 @@
+"""`fragui rotate-model`: rotate every function of a model file."""
+
+import argparse
+
+from fragui.cli.hazard_options import add_hazard_options, answers, chosen_sites
+from fragui.cli.model_output import add_file_arguments, write_and_report
+from fragui.cli.output import print_table
+from fragui.core.checks import InputError
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import same_measure
+from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.formats.fragility.models import FragilityModels
+from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.hazard.reader import open_hazard
+
+_UNBIASED = "unbiased"
+_MOST_ROWS = 40
+
+
+def _pivot(text: str) -> float | str:
+    try:
+        return _UNBIASED if text.lower() == _UNBIASED else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give a number or 'unbiased', not {text!r}") from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser, default_format="the input's own, with all else in it kept")
+    parser.add_argument(
+        "--beta-u",
+        type=float,
+        default=PORTER_BASELINE["beta_u"],
+        metavar="B",
+        help="the added uncertainty βu (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--p",
+        type=_pivot,
+        default=PORTER_BASELINE["p"],
+        help="the pivot (default: %(default)s), or 'unbiased' for each curve's own p* on --hazard",
+    )
+    parser.add_argument(
+        "--hazard",
+        action="append",
+        metavar="FILE",
+        help="hazard curves for --p unbiased; may be repeated, for several measures",
+    )
+    parser.add_argument(
+        "--other-p",
+        type=float,
+        metavar="P",
+        help="with --p unbiased, the pivot for curves on a measure that --hazard lacks",
+    )
+    add_hazard_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    is_unbiased = options.p == _UNBIASED
+    if is_unbiased and not options.hazard:
+        raise InputError("--p unbiased needs hazard curves. Give them with --hazard FILE.")
+    if not is_unbiased and (options.hazard or options.other_p is not None or options.site):
+        raise InputError("--hazard, --site and --other-p have an effect only with --p unbiased.")
+    # With hazard curves, --unit is theirs, and converts them.
+    unit = None if is_unbiased else options.unit
+    models = read_fragility(options.model, measure=options.measure, unit=unit)
+    if is_unbiased:
+        hazard = _hazard(models, options)
+        rotated = models.rotate_unbiased(options.beta_u, hazard, other_p=options.other_p)
+    else:
+        rotated = models.rotate(options.beta_u, options.p)
+    if not options.json:
+        _print_changes(models, rotated)
+    write_and_report(rotated, options, options.to)
+
+
+def _hazard(models: FragilityModels, options: argparse.Namespace) -> list[HazardCurves]:
+    """Each file's curves on the models' measures, or on all of its own if it shares none."""
+    sets = []
+    for file in map(open_hazard, options.hazard):
+        measures: list[str | None] = [None]
+        if len(file.measures) > 1 and not options.measure:
+            shared = [m for m in file.measures if any(same_measure(m, x.measure) for x in models)]
+            measures = list(shared or file.measures)
+        sets += [chosen_sites(file.curves(answers(options, m)), options) for m in measures]
+    return sets
+
+
+def _print_changes(models: FragilityModels, rotated: FragilityModels) -> None:
+    rows = []
+    for name, before, after, pivots in zip(
+        models.ids, models, rotated, rotated.pivots, strict=True
+    ):
+        for old, new, p in zip(before, after, pivots, strict=True):
+            numbers = (
+                getattr(curve, key, None) for curve in (old, new) for key in ("median", "beta")
+            )
+            rows.append([name, old.name, *numbers, p])
+    print_table(["Model", "State", "θ", "βd", "θ′", "βc", "p"], rows[:_MOST_ROWS], labels=2)
+    if len(rows) > _MOST_ROWS:
+        print(f"and {len(rows) - _MOST_ROWS:,} more curves")
+    print()

@@ -1,0 +1,162 @@
+"""Writing NRML 0.5, in the structure that OpenQuake's reader asks for."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+
+from fragui.core.checks import InputError, listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.fragility import Fragility
+from fragui.core.tabulated import TabulatedFragility
+from fragui.formats.fragility.nrml import moments, openquake_unit
+from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
+
+_NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
+_KNOWN_MEASURE = re.compile(
+    r"PG[AVD]|MMI|JMA|IA|CAV|RSD\d*|ASH|LAVA|LAHAR|PYRO|Disp|LS[DE]|PGDMax|PGDGeomMean|AvgSA"
+    r"|(SA|AvgSA|Sa_avg[23]|FIV3|SDi|EAS|FAS|DRVT)\([\d.,]+\)"
+)
+_LONGEST_NAME = 70
+_TOP_PROBABILITY = 0.9999
+
+
+def write(models: Sequence[DamageStates]) -> Written:
+    require_measure(models, "NRML")
+    notices: list[str] = []
+    models = _for_one_file(models, notices)
+    states = distinct([_state_name(name) for name in models[0].names])
+    if any(model.names != states for model in models):
+        notices.append(f"NRML has one list of states, without spaces: {' '.join(states)}.")
+    root = Element("nrml", xmlns=_NAMESPACE)
+    container = SubElement(
+        root, "fragilityModel", id="fragility", assetCategory="buildings", lossCategory="structural"
+    )
+    SubElement(container, "description").text = "Fragility model written by fragui"
+    SubElement(container, "limitStates").text = " ".join(states)
+    for name, model in zip(_ids(models, notices), models, strict=True):
+        container.append(_function(name, _in_openquake_unit(model, notices), states, notices))
+    notices.append("The NRML model is for structural damage; for another, edit its lossCategory.")
+    indent(root)
+    return Written(tostring(root, "UTF-8", xml_declaration=True) + b"\n", tuple(notices))
+
+
+def _for_one_file(models: Sequence[DamageStates], notices: list[str]) -> list[DamageStates]:
+    """OpenQuake refuses a whole file for one unknown measure, or one other number of states."""
+    kept = [model for model in models if _KNOWN_MEASURE.fullmatch(model.measure or "")]
+    unknown = [model for model in models if not _KNOWN_MEASURE.fullmatch(model.measure or "")]
+    measures = listing(list(dict.fromkeys(str(model.measure) for model in unknown)))
+    if not kept:
+        kept = unknown
+        notices.append(
+            f"OpenQuake has no measure {measures}, and will not read this file as it is."
+        )
+    elif unknown:
+        notices.append(f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
+    count = Counter(map(len, kept)).most_common(1)[0][0]
+    if others := [model for model in kept if len(model) != count]:
+        notices.append(
+            f"{_not_written(others)} All models of an NRML file have the same number of states, "
+            f"here {count}. Convert the others by themselves (--id)."
+        )
+    return [model for model in kept if len(model) == count]
+
+
+def _not_written(models: list[DamageStates]) -> str:
+    return f"Not written, {len(models):,} in all: {listing([model.id for model in models])}."
+
+
+def _state_name(name: str) -> str:
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    return re.sub(r"[^\w:-]+", "_", plain, flags=re.ASCII).strip("_")[:_LONGEST_NAME] or "DS"
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _ids(models: list[DamageStates], notices: list[str]) -> list[str]:
+    """OpenQuake tells functions apart by id and measure, and allows no quotes or # in an id."""
+    ids = [re.sub("[#'\"]", "_", _printable(model.id)).strip() or "model" for model in models]
+    if len(set(zip(ids, (model.measure for model in models), strict=True))) < len(ids):
+        ids = list(distinct(ids))
+    if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
+        notices.append(f"Ids that OpenQuake would refuse were changed to {listing(changed)}.")
+    return ids
+
+
+def _in_openquake_unit(model: DamageStates, notices: list[str]) -> DamageStates:
+    unit = openquake_unit(model.measure)
+    if unit and not model.unit:
+        notices.append(f"{model.measure} has no stated unit; OpenQuake will take it to be {unit}.")
+    elif unit and unit != model.unit:
+        notices.append(f"{model.measure} was converted from {model.unit} to OpenQuake's {unit}.")
+    elif model.unit and not unit:
+        notices.append(f"NRML has no place for the unit of {model.measure}, {model.unit}.")
+    return model.to_unit(unit)
+
+
+def _function(name: str, model: DamageStates, states: Sequence[str], notices: list[str]) -> Element:
+    tables = [curve for curve in model if isinstance(curve, TabulatedFragility)]
+    function = Element("fragilityFunction", id=name)
+    levels = SubElement(function, "imls", imt=_printable(str(model.measure)))
+    if len(tables) == len(model):
+        tables = _on_common_levels(tables)
+        function.set("format", "discrete")
+        # Without a limit, OpenQuake would draw a line from the first level down to zero.
+        limit = tables[0].no_damage_limit
+        if limit := tables[0].levels[0] if limit is None else limit:
+            levels.set("noDamageLimit", written_number(limit))
+        levels.text = _listed(tables[0].levels)
+        for state, table in zip(states, tables, strict=True):
+            SubElement(function, "poes", ls=state).text = _listed(table.probabilities)
+        return function
+    fitted = replace(model, notices=()).to_lognormal()
+    notices += [f"{name}: {notice}" for notice in fitted.notices]
+    function.attrib.update(format="continuous", shape="logncdf")
+    levels.attrib.update(_limits(fitted, notices))
+    for state, curve in zip(states, fitted, strict=True):
+        mean, deviation = map(written_number, moments(curve))  # type: ignore[arg-type]
+        SubElement(function, "params", ls=state, mean=mean, stddev=deviation)
+    return function
+
+
+def _listed(values: Iterable[float]) -> str:
+    return " ".join(map(written_number, values))
+
+
+def _on_common_levels(tables: list[TabulatedFragility]) -> list[TabulatedFragility]:
+    """The same curves, exactly, on the levels of them all."""
+    if len({(table.levels.tobytes(), table.no_damage_limit) for table in tables}) == 1:
+        return tables
+    corners = [table.corners() for table in tables]
+    before_jumps = [levels[0] * (1 - 1e-9) for levels, values in corners if values[0]]
+    common = np.concatenate([before_jumps, *(levels for levels, _ in corners)])
+    common = np.unique(common)
+    common = common[np.r_[np.diff(common) > 1e-10 * common[1:], True]]
+    return [TabulatedFragility(common, table.probability(common)) for table in tables]
+
+
+def _limits(model: DamageStates, notices: list[str]) -> dict[str, str]:
+    curves = [curve for curve in model if isinstance(curve, Fragility)]
+    limits = {(c.no_damage_limit or 0, c.min_intensity or 0, c.max_intensity) for c in curves}
+    if len(limits) > 1:
+        raise InputError(
+            f"The states of {model.id or 'the model'} differ in their no-damage limit or range, "
+            "and NRML has one of each for a model. Make them agree, or write a plain table."
+        )
+    ((no_damage, lowest, highest),) = limits
+    if highest is None:
+        reach = max(2 * lowest, *(curve.percentile(_TOP_PROBABILITY) for curve in curves))
+        step = 10.0 ** math.floor(math.log10(reach) - 1)
+        highest = math.ceil(reach / step) * step
+        notices.append(
+            f"NRML needs a maxIML. It was put where every state has reached {_TOP_PROBABILITY:.2%}."
+        )
+    values = {"noDamageLimit": no_damage or None, "minIML": lowest, "maxIML": highest}
+    return {key: written_number(value) for key, value in values.items() if value is not None}

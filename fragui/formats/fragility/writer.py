@@ -1,0 +1,136 @@
+"""Writing fragility models: back into the file that they came from, or in another format."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fragui.core.checks import InputError, listing
+from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.fragility import Fragility
+from fragui.formats.fragility import nrml_writer, pelicun_writer, table_writer
+from fragui.formats.fragility.models import FragilityModels, digest
+from fragui.formats.fragility.reader import read_source
+from fragui.formats.fragility.reading import Reading, Written, retabulated
+from fragui.formats.output import write_file
+from fragui.formats.source import Source
+
+#: Each format's name in words, and the ending of its files.
+FORMATS = {
+    "nrml": ("NRML 0.5", ".xml"),
+    "pelicun": ("pelicun CSV", ".csv"),
+    "table": ("plain table (CSV)", ".csv"),
+    "xlsx": ("plain table (xlsx)", ".xlsx"),
+}
+_WRITERS = {
+    "nrml": nrml_writer.write,
+    "pelicun": pelicun_writer.write,
+    "table": table_writer.write,
+    "xlsx": table_writer.write_workbook,
+}
+_BY_SUFFIX = {".xml": "nrml", ".nrml": "nrml", ".xlsx": "xlsx"}
+
+Models = FragilityModels | DamageStates | Curve | Sequence[DamageStates]
+
+
+def write_fragility(
+    models: Models,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    overwrite: bool = False,
+) -> tuple[str, ...]:
+    """Write fragility models to a file, and return notices of what that changed or left out.
+
+    Parameters
+    ----------
+    models
+        What `read_fragility` gave, rotated or not; or a curve, damage states or a list of them.
+    format
+        ``"nrml"``, ``"pelicun"``, ``"table"`` or ``"xlsx"``. Without it, a file that was read is
+        written in its own format, with everything but the curves' numbers as it was. Other models
+        go by the path's ending: NRML for .xml and .nrml, a workbook for .xlsx, else a CSV table.
+    overwrite
+        Whether an existing file may be replaced.
+
+    Examples
+    --------
+    >>> import tempfile, fragui
+    >>> path = Path(tempfile.mkdtemp()) / "wall.csv"
+    >>> write_fragility(fragui.Fragility(0.5, 0.4, measure="PGA", unit="g"), path)
+    ()
+    >>> print(path.read_text().strip())
+    id,state,measure,unit,median,beta
+    model,DS1,PGA,g,0.5,0.4
+    """
+    if format is None and _own_file(models) is None:
+        format = format_for(path)
+    content, notices = fragility_bytes(models, format)
+    write_file(path, content, overwrite=overwrite)
+    return notices
+
+
+def format_for(path: str | os.PathLike[str]) -> str:
+    """The format that a file's ending suggests."""
+    return _BY_SUFFIX.get(Path(path).suffix.lower(), "table")
+
+
+def fragility_bytes(models: Models, format: str | None = None) -> Written:
+    """Return what `write_fragility` would write, and its notices."""
+    if format is not None and format not in _WRITERS:
+        raise InputError(f"There is no format {format!r}. Choose from {listing(list(FORMATS), 4)}.")
+    listed, reading = _listed(models), _own_file(models)
+    skipped = [entry.id for entry in models.skipped] if isinstance(models, FragilityModels) else []
+    if reading and format in (None, reading.key):
+        content, notices = _rewritten(reading, listed)
+        fate = "stay in the file as they were, without rotation"
+    else:
+        content, notices = _WRITERS[format or "table"](listed)
+        fate = "are not in the written file"
+        origin = models._reading if isinstance(models, FragilityModels) else None
+        if origin and origin.extras:
+            notices = (f"Only the curves are written, without {origin.extras}.", *notices)
+    if skipped:
+        notices = (f"The skipped entries ({listing(skipped)}) {fate}.", *notices)
+    fits = [notice for notice in notices if "a lognormal was fitted" in notice]
+    others = dict.fromkeys(notice for notice in notices if notice not in fits)
+    worst_first = sorted(fits, key=lambda notice: "poor fit" not in notice)
+    return Written(content, (*others, *digest(worst_first, "fits")))
+
+
+def _own_file(models: Models) -> Reading | None:
+    return models._reading if isinstance(models, FragilityModels) and models._is_whole else None
+
+
+def _listed(models: Models) -> list[DamageStates]:
+    given = list(models) if isinstance(models, FragilityModels | list | tuple) else [models]
+    if not given or not all(isinstance(model, Curve | DamageStates) for model in given):
+        raise InputError("Give the models to write, and then the path: one or more DamageStates.")
+    return [as_damage_states(model) for model in given]
+
+
+def _rewritten(reading: Reading, models: list[DamageStates]) -> Written:
+    """Patch the file, and read it back: a number in the wrong cell must never go unnoticed."""
+    written = reading.rewrite(models)
+    try:
+        found = read_source(Source("The written file", written.content)).models
+    except InputError:
+        found = []
+    if len(found) != len(models) or not all(map(_holds, found, models)):
+        raise InputError(
+            "The new numbers cannot be put into this file's layout so that they read back the "
+            "same. Choose a format to write instead (--to)."
+        )
+    return written
+
+
+def _holds(found: DamageStates, model: DamageStates) -> bool:
+    def agrees(read: Curve, meant: Curve) -> bool:
+        if not isinstance(meant, Fragility):
+            return not isinstance(read, Fragility)
+        if isinstance(read, Fragility):
+            return np.allclose([read.median, read.beta], [meant.median, meant.beta], atol=0)
+        return np.allclose(read.probabilities, retabulated(read, meant))
+
+    return len(found) == len(model) and all(map(agrees, found, model))
