@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect, sync_playwright
 
 FRAGUI = [sys.executable, "-m", "fragui", "--no-browser", "--port", "{port}"]
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = int(os.environ.get("FRAGUI_PATIENCE", 60))
 expect.set_options(timeout=PATIENCE_SECONDS * 500)
 
 # The plots that can be seen, in any document of the page.
@@ -30,7 +30,7 @@ _READ_CHART = (
     const view = plots().find((view) => (view.model.name ?? "").includes(title))
     if (!view) return null
     const {name, x_range, y_range, renderers} = view.model
-    const marks = renderers.map((renderer) => ({
+    const marks = renderers.filter(({tags}) => !tags.includes("swatch")).map((renderer) => ({
         label: renderer.name,
         glyph: renderer.glyph.type,
         ...Object.fromEntries(Object.entries(renderer.data_source.data).map(

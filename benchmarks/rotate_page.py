@@ -17,6 +17,4 @@ floor = compare(views)
 
 effect = fragui.RotationEffect(fragui.Fragility(0.5, 0.4), fragui.demo.us_cities(), beta_u=0.2)
 milliseconds = 1000 * sorted(timeit.repeat(effect.tornadoes, number=1, repeat=51))[25]
-print(
-    f"{'Computing eight tornadoes':<28}{milliseconds:6.1f} ms  {milliseconds / floor:5.2f} × the floor"
-)
+print(f"{'Eight tornadoes':<28}{milliseconds:6.1f} ms  {milliseconds / floor:5.2f} × the floor")

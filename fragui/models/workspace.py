@@ -30,6 +30,7 @@ class RotationSettings(param.Parameterized):
 
     def reset(self) -> None:
         self.param.update(beta_u=PORTER_BASELINE["beta_u"], p=PORTER_BASELINE["p"])
+        self.param.trigger("p")  # Even if nothing changed, to clear refused entries.
 
 
 class Workspace(param.Parameterized):

@@ -75,19 +75,23 @@ def _formatter(style: str) -> ticker.FuncFormatter:
     return ticker.FuncFormatter(lambda value, _: tick_text(float(f"{value:.10g}"), style))
 
 
+def _pen(mark: Line | VerticalRule | HorizontalRule) -> dict[str, Any]:
+    return {"linewidth": mark.width * _POINTS_PER_PIXEL, "linestyle": mark.dash}
+
+
 def _draw(axes: Axes, mark: Mark, data: dict[str, Any], scale: Any, style: dict[str, Any]) -> None:
-    color = data["color"].tolist() if "color" in data else mark.color
+    color: Any = data["color"].tolist() if "color" in data else mark.color
     # The space keeps a name that starts with an underscore in the legend.
     style["label"] = f" {_plain(mark.label)}" if mark.label else None
     match mark:
-        case Line() | VerticalRule() | HorizontalRule():
-            style |= {"color": color, "lw": mark.width * _POINTS_PER_PIXEL, "ls": mark.dash}
-            if isinstance(mark, Line):
-                axes.plot(data["x"], data["y"], **style)
-                return
-            rule, name = (axes.axvline, "x") if mark.X else (axes.axhline, "y")
-            for position in data[name][np.isfinite(data[name])]:
-                rule(position, **style)
+        case Line():
+            axes.plot(data["x"], data["y"], color=color, **_pen(mark), **style)
+        case VerticalRule():
+            whole_height = axes.get_xaxis_transform()
+            axes.vlines(data["x"], 0, 1, color, transform=whole_height, **_pen(mark), **style)
+        case HorizontalRule():
+            whole_width = axes.get_yaxis_transform()
+            axes.hlines(data["y"], 0, 1, color, transform=whole_width, **_pen(mark), **style)
         case Area():
             outlines = pieces(data["x"], data["y"])
             edge = mark.outline or "none"

@@ -191,7 +191,7 @@ class LiveFigure:
         named: dict[str, list[models.GlyphRenderer]] = {}
         for mark, renderer in zip(chart.marks, renderers, strict=True):
             if mark.label:
-                named.setdefault(mark.label, []).append(renderer)
+                named.setdefault(mark.label, []).append(self._swatch(mark))
             if mark.hover:
                 tips = [(plain(key), f"@hover{index}") for index, key in enumerate(mark.hover)]
                 self.plot.add_tools(
@@ -210,6 +210,18 @@ class LiveFigure:
                 **self._font("major_label_", 11),
             )
             self.plot.add_layout(bar, "right")
+
+    def _swatch(self, mark: Mark) -> models.GlyphRenderer:
+        """Return a still stand-in, as a legend is rebuilt whenever its own renderers get data."""
+        data = {name: [np.nan] for name in mark.X + mark.Y}
+        data |= {
+            "size": [8],
+            "values": [np.nan],
+            "text": [""],
+            "color": [str(next(iter(np.ravel(mark.color)), colors.INK))],
+        }
+        source = models.ColumnDataSource(data, syncable=False)
+        return self.plot.add_glyph(source, self._glyph(mark), tags=["swatch"])
 
     def _add_legend(self, named: dict[str, list[models.GlyphRenderer]], place: str) -> None:
         above = place == "above"

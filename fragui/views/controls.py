@@ -48,8 +48,8 @@ def bind(
 
     def show(*_: Any) -> None:
         nonlocal shown, showing
-        # Left alone otherwise, so that a refused entry stays in sight beside its message.
-        if (wanted := state()) != shown:
+        # A refused entry stays in sight beside its message until the model next changes.
+        if (wanted := state()) != shown or widget.value != wanted.get("value", widget.value):
             shown, showing = wanted, True
             try:
                 widget.param.update(wanted)

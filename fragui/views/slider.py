@@ -15,6 +15,12 @@ from fragui.views.style import sheet, stack
 dragging: ContextVar[bool] = ContextVar("dragging", default=False)
 
 
+class _PromptSlider(pn.widgets.FloatSlider):
+    # Milliseconds for which Panel gathers moves before it acts on the last. Its own 50 is most
+    # of the delay that a user sees; one frame still skips the stale values of a fast drag.
+    _debounce = 16
+
+
 def slider(
     model: param.Parameterized,
     name: str,
@@ -29,7 +35,7 @@ def slider(
     """
     message = Message(model.param[name].doc or "")
     box = number_box(model, name, message, unit=unit, follows=follows, css_classes=["strong"])
-    track = pn.widgets.FloatSlider(
+    track = _PromptSlider(
         show_value=False,
         tooltips=False,
         bar_color="#0b5c8f",
