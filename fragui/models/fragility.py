@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import param
@@ -81,6 +82,10 @@ class FragilityModel(param.Parameterized):
         return self.loaded is EXAMPLE
 
     @property
+    def is_edited(self) -> bool:
+        return bool(self._changed())
+
+    @property
     def unedited(self) -> Fragility:
         """The chosen state as it was loaded; the lognormal fit, if it is a table."""
         return _lognormal(self.loaded[self.state])[0]
@@ -124,6 +129,9 @@ class FragilityModel(param.Parameterized):
         self.state = saved["state"]
 
 
+@lru_cache(maxsize=64)
 def _lognormal(curve: Curve) -> tuple[Fragility, tuple[str, ...]]:
-    assert isinstance(curve, Fragility)
-    return curve, ()
+    if isinstance(curve, Fragility):
+        return curve, ()
+    fit = curve.fit_lognormal()
+    return fit.curve, (fit.notice,)
