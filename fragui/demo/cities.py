@@ -1,13 +1,18 @@
 """Hazard curves for 30 US cities, computed from the USGS 2008 National Seismic Hazard Model."""
 
-import csv
+from dataclasses import replace
 from functools import cache
+
+import numpy as np
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import canonical_measure
+from fragui.formats.hazard.reader import read_hazard
+from fragui.formats.table_reader import read_table
 
+_FOLDER = DEMO_DATA / "hazard"
 CITY_MEASURES = {"PGA": "PGA", "SA(0.2)": "SA0P2", "SA(0.3)": "SA0P3", "SA(1.0)": "SA1P0"}
 
 
@@ -33,18 +38,7 @@ def us_cities(measure: str = "SA(1.0)") -> HazardCurves:
             f"The built-in cities have no curves for {measure}. They have "
             f"{listing(list(CITY_MEASURES), 4)}; for another measure, load a hazard file."
         )
-    header, *rows = csv.reader((DEMO_DATA / "hazard" / f"usgs2008_{code}.csv").open())
-    sd1 = {
-        s["name"]: float(s["sd1_g"])
-        for s in csv.DictReader((DEMO_DATA / "hazard" / "sites.csv").open())
-    }
-    return HazardCurves(
-        header[3:],
-        [r[3:] for r in rows],
-        names=[r[0] for r in rows],
-        measure=measure,
-        unit="g",
-        longitudes=[r[1] for r in rows],
-        latitudes=[r[2] for r in rows],
-        sd1=[sd1[r[0]] for r in rows],
-    )
+    curves = read_hazard(_FOLDER / f"usgs2008_{code}.csv", measure=measure, unit="g")
+    sites = read_table(_FOLDER / "sites.csv")
+    sd1 = dict(zip(sites.text("name"), sites.numbers("sd1_g"), strict=True))
+    return replace(curves, sd1=np.array([sd1[name] for name in curves.names]))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import param
@@ -44,9 +45,9 @@ class FragilityModel(param.Parameterized):
         self.param.watch(self._show_state, "state")
 
     def use(self, model: Curve | DamageStates, *, samples: CurveSamples | None = None) -> None:
-        """Replace the model. If it has no lognormal form, nothing changes."""
+        """Replace the model. `samples` are the curves that its fit also allows."""
         states = as_damage_states(model)
-        first, *_ = (_lognormal(curve)[0] for curve in states)
+        first = _lognormal(states[0]).curve
         self._samples, self._edits, self._shown = samples, {}, 0
         self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
 
@@ -74,8 +75,20 @@ class FragilityModel(param.Parameterized):
 
     def _changed(self) -> dict[int, tuple[float, float]]:
         edits = {**self._edits, self._shown: (self.median, self.beta)}
-        before = {state: _lognormal(self.loaded[state])[0] for state in edits}
+        before = {state: _lognormal(self.loaded[state]).curve for state in edits}
         return {s: edit for s, edit in edits.items() if edit != (before[s].median, before[s].beta)}
+
+    @property
+    def _chosen(self) -> "_Lognormal":
+        return _lognormal(self.loaded[self.state])
+
+    @property
+    def is_edited(self) -> bool:
+        return bool(self._changed())
+
+    @property
+    def title(self) -> str:
+        return (self.loaded.id or "Your model") + (", edited" if self.is_edited else "")
 
     @property
     def is_example(self) -> bool:
@@ -88,29 +101,31 @@ class FragilityModel(param.Parameterized):
     @property
     def unedited(self) -> Fragility:
         """The chosen state as it was loaded; the lognormal fit, if it is a table."""
-        return _lognormal(self.loaded[self.state])[0]
+        return self._chosen.curve
 
     @property
     def curve(self) -> Fragility:
         """The chosen state at the sliders' values."""
+        if self._chosen.problem and self.state not in self._changed():
+            raise InputError(self._chosen.problem)
         return replace(self.unedited, median=self.median, beta=self.beta)
 
     @property
     def curve_notices(self) -> tuple[str, ...]:
-        return (*self.loaded.notices, *_lognormal(self.loaded[self.state])[1])
+        return (*self.loaded.notices, *self._chosen.notices)
 
     @property
     def states(self) -> DamageStates:
         """Every state: as it was loaded, unless the sliders have moved it."""
         curves = list(self.loaded)
         for state, (median, beta) in self._changed().items():
-            curves[state] = replace(_lognormal(curves[state])[0], median=median, beta=beta)
+            curves[state] = replace(_lognormal(curves[state]).curve, median=median, beta=beta)
         return replace(self.loaded, states=curves)
 
     @property
     def samples(self) -> CurveSamples | None:
         """The uncertainty of the fit that gave the model, until the sliders move away from it."""
-        return None if self._changed() else self._samples
+        return None if self.is_edited else self._samples
 
     def save(self) -> dict[str, Any]:
         return {
@@ -130,8 +145,20 @@ class FragilityModel(param.Parameterized):
 
 
 @lru_cache(maxsize=64)
-def _lognormal(curve: Curve) -> tuple[Fragility, tuple[str, ...]]:
+class _Lognormal(NamedTuple):
+    curve: Fragility
+    notices: tuple[str, ...] = ()
+    problem: str = ""
+
+
+@lru_cache(maxsize=64)
+def _lognormal(curve: Curve) -> _Lognormal:
     if isinstance(curve, Fragility):
-        return curve, ()
-    fit = curve.fit_lognormal()
-    return fit.curve, (fit.notice,)
+        return _Lognormal(curve)
+    try:
+        fit = curve.fit_lognormal()
+    except InputError as error:
+        # The table still serves the Risk page; the sliders only need somewhere to stand.
+        start = replace(_PORTERS_CURVE, median=curve.levels[-1], name=curve.name)
+        return _Lognormal(replace(start, measure=curve.measure, unit=curve.unit), (), str(error))
+    return _Lognormal(fit.curve, (fit.notice,))

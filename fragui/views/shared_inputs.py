@@ -25,7 +25,7 @@ def _heading(screen: Screen, title: str, name: Callable[[], str]) -> pn.pane.HTM
 
 
 def model_heading(screen: Screen) -> pn.pane.HTML:
-    return _heading(screen, "Fragility", lambda: screen.study.workspace.fragility.loaded.id)
+    return _heading(screen, "Fragility", lambda: screen.study.workspace.fragility.title)
 
 
 def hazard_heading(screen: Screen) -> pn.pane.HTML:
@@ -131,7 +131,7 @@ def shared_facts(workspace: Workspace) -> dict[str, str]:
     model, hazard, settings = workspace.fragility, workspace.hazard, workspace.settings
     curve = model.curve
     return {
-        "Fragility model": model.loaded.id or "Unnamed",
+        "Fragility model": model.title,
         "Damage state": curve.name,
         "Median θ": with_unit(curve.median, workspace.unit),
         "Dispersion βd": f"{curve.beta:.6g}",

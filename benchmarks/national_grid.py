@@ -1,0 +1,43 @@
+"""Failure rates for a national grid, against the formula's own cost: two bare erfcx calls.
+
+python benchmarks/national_grid.py
+"""
+
+import resource
+import time
+
+import numpy as np
+from scipy.special import erfcx
+
+import fragui
+
+
+def least_seconds(work):
+    times = []
+    for _ in range(5):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def measure(sites):
+    cities, random = fragui.demo.us_cities(), np.random.default_rng(1)
+    rates = cities.rates[random.integers(len(cities), size=sites)]
+    rates *= random.lognormal(0, 0.5, (sites, 1))
+    grid, wall = fragui.HazardCurves(cities.levels, rates), fragui.Fragility(0.5, 0.4)
+    # The arguments that the formula meets, since erfcx is slower on scattered ones.
+    arguments = np.tile(np.abs(np.log(cities.levels / 0.5)) / 0.4 / np.sqrt(2), (sites, 1))
+    del rates
+    ours = least_seconds(lambda: fragui.failure_rate_details(wall, grid))
+    floor = least_seconds(lambda: (erfcx(arguments).size, erfcx(arguments).size))
+    print(
+        f"{sites:>8,} sites {ours:6.2f} s  {1e6 * ours / sites:5.2f} µs a site  "
+        f"{ours / floor:5.2f} × two erfcx calls ({floor:.2f} s)"
+    )
+
+
+for sites in (60_000, 200_000, 600_000):
+    measure(sites)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+print(f"Peak memory of the whole run, the floor's arrays included: {peak:.0f} MB")
