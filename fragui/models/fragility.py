@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import param
@@ -95,10 +94,6 @@ class FragilityModel(param.Parameterized):
         return self.loaded is EXAMPLE
 
     @property
-    def is_edited(self) -> bool:
-        return bool(self._changed())
-
-    @property
     def unedited(self) -> Fragility:
         """The chosen state as it was loaded; the lognormal fit, if it is a table."""
         return self._chosen.curve
@@ -144,7 +139,6 @@ class FragilityModel(param.Parameterized):
         self.state = saved["state"]
 
 
-@lru_cache(maxsize=64)
 class _Lognormal(NamedTuple):
     curve: Fragility
     notices: tuple[str, ...] = ()
