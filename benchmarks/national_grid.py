@@ -21,19 +21,26 @@ def least_seconds(work):
     return min(times)
 
 
+def two_erfcx_calls(arguments):
+    return least_seconds(lambda: (erfcx(arguments).size, erfcx(arguments).size))
+
+
 def measure(sites):
     cities, random = fragui.demo.us_cities(), np.random.default_rng(1)
     rates = cities.rates[random.integers(len(cities), size=sites)]
-    rates *= random.lognormal(0, 0.5, (sites, 1))
+    rates **= random.uniform(0.9, 1.1, (sites, 1))
     grid, wall = fragui.HazardCurves(cities.levels, rates), fragui.Fragility(0.5, 0.4)
-    # The arguments that the formula meets, since erfcx is slower on scattered ones.
-    arguments = np.tile(np.abs(np.log(cities.levels / 0.5)) / 0.4 / np.sqrt(2), (sites, 1))
     del rates
     ours = least_seconds(lambda: fragui.failure_rate_details(wall, grid))
-    floor = least_seconds(lambda: (erfcx(arguments).size, erfcx(arguments).size))
+
+    # erfcx branches on its argument, so its time depends on how well that can be foreseen.
+    z = np.abs(np.log(cities.levels / 0.5)) / 0.4 / np.sqrt(2)
+    scattered = two_erfcx_calls(random.uniform(0, z.max(), grid.rates.shape))
+    repeated = two_erfcx_calls(np.tile(z, (sites, 1)))
     print(
-        f"{sites:>8,} sites {ours:6.2f} s  {1e6 * ours / sites:5.2f} µs a site  "
-        f"{ours / floor:5.2f} × two erfcx calls ({floor:.2f} s)"
+        f"{sites:>8,} sites {ours:5.2f} s, {1e6 * ours / sites:4.2f} µs a site: "
+        f"{ours / scattered:4.2f} × two erfcx calls on scattered arguments, "
+        f"{ours / repeated:4.2f} × on the same 20 repeated"
     )
 
 

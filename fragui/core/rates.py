@@ -20,7 +20,7 @@ from fragui.core.segments import linear_segments, lognormal_segments
 # A curve is too short when its ends account for more than this share of the rate.
 TOLERATED_SHARE = 0.01
 # Values in a block of sites: the work stays in the processor's cache, and memory stays flat.
-_BLOCK_SIZE = 16_000
+_BLOCK_SIZE = 32_000
 
 
 class HasProbability(Protocol):
