@@ -73,8 +73,12 @@ class Card:
 
     def fail(self, text: str, kind: str) -> None:
         """Hide the last result: beside inputs that did not give it, it would mislead."""
-        self.body.visible = False
+        self._title.object = ""
+        self._hide()
         self.message.show(text, kind)
+
+    def _hide(self) -> None:
+        self.body.visible = False
 
     def _export(self, content: Any, kind: str) -> bytes:
         raise NotImplementedError
@@ -105,6 +109,10 @@ class ChartCard(Card):
         if self._on_tap is not None:
             self._figure.plot.on_event(events.Tap, self._tapped)
         self.body.object = self._figure.plot
+
+    def _hide(self) -> None:
+        # A Bokeh pane loses track of `visible` once its object has been replaced.
+        self.body.object = self._figure = None
 
     def _tapped(self, event: events.Tap) -> None:
         if self._on_tap is not None and event.x is not None and event.y is not None:
@@ -142,6 +150,9 @@ class GridCard(TableCard):
 
     def _new_body(self) -> Any:
         return _bokeh_pane()
+
+    def _hide(self) -> None:
+        self.body.object = self._look = None
 
     def _show(self, table: Table, type_scale: float) -> None:
         names = list(table.frame.columns)

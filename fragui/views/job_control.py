@@ -35,7 +35,11 @@ class JobControl(pn.viewable.Viewer):
         self._start = button(label, self.start, self._message, primary=True)
         self._cancel = button("Cancel", self.cancel, self._message, disabled=True)
         self._bar = pn.indicators.Progress(
-            sizing_mode="stretch_width", height=8, margin=0, visible=False
+            sizing_mode="stretch_width",
+            height=8,
+            margin=0,
+            visible=False,
+            stylesheets=["progress, progress::before { display: block; height: 8px !important; }"],
         )
         if pn.state.curdoc and pn.state.curdoc.session_context:
             pn.state.on_session_destroyed(lambda _: self._job and self._job.cancel())
