@@ -33,6 +33,7 @@ def interval_rates(
     if rule == "midpoint":
         chance = probability((levels[..., :-1] + levels[..., 1:]) / 2)
     else:
-        at_levels = probability(levels)
+        # OpenQuake's published answers count a level that lies on a no-damage limit as above it.
+        at_levels = probability(np.nextafter(levels, np.inf))
         chance = (at_levels[..., :-1] + at_levels[..., 1:]) / 2
     return np.asarray(chance * (rates[..., :-1] - rates[..., 1:]))

@@ -1,5 +1,6 @@
 """Demand models: the lognormal distribution of a response, such as drift, at each intensity."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -8,7 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
-from fragui.core.measures import canonical_measure, canonical_unit
+from fragui.core.measures import Measured, canonical_measure, canonical_unit, same_measure
+
+_RESPONSE = re.compile(r"drift|floor|rotation", re.IGNORECASE)
+_GROUND_MOTION = re.compile(r"PG[AVD]|MMI|(Avg)?S[ADV]\b.*", re.IGNORECASE)
+
+
+def needs_demand(model: Measured, hazard: Measured) -> bool:
+    """Tell whether a model is on a response, which only a demand model can join to the hazard."""
+    if model.measure is None or (hazard.measure and same_measure(model.measure, hazard.measure)):
+        return False
+    if hazard.measure is None:
+        return bool(_RESPONSE.search(model.measure))
+    return not _GROUND_MOTION.fullmatch(model.measure)
+
+
+def missing_demand(model: Measured, hazard: Measured, remedy: str) -> InputError:
+    return InputError(
+        f"The model is on {model.measure} but the hazard is on "
+        f"{hazard.measure or 'an unnamed measure'}. A response, such as drift, needs a demand "
+        f"model to join them: {remedy}. Or load hazard curves that are on {model.measure}."
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

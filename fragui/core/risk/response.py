@@ -60,8 +60,8 @@ class ResponseRisk:
         self._demand_factor = unit_factor(demand.demand_unit, self._states.unit)
         self._corners = self._smooth_between()
 
-    def _distribution(self, intensity: ArrayLike) -> tuple[Floats, Floats]:
-        """Return the demand's median and dispersion, in the hazard's and the component's units."""
+    def demand_at(self, intensity: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the demand's median, in the component's unit, and its dispersion."""
         x = intensities(intensity) * self._intensity_factor
         median = np.clip(self.demand.median_at(x), 1e-150, 1e150) * self._demand_factor
         return median, self.demand.beta_at(x)
@@ -70,7 +70,7 @@ class ResponseRisk:
         """Return intensities between which the demand moves by about one standard deviation."""
         first, last = self.hazard.levels.min(), self.hazard.levels.max()
         knots = np.unique(np.clip(np.r_[first, self._table_levels(), last], first, last))
-        medians, betas = self._distribution(knots)
+        medians, betas = self.demand_at(knots)
         moves = np.abs(np.diff(np.log(medians))) / np.minimum(betas[:-1], betas[1:])
         counts = np.ceil(moves + 8 * np.abs(np.diff(np.log(betas))))
         if counts.sum() > _MOST_CORNERS:
@@ -87,7 +87,7 @@ class ResponseRisk:
         return np.empty(0)
 
     def _chances(self, intensity: ArrayLike) -> Floats:
-        medians, betas = self._distribution(intensity)
+        medians, betas = self.demand_at(intensity)
         return np.stack([_mean_probability(curve, medians, betas) for curve in self._states], -1)
 
     def _like_component(self, values: Floats) -> Any:
@@ -124,7 +124,7 @@ class ResponseRisk:
         demands = self._usual_demands() if levels is None else np.atleast_1d(intensities(levels))
 
         def exceedance(x: Floats) -> Floats:
-            medians, betas = self._distribution(x)
+            medians, betas = self.demand_at(x)
             with np.errstate(divide="ignore"):
                 return np.asarray(ndtr(np.log(medians[..., None] / demands) / betas[..., None]))
 
@@ -142,7 +142,7 @@ class ResponseRisk:
 
     def _usual_demands(self) -> Floats:
         last_levels, _ = loglog.curve_ends(self.hazard.levels, self.hazard.rates)
-        medians, betas = self._distribution([self.hazard.levels.min(), last_levels.max()])
+        medians, betas = self.demand_at([self.hazard.levels.min(), last_levels.max()])
         return np.geomspace(medians.min(), medians.max() * np.exp(2 * betas[1]), 60)
 
     @cached_property
@@ -171,7 +171,7 @@ class _Chained:
     """One state's P(F | x), in the form of a fragility function on the intensity."""
 
     def __init__(self, risk: ResponseRisk, curve: Curve) -> None:
-        self.probability = lambda x: _mean_probability(curve, *risk._distribution(x))
+        self.probability = lambda x: _mean_probability(curve, *risk.demand_at(x))
 
 
 def _mean_probability(curve: Curve, medians: Floats, betas: Floats) -> Floats:

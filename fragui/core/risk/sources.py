@@ -76,7 +76,7 @@ class SourceRisk:
             (),
         )
         notices = [*sources.notices, *sum(assumed, ()), *too_short("", sources, ends)]
-        self.notices = tuple(dict.fromkeys([*notices, *_different_places(sources)]))
+        self.notices = tuple(dict.fromkeys([*notices, *different_places(sources)]))
 
     @property
     def shares(self) -> Floats:
@@ -144,7 +144,8 @@ def _shares(parts: Floats, otherwise: float) -> Floats:
     return np.divide(parts, total, out=np.full(parts.shape, otherwise), where=total > 0)
 
 
-def _different_places(sources: HazardCurves) -> list[str]:
+def different_places(sources: HazardCurves) -> list[str]:
+    """Return a notice if the rows look like sites and not like sources."""
     places = (sources.longitudes, sources.latitudes)
     if not any(degrees is not None and np.ptp(degrees) > 0.01 for degrees in places):
         return []

@@ -1,0 +1,246 @@
+"""`fragui risk`: the rate and probability of each damage state at each site."""
+
+import argparse
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fragui.cli.hazard_options import add_hazard_options, load_hazard
+from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
+from fragui.core.checks import Floats, InputError, positive
+from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.rates import probability_in
+from fragui.core.risk.damage import (
+    DamageRisk,
+    checked_loss_ratios,
+    crossing_notices,
+    differences,
+    in_order,
+)
+from fragui.core.risk.demand import Demand, PowerLawDemand, missing_demand, needs_demand
+from fragui.core.risk.loss import expected_loss
+from fragui.core.risk.response import ResponseRisk
+from fragui.core.risk.sources import SourceRisk, different_places
+from fragui.core.risk.target import solve_medians
+from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.core.rules import RULES
+from fragui.formats.demand import read_demand
+from fragui.formats.fragility.reader import read_fragility
+
+_HEADINGS = {
+    "rate": "Rate (per year)",
+    "return_period": "Return period (years)",
+    "probability": "P(reached)",
+    "probability_in_state": "P(in state)",
+    "share": "Share of rate",
+    "required_median": "Required median",
+}
+# Flags that ask for things which cannot be had together.
+_CLASHES = [
+    *(("--rule", flag) for flag in ("--demand", "--demand-table", "--sources", "--target")),
+    *(("--sources", flag) for flag in ("--demand", "--demand-table", "--target")),
+    *(("--target", flag) for flag in ("--demand", "--demand-table")),
+    ("--demand", "--demand-table"),
+]
+
+
+@dataclass
+class _Results:
+    """Values by their JSON keys: a row for each site, and in `by_state` a column a state."""
+
+    by_state: dict[str, Floats]
+    by_site: dict[str, Floats]
+    notices: list[str]
+    total: list[dict[str, Any]] = field(default_factory=list)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("hazard", metavar="HAZARD", help="a file of hazard curves")
+    add("model", metavar="MODEL", help="a file of fragility functions")
+    add("--id", help="the model to use, if the file holds several")
+    add("--years", type=float, default=50.0, metavar="T", help="the time in years (default: 50)")
+    add("--rule", choices=RULES, help="how to integrate (default: exact)")
+    add("--beta-u", type=float, metavar="B", help="first rotate the model, adding this uncertainty")
+    add("--p", type=float, help="the pivot of that rotation (default: 0.2)")
+    add(
+        "--loss-ratios",
+        type=float,
+        nargs="+",
+        metavar="L",
+        help="each state's repair cost over the asset's value; adds the expected annual loss",
+    )
+    add(
+        "--target",
+        type=float,
+        metavar="P",
+        help="adds the median at which each state has the probability P in T years, such as 0.01",
+    )
+    add(
+        "--sources",
+        action="store_true",
+        default=None,
+        help="the curves are the sources at one site; adds their shares and the total",
+    )
+    add(
+        "--demand",
+        type=float,
+        nargs=3,
+        metavar=("A", "B", "BETA"),
+        help="the model is on a demand, such as drift, with median A·x^B and dispersion BETA",
+    )
+    add(
+        "--demand-table",
+        metavar="FILE",
+        help="the same from three columns: intensity, median demand and dispersion",
+    )
+    add_hazard_options(parser)
+    add_json_flag(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    _check_flags(options)
+    demand = _demand(options)
+    measure = options.measure if demand is None else None
+    model = read_fragility(options.model, measure=measure).select(options.id)
+    hazard = load_hazard(options.hazard, options, measure=(demand or model).measure)
+    if options.beta_u is not None:
+        model = model.rotate(
+            options.beta_u, PORTER_BASELINE["p"] if options.p is None else options.p
+        )
+    if demand is None:
+        results = _direct(model, hazard, options)
+    else:
+        results = _through(demand, model, hazard, options)
+    if options.target is not None:
+        _add_required_medians(results, model, hazard, options)
+    if options.sources:
+        _add_total(results, model, hazard, options.years)
+    if options.json:
+        print_json(_document(results, model, hazard, options), results.notices)
+    else:
+        _print(results, model, hazard, options.years)
+        print_notices(results.notices)
+
+
+def _check_flags(options: argparse.Namespace) -> None:
+    def given(flag: str) -> bool:
+        return getattr(options, flag[2:].replace("-", "_")) not in (None, "exact")
+
+    positive(options.years, "The time in years")
+    for first, second in _CLASHES:
+        if given(first) and given(second):
+            raise InputError(f"{first} cannot be combined with {second}. Run them one at a time.")
+    if given("--p") and not given("--beta-u"):
+        raise InputError("--p is the pivot of a rotation, so it needs --beta-u as well.")
+
+
+def _demand(options: argparse.Namespace) -> Demand | None:
+    if options.demand_table is not None:
+        return read_demand(options.demand_table)
+    return None if options.demand is None else PowerLawDemand(*options.demand)
+
+
+def _results(rates: Floats, in_state: Floats, years: float, notices: list[str]) -> _Results:
+    with np.errstate(divide="ignore", over="ignore"):
+        periods = 1 / rates
+    by_state = {
+        "rate": rates,
+        "return_period": periods,
+        "probability": probability_in(rates, years),
+        "probability_in_state": in_state[:, 1:],
+    }
+    return _Results(by_state, {"probability_no_damage": in_state[:, 0]}, notices)
+
+
+def _direct(model: DamageStates, hazard: HazardCurves, options: argparse.Namespace) -> _Results:
+    if needs_demand(model, hazard):
+        raise missing_demand(model, hazard, "add --demand or --demand-table")
+    risk = DamageRisk(model, hazard, years=options.years, rule=options.rule or "exact")
+    results = _results(risk.rates, risk.state_probabilities, risk.years, list(risk.notices))
+    if options.loss_ratios:
+        results.by_site["annual_loss"] = risk.annual_loss(options.loss_ratios)
+    return results
+
+
+def _through(
+    demand: Demand, model: DamageStates, hazard: HazardCurves, options: argparse.Namespace
+) -> _Results:
+    risk = ResponseRisk(model, hazard, demand=demand)
+    in_state = differences(probability_in(in_order(risk.rates), options.years))
+    notices = [*risk.notices, *crossing_notices(model)]
+    results = _results(risk.rates, in_state, options.years, notices)
+    if options.loss_ratios:
+        ratios = checked_loss_ratios(options.loss_ratios, model.names)
+        results.by_site["annual_loss"] = expected_loss(risk.rates, ratios)
+    return results
+
+
+def _add_required_medians(
+    results: _Results, model: DamageStates, hazard: HazardCurves, options: argparse.Namespace
+) -> None:
+    fitted: Any = model.to_lognormal()
+    solved = [solve_medians(curve, hazard, options.target, options.years) for curve in fitted]
+    results.by_state["required_median"] = np.column_stack([medians for medians, _ in solved])
+    results.notices += [*fitted.notices, *(notice for _, said in solved for notice in said)]
+
+
+def _add_total(results: _Results, model: DamageStates, sources: HazardCurves, years: float) -> None:
+    risks = [SourceRisk(curve, sources) for curve in model]
+    results.by_state["share"] = np.column_stack([risk.shares for risk in risks])
+    results.notices += different_places(sources)
+    results.total = [
+        {"name": name, "rate": risk.rate, "probability": risk.probability(years)}
+        for name, risk in zip(model.names, risks, strict=True)
+    ]
+
+
+def _document(
+    results: _Results, model: DamageStates, hazard: HazardCurves, options: argparse.Namespace
+) -> dict[str, Any]:
+    keys = ("name", *results.by_state)
+    cells = np.stack(list(results.by_state.values()), axis=-1).tolist()
+    sites = [
+        {
+            "name": name,
+            "states": [
+                dict(zip(keys, (state, *values), strict=True))
+                for state, values in zip(model.names, cells[site], strict=True)
+            ],
+            **{key: values[site] for key, values in results.by_site.items()},
+        }
+        for site, name in enumerate(hazard.names)
+    ]
+    document = {"id": model.id, "years": options.years, "rule": options.rule or "exact"}
+    return {**document, "sites": sites, **({"total": results.total} if results.total else {})}
+
+
+def _period(years: float) -> str | float:
+    if years == np.inf:
+        return "never"
+    return f"{years:,.0f}" if 100 <= years < 1e12 else years
+
+
+def _print(results: _Results, model: DamageStates, hazard: HazardCurves, years: float) -> None:
+    place = "Source" if results.total else "Site"
+    unit = model.unit or hazard.unit
+    medians = f"; medians in {unit}" if unit and "required_median" in results.by_state else ""
+    print_table([f"{model.id or 'The model'}: probabilities in {years:g} years{medians}"], [])
+    print()
+    cells = np.stack(list(results.by_state.values()), axis=-1).tolist()
+    rows = (
+        (name, state, rate, _period(period), *others)
+        for name, states in zip(hazard.names, cells, strict=True)
+        for state, (rate, period, *others) in zip(model.names, states, strict=True)
+    )
+    print_table([place, "State", *(_HEADINGS[key] for key in results.by_state)], rows, labels=2)
+    if "annual_loss" in results.by_site:
+        print()
+        losses = zip(hazard.names, results.by_site["annual_loss"].tolist(), strict=True)
+        print_table([place, "Expected annual loss (fraction of value)"], losses)
+    if results.total:
+        print()
+        header = ["All sources", _HEADINGS["rate"], _HEADINGS["probability"]]
+        print_table(header, [list(state.values()) for state in results.total])

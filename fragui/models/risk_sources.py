@@ -1,0 +1,91 @@
+"""The sources of the Risk page: their hazard curves, fragilities and probabilities."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import param
+
+from fragui.core.checks import Floats, InputError, positive
+from fragui.core.damage_states import Curve
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.risk.sources import by_source, source_probabilities
+from fragui.demo.cities import CITY_MEASURES
+from fragui.demo.sources import seattle_sources
+from fragui.models.study import Chosen
+
+_MOST_SOURCES = 8
+_SEATTLE = "Seattle, USGS 2008 model"
+# An illustration: the long shaking of a subduction earthquake lowers the capacity.
+_SEATTLE_FACTORS = [1.0, 1.0, 0.8]
+_LISTS = ("median_factors", "beta_factors", "probabilities")
+
+
+class SourceModel(param.Parameterized):
+    """Each source's fragility is the shared one, with its median and dispersion times a factor."""
+
+    loaded = param.ClassSelector(class_=HazardCurves, default=None, instantiate=False)
+    title = param.String(_SEATTLE)
+    median_factors = Chosen(_SEATTLE_FACTORS, check="_check_factors", label="Median factors")
+    beta_factors = Chosen([1.0] * 3, check="_check_factors", label="Dispersion factors")
+    probabilities = Chosen([1 / 3] * 3, check="_check_probabilities", label="Source probabilities")
+
+    def use(self, curves: HazardCurves | None, title: str = "Your sources") -> None:
+        """Take a row of `curves` for each source; None stands for Seattle's."""
+        if curves is not None and not isinstance(curves, HazardCurves):
+            raise InputError("Sources must be HazardCurves with a row for each source.")
+        if curves is not None and len(curves) > _MOST_SOURCES:
+            raise InputError(
+                f"There are {len(curves):,} curves, but this page takes up to {_MOST_SOURCES} "
+                "sources at one site. Choose fewer, or use `fragui risk --sources`."
+            )
+        with param.parameterized.batch_call_watchers(self):
+            self.loaded, self.title = curves, _SEATTLE if curves is None else title
+            count = len(self.names)
+            self.median_factors = _SEATTLE_FACTORS if curves is None else [1.0] * count
+            self.beta_factors, self.probabilities = [1.0] * count, [1 / count] * count
+
+    def curves(self, measure: str | None) -> HazardCurves:
+        """Return the loaded sources, or Seattle's on `measure` if they have it."""
+        loaded: HazardCurves | None = self.loaded
+        if loaded is not None:
+            return loaded
+        return seattle_sources(measure) if measure in CITY_MEASURES else seattle_sources()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.curves(None).names)
+
+    @property
+    def is_example(self) -> bool:
+        return self.loaded is None
+
+    def fragilities(self, curve: Curve, lognormal: Fragility) -> list[Curve]:
+        """Return a curve for each source. A table gives way to its `lognormal` fit if scaled."""
+        return [
+            curve
+            if median == beta == 1
+            else replace(lognormal, median=lognormal.median * median, beta=lognormal.beta * beta)
+            for median, beta in zip(self.median_factors, self.beta_factors, strict=True)
+        ]
+
+    @property
+    def odds(self) -> Floats:
+        return np.array(self.probabilities)
+
+    def _check_factors(self, factors: Any) -> list[float]:
+        pairs = zip(self.names, by_source(factors, self.names, "factors"), strict=True)
+        return [positive(factor, f"The factor of {name}") for name, factor in pairs]
+
+    def _check_probabilities(self, probabilities: Any) -> list[float]:
+        return [float(p) for p in source_probabilities(probabilities, self.names)]
+
+    def save(self) -> dict[str, Any]:
+        lists = {name: getattr(self, name) for name in _LISTS}
+        return {"curves": self.loaded, "title": self.title, **lists}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self.use(saved["curves"], saved["title"])
+        self.param.update({name: saved[name] for name in _LISTS})

@@ -1,0 +1,143 @@
+"""The sentence and the notices of each view of the Risk page."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fragui.core.measures import with_unit
+from fragui.core.rates import probability_in
+from fragui.core.risk.damage import crossing_notices
+from fragui.models.risk import RiskStudy
+from fragui.plots.risk_parts import percent
+
+
+def _after(study: RiskStudy) -> str:
+    return " after rotation" if study.rotated else ""
+
+
+def _state(study: RiskStudy) -> str:
+    return study.models[0].names[study.state]
+
+
+def _how_often(rate: float, years: float) -> str:
+    if rate < 1e-300:
+        return "is never reached"
+    period = f"{1 / rate:,.0f}" if 1e-12 < rate <= 0.01 else f"{1 / rate:.3g}"
+    chance = percent(probability_in(rate, years))
+    return f"is reached once in {period} years ({chance} in {years:g} years)"
+
+
+def _one_site(study: RiskStudy) -> str:
+    parts = study.chosen(study.integrals)
+    often = _how_often(parts.rate, study.years)
+    sentence = f"At {parts.site.names[0]}{_after(study)}, {_state(study)} {often}"
+    if not study.rotated and (interval := study.rate_interval) is not None:
+        low, high = map(percent, probability_in(interval, study.years))
+        return f"{sentence}; the 90% interval is {low} to {high}."
+    if study.rotated or parts.rate < 1e-300:
+        return f"{sentence}."
+    middle = with_unit(parts.intensity_at_share(0.5), parts.site.unit)
+    return f"{sentence}, half the time below {middle}."
+
+
+def _damage_states(study: RiskStudy) -> str:
+    model, risk = study.chosen(study.models), study.chosen(study.site_risks)
+    chance = model[study.state].probability(study.intensity)
+    return (
+        f"The chance of reaching {_state(study)}{_after(study)} is {percent(chance)} at "
+        f"{with_unit(study.intensity, study.workspace.unit)}, and "
+        f"{percent(risk.probabilities[0, study.state])} in {study.years:g} years at "
+        f"{risk.hazard.names[0]}."
+    )
+
+
+def _all_sites(study: RiskStudy) -> str:
+    risk = study.chosen(study.risks)
+    chances, names = risk.probabilities[:, study.state], risk.hazard.names
+    least, most = (
+        f"{percent(chances[site])} at {names[site]}"
+        for site in (chances.argmin(), chances.argmax())
+    )
+    spread = f"runs from {least} to {most}" if len(names) > 1 else f"is {most}"
+    sample = " That is on a sample of the sites." if study.workspace.hazard.is_sampled else ""
+    time = f"in {study.years:g} years{_after(study)}"
+    return f"The chance of reaching {_state(study)} {time} {spread}.{sample}"
+
+
+def _sources(study: RiskStudy) -> str:
+    risk = study.source_risk
+    sentence = f"{_state(study)}{_after(study)} {_how_often(risk.rate, study.years)}"
+    if risk.rate < 1e-300:
+        return f"{sentence}."
+    first = int(risk.rates.argmax())
+    return f"{sentence}, with {risk.shares[first]:.0%} of that from {risk.names[first]}."
+
+
+def _response(study: RiskStudy) -> str:
+    risk = study.response_risk
+    state, after = (study.state, _after(study)) if study.has_component else (0, "")
+    name = _state(study) if study.has_component else "damage to the wall"
+    often = _how_often(risk.rates[0, state], study.years)
+    return f"With this demand at {risk.hazard.names[0]}{after}, {name} {often}."
+
+
+def _loss(study: RiskStudy) -> str:
+    before, after = (risk.annual_loss(study.ratios)[0] for risk in study.site_risks)
+    start = f"The expected annual loss at {study.site.names[0]} is"
+    if before < 1e-290:
+        return f"{start} zero."
+    change = f"p = {study.workspace.settings.p:.3g} changes it by {after / before - 1:+.1%}"
+    if study.rotated:
+        return f"{start} {percent(after)} of the value after rotation; the pivot {change}."
+    return f"{start} {percent(before)} of the value; rotation about {change}."
+
+
+def _target(study: RiskStudy) -> str:
+    (required,), _ = study.required()
+    curve, site = study.lognormal, study.site.names[0]
+    goal = f"{100 * study.target:g}% in {study.years:g} years at {site}"
+    if np.isnan(required):
+        return f"No median gives {goal}; see the notice."
+    return (
+        f"For {goal}, {_state(study)} needs a median{_after(study)} of "
+        f"{with_unit(required, study.workspace.unit)} at a dispersion of {curve.beta:.3g}: "
+        f"{required / curve.median:.2f} times the present one."
+    )
+
+
+ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
+    "One site": _one_site,
+    "Damage states": _damage_states,
+    "All sites": _all_sites,
+    "Sources": _sources,
+    "Response": _response,
+    "Loss": _loss,
+    "Target": _target,
+}
+
+
+def notices_of(study: RiskStudy) -> list[str]:
+    """Return the notices of the open view."""
+    workspace = study.workspace
+    match study.view:
+        case "One site":
+            model = study.chosen(study.models)
+            return [
+                *model.notices,
+                *study.chosen(study.integrals).notices,
+                *crossing_notices(model),
+            ]
+        case "Damage states":
+            return [notice for risk in study.site_risks for notice in risk.notices]
+        case "Sources":
+            return [*workspace.fragility.curve_notices, *study.source_risk.notices]
+        case "Response":
+            return list(study.response_risk.notices)
+        case "Target":
+            everywhere = study.required(everywhere=True)[1]
+            shared = (*workspace.hazard.notices, *study.site.notices)
+            return [*shared, *workspace.fragility.curve_notices, *everywhere]
+        case _:
+            # Both sets of rates are in the tables, but one set's short curves say enough.
+            told = (*study.models[1].notices, *study.chosen(study.risks).notices)
+            return [*workspace.hazard.notices, *told]
