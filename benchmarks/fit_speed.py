@@ -1,6 +1,6 @@
 """The speed of fitting against scipy and statsmodels, and how it grows with the data.
 
-python benchmarks/fit.py
+python benchmarks/fit_speed.py
 
 It uses the liquefaction study's events and the L'Aquila buildings in ../shared, or simulated
 data of the same size without them.
@@ -67,7 +67,7 @@ def monte_carlo():
         theirs, medians = timed(lambda o=objective: nelder_mead(o, drawn, events._state))
         same = np.mean(np.abs(medians / curves.medians - 1) < 1e-3)
         print(
-            f"  Nelder-Mead {objective.__name__:<17}{theirs:6.1f} s  {theirs / ours:6.0f} × as long;"
+            f"  Nelder-Mead {objective.__name__:<17}{theirs:6.1f} s  {theirs / ours:6.0f} ×;"
             f" {same:.1%} of the medians agree to 0.1%"
         )
 
@@ -90,7 +90,7 @@ def ordinal():
         model = OrderedModel(state.astype(int), np.log(x)[:, None])
         theirs, result = timed(lambda m=method, o=model: o.fit(method=m, disp=0, maxiter=500), 3)
         print(
-            f"  OrderedModel {method:<16}{theirs:6.2f} s  {theirs / ours:6.0f} × as long;"
+            f"  OrderedModel {method:<16}{theirs:6.2f} s  {theirs / ours:6.0f} ×;"
             f" β = {1 / result.params[0]:.5f}"
         )
 
@@ -105,7 +105,8 @@ def growth():
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(
-            f"  {size:>9,}  {seconds:6.3f} s  {1e6 * seconds / size:5.2f} µs a row  {peak / 1e6:4.0f} MB"
+            f"  {size:>9,}  {seconds:6.3f} s  {1e6 * seconds / size:5.2f} µs a row"
+            f"  {peak / 1e6:4.0f} MB"
         )
 
 
