@@ -67,6 +67,13 @@ def losses(random):
     write("losses", truth, columns)
 
 
+def grid(random):
+    shaking = random.lognormal(np.log(0.16), 0.6, 200).round(3)
+    probability = 0.45 * ndtr(np.log(shaking / 0.35) / 0.7 + random.normal(-0.4, 0.7, 200))
+    columns = {"Probability": probability.round(4), "Area (km2)": 4, "PGA (g)": shaking}
+    write("grid", "the cells of one event, for Htot", columns)
+
+
 if __name__ == "__main__":
-    for seed, example in enumerate((stripes, capacities, specimens, survey, losses), 1):
+    for seed, example in enumerate((stripes, capacities, specimens, survey, losses, grid), 1):
         example(np.random.default_rng(seed))

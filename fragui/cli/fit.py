@@ -1,13 +1,17 @@
 """`fragui fit`: fit fragility functions to a table of observations."""
 
 import argparse
+import re
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 from fragui.cli.fit_options import add_arguments as add_arguments
 from fragui.cli.output import print_json, print_notices, print_table
-from fragui.core.checks import InputError, positive
+from fragui.core.checks import InputError, finite, positive
+from fragui.core.damage_states import DamageStates
+from fragui.core.fragility import Fragility
 from fragui.fitting.bayes import update_fragility
 from fragui.fitting.fitter import NoFitError, fit_fragility
 from fragui.fitting.intensity import LognormalIntensity
@@ -35,7 +39,7 @@ def run(options: argparse.Namespace) -> None:
         raise table.source.error(" ".join([*reasons, *groups[0].notices]))
     first = report.fits[0]
     if options.output:
-        _write(report, options)
+        report.notices += _write(report.fits, options)
     if options.json:
         data = {"kind": columns.kind, "columns": column_names(table, columns)}
         data |= {"measure": first.observations.measure, "unit": first.observations.unit}
@@ -185,9 +189,20 @@ def _records(columns: _Row) -> Iterator[_Row]:
     return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
 
-def _prior(options: argparse.Namespace) -> Any:
-    return None
+def _prior(options: argparse.Namespace) -> Fragility | DamageStates | None:
+    if options.prior is None:
+        return None
+    if typed := re.fullmatch(r"([-+\d.eE]+), ?([-+\d.eE]+)", options.prior):
+        return Fragility(finite(typed[1], "The prior's median"), finite(typed[2], "The prior's β"))
+    from fragui.formats.fragility.reader import read_fragility
+
+    return read_fragility(options.prior).select(options.id)
 
 
-def _write(report: _Report, options: argparse.Namespace) -> None:
-    pass
+def _write(fits: list[Fit], options: argparse.Namespace) -> tuple[str, ...]:
+    from fragui.formats.fragility.writer import write_fragility
+
+    models = [replace(fit.model, id=fit.model.id or Path(options.file).stem) for fit in fits]
+    return write_fragility(
+        models, options.output, format=options.format, overwrite=options.overwrite
+    )

@@ -22,7 +22,9 @@ def _numbers(text: str) -> list[float]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="observations, as CSV, text or xlsx")
     parser.add_argument("-o", "--output", metavar="OUT", help="write the curves to this file")
-    parser.add_argument("--format", help="the format of OUT, if its ending does not say")
+    parser.add_argument(
+        "--format", choices=("table", "xlsx", "nrml", "pelicun"), help="the format of OUT"
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
     add_json_flag(parser)
 

@@ -1,6 +1,7 @@
 """Simulated observations of each kind."""
 
 from dataclasses import replace
+from functools import cache
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError, listing
@@ -18,11 +19,16 @@ EXAMPLES = {
 }
 
 
+@cache
 def example_source(name: str) -> Source:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose {listing(list(EXAMPLES), 6)}.")
     data = (DEMO_DATA / "observations" / f"{name}.csv").read_bytes()
     return Source(f"{EXAMPLES[name]} (simulated)", data)
+
+
+def example_grid() -> Source:
+    return Source("A simulated grid", (DEMO_DATA / "observations" / "grid.csv").read_bytes())
 
 
 def example_observations(name: str = "stripes", *, group: str | None = None) -> Observations:

@@ -80,7 +80,7 @@ def update_fragility(
         separate_betas=separate,
         bins=bins,
         unfitted={},
-        notices=tuple(dict.fromkeys([*observations.notices, *notices])),
+        _notices=tuple(dict.fromkeys([*observations.notices, *notices])),
         _cells=cells,
         _parts=tuple(parts),
         _slots=tuple(slots),
@@ -96,11 +96,11 @@ def _matched(
             f"The prior is on {prior.measure} but the observations are on {data.measure}. "
             "Use a prior on the same measure."
         )
-    prior = prior.to_unit(data.unit)
+    known = len(prior.notices)
+    prior = prior.to_lognormal().to_unit(data.unit)
+    notices = list(prior.notices[known:])
     curves = [curve for curve in prior if isinstance(curve, Fragility)]
-    if len(curves) < len(prior):
-        raise InputError("A tabulated curve cannot be updated. Fit a lognormal curve to it first.")
-    notices, names = [], data.states
+    names = data.states
     if set(names) <= set(prior.names) and names != prior.names[: len(names)]:
         curves = [prior[name] for name in names]
     elif data.kind == "states" and len(names) < len(prior):

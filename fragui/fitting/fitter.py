@@ -14,7 +14,7 @@ from fragui.fitting.estimate import (
     solve_by,
 )
 from fragui.fitting.explanations import cautions, no_fit
-from fragui.fitting.likelihood import EXACT, Cells
+from fragui.fitting.likelihood import Cells
 from fragui.fitting.newton import Verdict, threshold_of_state
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
@@ -78,7 +78,7 @@ def fit_fragility(
         separate_betas=separate,
         bins=bins,
         unfitted=unfitted,
-        notices=(*observations.notices, *notices, *cautions(parts, slots, fitted)),
+        _notices=(*observations.notices, *notices, *cautions(parts, slots, fitted)),
         _cells=cells,
         _parts=tuple(parts),
         _slots=tuple(slots),
@@ -126,7 +126,7 @@ def _method(observations: Observations, method: str | None) -> str:
             f"A fit needs Observations, not {type(observations).__name__}. Build them with "
             "Observations.from_counts or its like, or take one item from read_observations."
         )
-    complete = bool(np.all(observations._state == EXACT))
+    complete = observations.is_complete
     if method is None:
         return LOG_MOMENTS if complete else LIKELIHOOD
     if method not in METHODS:

@@ -20,7 +20,7 @@ from fragui.fitting.sampling import Progress, SampledCurves, batches, resample
 from fragui.fitting.tally import tally_draws
 
 _INTENSITY_STREAM, _EVENT_STREAM = 1, 2
-_NOTABLE_FLATTENING = 1.05
+_NOTABLE_FLATTENING = 1.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,16 +102,18 @@ class IntensityMonteCarlo:
         return self._simulate(vary_events=True)
 
     @property
-    def beta_u(self) -> Floats:
-        """A βu for each state: the fit's own, joined with the spread of ln θ over `intensity`."""
-        logs = np.ma.masked_invalid(np.log(self.intensity.medians))
-        return np.asarray(np.hypot(self.fit.beta_u, logs.std(axis=0).filled(np.nan)))
-
-    @property
     def notices(self) -> tuple[str, ...]:
         """The failed refits of each set, and a warning if the draws flatten the curves."""
-        sets = {"Intensity": self.intensity, "Events": self.events, "Both": self.combined}
-        notices = [f"{name}: {text}" for name, curves in sets.items() for text in curves.notices]
+        failed = [
+            int(curves.failed.max()) for curves in (self.intensity, self.events, self.combined)
+        ]
+        notices = []
+        if any(failed):
+            notices.append(
+                "Refits without a curve are left out, which understates the spread. Of {:,}, "
+                "the worst state loses {:,} for intensity, {:,} for few events and {:,} for "
+                "both.".format(self.draws, *failed)
+            )
         typical = np.ma.median(np.ma.masked_invalid(self.intensity.betas), axis=0)
         growth = float(np.max(np.ma.filled(typical, 0.0) / self.fit.betas))
         if growth > _NOTABLE_FLATTENING:

@@ -75,6 +75,11 @@ class Observations:
         """The number of specimens, analyses, buildings or events."""
         return int(self._count.sum())
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether these are capacities without censoring."""
+        return self.kind == "capacities" and bool(np.all(self._state == EXACT))
+
     def __repr__(self) -> str:
         rows, states = len(self.intensity), ", ".join(self.states)
         return f"<Observations: {self.kind}, {self.size:,} in {rows:,} rows; states: {states}>"
@@ -177,11 +182,21 @@ class Observations:
         require(amount >= 0, amount, "loss", "0 or more")
         limits = check_thresholds(thresholds)
         grade = np.searchsorted(limits, amount, side="right" if inclusive else "left")
-        word = "at least" if inclusive else "above"
-        names = tuple(f"{word} {limit:,.15g}" for limit in limits)
+        names = tuple(f"loss {'≥' if inclusive else '>'} {brief(limit)}" for limit in limits)
         ties = 0 if inclusive else int(np.isin(amount, limits[limits > 0]).sum())
         notice = f"Losses equal to a threshold ({ties:,} here) are not counted as above it."
         return _by_row("losses", levels, grade, names, about, notices=(notice,) if ties else ())
+
+
+def brief(threshold: float) -> str:
+    """Write a threshold in full precision and few characters.
+
+    >>> brief(2.5e6), brief(12345.0), brief(0.02)
+    ('2.5e6', '12345', '0.02')
+    """
+    plain = np.format_float_positional(threshold, trim="-")
+    scientific = np.format_float_scientific(threshold, trim="-", exp_digits=1).replace("+", "")
+    return min(plain, scientific, key=len)
 
 
 def check_thresholds(thresholds: ArrayLike) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from fragui.core.checks import InputError, intensities, listing
+from fragui.core.checks import InputError, frozen, intensities, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.fitting.arrays import Floats, check_level, seeded
@@ -55,7 +55,7 @@ INTERVALS = {
     BAYESIAN: ("posterior",),
 }
 # With more distinct observations than these, the normal approximation replaces a slow default.
-_MOST_PROFILED, _MOST_RESAMPLED = 20_000, 1_000
+MOST_PROFILED, _MOST_RESAMPLED = 5_000, 1_000
 _FEWEST_FOR_ROBUST = 30
 
 
@@ -85,8 +85,6 @@ class Fit:
         The other states, each with the reason.
     observations, method, separate_betas, bins
         What was fitted, and how.
-    notices
-        What was assumed, and what calls for care.
 
     Examples
     --------
@@ -102,7 +100,7 @@ class Fit:
     separate_betas: bool
     bins: bool
     unfitted: Mapping[str, str]
-    notices: tuple[str, ...]
+    _notices: tuple[str, ...]
     _cells: Cells
     _parts: tuple[Estimate, ...]
     # For each state: its part, and its threshold within that part.
@@ -132,6 +130,15 @@ class Fit:
             for name, median, beta in zip(self.states, self.medians, self.betas, strict=True)
         ]
         return DamageStates(curves, id=data.group or "")
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed, and what calls for care, such as curves that cross."""
+        crossings = self.model.crossings() if self.separate_betas else ()
+        return (
+            *self._notices,
+            *(crossing.notice for crossing in crossings if crossing.excess > 1e-3),
+        )
 
     def standard_errors(self, *, robust: bool = False) -> tuple[Floats, Floats]:
         """Return the standard errors of the medians and of the betas.
@@ -276,9 +283,7 @@ class Fit:
     def _interval_method(self, method: str | None) -> str:
         allowed = INTERVALS[self.method]
         if method is None:
-            slow = (
-                allowed[0] in ("profile", "bootstrap") and len(self._cells.state) > _MOST_PROFILED
-            )
+            slow = allowed[0] in ("profile", "bootstrap") and len(self._cells.state) > MOST_PROFILED
             return "normal" if slow else allowed[0]
         if method not in allowed:
             raise InputError(f"This fit has no {method!r} intervals. It has {listing(allowed, 5)}.")
@@ -286,10 +291,14 @@ class Fit:
 
     def _bootstrap(self, draws: int, seed: int, progress: Progress | None) -> SampledCurves:
         generator, cells = seeded(draws, seed), self._cells
-        return self._refit(
-            replace(cells, weight=resample(generator, cells.weight[0], size))
-            for size in batches(draws, len(cells.state), progress)
-        )
+        last = vars(self).get("_last_bootstrap")
+        if last is None or last[0] != (draws, seed):
+            curves = self._refit(
+                replace(cells, weight=resample(generator, cells.weight[0], size))
+                for size in batches(draws, len(cells.state), progress)
+            )
+            last = vars(self)["_last_bootstrap"] = (draws, seed), curves
+        return last[1]
 
     def _refit(self, data: Iterable[Cells]) -> SampledCurves:
         """Fit batches of other data sets as these observations were fitted."""
@@ -301,4 +310,4 @@ class Fit:
             for cells in data
         ]
         log_medians, betas = np.concatenate(solved, axis=1)[..., columns]
-        return SampledCurves(self.states, np.exp(log_medians), betas)
+        return SampledCurves(self.states, frozen(np.exp(log_medians)), frozen(betas))

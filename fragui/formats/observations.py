@@ -1,5 +1,6 @@
 """Reading observations of damage from a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -75,7 +76,14 @@ def observations_table(source: SourceLike) -> Table:
         roles = {Role.FAILURES, Role.STATE, Role.LOSS, Role.CAPACITY, Role.IN_STATE, Role.REACHED}
         return any(role_of(name) in roles for name in table.header)
 
-    return read_table(source, prefer=has_outcome)
+    table = read_table(source, prefer=has_outcome)
+    # In a single column, a spoilt first number looks like a header under a title.
+    first = table.header[0]
+    spoilt = table.preamble and role_of(first) == Role.UNKNOWN and re.search(r"\d", first)
+    if table.width == 1 and spoilt:
+        problem = f"{first[:40]!r} is neither a number nor a known header. Correct it."
+        raise table.source.error(problem, f"row {table.header_row}")
+    return table
 
 
 def describe(table: Table, columns: Columns) -> str:

@@ -37,6 +37,7 @@ class Columns:
     trials: int | None = None
     group: int | None = None
     question: str = ""
+    is_something_else: bool = False
     notices: list[str] = field(default_factory=list)
 
 
@@ -273,6 +274,7 @@ class _Guess:
     def check(self) -> None:
         found, listed = self.found, f"The columns are {self.named(range(self.table.width))}."
         if not found.outcome and self.free(Role.HAZARD) and found.kind is None:
+            found.question, found.is_something_else = "", True
             self.ask("this looks like a hazard curve, but observations of damage are needed.")
         if found.intensity is None:
             self.ask(f"which column is the intensity? Choose one (--intensity). {listed}")

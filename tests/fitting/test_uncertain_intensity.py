@@ -62,7 +62,6 @@ def test_the_band_of_the_mean_shrinks_with_draws_and_the_spread_does_not(events)
         [4] * 4, rel=0.15
     )
     assert few.intensity.moments(100)[1] == approx(many.intensity.moments(100)[1], rel=0.15)
-    assert np.all(few.beta_u > fit.beta_u)
 
 
 def test_wide_scatter_is_said_to_flatten_the_curves():

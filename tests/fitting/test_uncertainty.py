@@ -1,5 +1,8 @@
 """Intervals, bands and tests of fit: against brute force, and by how often they are right."""
 
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,28 +12,8 @@ from fragui import InputError
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
 
-LEVELS = np.array([0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7])
-MEDIAN, BETA = 0.75, 0.45
-
-
-def stripes(random):
-    failures = random.binomial(30, stats.norm.cdf(np.log(LEVELS / MEDIAN) / BETA))
-    return Observations.from_counts(LEVELS, failures, 30)
-
-
-def few_capacities(random):
-    return Observations.from_capacities(random.lognormal(np.log(MEDIAN), BETA, 6))
-
-
-def truncated(random):
-    capacity = random.lognormal(np.log(MEDIAN), BETA, 50)
-    return Observations.from_capacities(np.minimum(capacity, 0.9), censored=capacity > 0.9)
-
-
-def buildings(random):
-    x = random.lognormal(0, 0.7, 200)
-    state = np.searchsorted([MEDIAN, 1.4], x * random.lognormal(0, BETA, 200))
-    return Observations.from_states(x, state)
+sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
+from fit_coverage import LEVELS, buildings, coverage, few_capacities, stripes, truncated
 
 
 @pytest.mark.parametrize(
@@ -44,14 +27,8 @@ def buildings(random):
     ],
 )
 def test_90_percent_intervals_cover_the_truth(simulate, method, runs):
-    random, hits = np.random.default_rng(7), []
-    for _ in range(runs):
-        fit = fit_fragility(simulate(random))
-        found = fit.intervals(0.9, method=method, draws=200)
-        bounds = [found.medians[0], found.betas[0], np.array(fit.band(0.6))[:, 0]]
-        truths = [MEDIAN, BETA, stats.norm.cdf(np.log(0.6 / MEDIAN) / BETA)]
-        hits.append([low < truth < high for (low, high), truth in zip(bounds, truths, strict=True)])
-    assert np.mean(hits, axis=0) == approx([0.9] * 3, abs=3 * np.sqrt(0.09 / runs))
+    shares = coverage(simulate, method, runs, draws=200)
+    assert shares == approx([0.9] * 3, abs=3 * np.sqrt(0.09 / runs))
 
 
 def test_profile_bounds_lie_on_the_cutoff():
@@ -110,8 +87,8 @@ def test_sampled_curves_have_the_fits_spread(size):
     fit = fit_fragility(Observations.from_states(x, state))
     curves = fit.sample(600, seed=1)
     assert np.log(curves.medians).std(axis=0) == approx(fit.beta_u, rel=0.12)
-    assert np.array_equal(curves.medians, fit.sample(600, seed=1).medians)
     assert not np.array_equal(curves.medians, fit.sample(600, seed=2).medians)
+    assert np.array_equal(curves.medians, fit.sample(600, seed=1).medians)
 
 
 @pytest.mark.parametrize("simulate", [stripes, few_capacities, truncated])

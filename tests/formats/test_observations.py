@@ -8,7 +8,7 @@ from pytest import approx
 from fragui import InputError
 from fragui.fitting.fitter import fit_fragility
 from fragui.formats.observations import read_observations
-from fragui.formats.observations_grid import read_htot
+from fragui.formats.observations_grid import read_grid
 from fragui.formats.observations_headers import measure_and_unit
 
 # Every table below that is checked against this answer holds 2, 5 and 8 failures of 10.
@@ -119,6 +119,7 @@ def test_capacities(text, censored, notice):
         ("ln_pga,failed\n0.1,0\n0.5,1\n", "logarithms"),
         ("im,n,failures\n0.4,10,2\n0.5,10,12\n", "row 3: the number of failures is 12"),
         ("im,n,failures\n0.4,10,2\n0.5,10,five\n0.6,10,8\n", "row 3.*'five' is not a number"),
+        ("capacity\nabout 0.4\n0.5\n0.7\n", "row 2: 'about 0.4' is neither"),
         ("im,ds\n0.4,0\n0.5,-1\n", "row 3: the damage state is -1"),
         ("im,ds\n0.4,0\n0.5,99\n", "row 3: the damage state is 99"),
         ("im,n,DS0,DS1\n0.4,9,3,1\n0.5,9,4,5\n", "row 2.*do not add up"),
@@ -213,6 +214,9 @@ def test_uncertain_intensities():
 
 
 def test_htot_of_each_event():
+    def read_htot(text, **limits):
+        return read_grid(text).htot(**limits)
+
     cells = "Event,LSE (%),Area (km2),PGA\nA,25,4,0.3\nA,0.1,4,0.3\nB,50,2,0.1\nB,50,2,0.05\n"
     assert read_htot(cells, probability_threshold=0.005, shaking_threshold=0.1) == {"A": 1, "B": 1}
     with pytest.raises(InputError, match="row 3: the probability is 25"):

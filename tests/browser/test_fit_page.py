@@ -1,0 +1,90 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from scipy import integrate, stats
+
+from fragui import demo
+
+COUNTS = "PGA (g)\tAnalyses\tCollapses\n0.4\t10\t2\n0.5\t10\t5\n0.6\t10\t8\n"
+MEDIAN, BETA = 0.493849, 0.241778
+
+
+@pytest.fixture
+def app(open_app):
+    return open_app("?page=fit")
+
+
+def paste(app, text):
+    app.field("Or paste cells").fill(text)
+    app.click("Read pasted")
+
+
+def rate_by_quadrature(median, beta):
+    site = demo.us_cities("PGA")["Los Angeles CA"]
+    rates = np.ravel(site.rates)
+    x, y = np.log(np.ravel(site.levels)[rates > 0]), np.log(rates[rates > 0])
+    grid = np.linspace(x[0], x[-1], 20_001)
+    density = stats.norm.pdf(grid, np.log(median), beta)
+    return integrate.simpson(np.exp(np.interp(grid, x, y)) * density, x=grid)
+
+
+def test_from_pasted_counts_to_a_rotated_curve_and_its_failure_rate(app):
+    expect(app.answer).to_contain_text("from 176 observations")
+    paste(app, COUNTS)
+    expect(app.answer).to_contain_text("The median is 0.494 g (90%: 0.437 to 0.557) and β is 0.242")
+    app.until(lambda: app.mark("Fitted curve", "Observed")["y"] == [0.2, 0.5, 0.8])
+    estimates = pd.read_csv(io.BytesIO(app.download("CSV", card="Estimates")))
+    beta_u = round(estimates["Suggested βu"][0], 4)
+    assert b"<fragilityFunction" in app.download("NRML")
+
+    app.click("On to Rotate →")
+    wider = np.hypot(BETA, beta_u)
+    rotated = MEDIAN * np.exp(-stats.norm.ppf(0.2) * (wider - BETA))
+    expect(app.answer).to_contain_text(f"θ′ = {rotated:.3f} g, βc = {wider:.3f}")
+    app.click("Sites")
+    sites = pd.read_csv(io.BytesIO(app.download("CSV", card="ite")), index_col=0)
+    row = sites.loc["Los Angeles CA"].to_numpy(float)
+    for expected in (rate_by_quadrature(MEDIAN, BETA), rate_by_quadrature(rotated, wider)):
+        assert np.isclose(row, expected, rtol=1e-4, atol=0).any()
+
+    app.click("Fit")
+    app.click("On to Risk →")
+    app.see("90% interval")
+
+
+def test_a_question_an_edit_and_data_without_a_fit(app):
+    paste(app, "PGA,PGV,N,Failures\n0.4,31,10,0\n0.5,38,10,5\n0.6,52,10,10\n")
+    app.see("'PGA' and 'PGV' could each be the intensity")
+    app.choose("Intensity", "PGA")
+    app.see("β cannot be estimated. The median lies at about 0.5")
+    for row, text in ((0, "2"), (2, "8")):
+        app.visible(".slick-row").nth(row).locator(".slick-cell").last.dblclick()
+        app.visible(".slick-cell input").fill(text)
+        app.page.keyboard.press("Enter")
+        app.see("(edited)")
+    expect(app.answer).to_contain_text("The median is 0.494")
+
+    paste(app, "Sa (g),Annual rate\n0.1,0.01\n0.5,0.001\n")
+    app.see("this looks like a hazard curve")
+    expect(app.answer).to_contain_text("The median is 0.494")
+
+
+def test_the_band_follows_a_held_slider(app):
+    app.choose("Example", "Liquefaction losses")
+    app.see("θ, no bins")
+    app.click("Monte Carlo")
+    expect(app.answer).to_contain_text("from having few events")
+
+    def width():
+        outline = np.array(app.chart("Uncertain intensity")["marks"][1]["y"])
+        return np.max(outline[::-1] - outline)
+
+    before = width()
+    app.drag("spread", 0.9, release=False)
+    app.until(lambda: width() > 1.5 * before)
+    app.page.mouse.up()
+    app.click("Draws")
+    assert sum(app.chart("Draws for Event 1")["marks"][0]["top"]) == 1000
