@@ -18,15 +18,34 @@ bar.style.cssText = "position:fixed;inset:0;z-index:9999;padding:30vh 20vw;text-
     "background:#ffffffe0;color:#b3261e;font:20px system-ui,sans-serif"
 document.body.append(bar)
 """
+# The server would hang up on a larger file, and the workspace would be lost.
+_REFUSE_LARGE_UPLOADS = """
+addEventListener("input", (event) => {
+    const input = event.composedPath()[0]
+    if (input.type != "file") return
+    const [file] = input.files
+    const tooLarge = file && file.size > largest * 1e6
+    input.setCustomValidity(tooLarge ? `${file.name} holds ${Math.ceil(file.size / 1e6)} MB, and ` +
+        `this server takes up to ${largest} MB. Split it, or use the fragui commands.` : "")
+    if (tooLarge) {
+        input.value = ""
+        input.reportValidity()
+    }
+}, true)
+"""
+# In megabytes: what fits in a message of `panel serve`.
+_DEFAULT_UPLOAD = 15
 
 
-def create_app() -> pn.Column:
+def create_app(largest_upload: int = _DEFAULT_UPLOAD) -> pn.Column:
     """Return the app for a new browser tab, with a workspace of its own."""
     document = pn.state.curdoc
     if document is not None:
         icon = base64.b64encode((ASSETS / "logo.svg").read_bytes()).decode()
         document.template_variables["app_favicon"] = f"data:image/svg+xml;base64,{icon}"
         document.js_on_event("connection_lost", CustomJS(code=_ON_LOST_CONNECTION))
+        guard = CustomJS(args={"largest": largest_upload}, code=_REFUSE_LARGE_UPLOADS)
+        document.js_on_event("document_ready", guard)
     query = {
         key: [value.decode(errors="replace") for value in values]
         for key, values in pn.state.session_args.items()

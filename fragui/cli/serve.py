@@ -2,16 +2,21 @@
 
 import argparse
 import errno
+import ipaddress
+import secrets
 import socket
 import threading
 import webbrowser
+from typing import Any
 
+from fragui._files import ASSETS
 from fragui.core.checks import InputError
 
 _FIRST_PORT = 5006
 _PORTS_TRIED = 20
-# An upload travels as one message, a third larger than the file.
-_LARGEST_MESSAGE = 520_000_000
+# In megabytes. An upload is held in memory, so visitors get less than the machine's owner.
+_OWN_UPLOAD = 380
+_VISITORS_UPLOAD = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +24,67 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--port", type=int, metavar="N", help=f"default: the first free one from {_FIRST_PORT}"
     )
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    group = parser.add_argument_group("serving to others")
+    group.add_argument(
+        "--address",
+        default="127.0.0.1",
+        metavar="IP",
+        help="where to listen, such as 0.0.0.0 for every network (default: this machine only)",
+    )
+    group.add_argument(
+        "--host",
+        action="append",
+        default=[],
+        metavar="NAME[:PORT]",
+        help="the name that visitors type to reach this machine; may be repeated",
+    )
+    login = group.add_mutually_exclusive_group()
+    login.add_argument(
+        "--passwords", metavar="FILE", help='who may sign in, as JSON: {"name": "password"}'
+    )
+    login.add_argument("--no-login", action="store_true", help="let anyone in who can reach it")
+
+
+def _is_shared(options: argparse.Namespace) -> bool:
+    try:
+        address = ipaddress.IPv4Address(options.address)
+    except ValueError:
+        raise InputError(
+            f"--address takes an IPv4 address such as 0.0.0.0, not {options.address!r}. Give the "
+            "machine's name with --host."
+        ) from None
+    shared = bool(options.host) or not address.is_loopback
+    if shared and not (options.passwords or options.no_login):
+        raise InputError(
+            "Serving to others needs --passwords FILE, or --no-login to let anyone in who can "
+            "reach this machine."
+        )
+    if address.is_unspecified and not options.host:
+        raise InputError("With --address 0.0.0.0, give the name that visitors will type: --host.")
+    return shared
+
+
+def _login(path: str | None) -> dict[str, Any]:
+    if path is None:
+        return {}
+    from fragui.formats.documents import load_json
+    from fragui.formats.source import Source
+
+    source = Source.from_path(path)
+    people = load_json(source)
+    if not isinstance(people, dict) or not people:
+        raise source.error('it must hold names and passwords, as in {"class": "a long phrase"}.')
+    for name, password in people.items():
+        if not isinstance(password, str) or not password:
+            raise source.error(f"the password of {name!r} must be text in quotes, and not empty.")
+    # Panel's own pages load their logo from the internet.
+    form = str(ASSETS / "login.html")
+    return {
+        "basic_auth": people,
+        "cookie_secret": secrets.token_urlsafe(32),
+        "login_template": form,
+        "logout_template": form,
+    }
 
 
 def _free_port(address: str, wanted: int | None) -> int:
@@ -41,8 +107,15 @@ def _open_browser(url: str) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    address = "127.0.0.1"
-    port = _free_port(address, options.port)
+    upload = _VISITORS_UPLOAD if _is_shared(options) else _OWN_UPLOAD
+    login = _login(options.passwords)
+    port = _free_port(options.address, options.port)
+    own = (
+        ["localhost", "127.0.0.1"]
+        if options.address in ("127.0.0.1", "0.0.0.0")
+        else [options.address]
+    )
+    hosts = [name if ":" in name else f"{name}:{port}" for name in (*options.host, *own)]
 
     from panel.io.server import get_server
 
@@ -50,14 +123,19 @@ def run(options: argparse.Namespace) -> None:
     from fragui.models.jobs import cancel_all
 
     server = get_server(
-        {"/": create_app},
+        {"/": lambda: create_app(upload)},
         port=port,
-        address=address,
-        websocket_origin=[f"localhost:{port}", f"127.0.0.1:{port}"],
-        websocket_max_message_size=_LARGEST_MESSAGE,
+        address=options.address,
+        websocket_origin=hosts,
+        # An upload travels as one message, a third larger than the file.
+        websocket_max_message_size=upload * 1_360_000,
+        # Signed, so that a link cannot name a session and put two visitors in it.
+        sign_sessions=True,
+        secret_key=secrets.token_bytes(32),
         title="fragui",
+        **login,
     )
-    url = f"http://localhost:{port}/"
+    url = f"http://{hosts[0]}/"
     server.start()
     print(f"fragui is running at {url} (Ctrl-C stops it)", flush=True)
     if not options.no_browser:
@@ -65,8 +143,6 @@ def run(options: argparse.Namespace) -> None:
         threading.Thread(target=_open_browser, args=(url,), daemon=True).start()
     try:
         server.io_loop.start()
-    except KeyboardInterrupt:
-        pass
     finally:
         cancel_all()
     print("fragui has stopped.")

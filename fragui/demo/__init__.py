@@ -1,5 +1,6 @@
 """Example data that ship with fragui."""
 
-from fragui.demo.cities import us_cities
+import lazy_loader
 
-__all__ = ["us_cities"]
+# The names are listed in __init__.pyi, and each loads on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

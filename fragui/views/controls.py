@@ -141,12 +141,14 @@ def choice(
 
 
 def checkbox(model: param.Parameterized, name: str) -> pn.Column:
-    box, message = styled(pn.widgets.Checkbox, label=model.param[name].label), Message()
+    # A group of one, because a lone checkbox's words are no label: they take no click.
+    label = model.param[name].label
+    box, message = styled(pn.widgets.CheckBoxGroup, options=[label]), Message()
 
     def state() -> dict[str, Any]:
-        return {"value": getattr(model, name)}
+        return {"value": [label] if getattr(model, name) else []}
 
-    bind(box, message, state, lambda value: setattr(model, name, value), [model])
+    bind(box, message, state, lambda ticked: setattr(model, name, bool(ticked)), [model])
     return stack(box, message.pane, gap=0)
 
 

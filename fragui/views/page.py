@@ -1,26 +1,22 @@
-"""The frame of every page: inputs on the left; the answer, notices and results on the right."""
+"""A page: a widget with an answer, notices and tabs, which the app can also link and report."""
 
-import sys
 from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any, ClassVar, Self
 
-import panel as pn
 import param
 
 from fragui.core.checks import InputError
 from fragui.models.study import Study
 from fragui.models.workspace import Workspace
 from fragui.views.messages import message_for
-from fragui.views.screen import Builder, Screen, filling
-from fragui.views.style import paragraph, sheet, stack
+from fragui.views.part import Part
+from fragui.views.screen import Builder, Screen
+from fragui.views.style import paragraph
 
-_NOTEBOOK_HEIGHT = 720
 
-
-class Page(pn.viewable.Viewer):
-    """Subclasses fill in the hooks below, whose underscores keep them out of the public API."""
-
+class Page(Part):
+    _height = 720
     _study_class: ClassVar[type[Study]]
     #: How the results are found, in a few sentences for the report.
     _method: ClassVar[str] = ""
@@ -28,10 +24,8 @@ class Page(pn.viewable.Viewer):
     _reported_tabs: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
+        super().__init__(workspace.study(self._study_class))
         self._workspace = workspace
-        self._study = workspace.study(self._study_class)
-        load_notebook_extension()
 
     @classmethod
     def _in(cls, workspace: Workspace) -> Self:
@@ -39,9 +33,6 @@ class Page(pn.viewable.Viewer):
         page = cls.__new__(cls)
         Page.__init__(page, workspace)
         return page
-
-    def _inputs(self, screen: Screen) -> list[Any]:
-        raise NotImplementedError
 
     def _answer(self) -> str:
         """Return one sentence with the numbers. An `InputError` shows in its place."""
@@ -64,24 +55,9 @@ class Page(pn.viewable.Viewer):
     def _results(self, screen: Screen) -> Any:
         return screen.tabs(self._tabs())
 
-    def _layout(self, screen: Screen) -> pn.Row:
-        """Build a new display, since a Bokeh model cannot sit in two documents."""
+    def _headlines(self, screen: Screen) -> list[Any]:
         banner = screen.markup(lambda: self._banner(screen))
-        notices = screen.markup(lambda: notices_markup(self._notices()))
-        inputs = stack(
-            *self._inputs(screen),
-            sizing_mode="stretch_both",
-            styles={
-                "flex": "0 0 calc(var(--size) * 22)",
-                "min-width": "0",
-                "padding": "8px 14px",
-                "background": "#fff",
-                "border-right": "1px solid var(--line)",
-                "overflow-y": "auto",
-            },
-        )
-        results = filling(banner, notices, self._results(screen), gap=4, styles={"padding": "8px"})
-        return pn.Row(inputs, results, sizing_mode="stretch_both", styles={"min-height": "0"})
+        return [banner, screen.markup(lambda: notices_markup(self._notices()))]
 
     def _banner(self, screen: Screen) -> str:
         screen.problem = ""
@@ -111,30 +87,7 @@ class Page(pn.viewable.Viewer):
             results=list(results.values()),
         )
 
-    def __panel__(self) -> pn.Column:
-        screen = Screen(self._study)
-        return embedded(screen, self._layout(screen), _NOTEBOOK_HEIGHT)
-
-
-def embedded(screen: Screen, layout: Any, height: int) -> pn.Column:
-    """Return a display that stands alone, in a notebook cell or in the user's own Panel app."""
-    screen.show()
-    return pn.Column(
-        layout,
-        height=height,
-        sizing_mode="stretch_width",
-        stylesheets=[sheet("theme")],
-        styles={"border": "1px solid var(--line)"},
-    )
-
 
 def notices_markup(notices: Iterable[str]) -> str:
     lines = "".join(f"<p><b>Notice.</b> {escape(notice)}</p>" for notice in dict.fromkeys(notices))
     return f'<div class="notices" role="status" tabindex="0">{lines}</div>' if lines else ""
-
-
-def load_notebook_extension() -> None:
-    """Load Panel's scripts into a notebook that lacks them, from this machine."""
-    shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
-    if hasattr(shell, "kernel") and not pn.extension._loaded:
-        pn.extension(inline=True)

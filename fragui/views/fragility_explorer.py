@@ -1,0 +1,59 @@
+"""The Rotate page's sliders and curves, without the hazard."""
+
+from typing import Any
+
+import panel as pn
+
+from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.fragility import Fragility
+from fragui.models.rotate import RotationStudy
+from fragui.models.workspace import Workspace
+from fragui.plots.rotation import rotation_chart
+from fragui.views import shared_inputs as shared
+from fragui.views.page import notices_markup
+from fragui.views.part import Part
+from fragui.views.screen import Screen, filling
+
+
+class FragilityExplorer(Part):
+    """Sliders for θ, βd, βu and p, and the curve before and after rotation. Displays in a cell.
+
+    Attributes
+    ----------
+    fragility
+        Has `median`, `beta` and `state`.
+    settings
+        Has `beta_u` and `p`.
+
+    Examples
+    --------
+    >>> explorer = FragilityExplorer(Fragility(median=1.0, beta=0.4))
+    >>> explorer.settings.beta_u, explorer.settings.p = 0.3, 0.5
+    >>> explorer.result
+    Fragility(median=1, beta=0.5, name='DS1')
+    """
+
+    def __init__(self, fragility: Curve | DamageStates | None = None) -> None:
+        workspace = Workspace(fragility)
+        super().__init__(workspace.study(RotationStudy))
+        self.fragility, self.settings = workspace.fragility, workspace.settings
+
+    @property
+    def result(self) -> Fragility:
+        """The rotated curve."""
+        return self.fragility.curve.rotate(self.settings.beta_u, self.settings.p)
+
+    def _inputs(self, screen: Screen) -> list[Any]:
+        workspace = self._study.workspace
+        return [
+            shared.state_input(screen),
+            *shared.fragility_sliders(workspace),
+            *shared.rotation_sliders(workspace),
+        ]
+
+    def _results(self, screen: Screen) -> pn.Column:
+        model, settings = self.fragility, self.settings
+        return filling(
+            screen.markup(lambda: notices_markup(model.curve_notices)),
+            screen.chart(lambda: rotation_chart(model.curve, settings.beta_u, settings.p)),
+        )
