@@ -108,8 +108,8 @@ def _matched(
         names = prior.names
     elif len(names) != len(prior) and not set(names) <= set(prior.names):
         raise InputError(
-            f"The prior has {len(prior)} states ({listing(prior.names, 6)}) but the observations "
-            f"have {len(names)} ({listing(names, 6)}). Use a prior with the same states."
+            f"The prior has curves for {listing(prior.names, 6)}, but the observations are of "
+            f"{listing(names, 6)}. Use a prior with a curve for each of these."
         )
     curves = curves[: len(names)]
     if any(curve._limits() for curve in curves):

@@ -164,9 +164,10 @@ def solve(cells: Cells, near: Floats | None = None) -> Solutions:
         np.full(cells.sets, np.nan),
         np.full(cells.sets, Verdict.ONE_OUTCOME, dtype=np.intp),
     )
-    patterns = present[:1] if present.all() else np.unique(present, axis=0)
-    for pattern in patterns[patterns.sum(axis=1) > 1]:
-        sets = np.flatnonzero(np.all(present == pattern, axis=1))
+    codes = present @ 2 ** np.arange(present.shape[1])
+    for code in np.unique(codes[present.sum(axis=1) > 1]):
+        sets = np.flatnonzero(codes == code)
+        pattern = present[sets[0]]
         some = cells.take(sets).keep_states(pattern)
         solved = _solve_complete(some, near if pattern.all() else None)
         threshold = threshold_of_state(pattern)

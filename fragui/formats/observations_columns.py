@@ -8,10 +8,13 @@ import numpy as np
 from fragui.core.checks import InputError, listing
 from fragui.formats.observations_headers import Role, role_of, words
 from fragui.formats.observations_outcomes import (
+    could_be_failures,
     distinct,
     failure_flags,
     header_rank,
     holds_two_outcomes,
+    known_numbers,
+    numbers_the_rows,
 )
 from fragui.formats.table import Table
 
@@ -81,7 +84,10 @@ def recognise(
 class _Guess:
     def __init__(self, table: Table, found: Columns) -> None:
         self.table, self.found = table, found
-        self.roles = [role_of(name) for name in table.header]
+        self.roles = [
+            Role.LABEL if role == Role.TRIALS and numbers_the_rows(table, column) else role
+            for column, role in enumerate(map(role_of, table.header))
+        ]
 
     def taken(self) -> list[int]:
         found = self.found
@@ -114,8 +120,7 @@ class _Guess:
         return columns[0] if len(columns) == 1 else None
 
     def values(self, column: int) -> np.ndarray:
-        values = self.table.numbers(column, allow_missing=True)
-        return np.asarray(values[~np.isnan(values)])
+        return known_numbers(self.table, column)
 
     def whole(self, column: int) -> bool:
         return self.table.is_numeric(column) and not np.any(self.values(column) % 1)
@@ -125,6 +130,9 @@ class _Guess:
             if columns := self.free(role, numeric=True):
                 self.found.intensity = self.one(columns, "intensity")
                 return
+        if named := self.free(Role.CAPACITY, Role.INTENSITY):  # Reading it will name the bad cell.
+            self.found.intensity = named[0]
+            return
         unknown = self.free(Role.UNKNOWN, numeric=True)
         likely = [column for column in unknown if not self.whole(column)] or unknown
         if not likely and self.table.width == 1 and self.table.is_numeric(0):
@@ -150,7 +158,7 @@ class _Guess:
             found.outcome = tuple(several)
             return
         else:
-            candidates = failures + (states if kind is None else []) or (
+            candidates = failures + (states if kind is None or not failures else []) or (
                 self.free(Role.SURVIVORS) or self.fractions() or self.losses()
             )
         if not candidates:
@@ -204,6 +212,13 @@ class _Guess:
             return self.kind_of_several()
         if role in (Role.LOSS, Role.INTENSITY):
             return "losses"
+        if role == Role.STATE and could_be_failures(
+            self.table, found.intensity, column, found.trials
+        ):
+            self.ask(
+                f"is {self.named([column])} a state or a count? Choose the kind of data (--kind)."
+            )
+            return None
         if role == Role.STATE and not (found.trials is None and self.in_two_words(column)):
             return "states"
         if found.trials is not None:
@@ -287,6 +302,9 @@ class _Guess:
             self.ask("this kind of data has one outcome. Choose a single column (--outcome).")
         if found.kind == "counts" and found.trials is None:
             self.ask(f"failures out of how many? Choose the column of trials (--trials). {listed}")
+        unused = [column for column in self.free(Role.UNKNOWN, numeric=True) if self.whole(column)]
+        if found.kind in ("states", "specimens") and found.trials is None and unused:
+            found.notices.append(f"Each row counts once; {self.named(unused)} was not used.")
         if found.kind in ("capacities", "losses") and found.trials is not None:
             self.ask(
                 f"{found.kind} take a row for each, so {self.named([found.trials])} cannot be used."

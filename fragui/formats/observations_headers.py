@@ -1,10 +1,12 @@
 """What the header of a column of observations says that it holds."""
 
 import re
+import unicodedata
 from enum import StrEnum
 
 from fragui.core.measures import canonical_measure, canonical_unit
 from fragui.formats.cells import simplify
+from fragui.formats.hazard.headings import measure_in
 
 
 class Role(StrEnum):
@@ -106,7 +108,7 @@ def measure_and_unit(header: str) -> tuple[str | None, str | None]:
     >>> [measure_and_unit(h) for h in ("sa03_g", "Collapse PGA [m/s2]", "Sa(T1) (g)", "IM")]
     [('SA(0.3)', 'g'), ('PGA', 'm/s2'), (None, 'g'), (None, None)]
     """
-    unit = None
+    header, unit = unicodedata.normalize("NFKC", header), None
     if found := _ENDING_UNIT.search(header):
         header, written = header[: found.start()], found[1] or found[2]
         unit = canonical_unit(_UNIT_SPELLINGS.get(written.lower(), written))
@@ -125,7 +127,7 @@ def measure_and_unit(header: str) -> tuple[str | None, str | None]:
     measure = canonical_measure(name)
     if measure and re.fullmatch(r"SA\([\d.]+\)|PG[AVD]|MMI", measure):
         return measure, unit
-    if peak := re.search(r"\b(pg[avd]|pfa|mmi)\b", text):
-        return peak[1].upper(), unit
-    named = re.search(r"\b(drift|m?idr|depth|displacement)\b", text)
+    if not re.search(r"(?i)sa[ _]?\d\d", name) and (within := measure_in(name)):
+        return within, unit
+    named = re.search(r"\b(pfa|drift|m?idr|depth|displacement)\b", text)
     return (name.strip() if named else None), unit

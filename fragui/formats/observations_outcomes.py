@@ -37,6 +37,30 @@ def distinct(table: Table, column: int) -> list[str]:
     return [cell for cell in dict.fromkeys(table.text(column)) if not is_blank(cell)]
 
 
+def known_numbers(table: Table, column: int) -> Floats:
+    """Return the numbers among a column's cells, to guess by. Reading it later is strict."""
+    cells = table.columns[column]
+    if cells.dtype != object:
+        return np.asarray(cells[np.isfinite(cells)], dtype=float)
+    numeric = np.array([cell_type(cell) == NUMBER for cell in cells], dtype=bool)
+    return table.take(numeric).numbers(column)
+
+
+def numbers_the_rows(table: Table, column: int) -> bool:
+    """Whether a column runs 1, 2, 3 …, as one headed N or No. often does."""
+    values = known_numbers(table, column)
+    return len(values) > 3 and values[0] <= 1 and bool(np.all(np.diff(values) == 1))
+
+
+def could_be_failures(table: Table, intensity: int, column: int, trials: int | None) -> bool:
+    """Whether a column headed Damage may count the damaged out of `trials`, not give a state."""
+    if trials is None or not table.is_numeric(column):
+        return False
+    levels, values, totals = table.matrix([intensity, column, trials], allow_missing=True).T
+    like_stripes = len(np.unique(levels)) == len(levels) or len(np.unique(totals)) == 1
+    return (like_stripes or bool(np.any(values > 6))) and not np.any(values > totals)
+
+
 def holds_two_outcomes(table: Table, column: int) -> bool:
     """Whether every cell says yes or no: as 0 and 1, or in words."""
     if table.columns[column].dtype != object:

@@ -70,7 +70,7 @@ def test_states_are_paired_by_name_or_by_order():
     assert one.medians == approx([2], rel=0.01)
     light = update_fragility(prior, Observations.from_states([0.1, 0.3], [0, 1]))
     assert (light.states, light.separate_betas) == (("slight", "collapse"), True)
-    with pytest.raises(InputError, match="prior has 2 states"):
+    with pytest.raises(InputError, match="curves for slight and collapse"):
         update_fragility(prior, Observations.from_counts([1], [0], 1))
     with pytest.raises(InputError, match=r"on PGA but the observations are on SA\(1.0\)"):
         update_fragility(PRIOR, example_observations("stripes"))

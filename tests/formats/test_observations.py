@@ -78,6 +78,16 @@ def test_ordinary_tables_are_recognised(text):
     assert curve(text) == ANSWER
 
 
+def test_row_numbers_are_not_taken_for_trials():
+    header, *rows = specimens("No.,pga,failed", 1, 0).splitlines()
+    assert curve("\n".join([header, *(f"{n},{row}" for n, row in enumerate(rows, 1))])) == ANSWER
+
+
+def test_an_unused_column_that_could_be_a_count_is_named():
+    (data,) = read_observations("pga,ds,Anzahl\n0.1,0,12\n0.1,1,3\n")
+    assert data.notices == ("Each row counts once; 'Anzahl' was not used.",)
+
+
 def test_a_workbook():
     stream = io.BytesIO()
     pd.read_csv(io.StringIO("IM,N,Failures\n" + ROWS)).to_excel(stream, index=False, startrow=3)
@@ -110,6 +120,9 @@ def test_capacities(text, censored, notice):
         ("0.4,2\n0.5,5\n", "which column is the outcome"),
         ("im,n,DS1,DS2\n0.4,9,3,1\n0.5,9,4,2\n", "reached each state.*ended in it"),
         ("im,slight,moderate\n0.4,0.5,0.1\n0.5,0.7,0.3\n", "hold fractions"),
+        ("im,n,damage\n0.4,10,2\n0.5,10,5\n", "a state or a count"),
+        ("pga;n;failures\n0.4 g;10;2\n0.5 g;10;5\n", "row 2.*'0.4 g' is not a number"),
+        ("class,im,n,damage\na,1,9,2\na,2,9,5\nb,1,9,1\nb,2,9,3\n", "a state or a count"),
         ("im,loss\n1,0\n2,500\n", "thresholds"),
         ("im,damage\n1,cracked\n2,spalled\n", "order of the states 'cracked' and 'spalled'"),
         ("im,damage\n1,heavy\n2,severe\n", "order of the states"),
@@ -133,6 +146,7 @@ def test_doubt_is_a_question(text, words):
 def test_choices_settle_the_doubt():
     text = "a,pga,pgv,b\n10,0.4,1,2\n10,0.5,2,5\n10,0.6,3,8\n"
     assert curve(text, intensity="PGA", outcome="b", trials="a") == ANSWER
+    assert curve("im,n,damage\n" + ROWS, kind="counts") == ANSWER
     worded = specimens("pga,damage", "spalled", "fine")
     assert curve(worded, states=["fine", "spalled"]) == ANSWER
     assert curve(specimens("pga,grade", 2, 1), states=["1", "2"]) == ANSWER
@@ -180,6 +194,10 @@ def test_a_large_file_reads_like_a_small_one():
         ("Sa(0.3s) [m/s²]", ("SA(0.3)", "m/s2")),
         ("sa_0_3", ("SA(0.3)", None)),
         ("sa_1.0_g", ("SA(1.0)", "g")),
+        ("SA（1.0） （g）", ("SA(1.0)", "g")),
+        ("Median spectral acceleration at 0.5 s (g)", ("SA(0.5)", "g")),
+        ("max pga", ("PGA", None)),
+        ("median sa03", (None, None)),
         ("sa10", (None, None)),
         ("sa_g", (None, "g")),
         ("PGV in cm/s", ("PGV", "cm/s")),
