@@ -7,8 +7,10 @@ from typing import Any, ClassVar, Self
 import param
 
 from fragui.core.checks import InputError
+from fragui.models.fragility import FragilityModel
+from fragui.models.hazard import HazardModel
 from fragui.models.study import Study
-from fragui.models.workspace import Workspace
+from fragui.models.workspace import RotationSettings, Workspace
 from fragui.views.messages import message_for
 from fragui.views.part import Part
 from fragui.views.screen import Builder, Screen
@@ -86,6 +88,22 @@ class Page(Part):
             notices=notices,
             results=list(results.values()),
         )
+
+
+class ModelPage(Page):
+    """A page about the shared model and hazard, which a notebook can read and set."""
+
+    @property
+    def fragility(self) -> FragilityModel:
+        return self._workspace.fragility
+
+    @property
+    def settings(self) -> RotationSettings:
+        return self._workspace.settings
+
+    @property
+    def hazard(self) -> HazardModel:
+        return self._workspace.hazard
 
 
 def notices_markup(notices: Iterable[str]) -> str:

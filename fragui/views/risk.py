@@ -9,19 +9,17 @@ from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand
-from fragui.models.fragility import FragilityModel
-from fragui.models.hazard import HazardModel
 from fragui.models.risk import VIEWS, RiskStudy
-from fragui.models.workspace import RotationSettings, Workspace
+from fragui.models.workspace import Workspace
 from fragui.views import risk_tabs
 from fragui.views import shared_inputs as shared
-from fragui.views.page import Page
+from fragui.views.page import ModelPage
 from fragui.views.risk_answers import ANSWERS, notices_of
 from fragui.views.risk_inputs import all_inputs
 from fragui.views.screen import Builder, Screen
 
 
-class RiskExplorer(Page):
+class RiskExplorer(ModelPage):
     """How often a model's damage states are reached, and what drives that. Displays in a cell.
 
     Parameters
@@ -79,18 +77,6 @@ class RiskExplorer(Page):
         if demand is not None:
             self._study.response.use(demand)
             self._study.view = "Response"
-
-    @property
-    def fragility(self) -> FragilityModel:
-        return self._workspace.fragility
-
-    @property
-    def settings(self) -> RotationSettings:
-        return self._workspace.settings
-
-    @property
-    def hazard(self) -> HazardModel:
-        return self._workspace.hazard
 
     @property
     def options(self) -> RiskStudy:

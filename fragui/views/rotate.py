@@ -5,17 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from fragui.core.bias import ERROR_MEASURES
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.rotation import power_law_slope
 from fragui.core.rotation_effect import RotationEffect
-from fragui.models.fragility import FragilityModel
-from fragui.models.hazard import HazardModel
+from fragui.models.risk import RiskStudy
 from fragui.models.rotate import PRESETS, RotationStudy
-from fragui.models.workspace import RotationSettings, Workspace
+from fragui.models.workspace import Workspace
 from fragui.plots import colors, rotation
 from fragui.plots.chart import Chart
 from fragui.plots.rotation_tables import error_table, site_table, tornado_table
@@ -23,7 +20,7 @@ from fragui.plots.tornado import error_tornado_chart
 from fragui.views import shared_inputs as shared
 from fragui.views.controls import button, choice
 from fragui.views.messages import Message
-from fragui.views.page import Page
+from fragui.views.page import ModelPage
 from fragui.views.screen import Builder, Screen
 from fragui.views.style import columns, grid_of, html, note, rows, side_by_side, stack
 from fragui.views.tornado_ranges import range_inputs
@@ -43,7 +40,7 @@ _TORNADO_KEY = (
 )
 
 
-class RotationExplorer(Page):
+class RotationExplorer(ModelPage):
     """Sliders for θ, βd, βu and p, and what they do to the failure rate. Displays in a cell.
 
     Parameters
@@ -89,18 +86,6 @@ class RotationExplorer(Page):
         super().__init__(Workspace(fragility, hazard))
 
     @property
-    def fragility(self) -> FragilityModel:
-        return self._workspace.fragility
-
-    @property
-    def settings(self) -> RotationSettings:
-        return self._workspace.settings
-
-    @property
-    def hazard(self) -> HazardModel:
-        return self._workspace.hazard
-
-    @property
     def result(self) -> RotationEffect:
         """The rates, errors and tornadoes at the sliders' values."""
         return self._study.effect
@@ -125,6 +110,7 @@ class RotationExplorer(Page):
             for label, p in PRESETS.items()
         ]
         best = button("Unbiased p*", study.use_unbiased_pivot, message)
+        onward = button("On to Risk →", self._send_to_risk, message, primary=True)
         titles = {measure.title: key for key, measure in ERROR_MEASURES.items()}
         return [
             shared.model_heading(screen),
@@ -140,10 +126,14 @@ class RotationExplorer(Page):
             choice(study, "error", titles),
             side_by_side(
                 button("Reset", study.reset, message),
-                *shared.links_onward(screen, "Risk"),
+                *([onward] if workspace.in_app else []),
                 margin=(4, 0, 0, 0),
             ),
         ]
+
+    def _send_to_risk(self) -> None:
+        self._workspace.study(RiskStudy).rotated = True
+        self._workspace.page = "Risk"
 
     def _tabs(self) -> Mapping[str, Builder]:
         return {
@@ -185,16 +175,10 @@ class RotationExplorer(Page):
         if len(names) <= rotation.MOST_BARS and 0 <= (row := round(-y)) < len(names):
             self.hazard.site = names[row]
 
-    def _select_nearest(self, x: float, y: float) -> None:
-        curves = self.hazard.curves
-        if curves.longitudes is not None and curves.latitudes is not None:
-            east = (curves.longitudes - x) * np.cos(np.radians(y))
-            self.hazard.site = curves.names[int(np.hypot(east, curves.latitudes - y).argmin())]
-
     def _sites(self, screen: Screen) -> Any:
         slow = self._is_slow
         where = screen.chart(
-            self._at_site(rotation.error_map), on_tap=self._select_nearest, slow=slow
+            self._at_site(rotation.error_map), on_tap=self.hazard.select_nearest, slow=slow
         )
         hazard = screen.chart(self._at_site(rotation.site_hazard_chart))
         table = screen.table(lambda: site_table(self.result), sortable=True, slow=slow)
