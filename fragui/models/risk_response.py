@@ -41,13 +41,32 @@ class ResponseModel(param.Parameterized):
     coefficient = Quantity(
         0.02, positive, label="Coefficient a", doc="Median demand = a × intensity^b"
     )
-    exponent = Quantity(1.0, positive, label="Exponent b")
-    demand_beta = Quantity(0.35, positive, label="Demand scatter βD")
+    exponent = Quantity(1.0, positive, label="Exponent b", doc="1 if the demand is proportional")
+    demand_beta = Quantity(
+        0.35, positive, label="Demand scatter βD", doc="From one ground motion to the next"
+    )
     table = Chosen("", check="_check_table", label="Demand table", doc="Empty for an example")
     labels = param.Dict({}, doc="The measures and units of a demand model from a notebook")
     demand_measure = param.String(DRIFT, doc="What the numbers above were entered for")
-    component_median = Quantity(0.01, positive, label="Median drift θC")
-    component_beta = Quantity(0.3, positive, label="Capacity scatter βC")
+    component_median = Quantity(
+        0.01, positive, label="Median drift θC", doc="The drift ratio at which half fail"
+    )
+    component_beta = Quantity(
+        0.3, positive, label="Capacity scatter βC", doc="From one wall to the next"
+    )
+
+    _example_coefficient = 0.02
+
+    @property
+    def is_example(self) -> bool:
+        if self.form == "table":
+            return not self.table.strip()
+        usual = (
+            self._example_coefficient,
+            self.param.exponent.default,
+            self.param.demand_beta.default,
+        )
+        return (self.coefficient, self.exponent, self.demand_beta) == usual
 
     def _check_table(self, text: Any) -> str:
         if str(text).strip():
@@ -68,7 +87,7 @@ class ResponseModel(param.Parameterized):
     def follow_component(self, measure: str, median: float) -> None:
         """Start afresh for another kind of demand: a drift's numbers are no acceleration's."""
         if not same_measure(measure, self.demand_measure):
-            coefficient = float(f"{2 * median:.1g}")
+            coefficient = self._example_coefficient = float(f"{2 * median:.1g}")
             self.param.update(demand_measure=measure, coefficient=coefficient, table="", labels={})
 
     @property

@@ -17,7 +17,7 @@ from fragui.demo.sources import seattle_sources
 from fragui.models.study import Chosen
 
 _MOST_SOURCES = 8
-_SEATTLE = "Seattle, USGS 2008 model"
+_SEATTLE = "Seattle, USGS 2008"
 # An illustration: the long shaking of a subduction earthquake lowers the capacity.
 _SEATTLE_FACTORS = [1.0, 1.0, 0.8]
 _LISTS = ("median_factors", "beta_factors", "probabilities")

@@ -1,6 +1,7 @@
 """One site explained: the parts of the failure rate on one axis, and the rate by each rule."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,6 @@ from fragui.plots.chart import (
 )
 from fragui.plots.risk_parts import (
     GIVEN,
-    PERIOD,
     RATE,
     ROTATED,
     intensity_axis,
@@ -42,7 +42,11 @@ _HAZARD, _FRAGILITY, _PRODUCT, _RUNNING = 3, 2, 1, 0
 _LANE_HEIGHT = 0.76
 _MOST_DECADES = 8
 _INKS = {GIVEN: colors.ORIGINAL, ROTATED: colors.ROTATED}
-_RULE_INKS = {"midpoint": colors.FALL, "openquake": colors.RISE}
+# The two sums nearly meet, so the first is the larger marker.
+_RULE_STYLES: dict[str, dict[str, Any]] = {
+    "midpoint": {"color": colors.FALL, "marker": "square", "size": 11},
+    "openquake": {"color": colors.RISE, "size": 7},
+}
 
 
 def _in_lane(lane: int, heights: Floats | float) -> Floats:
@@ -55,7 +59,7 @@ def _running_sums(parts: FailureIntegral) -> dict[str, Floats]:
     chance = parts.fragility.probability
     return {
         rule: np.r_[0, np.cumsum(interval_rates(chance, levels, rates, rule))]
-        for rule in _RULE_INKS
+        for rule in _RULE_STYLES
     }
 
 
@@ -74,7 +78,7 @@ def integral_chart(
     if parts.rate == 0:
         raise InputError(f"Nothing fails at {site.names[0]}, so there is no integral to show.")
     name, other_name = (ROTATED, GIVEN) if rotated else (GIVEN, ROTATED)
-    density = parts.density(x)
+    density, running = parts.density(x), parts.cumulative(x)
     peak = density.max() or 1.0
     sums = _running_sums(parts) if rules else {}
     top = np.ceil(4 * max([1.0, *(total[-1] / parts.rate for total in sums.values())])) / 4
@@ -95,14 +99,14 @@ def integral_chart(
         HorizontalRule(list(ticks), color=colors.GRID),
         hazard,
         band(x, _PRODUCT, _in_lane(_PRODUCT, density / peak), color=_INKS[name], alpha=0.25),
-        VerticalRule(parts.intensity_at_share(0.5), color=colors.MUTED, dash="dotted"),
+        VerticalRule(np.interp(0.5, running / parts.rate, x), color=colors.MUTED, dash="dotted"),
         Line(*lanes(parts), color=_INKS[name], label=name),
     ]
     if other is not None:
         marks.append(Line(*lanes(other), color=_INKS[other_name], width=1.2, label=other_name))
     for rule, total in sums.items():
         heights = _in_lane(_RUNNING, total / (top * parts.rate))
-        marks.append(Points(site.curve()[0], heights, color=_RULE_INKS[rule], label=RULES[rule]))
+        marks.append(Points(site.curve()[0], heights, label=RULES[rule], **_RULE_STYLES[rule]))
     captions = [
         "Hazard: exceedances per year",
         "Fragility: probability at that shaking",
@@ -167,7 +171,6 @@ def rule_table(parts: FailureIntegral) -> Table:
     columns = {
         "Rule": (list(RULES.values()), ""),
         "λ (per year)": (rates, RATE),
-        "Return period": (periods(rates), PERIOD),
         "Error": (np.r_[np.nan, errors[1:]], "+.1%"),
     }
     return table_of("The rate by each rule", columns)

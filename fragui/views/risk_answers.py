@@ -10,13 +10,16 @@ from fragui.core.risk.damage import crossing_notices
 from fragui.models.risk import RiskStudy
 from fragui.plots.risk_parts import percent
 
+_EXAMPLE_DEMAND = "The demand model is an example. Enter that of your structure."
+_EXAMPLE_RATIOS = "The loss ratios are examples. Enter those of your asset."
+
 
 def _after(study: RiskStudy) -> str:
     return " after rotation" if study.rotated else ""
 
 
 def _state(study: RiskStudy) -> str:
-    return study.models[0].names[study.state]
+    return f"“{study.models[0].names[study.state]}”"
 
 
 def _how_often(rate: float, years: float) -> str:
@@ -37,7 +40,7 @@ def _one_site(study: RiskStudy) -> str:
     if study.rotated or parts.rate < 1e-300:
         return f"{sentence}."
     middle = with_unit(parts.intensity_at_share(0.5), parts.site.unit)
-    return f"{sentence}, half the time below {middle}."
+    return f"{sentence}, half from shaking below {middle}."
 
 
 def _damage_states(study: RiskStudy) -> str:
@@ -100,8 +103,7 @@ def _target(study: RiskStudy) -> str:
         return f"No median gives {goal}; see the notice."
     return (
         f"For {goal}, {_state(study)} needs a median{_after(study)} of "
-        f"{with_unit(required, study.workspace.unit)} at a dispersion of {curve.beta:.3g}: "
-        f"{required / curve.median:.2f} times the present one."
+        f"{with_unit(required, study.workspace.unit)}, {required / curve.median:.2f} times its own."
     )
 
 
@@ -132,7 +134,8 @@ def notices_of(study: RiskStudy) -> list[str]:
         case "Sources":
             return [*workspace.fragility.curve_notices, *study.source_risk.notices]
         case "Response":
-            return list(study.response_risk.notices)
+            guessed = study.has_component and study.response.is_example
+            return [*study.response_risk.notices, *[_EXAMPLE_DEMAND] * guessed]
         case "Target":
             everywhere = study.required(everywhere=True)[1]
             shared = (*workspace.hazard.notices, *study.site.notices)
@@ -140,4 +143,5 @@ def notices_of(study: RiskStudy) -> list[str]:
         case _:
             # Both sets of rates are in the tables, but one set's short curves say enough.
             told = (*study.models[1].notices, *study.chosen(study.risks).notices)
-            return [*workspace.hazard.notices, *told]
+            guessed = study.view == "Loss" and not study.loss_ratios and len(study.ratios) > 1
+            return [*[_EXAMPLE_RATIOS] * guessed, *workspace.hazard.notices, *told]

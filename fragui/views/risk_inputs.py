@@ -105,8 +105,7 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
         study,
         "loss_ratios",
         lambda: study.ratios.tolist(),
-        "Repair cost over value, for each state from the lightest. These are examples until you "
-        "enter your own.",
+        "Repair cost over value, for each state from the lightest",
         workspace.fragility,
     )
     four = button("Try a Hazus model with four states", study.use_four_states, Message())
@@ -126,7 +125,11 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
 
 
 def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
-    sources, hazard, message = study.sources, study.workspace.hazard, Message()
+    sources, hazard, message = (
+        study.sources,
+        study.workspace.hazard,
+        Message("Load a hazard curve for each source"),
+    )
 
     def load(source: Source) -> None:
         file = open_hazard(source)
@@ -137,8 +140,7 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
         return _number_list(sources, name, partial(getattr, sources, name), hint)
 
     def described() -> str:
-        example = " The factors are illustrative." if sources.is_example else ""
-        return f"{sources.title}: {', '.join(sources.names)}.{example}"
+        return f"{sources.title}: {', '.join(sources.names)}"
 
     from_hazard = button(
         "Use the hazard curves", lambda: sources.use(hazard.curves, hazard.title), message
@@ -147,15 +149,17 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
         heading("Sources"),
         screen.text(described, "note"),
         side_by_side(listed("median_factors"), listed("beta_factors")),
+        screen.when(
+            lambda: sources.is_example and sources.median_factors[-1] == 0.8,
+            note("The factor 0.8 is only an illustration"),
+        ),
         listed("probabilities", "That each is the one to act; they sum to 1"),
-        note("Or load a hazard curve for each source:"),
-        upload(load, message),
+        stack(upload(load, message), message.pane, gap=0),
         screen.when(lambda: not hazard.is_example, from_hazard),
         screen.when(
             lambda: not sources.is_example,
             button("Back to Seattle", partial(sources.use, None), message),
         ),
-        message.pane,
     )
 
 

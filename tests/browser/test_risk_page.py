@@ -50,11 +50,11 @@ def test_one_site_and_the_target(open_risk):
     spread = np.exp(0.1 * norm.ppf(np.linspace(0.0005, 0.9995, 1000)))[:, None]
     app = open_risk(samples=CurveSamples(spread * [0.5, 1], np.full((1000, 2), 0.4)))
     expect(app.answer).to_have_text(
-        "At Near, Cracked is reached once in 1,815 years (2.72% in 50 years); "
+        "At Near, “Cracked” is reached once in 1,815 years (2.72% in 50 years); "
         "the 90% interval is 1.96% to 3.75%."
     )
     app.drag("median", 0.6, release=False)
-    expect(app.answer).to_contain_text("half the time below")
+    expect(app.answer).to_contain_text("half from shaking below")
     app.page.mouse.up()
     app.type("Median θ", 1)
     expect(app.answer).to_contain_text("once in 7,261 years")
@@ -71,7 +71,7 @@ def test_one_site_and_the_target(open_risk):
     expect(app.answer).to_contain_text("needs a median of 0.828 g")
     app.type("Target probability", "2%")
     expect(app.answer).to_contain_text(
-        "For 2% in 50 years at Near, Cracked needs a median of 0.584"
+        "For 2% in 50 years at Near, “Cracked” needs a median of 0.584"
     )
     app.until(lambda: app.mark("against the median", "Required")["y"] == [0.02])
     rotated = 1e-4 * np.exp(0.4 + 2 * norm.ppf(0.2) * (np.hypot(0.4, 0.2) - 0.4))
@@ -82,7 +82,9 @@ def test_damage_states_all_sites_and_loss(open_risk):
     app = open_risk()
     app.click("Damage states")
     app.type("Intensity (g)", 0.8)
-    expect(app.answer).to_contain_text("Cracked is 88.0% at 0.800 g, and 2.72% in 50 years at Near")
+    expect(app.answer).to_contain_text(
+        "“Cracked” is 88.0% at 0.800 g, and 2.72% in 50 years at Near"
+    )
     cracked, ruined = norm.cdf(np.log([1.6, 0.8]) / 0.4)
     in_state = [float(row["In state"]) for row in table(app, "At 0.800 g")]
     assert in_state == pytest.approx([1 - cracked, cracked - ruined, ruined])
@@ -134,7 +136,7 @@ def test_a_component_through_its_response(open_risk):
     drift = Fragility(0.01, 0.3, measure="Peak Interstory Drift Ratio", unit="ratio", name="Torn")
     app = open_risk(drift)
     app.type("Demand scatter βD", 0.4)
-    expect(app.answer).to_contain_text("Torn is reached once in 1,516 years")
+    expect(app.answer).to_contain_text("“Torn” is reached once in 1,516 years")
     curve = app.mark("Hazard of the demand", "Demand hazard")
     expected = 1e-4 * (np.array(curve["x"]) / 0.02) ** -2 * np.exp(0.32)
     assert curve["y"] == pytest.approx(expected, rel=1e-6)

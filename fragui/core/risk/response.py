@@ -12,7 +12,7 @@ from fragui.core.checks import Floats, InputError, intensities
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import same_measure, unit_factor, with_unit
+from fragui.core.measures import require_same_measure, same_measure, unit_factor, with_unit
 from fragui.core.rates import TOLERATED_SHARE, site_listing, too_short, with_ends
 from fragui.core.risk.demand import Demand, TabulatedDemand
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
@@ -206,13 +206,8 @@ def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand
             f"The component is on {component.measure} but the demand model gives "
             f"{demand.demand_measure}. Use a demand model for {component.measure}."
         )
-    notices = []
-    if demand.measure and not hazard.measure:
-        notices.append(f"The hazard names no measure; it is taken to be {demand.measure}.")
-    if demand.unit and not hazard.unit:
-        notices.append(f"The hazard names no unit; it is taken to be in {demand.unit}.")
-    if not demand.unit and hazard.unit not in (None, "g"):
-        notices.append(f"The demand model's intensities are taken to be in {hazard.unit}.")
+    assumed = require_same_measure(demand, hazard)
+    notices = [notice.replace("The fragility", "The demand model") for notice in assumed]
     if component.measure and not demand.demand_measure:
         unit = f" ({component.unit})" if component.unit and not demand.demand_unit else ""
         notices.append(f"The demand is taken to be the component's {component.measure}{unit}.")

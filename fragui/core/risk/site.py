@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from fragui.core import loglog
@@ -84,14 +83,13 @@ class FailureIntegral:
         if target == 0:
             return float("nan")
         first, last = self.span
-        if first == last:
-            return first
-        # One pass over a grid costs as much as one point, and leaves the search a few steps.
-        grid = np.geomspace(first, last, 128)
-        upper = max(int(np.argmax(self.cumulative(grid) >= target)), 1)
-        return float(
-            brentq(lambda x: self.cumulative(x) - target, grid[upper - 1], grid[upper], rtol=1e-9)
-        )
+        # A pass over a grid costs no more than one point, so the search narrows a grid.
+        for _ in range(3):
+            grid = np.geomspace(first, last, 100)
+            running = self.cumulative(grid)
+            upper = max(int(np.argmax(running >= target)), 1)
+            first, last = grid[upper - 1 : upper + 1]
+        return float(np.interp(target, running[upper - 1 : upper + 1], [first, last]))
 
 
 def failure_probability(fragility: Curve, hazard: HazardCurves, *, years: float) -> Floats:

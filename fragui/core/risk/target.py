@@ -88,4 +88,5 @@ def _short_curves(
     last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)
     share = chance(hazard.levels[..., 0]) * hazard.rates[:, 0] / target
     omitted = (chance(np.inf) - chance(last_level)) * last_rate
-    return too_short("", hazard, FailureRates(np.full(len(hazard), target), share, omitted, ()))
+    ends = FailureRates(np.full(len(hazard), target), share, omitted, ())
+    return too_short("the required median", hazard, ends)
