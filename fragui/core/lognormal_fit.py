@@ -28,7 +28,7 @@ class LognormalFit:
     curve
         The fitted curve, with the table's name, measure, unit and no-damage limit.
     misfit
-        The largest difference in probability between the curve and the table.
+        The largest difference in probability between the curve and the table's points.
     misfit_at
         The intensity at which that difference lies.
     """
@@ -44,9 +44,9 @@ class LognormalFit:
         verdict = " That is a poor fit." if self.misfit > POOR_MISFIT else ""
         return (
             f"{curve.name or 'The curve'} is a table, so a lognormal was fitted to it: "
-            f"θ = {with_unit(curve.median, curve.unit)}, β = {curve.beta:.3f}. The misfit is at "
-            f"most {self.misfit:.2g} in probability, at {with_unit(self.misfit_at, curve.unit)}."
-            f"{verdict}"
+            f"θ = {with_unit(curve.median, curve.unit)}, β = {curve.beta:.3f}. The largest "
+            f"misfit at its levels is {self.misfit:.2g} in probability, at "
+            f"{with_unit(self.misfit_at, curve.unit)}.{verdict}"
         )
 
 

@@ -154,7 +154,7 @@ def _about_fits(fits: list[tuple[str, LognormalFit]], unfitted: list[str]) -> li
         )
     if unfitted:
         notices.append(
-            f"Not rotated, because no lognormal fits a table that hardly rises: {listing(unfitted)}."
+            f"Not rotated, as no lognormal fits a table that hardly rises: {listing(unfitted)}."
         )
     return notices
 

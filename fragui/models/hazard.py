@@ -27,7 +27,7 @@ class HazardModel(param.Parameterized):
 
     def __init__(self, **params: Any) -> None:
         self._sets: dict[str, HazardCurves] | None = None
-        self._selection: tuple[Any, HazardCurves] | None = None
+        self._selections: dict[str, tuple[Any, HazardCurves]] = {}
         super().__init__(**params)
         self.param.watch(self._keep_choices_valid, ["measure", "sites"])
 
@@ -45,6 +45,7 @@ class HazardModel(param.Parameterized):
         self._start(_CITIES, "SA(1.0)")
 
     def _start(self, title: str, measure: str) -> None:
+        self._selections = {}
         with param.parameterized.batch_call_watchers(self):
             self.param.update(title=title, measure=measure, sites=[])
             self.site = self.loaded.names[0]
@@ -77,16 +78,30 @@ class HazardModel(param.Parameterized):
     @property
     def curves(self) -> HazardCurves:
         """The chosen sites, or a sample of them if there are more than a page can follow."""
-        loaded = self.loaded
+        return self._chosen(self.measure)
+
+    @property
+    def every_measure(self) -> tuple[HazardCurves, ...]:
+        """`curves`, and the same sites on each other measure that has them."""
+        labels = {self._set(label).measure: label for label in [*self.measures, self.measure]}
+        sites = set(self.sites)
+        return tuple(
+            self._chosen(label)
+            for label in labels.values()
+            if not sites or sites.issubset(self._set(label).names)
+        )
+
+    def _chosen(self, label: str) -> HazardCurves:
+        loaded = self._set(label)
         key = (loaded, tuple(self.sites))
-        if self._selection is None or self._selection[0] != key:
+        if label not in self._selections or self._selections[label][0] != key:
             curves = loaded[self.sites] if self.sites else loaded
             if len(curves) > MOST_SITES:
                 # Seeded, not every nth: a stride can fall in step with the rows of a grid.
                 drawn = np.random.default_rng(0).choice(len(curves), MOST_SITES, replace=False)
                 curves = curves[np.sort(drawn)]
-            self._selection = key, curves
-        return self._selection[1]
+            self._selections[label] = key, curves
+        return self._selections[label][1]
 
     @property
     def is_sampled(self) -> bool:
@@ -107,6 +122,12 @@ class HazardModel(param.Parameterized):
     def site_index(self) -> int:
         """The selected site's position in `curves`."""
         return self.curves.names.index(self.site)
+
+    def select_nearest(self, longitude: float, latitude: float) -> None:
+        curves = self.curves
+        if curves.longitudes is not None and curves.latitudes is not None:
+            east = (curves.longitudes - longitude) * np.cos(np.radians(latitude))
+            self.site = curves.names[int(np.hypot(east, curves.latitudes - latitude).argmin())]
 
     def _check_measure(self, measure: Any) -> str:
         for label in (measure, canonical_measure(str(measure))):

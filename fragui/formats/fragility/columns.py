@@ -14,8 +14,9 @@ MEDIAN, LOG_MEDIAN, BETA, DEVIATION = "median", "log median", "beta", "deviation
 
 _SPREAD = r"(?:standard deviations?|std? ?dev|std|sd|sigma|σ)"
 _LOG = r"(?:log|ln|logarithmic|lognormal|log normal)"
+_CENTRE = r"(?:median|mean|theta|θ)"
 _ROLES = {
-    LOG_MEDIAN: r"(?:log|ln|logarithmic)(?: of)? ?(?:median|mean|theta|θ)|(?:mu|μ|mean) ?(?:ln|log)",
+    LOG_MEDIAN: rf"(?:log|ln|logarithmic)(?: of)? ?{_CENTRE}|(?:mu|μ|mean) ?(?:ln|log)",
     MEDIAN: r"medians?|mediana|theta|θ|am",
     BETA: rf"betas?|β|dispersions?|{_LOG} ?{_SPREAD}|{_SPREAD} ?{_LOG}|zeta|ζ",
     DEVIATION: _SPREAD,
@@ -32,7 +33,9 @@ _LABELS = {
     "min_intensity": r"min ?(intensity|iml)",
     "max_intensity": r"max ?(intensity|iml)",
 }
-_GENERIC = re.compile(r"((im|iml|intensity|measure|level|ground|motion|shaking|value|x)s? ?)*")
+_GENERIC = re.compile(
+    r"((im|iml|intensity|measure|level|ground|motion|shaking|demand|value|x)s? ?)*"
+)
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _SPECTRAL = re.compile(r"(?<![a-z])s[ad](?![a-z])(\s*\([^()]*\))?", re.IGNORECASE)
 
@@ -124,12 +127,13 @@ class Labels:
         rows = zip(*parts, strict=True)
         return [" ".join(filter(None, row)) for row in rows] or [""] * len(self.table)
 
-    def adopt(self, label: str) -> None:
-        """Let the first other column of words stand for a label that no name claims."""
+    def adopt(self, label: str) -> bool:
+        """Add the first other column of words to a label, if there is one."""
         words = [c for c in self.others if not self.table.is_numeric(c) and any(self.table.text(c))]
-        if words and not self.columns[label]:
-            self.columns[label] = words[:1]
+        if words:
+            self.columns[label].append(words[0])
             self.others.remove(words[0])
+        return bool(words)
 
     def scales(self) -> list[Scale]:
         """Each row's measure and unit, which rows of one model need to give only once."""

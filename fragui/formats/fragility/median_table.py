@@ -1,9 +1,11 @@
 """Plain tables of medians and dispersions: a row for each state or each model, or a column."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from fragui.formats.fragility.columns import (
     MEDIAN,
     Labels,
     Parameter,
-    Scale,
+    level_scale,
     parameter,
     title_scale,
 )
@@ -27,6 +29,7 @@ from fragui.formats.fragility.reading import Reading, Skipped, located
 from fragui.formats.table import Table
 
 _CENTRES = (MEDIAN, LOG_MEDIAN)
+_STATE = re.compile(r"(?i)slight|moderate|extensive|complete|collapse|fail|damage|\b[dl]s")
 # Published dispersions stay under 2.5 or so; more than this is a percentage or a swapped column.
 _USUAL_BETA = 3.0
 
@@ -38,7 +41,7 @@ class _Pair:
     median: int
     beta: int
     meaning: Parameter
-    beta_role: str
+    is_plainly_beta: bool
 
 
 def recognises(table: Table) -> bool:
@@ -62,12 +65,9 @@ def read(table: Table) -> Reading:
     if not _has_both(parameters):
         return _read_columns(table)
     pairs = _pairs(table, _grouped(table, parameters))
-    labels = Labels(table, list(parameters))
     is_wide = bool(pairs[0].meaning.state)
-    if not is_wide and not labels.columns["id"] and labels.columns["state"]:
-        _adopt_id_if_states_repeat(labels)
-    elif is_wide or not labels.columns["id"] or _repeats(labels.text("id")):
-        labels.adopt("id" if is_wide else "state")
+    labels = Labels(table, list(parameters))
+    _settle(labels, is_wide)
     ids, states = labels.text("id"), labels.text("state")
     if is_wide and not labels.columns["id"] and len(table) > 1:
         ids = [f"row {number}" for number in table.row_numbers]
@@ -86,21 +86,25 @@ def read(table: Table) -> Reading:
                 skipped.append(Skipped(ids[row], f"{place} is empty."))
                 continue
             scale = scales[row].otherwise(pair.meaning.scale).otherwise(titles)
+            details = {"name": pair.meaning.state or states[row], **vars(scale), **limits[row]}
             cells = ((row, pair.median), (row, pair.beta))
-            name = pair.meaning.state or states[row]
-            entries.append(_entry(table, pair, cells, numbers[row], ids[row], name, scale))
-            with located(partial(table.error, row=row)):
-                entries[-1] = replace(entries[-1], curve=replace(entries[-1].curve, **limits[row]))  # type: ignore[arg-type]
+            entries.append(_entry(table, pair, cells, numbers[row], ids[row], details))
     return gather(table, entries, skipped, _notices(table.names, pairs, entries))
 
 
-def _repeats(names: list[str]) -> bool:
-    return len(set(names)) < len(names)
+def _settle(labels: Labels, is_wide: bool) -> None:
+    """Give columns of words whose names say nothing the roles that the rows need."""
 
+    def repeats() -> bool:
+        keys = set(zip(*map(labels.text, ("id", "state", "measure")), strict=True))
+        return len(keys) < len(labels.table)
 
-def _adopt_id_if_states_repeat(labels: Labels) -> None:
-    if _repeats(labels.text("state")):
+    if not is_wide and not labels.columns["state"] and (repeats() or not labels.columns["id"]):
+        labels.adopt("state")
+    if is_wide and not labels.columns["id"]:
         labels.adopt("id")
+    while labels.table.find("probability") is None and repeats() and labels.adopt("id"):
+        pass
 
 
 def _read_columns(table: Table) -> Reading:
@@ -115,7 +119,8 @@ def _read_columns(table: Table) -> Reading:
         rows = np.array([pair.median, pair.beta])
         cells = ((pair.median, column), (pair.beta, column))
         numbers = table.take(rows).numbers(column)
-        entries.append(_entry(table, pair, cells, numbers, "", table.header[column], scale))
+        details = {"name": table.header[column], **vars(scale)}
+        entries.append(_entry(table, pair, cells, numbers, "", details))
     return gather(table, entries, (), _notices(names, [pair], entries))
 
 
@@ -132,24 +137,40 @@ def _pairs(table: Table, parameters: dict[int, Parameter]) -> list[_Pair]:
     spreads = {at: p for at, p in parameters.items() if p.role == BETA} or {
         at: p for at, p in parameters.items() if p.role == DEVIATION
     }
+    if any(re.search(r"(?i)log ?10|\blg\b", p.state) for p in parameters.values()):
+        raise table.error("log10 is not read. Give the median, and β in natural logarithms.")
     # Beside a plain "median", the others are its error or its interval.
     medians = {at: p for at, p in medians.items() if not p.state} or medians
+    states = {meaning.state.lower() for meaning in medians.values()}
+    if len(states) < len(medians):
+        raise table.error("several columns are called median. Put each one's state in its name.")
+    common = [
+        at for at, p in spreads.items() if len(spreads) == 1 and p.state.lower() not in states
+    ]
     pairs = []
     for at, meaning in medians.items():
         own = [c for c, p in spreads.items() if p.state.lower() == meaning.state.lower()]
-        candidates = own or (list(spreads) if len(spreads) == 1 else [])
-        is_shared = not own and len(medians) > 1
-        if len(candidates) != 1 or (is_shared and spreads[candidates[0]].state[-1:].isdigit()):
+        if len(own or common) != 1:
             raise table.error(
                 "it is unclear which dispersion goes with which median. Name the columns median "
                 "and beta, or in pairs such as slight_median and slight_beta. Several "
                 "dispersions of one curve combine as the root of the sum of their squares."
             )
-        named = meaning if own or len(medians) > 1 else replace(meaning, state="")
-        pairs.append(_Pair(at, candidates[0], named, spreads[candidates[0]].role))
-    if len(pairs) > 1 and not pairs[0].meaning.state:
-        raise table.error("several columns are called median. Put each one's state in its name.")
+        spread = spreads[beta := (own or common)[0]]
+        is_plain = spread.role == BETA and bool(own or not spread.state)
+        pairs.append(
+            _Pair(at, beta, _named(meaning, alone=len(medians) == 1 and not own), is_plain)
+        )
     return pairs
+
+
+def _named(meaning: Parameter, *, alone: bool) -> Parameter:
+    """In "Median drift" the other word is the measure, and in "Collapse median" the state."""
+    if meaning.state.isdigit():
+        return replace(meaning, state=f"DS{meaning.state}")
+    if not alone or _STATE.search(meaning.state):
+        return meaning
+    return replace(meaning, state="", scale=meaning.scale.otherwise(level_scale(meaning.state)))
 
 
 def _entry(
@@ -158,19 +179,18 @@ def _entry(
     cells: tuple[tuple[int, int], tuple[int, int]],
     numbers: np.ndarray,
     model: str,
-    state: str,
-    scale: Scale,
+    details: dict[str, Any],
 ) -> Entry:
     in_logarithms = pair.meaning.role == LOG_MEDIAN
     row, column = cells[0]
     # The table reader has already made 0.02 of the cell "2%".
-    is_fraction = scale.unit == "%" and str(table.columns[column][row]).endswith("%")
+    if details["unit"] in ("%", "%g") and str(table.columns[column][row]).endswith("%"):
+        details = {**details, "unit": details["unit"][1:] or "ratio"}
     with located(partial(table.error, row=row)):
         if in_logarithms and abs(numbers[0]) > 100:
             raise InputError(f"ln(median) is {numbers[0]:g}, which no real median has.")
         median = math.exp(numbers[0]) if in_logarithms else numbers[0]
-        unit = "ratio" if is_fraction else scale.unit
-        curve = Fragility(median, numbers[1], measure=scale.measure, unit=unit, name=state)
+        curve = Fragility(median, numbers[1], **details)
 
     def edits(new: Fragility) -> Edits:
         centre = math.log(new.median) if in_logarithms else new.median
@@ -185,9 +205,9 @@ def _notices(
     notices = []
     if logarithms := [repr(names[p.median]) for p in pairs if p.meaning.role == LOG_MEDIAN]:
         notices.append(f"{listing(logarithms)} is taken to be the natural logarithm of the median.")
-    if vague := list(dict.fromkeys(repr(names[p.beta]) for p in pairs if p.beta_role == DEVIATION)):
+    if vague := list(dict.fromkeys(repr(names[p.beta]) for p in pairs if not p.is_plainly_beta)):
         notices.append(
-            f"{listing(vague)} is taken to be β, the standard deviation of the natural logarithm."
+            f"{listing(vague)} is taken to be the whole of β, the standard deviation of ln(capacity)."
         )
     betas = [entry.curve.beta for entry in entries if isinstance(entry.curve, Fragility)]
     if max(betas, default=0) > _USUAL_BETA:

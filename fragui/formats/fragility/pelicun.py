@@ -59,7 +59,7 @@ def read(table: Table) -> Reading:
         except InputError as problem:
             skipped.append(Skipped(name, str(problem)))
     return Reading(
-        "SimCenter (pelicun) table",
+        "pelicun table",
         list(models.values()),
         partial(_rewrite, sheet, models),
         key="pelicun" if table.separator == "," else None,

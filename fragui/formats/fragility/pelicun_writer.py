@@ -98,7 +98,7 @@ def _cells(name: str, curve: Curve, notices: list[str]) -> tuple[str, str, str]:
             return "multilinear_CDF", points, ""
         fit = curve.fit_lognormal()
         notices += [
-            "pelicun's tables must rise at every step from 0 to 1. Others are written as lognormals.",
+            "pelicun's tables must rise at every step from 0 to 1. Others become lognormals.",
             f"{name}: {fit.notice}" if name else fit.notice,
         ]
         curve = fit.curve

@@ -57,7 +57,8 @@ def read(table: Table) -> Reading:
     level = next((column for column in free if headings[column].is_level), free[0])
     states = [column for column in free if column != level]
     labels = Labels(table, free)
-    labels.adopt("id")
+    if not labels.columns["id"]:
+        labels.adopt("id")
     notices = [] if table.has_header else [_without_header(table, level, states)]
     if undamaged := [c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]))]:
         states = _check_cumulative(table, states, undamaged[0])
@@ -78,7 +79,7 @@ def _unknown(table: Table) -> NotFragilityError:
     found = f"Its columns are {listing(table.names, 6)}" if table.has_header else "It has no header"
     return NotFragilityError(
         f"{table.source.name}: no fragility model was found in it. {found}. A table needs columns "
-        "called median and beta, or a column of intensities and one of probabilities for each state."
+        "called median and beta, or a column of intensities and one of probabilities per state."
     )
 
 
@@ -130,6 +131,9 @@ def _entries(
             rows = rows[np.argsort(levels[rows], kind="stable")]
             _check_rising(table, column, rows, levels[rows], values[rows])
             scale = scales[listed[0]].otherwise(default)
+            # The table reader has already made 0.02 of the cell "2%".
+            if scale.unit in ("%", "%g") and str(table.columns[level][rows[0]]).endswith("%"):
+                scale = Scale(scale.measure, scale.unit[1:] or "ratio")
             name = state or re.sub(r"\s*[(\[]%[)\]]", "", table.header[column])
             limit = limits[listed[0]].get("no_damage_limit")
             with located(partial(table.error, column=column)):

@@ -107,13 +107,17 @@ def _refuse_others(table: Table) -> None:
         )
 
 
-def _lacks_measure(model: DamageStates) -> bool:
+def lacks_measure(model: DamageStates) -> bool:
     return not model.measure or bool(_WITHOUT_PERIOD.fullmatch(simplify(model.measure)))
+
+
+def lacks_unit(model: DamageStates) -> bool:
+    return not model.unit and model.measure not in _UNITLESS
 
 
 def _named(model: DamageStates, measure: str | None, unit: str | None) -> DamageStates:
     is_spectral = (canonical_measure(measure) or "").startswith("SA(")
-    if measure and _lacks_measure(model) and (is_spectral or not model.measure):
+    if measure and lacks_measure(model) and (is_spectral or not model.measure):
         model = replace(model, states=[replace(state, measure=measure) for state in model])
     return model.to_unit(unit) if unit and not model.unit else model
 
@@ -130,10 +134,9 @@ def _overruled(
 
 
 def _unstated(source: Source, model: DamageStates) -> list[str]:
-    if model.measure and _lacks_measure(model):
+    if model.measure and lacks_measure(model):
         return [f"{source.name} gives no period for {model.measure}. Name the measure, as SA(1.0)."]
-    lacks_unit = not model.unit and model.measure not in _UNITLESS
-    missing = ["measure"] * (not model.measure) + ["unit"] * lacks_unit
+    missing = ["measure"] * (not model.measure) + ["unit"] * lacks_unit(model)
     if not missing:
         return []
     return [
@@ -147,7 +150,7 @@ def _about_skipped(reading: Reading) -> list[str]:
         by_reason.setdefault(entry.reason, []).append(entry.id)
     total = len(reading.skipped) + len(reading.models)
     notices = [
-        f"Skipped {len(ids):,} of {total:,} ({listing(ids)}): {reason}"
+        f"Skipped {len(ids):,} of {total:,} ({listing(ids)}). The reason: {reason}"
         for reason, ids in by_reason.items()
     ]
     if rest := sum(len(ids) for ids in list(by_reason.values())[4:]):

@@ -20,8 +20,8 @@ from fragui.formats.source import Source
 FORMATS = {
     "nrml": ("NRML 0.5", ".xml"),
     "pelicun": ("pelicun CSV", ".csv"),
-    "table": ("plain table (CSV)", ".csv"),
-    "xlsx": ("plain table (xlsx)", ".xlsx"),
+    "table": ("Plain table (CSV)", ".csv"),
+    "xlsx": ("Plain table (xlsx)", ".xlsx"),
 }
 _WRITERS = {
     "nrml": nrml_writer.write,

@@ -1,0 +1,251 @@
+"""The state of the Models page: a library of models, the one on show, and how to write them."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any
+
+import param
+
+from fragui.core.checks import InputError
+from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import same_measure
+from fragui.demo.hazus import descriptions, hazus_pga
+from fragui.formats.fragility.models import FragilityModels
+from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_fragility
+from fragui.formats.fragility.writer import FORMATS, fragility_bytes
+from fragui.formats.source import Source
+from fragui.models.study import Chosen, Study, derived
+from fragui.models.workspace import Workspace
+
+FILE, HAZUS, IN_USE = "file", "hazus", "in_use"
+OWN_FORMAT = "own"
+PIVOTS = {
+    "The pivot p, for every curve": "p",
+    "Each curve's unbiased p*": "unbiased",
+    "p* where there is one, else p": "unbiased_or_p",
+    "Nothing: only convert": "none",
+}
+_SUFFIXES = {"xml": ".xml", "json": ".json", "xlsx": ".xlsx", "text": ".csv"}
+# Up to these, a whole library is rotated and written while a slider moves.
+_MOST_CURVES_LIVE = 60
+_MOST_RATES_LIVE = 2000
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file with what the user has said about it. Making one reads it, or refuses it."""
+
+    source: Source
+    measure: str = ""
+    unit: str = ""
+    models: FragilityModels = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        vars(self)["models"] = read_fragility(
+            self.source, measure=self.measure or None, unit=self.unit or None
+        )
+
+    @property
+    def asks_measure(self) -> bool:
+        return bool(self.measure) or any(map(lacks_measure, self.models))
+
+    @property
+    def asks_unit(self) -> bool:
+        return bool(self.unit) or any(map(lacks_unit, self.models))
+
+
+@dataclass(frozen=True)
+class Output:
+    """A file that is ready to save."""
+
+    order: "Order"
+    name: str
+    content: bytes
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a written file depends on, as a value that another thread can work from."""
+
+    models: FragilityModels
+    beta_u: float | None
+    p: float | None
+    hazard: tuple[HazardCurves, ...]
+    format: str | None
+    name: str
+
+    def rotated(self, models: FragilityModels) -> FragilityModels:
+        if self.beta_u is None:
+            return models
+        if self.hazard or self.p is None:
+            return models.rotate_unbiased(self.beta_u, self.hazard, other_p=self.p)
+        return models.rotate(self.beta_u, self.p)
+
+    def fill(self) -> Output:
+        rotated = self.rotated(self.models)
+        content, notices = fragility_bytes(rotated, self.format)
+        known = set(self.models.notices)
+        new = [notice for notice in rotated.notices if notice not in known]
+        return Output(self, self.name, content, (*notices, *new))
+
+    @property
+    def is_quick(self) -> bool:
+        curves = sum(map(len, self.models))
+        sites = max(map(len, self.hazard), default=0)
+        return curves <= _MOST_CURVES_LIVE and curves * sites <= _MOST_RATES_LIVE
+
+
+class ModelImportStudy(Study):
+    """Loading a file or choosing a model puts it in use; searching only shows one."""
+
+    upload = param.ClassSelector(class_=Upload, default=None, instantiate=False)
+    origin = Chosen(HAZUS, check="_check_origin", label="Models from")
+    search = Chosen("", check="_check_search", label="Search")
+    chosen = param.String("", doc="The id of the model on show; the first, if there is no such id")
+    pivot = param.Selector(objects=PIVOTS, label="Rotate about")
+    format = param.Selector(objects=[OWN_FORMAT, *FORMATS], label="Format")
+    prepared = param.ClassSelector(class_=Output, default=None, instantiate=False)
+
+    saved = ("origin", "search", "chosen", "pivot", "format")
+
+    def __init__(self, workspace: Workspace, **params: Any) -> None:
+        self._found = ("", hazus_pga())
+        super().__init__(workspace, **params)
+        if not workspace.fragility.is_example:
+            self.origin = IN_USE
+        self.follow(workspace.fragility, workspace.hazard, workspace.settings)
+
+    @property
+    def origins(self) -> dict[str, str]:
+        own = {"Your file": FILE} if self.upload else {}
+        return {**own, "Hazus": HAZUS, "In use": IN_USE}
+
+    def _check_origin(self, origin: Any) -> str:
+        if origin not in self.origins.values():
+            raise InputError(f"There are no models from {origin!r}.")
+        return str(origin)
+
+    def _check_search(self, search: Any) -> str:
+        self._found = (str(search), hazus_pga(str(search)))
+        return str(search)
+
+    @derived
+    def models(self) -> FragilityModels:
+        if self.origin != IN_USE:
+            return self.upload.models if self.origin == FILE else self._found[1]  # type: ignore[no-any-return]
+        # What the model leaves unsaid, every page takes from the hazard.
+        model, hazard = self.workspace.fragility.states, self.workspace.hazard.loaded
+        states = [replace(state, measure=model.measure or hazard.measure) for state in model]
+        named = replace(model, states=states, id=model.id or "Model").to_unit(self.workspace.unit)
+        return FragilityModels(named.id, "in use", (named,))
+
+    @property
+    def id(self) -> str:
+        return str(self.chosen if self.chosen in self.models.ids else self.models.ids[0])
+
+    @property
+    def model(self) -> DamageStates:
+        return self.models.select(self.id)
+
+    @property
+    def descriptions(self) -> Mapping[str, str]:
+        return descriptions() if self.origin == HAZUS else {}
+
+    @derived
+    def is_in_use(self) -> bool:
+        loaded, model = self.workspace.fragility.loaded, self.model
+        # An opened workspace holds a copy, and tables do not compare by value.
+        return self.origin == IN_USE or loaded is model or repr(loaded) == repr(model)
+
+    @property
+    def has_hazard(self) -> bool:
+        sets = self.workspace.hazard.every_measure
+        return any(same_measure(self.model.measure, curves.measure) for curves in sets)
+
+    def load(self, upload: Upload) -> None:
+        """Show a new file, and use its first model that the hazard curves can serve."""
+        served = self.workspace.hazard.measures
+        models = zip(upload.models.ids, upload.models, strict=True)
+        fitting = (name for name, m in models if any(same_measure(m.measure, s) for s in served))
+        self.param.update(upload=upload, origin=FILE, format=OWN_FORMAT, prepared=None)
+        self.choose(next(fitting, ""))
+
+    def answer(self, **answers: str) -> None:
+        """Name the measure or the unit that the file does not."""
+        self.upload = replace(self.upload, **answers)
+        self.choose(self.chosen)
+
+    def choose(self, name: str) -> None:
+        self.chosen = name
+        # A table that no lognormal fits can still be seen and converted; `use` says what is wrong.
+        with suppress(InputError):
+            self.use()
+
+    def use(self, to: str | None = None) -> None:
+        if not self.is_in_use:
+            self.workspace.send(self.model)
+        if to is not None:
+            self.workspace.page = to
+
+    @property
+    def formats(self) -> dict[str, str]:
+        own = {f"As it came: {self.models.format}": OWN_FORMAT} if self.origin == FILE else {}
+        return {**own, **{words: key for key, (words, _) in FORMATS.items()}}
+
+    @property
+    def shown_format(self) -> str:
+        return str(self.format if self.format in self.formats.values() else "table")
+
+    @derived
+    def order(self) -> Order:
+        settings, format = self.workspace.settings, self.shown_format
+        name = self.models.name
+        stem, suffix = name, ""
+        if self.origin == FILE:
+            stem, suffix = PurePath(name).stem, PurePath(name).suffix
+        if format != OWN_FORMAT:
+            suffix = FORMATS[format][1]
+        suffix = suffix or _SUFFIXES[self.upload.source.kind]
+        stem = "".join(c if c.isalnum() or c in "._-" else "_" for c in stem)
+        return Order(
+            self.models,
+            None if self.pivot == "none" else settings.beta_u,
+            None if self.pivot in ("none", "unbiased") else settings.p,
+            self.workspace.hazard.every_measure if self.pivot.startswith("unbiased") else (),
+            None if format == OWN_FORMAT else format,
+            f"{stem}{'' if self.pivot == 'none' else '_rotated'}{suffix}",
+        )
+
+    @derived
+    def rotated(self) -> FragilityModels:
+        """The model on show, alone, after the rotation."""
+        order = self.order
+        if order.p is not None and not self.has_hazard:
+            order = replace(order, hazard=())
+        return order.rotated(self.models[[self.id]])
+
+    @property
+    def is_ready(self) -> bool:
+        return self.order.is_quick or self._prepared_is_fresh
+
+    @property
+    def _prepared_is_fresh(self) -> bool:
+        return self.prepared is not None and self.prepared.order == self.order
+
+    @derived
+    def output(self) -> Output:
+        """The file to download. A large one must first be `prepared`, off the event loop."""
+        return self.prepared if self._prepared_is_fresh else self.order.fill()  # type: ignore[no-any-return]
+
+    def save(self) -> dict[str, Any]:
+        upload = self.upload
+        file = upload and {"source": upload.source, "measure": upload.measure, "unit": upload.unit}
+        return {"file": file, **super().save()}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self.upload = Upload(**saved["file"]) if saved.get("file") else None
+        super().restore(saved)

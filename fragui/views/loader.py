@@ -1,0 +1,56 @@
+"""Loading a file or pasted cells, off the event loop."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import panel as pn
+
+from fragui.core.checks import InputError
+from fragui.formats.source import Source
+from fragui.models.jobs import Report
+from fragui.views.controls import styled, upload
+from fragui.views.job_control import JobControl
+from fragui.views.messages import Message
+from fragui.views.style import note
+
+Loaded = TypeVar("Loaded")
+
+_LONGEST_PASTE = 50_000_000
+
+
+def loader(
+    label: str,
+    read: Callable[[Source], Loaded],
+    use: Callable[[Loaded], None],
+    *,
+    formats: str,
+    example: str,
+) -> list[Any]:
+    """Return a file chooser and a box to paste into. If `read` refuses, `use` is not called."""
+    chosen: list[Source] = []
+    pasted = styled(
+        pn.widgets.TextAreaInput,
+        label="Or paste cells from a spreadsheet",
+        placeholder=example,
+        rows=3,
+        max_length=_LONGEST_PASTE,
+    )
+
+    def prepare() -> Callable[[Report], Loaded]:
+        if not chosen and not pasted.value.strip():
+            raise InputError("Paste some cells into the box first, or choose a file.")
+        source = chosen.pop() if chosen else Source.from_text(pasted.value)
+
+        def work(report: Report) -> Loaded:
+            report(None, f"Reading {source.name}")
+            return read(source)
+
+        return work
+
+    def receive(source: Source) -> None:
+        chosen.append(source)
+        job.start()
+
+    job, message = JobControl("Read pasted", prepare, use, heavy=False), Message()
+    chooser = upload(receive, message, label=label, css_classes=["unlabelled"])
+    return [chooser, note(formats), message.pane, pasted, job]
