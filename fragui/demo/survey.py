@@ -31,14 +31,14 @@ def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> "Survey":
     Examples
     --------
     >>> simulated_survey()
-    <Survey of 2,000 buildings on SA(0.3): classes A, B and C; 12 stations>
+    <Survey of 2,000 buildings on SA(0.3): classes A, B and C; 20 stations>
     """
     from fragui.survey import Rupture, simulate_survey
     from fragui.survey.sampler import whole
 
     count = whole(buildings, "The number of buildings", 1)
-    random = np.random.default_rng(2009)
-    stations = _sites(_valley(random, 12), random)
+    random = np.random.default_rng(3)
+    stations = _sites(_valley(random, 20) * 1.2, random)
     villages = _valley(random, 90)
     sizes = random.lognormal(0, 0.9, len(villages))
     home = random.choice(len(villages), count, p=sizes / sizes.sum())
@@ -59,7 +59,7 @@ def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> "Survey":
 
 def _valley(random: np.random.Generator, count: int) -> Floats:
     """Return points in km east and north, strung out along the fault's strike."""
-    along, across = random.normal(0, 24, count), random.normal(0, 14, count)
+    along, across = (random.triangular(-half, 0, half, count) for half in (50, 34))
     return np.c_[0.8 * along + 0.6 * across, 0.8 * across - 0.6 * along]
 
 

@@ -98,11 +98,12 @@ class SurveyStudy(Study):
     building_class = Chosen("", check="_check_class", label="Class")
     building = Chosen(None, check="_check_building", label="Building")
     parameter = param.String("beta", label="Parameter")
+    states = param.String("odd", label="States")
     run = param.Parameter(None)
     #: A notebook's own survey, which takes the place of `source` and `correlation`.
     given = param.ClassSelector(class_=Survey, default=None)
 
-    saved = ("source", "earthquake", "correlation", "parameter")
+    saved = ("source", "earthquake", "correlation", "parameter", "states")
 
     def __init__(self, workspace: "Workspace", **params: Any) -> None:
         super().__init__(workspace, **params)
@@ -171,6 +172,17 @@ class SurveyStudy(Study):
     def parameters(self) -> list[str]:
         return parameter_names(self.survey.buildings["state"].max() if self.classes else 0)
 
+    @property
+    def state_choices(self) -> dict[str, list[int]]:
+        """The sets of states that the main figure offers, since all at once can crowd it."""
+        every = list(range(1, len(self.parameters)))
+        fewer = {"odd": every[::2]} if len(every) > 3 else {}
+        return {**fewer, "all": every, **{str(state): [state] for state in every}}
+
+    @property
+    def shown_states(self) -> str:
+        return self.states if self.states in self.state_choices else "all"
+
     @derived
     def shown_building(self) -> int:
         """The chosen row, or else a damaged building where the stations tell little."""
@@ -203,6 +215,14 @@ class SurveyStudy(Study):
     @property
     def stale(self) -> bool:
         return self.posterior is not None and self.run.inputs != self.inputs
+
+    @property
+    def fixed_notices(self) -> tuple[str, ...]:
+        """What the fixed-intensity fit has to say of the shown class."""
+        name, fixed = self.shown_class, self.prepared.fixed
+        if name in fixed.curves:
+            return fixed.curves[name].notices
+        return tuple(text for text in fixed.notices if text.startswith(f"Class {name} has no"))
 
     def current_posterior(self) -> Posterior:
         if self.posterior is None or self.stale:

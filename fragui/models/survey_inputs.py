@@ -19,9 +19,9 @@ from fragui.survey.measures import unit_of
 from fragui.survey.tables import MODEL_COLUMNS
 
 MOTIONS = {
-    "Bindi 2011, rupture file": "rupture",
-    "Bindi 2011, epicentre": "point",
-    "Columns of mean, τ and φ": "columns",
+    "Bindi 2011, rupture": "rupture",
+    "Bindi 2011, point": "point",
+    "Mean, τ, φ columns": "columns",
 }
 _PRIORS = Priors()
 

@@ -1,5 +1,7 @@
 """A survey's fitted curves (the paper's Figs. 4 and 5), and the sampler's diagnostics."""
 
+from collections.abc import Container
+
 import numpy as np
 import pandas as pd
 
@@ -21,9 +23,9 @@ def flagged(title: str, posterior: Posterior | None) -> str:
 
 
 def intensity_levels(prior: pd.DataFrame) -> Floats:
-    """Return levels that span the shaking at the buildings, and some beyond."""
-    low, high = np.quantile(prior["median"], [0.1, 0.99])
-    return np.geomspace(*span_of([low / 3, high * 7], log=True), 70)
+    """Return levels around the strongest shaking at the buildings."""
+    high = prior["median"].quantile(0.99)
+    return np.geomspace(*span_of([high / 25, high * 8], log=True), 70)
 
 
 def curves_chart(
@@ -35,16 +37,22 @@ def curves_chart(
     posterior: Posterior | None = None,
     title: str | None = None,
     state_legend: bool = True,
+    only: Container[int] = range(1, 100),
 ) -> Chart:
-    """Return one class's curves from each fit that is given, and the true ones if known."""
+    """Return one class's curves from each fit that is given, and the true ones if known.
+
+    `only` holds the states to draw, counted from 1.
+    """
     marks: list[Mark] = []
     if posterior is not None:
         lower, upper = posterior.band(name, levels)
         for state in range(lower.shape[1]):
-            marks.append(band(levels, lower[:, state], upper[:, state], color=colors.series(state)))
+            if state + 1 in only:
+                bounds = lower[:, state], upper[:, state]
+                marks.append(band(levels, *bounds, color=colors.series(state)))
     kinds: list[tuple[str, DamageStates | None, Dash, float]] = [
-        ("Bayesian, 90% band", posterior and posterior.curves[name], "solid", 2.2),
-        ("Fixed intensities", fixed and fixed.curves.get(name), "dashed", 1.6),
+        ("Bayesian, 90% band", posterior.curves[name] if posterior else None, "solid", 2.2),
+        ("Fixed intensities", fixed.curves.get(name) if fixed else None, "dashed", 1.6),
         ("True (simulated)", survey.true_curves.get(name), "dotted", 1.6),
     ]
     states: dict[int, str] = {}
@@ -55,6 +63,8 @@ def curves_chart(
         for position, curve in enumerate(model):
             # A fixed fit leaves out the states that it cannot estimate.
             state = int(curve.name[2:]) - 1 if dash == "dashed" else position
+            if state + 1 not in only:
+                continue
             states.setdefault(state, f"DS{state + 1}")
             color = colors.INK if dash == "dotted" else colors.series(state)
             marks.append(
@@ -68,7 +78,7 @@ def curves_chart(
     return Chart(
         flagged(title or f"Fragility of class {name}", posterior),
         Axis(axis_label(survey), span=(levels[0], levels[-1]), log=True),
-        Axis("Probability of reaching the state", span=(0, 1), style="percent"),
+        Axis("Probability of reaching", span=(0, 1), style="percent"),
         marks,
     )
 

@@ -18,7 +18,6 @@ from fragui.plots.chart import (
     Mark,
     Points,
     Raster,
-    VerticalRule,
     span_of,
 )
 from fragui.plots.survey_curves import flagged
@@ -26,6 +25,7 @@ from fragui.plots.table import Table
 from fragui.survey import Posterior, Survey
 
 _MOST_POINTS = 6000
+_STOPS = {"median": colors.SEQUENTIAL, "sd": (colors.HIGH, colors.ORIGINAL, colors.LOW, "#f6cf7c")}
 _PRIOR, _POSTERIOR = colors.ORIGINAL, colors.ROTATED
 
 
@@ -87,7 +87,9 @@ def survey_map(survey: Survey, grid: pd.DataFrame, selected: int | None = None) 
     marks += _landmarks(survey, grid, colors.INK)
     if selected is not None:
         east, north = survey.buildings.loc[selected, ["longitude", "latitude"]]
-        marks.append(Points(_east(east, grid), north, size=14, marker="diamond", label="Chosen"))
+        chosen = _east(east, grid), north
+        marks.append(Points(*chosen, size=26, alpha=0.25, outline=colors.INK))
+        marks.append(Points(*chosen, size=12, marker="diamond", label="Chosen"))
     sample = f" ({len(shown):,} of them shown)" if len(shown) < len(survey.buildings) else ""
     return _map(f"Surveyed buildings{sample}", grid, marks, legend="top_right")
 
@@ -108,7 +110,7 @@ def field_map(
     if after and column == "sd":
         shown = _thinned(survey, 2000)
         where = _east(shown["longitude"], prior), shown["latitude"]
-        marks.append(Points(*where, size=1.5, color=colors.PAPER, alpha=0.5, outline=None))
+        marks.append(Points(*where, size=1.5, alpha=0.4, outline=None))
     marks += _landmarks(survey, prior, colors.PAPER if column == "median" else colors.INK)
     what = "median" if column == "median" else "uncertainty"
     title = f"Posterior {what}: with the damage" if after else f"Prior {what}: stations only"
@@ -117,7 +119,7 @@ def field_map(
         flagged(title, posterior if after else None),
         prior,
         marks,
-        scale=ColorScale(label, span_of([0, highest])),
+        scale=ColorScale(label, span_of([0, highest]), stops=_STOPS[column]),
         legend=None,
     )
 
@@ -140,10 +142,10 @@ def building_chart(
             Line(levels, density, color=color, label=label),
             Points(belief["median"], density.max(), color=color),
         ]
+    peak = 0.4 / min(belief["sd"] for *_, belief in beliefs)
     if "true_intensity" in building:
         truth = building["true_intensity"]
-        marks.append(VerticalRule(truth, dash="dotted", width=2, label="True (simulated)"))
-    peak = 0.4 / min(belief["sd"] for *_, belief in beliefs)
+        marks.append(Line(truth, [0, 1.05 * peak], dash="dotted", label="True (simulated)"))
     return Chart(
         flagged(f"Shaking at building {row + 1:,}", posterior),
         Axis(axis_label(survey), log=True),

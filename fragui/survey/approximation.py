@@ -151,8 +151,8 @@ class Approximation:
         to_places = csr_array((slope, (self.damage.place, np.arange(len(slope)))), shape=shape)
         information = slope * (uu + 2 * ul + ll)[:, 0]
         self.weight = to_places @ information
-        self.shares = np.bincount(self.kind, information, self.classes) + 1e-9
-        self.shares /= self.shares.sum()
+        shares = np.bincount(self.kind, information, self.classes) + 1e-9
+        self.shares = np.asarray(shares / shares.sum())
         block = (upper.T @ by_upper + lower.T @ by_lower).toarray() + self._prior_information()
         return (to_places @ (by_upper + by_lower)).toarray(), block
 

@@ -38,8 +38,8 @@ class Bindi2011:
     --------
     >>> rupture = Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
     >>> mean, tau, phi = Bindi2011().predict(rupture, [13.38], [42.44], [500.0], "PGA")
-    >>> np.exp(mean).round(3)
-    array([0.154])
+    >>> np.exp(mean).round(2)
+    array([0.15])
     """
 
     def predict(

@@ -11,10 +11,10 @@ from fragui.survey.density import Damage
 from fragui.survey.hamiltonian import Coordinates, State, evaluate, trajectory
 
 WARM_UP = 100
-_TARGET_ACCEPTANCE = 0.82
+_TARGET_ACCEPTANCE = 0.88
 # A quarter turn, π/2, takes a standard normal to an independent point.
 _DURATIONS = (1.5, 2.9)
-_LONGEST_STEP, _MOST_STEPS = 0.8, 200
+_LONGEST_STEP, _MOST_STEPS = 0.5, 200
 _DIVERGENT_ENERGY = 1000
 
 

@@ -1,7 +1,7 @@
 """The traditional fit, which takes each building's median intensity for the true one (Eq. 4)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -72,8 +72,9 @@ def fit_fixed(survey: Survey) -> FixedFit:
             values[0] = fit.betas[0], beta_errors[0]
             fitted = [states.index(state) + 1 for state in fit.states]
             values[fitted] = np.c_[fit.medians, median_errors]
-            curves[name] = fit.model
-            notices += [f"Class {name}, fixed intensities: {notice}" for notice in fit.notices]
+            remarks = [f"Class {name}, fixed intensities: {notice}" for notice in fit.notices]
+            curves[name] = replace(fit.model, notices=tuple(remarks))
+            notices += remarks
         names = parameter_names(len(states))
         rows += [(name, label, *row) for label, row in zip(names, values, strict=True)]
     parameters = pd.DataFrame(rows, columns=["class", "parameter", "mean", "sd"])

@@ -156,13 +156,13 @@ class SparseField:
         weights, variance = _regress(self.field, targets, self.places, neighbours, checkpoint)
         return _matrix(neighbours, weights, len(self.places)), variance
 
-    def _surrounding(self, targets: Floats, per_level: int = 12) -> Indices:
+    def _surrounding(self, targets: Floats, per_level: int = 24) -> Indices:
         """The nearest places would all lie in one village, so take some at each coarser level."""
         levels, count = [], len(self.places)
         while True:
             near = KDTree(self.places[:count]).query(targets, min(per_level, count))[1]
             levels.append(near.reshape(len(targets), -1))
-            if count <= 8 * per_level:
+            if count <= 5 * per_level:
                 break
             count //= 3
         found = np.sort(np.hstack(levels), axis=1)
