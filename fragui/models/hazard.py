@@ -17,6 +17,13 @@ MOST_SITES = 10_000
 _CITIES = "30 US cities, USGS 2008 model"
 
 
+def sample_of(curves: HazardCurves, most: int) -> HazardCurves:
+    if len(curves) <= most:
+        return curves
+    # Seeded, not every nth: a stride can fall in step with the rows of a grid.
+    return curves[np.sort(np.random.default_rng(0).choice(len(curves), most, replace=False))]
+
+
 class HazardModel(param.Parameterized):
     """Sets of hazard curves by measure: the built-in cities, until others are loaded."""
 
@@ -96,11 +103,7 @@ class HazardModel(param.Parameterized):
         key = (loaded, tuple(self.sites))
         if label not in self._selections or self._selections[label][0] != key:
             curves = loaded[self.sites] if self.sites else loaded
-            if len(curves) > MOST_SITES:
-                # Seeded, not every nth: a stride can fall in step with the rows of a grid.
-                drawn = np.random.default_rng(0).choice(len(curves), MOST_SITES, replace=False)
-                curves = curves[np.sort(drawn)]
-            self._selections[label] = key, curves
+            self._selections[label] = key, sample_of(curves, MOST_SITES)
         return self._selections[label][1]
 
     @property
