@@ -3,6 +3,7 @@
 import argparse
 import errno
 import ipaddress
+import os
 import secrets
 import socket
 import threading
@@ -92,7 +93,10 @@ def _free_port(address: str, wanted: int | None) -> int:
         raise InputError(f"The port must be between 0 and 65535, but is {wanted}.")
     for port in range(_FIRST_PORT, _FIRST_PORT + _PORTS_TRIED) if wanted is None else [wanted]:
         try:
-            with socket.create_server((address, port)) as probe:
+            with socket.socket() as probe:
+                # As the server itself binds: on Windows this option would share a busy port.
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name != "nt")
+                probe.bind((address, port))
                 return int(probe.getsockname()[1])
         except OSError as error:
             cause = "it is in use" if error.errno == errno.EADDRINUSE else error.strerror
