@@ -61,7 +61,7 @@ class HazardCurves:
 
     def __post_init__(self) -> None:
         levels = float_array(self.levels, "Hazard levels")
-        rates = np.atleast_2d(float_array(self.rates, "Hazard rates"))
+        rates = np.atleast_2d(_own_rates(self.rates))
         _check_shapes(levels, rates)
         names = _site_names(self.names, len(rates))
         unit = canonical_unit(self.unit)
@@ -144,6 +144,15 @@ class HazardCurves:
         )
 
 
+def _own_rates(rates: ArrayLike) -> Floats:
+    """Copy the rates unless nobody can change them: those of a national grid take 100 MB."""
+    if isinstance(rates, np.ndarray) and rates.dtype == float:
+        owner = rates if rates.base is None else rates.base
+        if isinstance(owner, np.ndarray) and owner.flags.owndata and not owner.flags.writeable:
+            return rates
+    return float_array(rates, "Hazard rates")
+
+
 def _check_shapes(levels: Floats, rates: Floats) -> None:
     if rates.ndim != 2 or levels.shape not in (rates.shape, rates.shape[1:]):
         raise InputError(
@@ -155,7 +164,9 @@ def _check_shapes(levels: Floats, rates: Floats) -> None:
 
 
 def _site_names(names: Sequence[str], count: int) -> tuple[str, ...]:
-    given = (names,) if isinstance(names, str) else tuple(map(str, names))
+    given = (names,) if isinstance(names, str) else tuple(names)
+    if set(map(type, given)) != {str}:
+        given = tuple(map(str, given))
     if not given:
         return tuple(f"Site {number}" for number in range(1, count + 1))
     if len(given) != count:

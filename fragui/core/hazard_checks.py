@@ -51,8 +51,8 @@ class _Curves:
                 f"Hazard levels must rise, but {self._level(site, column + 1)} follows "
                 f"{self._level(site, column)}. Sort them, and give each level once."
             )
-        if not (valid := self.rates >= 0).all():
-            site, column = np.argwhere(~valid)[0]
+        if not self.rates.min() >= 0:
+            site, column = np.argwhere(~(self.rates >= 0))[0]
             raise InputError(
                 f"The rate of {self.names[site]} at {self._level(site, column)} is "
                 f"{self.rates[site, column]:g}, but must be a number, 0 or more."
@@ -60,9 +60,9 @@ class _Curves:
 
     def set_aside_certain_levels(self) -> None:
         """Drop leading levels whose rate is infinite, which is what a probability of 1 gives."""
-        certain = np.isinf(self.rates)
-        if not certain.any():
+        if self.rates.max() < np.inf:
             return
+        certain = np.isinf(self.rates)
         count = certain.sum(axis=1)
         width = self.rates.shape[1]
         if (unusable := (count > width - 2) | (np.argmin(certain, axis=1) != count)).any():
@@ -104,6 +104,7 @@ class _Curves:
             )
         others = f", as are small rises in {len(sites) - 1:,} more curves" if len(sites) > 1 else ""
         self.notices.append(f"{place}. The rise is flattened{others}.")
+        self.rates = self.rates.copy()
         self.rates[sites] = flattened
 
     def note_sites_without_hazard(self) -> None:

@@ -13,7 +13,7 @@ _MISSING_WORDS = frozenset(
 )
 # Fortran writes its exponents with a D.
 _NUMBER = re.compile(
-    r"[-+]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+(,\d+)?)"
+    r"[-+]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+(,\d+)?)"
     r"([eE][-+]?\d+|[dD][-+]\d+)? ?%?",
     re.ASCII,
 )

@@ -4,7 +4,6 @@ import codecs
 import re
 
 _MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -20,6 +19,7 @@ _SAMPLE_BYTES = 200_000
 
 def to_utf8(data: bytes) -> tuple[bytes, str | None]:
     """Return the text in `data` as UTF-8 without a mark, and its encoding if that was a guess."""
+    data = data.removeprefix(codecs.BOM_UTF8)
     encoding = _marked_encoding(data)
     if encoding:
         return data.decode(encoding, "replace").encode(), None

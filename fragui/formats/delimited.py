@@ -15,7 +15,7 @@ ONE_COLUMN = "\x1f"
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _HINT = re.compile(r"\A\"?sep=(.)\"?(?=[\r\n])", re.IGNORECASE)
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 100
 
 
 def find_separator(text: str) -> str:
@@ -81,6 +81,9 @@ def _check_quotes_closed(source: Source, text: str, rows: list[list[str]]) -> No
 def _score(lines: list[str], separator: str) -> float:
     if separator == SPACES:
         rows = [line.split() for line in lines]
+        # In `0.4 g;10;2` the space is part of a cell.
+        if 2 * sum(any(map(_holds_separator, row)) for row in rows) > len(rows):
+            return 0.0
     else:
         try:
             rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
@@ -93,6 +96,10 @@ def _score(lines: list[str], separator: str) -> float:
     cells = [clean(cell) for row in split for cell in row[:100]]
     numeric = sum(len(cell) for cell in cells if cell_type(cell) == NUMBER)
     return numeric / (sum(map(len, cells)) or 1) + 0.1 * evenness
+
+
+def _holds_separator(word: str) -> bool:
+    return bool(re.search(r"[,;|].", word)) and cell_type(word) != NUMBER
 
 
 def _is_one_column_with_decimal_commas(lines: list[str]) -> bool:

@@ -49,6 +49,10 @@ def descendants(element: Element, name: str) -> list[Element]:
 
 def load_xml(source: Source) -> XmlDocument:
     """Parse XML. Entity definitions are refused, and comments are left out of the tree."""
+    if source.utf8.count(b"<") - source.utf8.count(b"</") > limits.XML_ELEMENTS:
+        raise source.error(
+            f"it has more than {limits.XML_ELEMENTS:,} elements, which is the limit. Split it."
+        )
     builder = _LocatingBuilder(source)
     try:
         builder.parser.feed(builder.content)
@@ -82,10 +86,6 @@ class _LocatingBuilder(TreeBuilder):
         self.depth += 1
         if self.depth > limits.NESTING_DEPTH:
             raise self.source.error(_TOO_DEEP)
-        if len(self.positions) >= limits.XML_ELEMENTS:
-            raise self.source.error(
-                f"it has more than {limits.XML_ELEMENTS:,} elements, which is the limit. Split it."
-            )
         element = super().start(tag, attributes)
         expat = self.parser.parser
         self.positions[element] = (

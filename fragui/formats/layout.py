@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from fragui.formats.cells import EMPTY, NUMBER, TEXT, cell_type
+from fragui.formats.cells import EMPTY, MISSING, NUMBER, TEXT, cell_type
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|%?g|gal|[cm]?m(/s.{0,3})?|in|rad|deg(rees)?|°|s|km|kg|count|units?"
@@ -73,20 +73,21 @@ class _Band:
         self.types = ["".join(map(cell_type, row)) for row in self.cells]
 
     def blocks(self) -> list[Block]:
-        blocks: list[Block] = []
+        # Each table's rows: those without numbers that come before it, and its own.
+        found: list[tuple[list[int], list[int]]] = []
         loose: list[int] = []
         numeric: list[int] = []
         for run in self._runs():
-            if blocks and not loose and self._continues(run, numeric):
-                blocks[-1].rows += run
-            elif found := self._numeric_columns(run):
-                numeric = found
-                blocks.append(self._block(loose + run, len(loose), numeric))
-                loose = []
+            if found and not loose and self._continues(run, numeric):
+                found[-1][1].extend(run)
+            elif columns := self._numeric_columns(run):
+                found.append((loose, run))
+                loose, numeric = [], columns
             else:
                 loose += run
-        if not blocks:
+        if not found:
             return self._text_only(loose)
+        blocks = [self._block(before + own, len(before)) for before, own in found]
         blocks[-1].below += loose
         for block in blocks:
             self._trim(block)
@@ -132,8 +133,9 @@ class _Band:
     def _width(self, row: int) -> int:
         return len(self.columns) - self.types[row].count(EMPTY)
 
-    def _block(self, rows: list[int], earliest: int, numeric: list[int]) -> Block:
+    def _block(self, rows: list[int], earliest: int) -> Block:
         body = rows[earliest:]
+        numeric = self._numeric_columns(body)
         usual_width = self._width(body[len(body) // 2])
         start = earliest
         for start in range(earliest, len(rows)):
@@ -141,6 +143,10 @@ class _Band:
             if 2 * self._width(row) > usual_width and self._fits(row, numeric):
                 break
             if start and self._is_data_under(rows[start - 1], row, numeric):
+                break
+            if start and self._lacks_its_number(rows[start - 1], row, body[1:50], numeric):
+                break
+            if self._is_damaged_pair(row, numeric) and row + 1 in rows[start : start + 2]:
                 break
         block = Block(self.columns, rows[start:], above=rows[:start])
         self._take_header(block, numeric, usual_width)
@@ -152,11 +158,28 @@ class _Band:
         complete = set(names) == {TEXT} or (len(numeric) > 2 and EMPTY not in names)
         return complete and NUMBER in types and types.count(TEXT) <= 1
 
+    def _lacks_its_number(self, header: int, row: int, body: list[int], numeric: list[int]) -> bool:
+        """Tell a first row without any number from a second row of names."""
+        if set(self.types[header]) != {TEXT} or NUMBER in self.types[row] or self._is_units(row):
+            return False
+        if self._width(row) < 2 and MISSING not in self.types[row]:
+            return False
+        labels = [c for c, kind in enumerate(self.types[row]) if kind == TEXT and c not in numeric]
+        others = [self.cells[other] for other in body if other > row]
+        recurs = any(self.cells[row][c] == cells[c] for cells in others for c in labels)
+        return recurs or all(self.types[row][column] != TEXT for column in numeric)
+
+    def _is_damaged_pair(self, row: int, numeric: list[int]) -> bool:
+        """`about 0.1, 0.02` above two columns of numbers is their first row, not their header."""
+        numbers = [self.cells[row][c] for c in numeric if self.types[row][c] == NUMBER]
+        return len(numeric) == 2 and len(numbers) == 1 and not numbers[0].isdigit()
+
     def _take_header(self, block: Block, numeric: list[int], usual_width: int) -> None:
         def is_header(row: int) -> bool:
             named = sum(self.types[row][column] != EMPTY for column in numeric)
             is_title = self._width(row) == 1 < usual_width and self.types[row][0] != EMPTY
-            return 2 * named >= len(numeric) and not is_title
+            is_detail = self.types[row].strip() == TEXT + NUMBER
+            return 2 * named >= len(numeric) and not is_title and not is_detail
 
         above = block.above
         if len(above) > 1 and self._is_units(above[-1]) and is_header(above[-2]):

@@ -12,6 +12,7 @@ TABLE_COLUMNS = 16_384
 TABLE_CELLS = 100_000_000
 # Workbooks, and text that is not one regular table, are held cell by cell.
 SHEET_CELLS = 5_000_000
+SHEET_TABLES = 1000
 WORKBOOK_UNPACKED_BYTES = 250 * MEGABYTE
 # Real sheets shrink about tenfold when zipped, and a zip bomb a thousandfold.
 WORKBOOK_PACKING_RATIO = 200

@@ -103,7 +103,7 @@ class Table:
         """Whether a column holds more numbers than words, going by its first 1,000 cells."""
         cells = self.columns[self.index(column)]
         if cells.dtype != object:
-            return bool(np.isfinite(cells).any())
+            return bool(np.isfinite(cells[:1000]).any() or np.isfinite(cells).any())
         types = [cell_type(cell) for cell in cells[:1000]]
         return types.count(NUMBER) > types.count(TEXT)
 
@@ -115,9 +115,9 @@ class Table:
         index = self.index(column)
         cells = self.columns[index]
         if cells.dtype != object:
-            bad = np.isinf(cells) if allow_missing else ~np.isfinite(cells)
-            if bad.any():
-                row = int(bad.argmax())
+            good = ~np.isinf(cells) if allow_missing else np.isfinite(cells)
+            if not good.all():
+                row = int(good.argmin())
                 cause = "the cell is empty" if np.isnan(cells[row]) else "the number is infinite"
                 raise self._not_a_number(cause, row, index)
             return cells
@@ -134,8 +134,15 @@ class Table:
     def matrix(
         self, columns: Sequence[int | str], *, allow_missing: bool = False
     ) -> NDArray[np.float64]:
-        """Several columns as numbers, with a row for each row of the table."""
-        return np.array([self.numbers(c, allow_missing=allow_missing) for c in columns]).T
+        """Several columns as numbers, with a row for each row of the table. It may be read-only."""
+        indices = [self.index(column) for column in columns]
+        numbers = [self.numbers(index, allow_missing=allow_missing) for index in indices]
+        block = numbers[0].base if numbers else None
+        is_whole = block is not None and block.shape == (self.width, len(self))
+        in_block = is_whole and all(column.base is block for column in numbers)
+        if block is not None and in_block and (np.diff(indices) == 1).all():
+            return block[indices[0] : indices[-1] + 1].T
+        return np.array(numbers).reshape(len(indices), len(self)).T
 
     def take(self, rows: NDArray[Any] | slice) -> "Table":
         """The table of some rows, chosen by position or by a mask."""

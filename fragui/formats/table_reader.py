@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from fragui.formats import limits
 from fragui.formats.cells import NumberStyle
 from fragui.formats.delimited import check_sheet_size, find_separator, split_rows
 from fragui.formats.large_table import read_to_end
@@ -15,7 +16,7 @@ from fragui.formats.table import Table, footer_notice
 from fragui.formats.workbook import read_sheets
 
 _LARGE_BYTES = 1_000_000
-_HEAD_ROWS = 200
+_HEAD_ROWS = 120
 _PREAMBLE_ROWS = 50
 
 
@@ -57,7 +58,7 @@ def passed_over(used: list[Table], tables: list[Table]) -> tuple[str, ...]:
 
     def is_title(table: Table) -> bool:
         above = table.sheet == first.sheet and table.row_numbers[-1] < first.row_numbers[0]
-        return bool(above and (table.width < 2 or not table.is_numeric(0)) and table.width <= 2)
+        return bool(above and _lists_details(table))
 
     others = [table.extent for table in tables if table not in used and not is_title(table)]
     if not others:
@@ -67,6 +68,11 @@ def passed_over(used: list[Table], tables: list[Table]) -> tuple[str, ...]:
         f"{first.source.name} holds several tables. Read: {'; '.join(t.extent for t in used[:5])}"
         f"{'; …' if len(used) > 5 else ''}. Not read: {listed}.",
     )
+
+
+def _lists_details(table: Table) -> bool:
+    """Whether a table is only lines such as `Vs30, 760`."""
+    return table.width <= 2 and not table.is_numeric(0)
 
 
 def _text_tables(source: Source) -> list[Table]:
@@ -90,13 +96,18 @@ def _tables(
     check_sheet_size(source, width * len(rows), width)
     grid = [row + [""] * (width - len(row)) for row in rows]
     blocks = [block for block in find_blocks(grid) if block.rows]
+    if len(blocks) > limits.SHEET_TABLES:
+        raise source.error(
+            f"it falls into more than {limits.SHEET_TABLES:,} separate tables, which is the "
+            "limit. Put the data in one table, under one header."
+        )
     taken: set[int] = set()
     tables = []
     for block in blocks:
         table = _table(source, grid, block, taken)
         tables.append(replace(table, sheet=sheet, separator=separator))
-        if len(block.rows) > 1 and table.width > 1 and table.is_numeric(table.width - 1):
-            taken.update(block.rows if table.has_header or table.is_numeric(0) else ())
+        if not _lists_details(table):
+            taken.update(block.rows)
     return tables
 
 

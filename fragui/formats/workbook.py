@@ -1,8 +1,11 @@
 """An xlsx workbook to rows of cells. Formulas are never run: their saved values are read."""
 
 import io
+import re
 import warnings
 import zipfile
+from decimal import Decimal
+from typing import Any
 
 from fragui.core.checks import InputError
 from fragui.formats import limits
@@ -59,8 +62,18 @@ def _read_cells(source: Source) -> dict[str, list[list[str]]]:
             continue
         sheet.reset_dimensions()  # Some programs declare a wrong extent.
         rows = sheets[sheet.title] = []
-        for row in sheet.iter_rows(values_only=True):
+        for row in sheet.iter_rows():
             cells += len(row) + 1
             check_sheet_size(source, cells, len(row))
-            rows.append(["" if value is None else clean(str(value)) for value in row])
+            rows.append([_as_text(cell) for cell in row])
     return sheets
+
+
+def _as_text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    # A cell shown as 10% holds 0.1. Without its sign, a "(%)" in the header would divide it again.
+    if type(value) in (int, float) and re.search(r"[0#]\s?%", cell.number_format):
+        return f"{Decimal(str(value)).scaleb(2):f}%"
+    return clean(str(value))

@@ -74,6 +74,7 @@ def test_bad_json_is_refused(text, message):
         (b"PK\x03\x04 cut short", "damaged"),
         (archive({"curves.csv": "1,2"}), "zip archive"),
         (archive({"xl/workbook.xml": "0" * 12_000_000}), "would unpack to 12 MB"),
+        (b"a,b\n1,2\n\n" * 1001, "1,000 separate tables"),
         (b"1.5," * 20_000 + b"\n", "16,384 columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -89,6 +90,11 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
         file.truncate(limits.FILE_BYTES + limits.MEGABYTE)
     with pytest.raises(InputError, match="the limit is 1,000 MB"):
         as_source(path)
+
+
+def test_too_many_elements_are_refused_unparsed():
+    with pytest.raises(InputError, match="5,000,000 elements"):
+        load_xml(Source("a.xml", b"<a>" + b"<b/>" * limits.XML_ELEMENTS))
 
 
 def test_too_many_rows_are_refused(monkeypatch):

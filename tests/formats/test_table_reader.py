@@ -84,6 +84,24 @@ def test_a_header_may_hold_numbers_or_be_absent():
     assert (bare.has_header, bare.preamble, len(bare)) == (False, ("My curve",), 2)
 
 
+def test_an_empty_row_may_follow_a_header_of_numbers():
+    assert read_table("name,lon,0.1,0.2\n\nA,10,0.5,0.4\n").header[2] == "0.1"
+
+
+def test_a_detail_above_bare_numbers_is_no_header_and_a_damaged_first_row_is_data():
+    table = read_table("Vs30,760\n\n0.1,0.02\n0.2,0.01\n")
+    assert (table.has_header, table.preamble, len(table)) == (False, ("Vs30, 760",), 2)
+    for first in ("about 0.1", ""):
+        with pytest.raises(InputError, match="row 1, column 1"):
+            read_table(f"{first},0.02\n0.2,0.01\n0.3,0.001\n").numbers(0)
+
+
+@pytest.mark.parametrize("first", ["n/a", "", "about 1", "0.4 g"])
+def test_a_first_row_without_a_number_is_still_data(first):
+    table = read_table(f"Class;PGA;State\nA;{first};slight\nA;0.2;none\nA;0.3;slight\n")
+    assert (table.header, len(table)) == (("Class", "PGA", "State"), 3)
+
+
 def test_one_column_with_decimal_commas():
     assert read_table("capacity\n0,49\n1,05\n2\n").numbers(0).tolist() == [0.49, 1.05, 2]
 

@@ -9,7 +9,7 @@ from fragui.core.checks import Floats, listing
 from fragui.formats.cells import simplify
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
-from fragui.formats.hazard.plain import rises_error
+from fragui.formats.hazard.plain import rises_error, unread_notice
 from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, NotHazardError, Quantity
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.table import Table
@@ -75,8 +75,7 @@ def find_roles(table: Table) -> Roles:
         zip(levels * (count // len(levels)), values * (count // len(values)), strict=True)
     )
     _check_direction(table, roles)
-    if unused := [repr(table.names[c]) for c in headings if c not in {*levels, *values}]:
-        roles.notices.append(f"Not read as hazard curves: the column {listing(unused)}.")
+    roles.notices += unread_notice(table, [c for c in headings if c not in {*levels, *values}])
     return roles
 
 

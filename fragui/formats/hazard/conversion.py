@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fragui.core.checks import Floats, InputError, listing
+from fragui.core.checks import Floats, InputError, frozen, listing
 from fragui.core.hazard import HazardCurves
-from fragui.formats.hazard.raw import Quantity, RawCurves
+from fragui.formats.hazard.raw import DistinctNames, Quantity, RawCurves
+
+_ROWS_AT_ONCE = 4096
 
 
 def to_curves(
@@ -17,13 +20,13 @@ def to_curves(
     """Build the curves, given what their numbers are and what their levels measure."""
     levels, rates = raw.levels, _annual_rates(raw, quantity)
     in_order = levels.ndim == 1 and levels[0] > 0 and (np.diff(levels) > 0).all()
-    if not in_order or np.isnan(rates.sum()):
+    if not in_order or np.isnan(rates.min()):
         levels, rates, repairs = _arrange(raw, rates)
         notices = notices + repairs
     return HazardCurves(
         levels,
-        rates,
-        names=_distinct(raw.names),
+        frozen(rates),
+        names=raw.names if isinstance(raw.names, DistinctNames) else _distinct(raw.names),
         measure=measure,
         unit=unit,
         longitudes=raw.longitudes,
@@ -59,19 +62,29 @@ def join(sets: Sequence[HazardCurves]) -> HazardCurves:
 def _annual_rates(raw: RawCurves, quantity: Quantity) -> Floats:
     values = raw.values
     if quantity.kind == "return period":
-        _refuse(raw, values <= 0, "a return period must be greater than 0")
+        _refuse(raw, values < 1e-300, "a return period must be greater than 0")
         return 1 / values
-    _refuse(raw, values < 0, "it cannot be negative (logarithms are not read)")
+    if not values.min() >= 0:
+        _refuse(raw, values < 0, "it cannot be negative (logarithms are not read)")
     if quantity.years is None:
         return values
     _refuse(
         raw, values > 1, "a probability cannot exceed 1. If these are percent, put % in the header"
     )
-    # In place, as a national grid takes a hundred megabytes a copy.
-    rates = np.negative(values)
-    with np.errstate(divide="ignore"):
-        np.log1p(rates, out=rates)
-    rates /= -quantity.years
+    return _from_probabilities(values, quantity.years)
+
+
+def _from_probabilities(probabilities: Floats, years: float) -> Floats:
+    """Work in slices that fit the cache, on two threads: a national grid has 12 million values."""
+    rates = np.empty_like(probabilities)
+
+    def convert(start: int) -> None:
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        with np.errstate(divide="ignore"):
+            np.divide(np.log1p(-probabilities[rows]), -years, out=rates[rows])
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(convert, range(0, len(rates), _ROWS_AT_ONCE)))
     return rates
 
 
@@ -126,7 +139,7 @@ def _repair_notices(raw: RawCurves, zero: NDArray[np.bool_], tied: NDArray[np.bo
 
 
 def _sites(raw: RawCurves, chosen: NDArray[np.bool_]) -> str:
-    return listing([raw.names[site] for site in np.flatnonzero(chosen)])
+    return listing([raw.names[site] for site in np.flatnonzero(chosen).tolist()])
 
 
 def _distinct(names: Sequence[str]) -> Sequence[str]:

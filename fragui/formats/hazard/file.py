@@ -73,6 +73,18 @@ class HazardFile:
         sets = [self._build(part, answers) for part in self._parts_on(answers.measure)]
         return join(sets)
 
+    def sets(self, answers: Answers) -> dict[str, HazardCurves]:
+        """The curves on each measure, by its name."""
+        groups: dict[str, list[HazardCurves]] = {}
+        for part in self.parts:
+            curves = self._build(part, answers)
+            groups.setdefault(curves.measure or "Intensity", []).append(curves)
+        return {label: join(group) for label, group in groups.items()}
+
+    def as_written(self) -> "HazardFile":
+        """The file with its numbers left as they are, for a preview before the question."""
+        return replace(self, parts=tuple(replace(part, quantity=RATES) for part in self.parts))
+
     def each_curve(self, answers: Answers) -> Iterator[tuple[HazardCurves, int]]:
         """Every curve in the file's order, as its set and its position there."""
         parts = self._parts_on(answers.measure)

@@ -9,6 +9,7 @@ from fragui.core.measures import canonical_measure, canonical_unit
 from fragui.formats.cells import simplify
 from fragui.formats.hazard.raw import RATES, RETURN_PERIODS, UNKNOWN, Quantity
 
+_LONGEST_TEXT = 2000
 _DECIMAL = r"\d+(?:[.,p_]\d+)?"
 _SECONDS = r"(?:\s*(?:seconds?|sec|s))"
 _MEASURES = re.compile(
@@ -29,14 +30,17 @@ _SHORT_UNIT = re.compile(r"[(\[](m|in|ft|mg|%|rad)[)\]]$", re.IGNORECASE)
 _YEARS = re.compile(r"(?<![\d.,/])(\d+(?:\.\d+)?)[\s_-]*(?:years?|yrs?|y)(?![a-z])", re.IGNORECASE)
 _TIME_SETTING = re.compile(r"investigation[\s_]?time\W{0,4}(\d+(?:\.\d+)?)", re.IGNORECASE)
 _RETURN_PERIOD = re.compile(
-    r"\b(return ?periods?|rp|t ?r|mrp|mri|ari|recurrence|retorno|ritorno)\b|^(t )?(years?|yrs?)$"
+    r"\b(return ?periods?|rp|t ?r|mrp|mri|ari|recurrence|retorno|ritorno)\b"
+    r"|^(t |period )?(years?|yrs?)$"
 )
 _PROBABILITY = re.compile(r"\b(a?poes?\d*|prob\w*|aep|apo?e|pe\d*|pexc\w*)\b|^pr?\b(?! ?\d)")
 _RATE = re.compile(r"\b(rates?|lambda|λ|m?afo?e|maf|aroe|freq\w*|tasa|annualrate)\b")
+# Not the 84% of a quantile, or the 5% of damping.
+_PERCENT = re.compile(r"(?<!\d)%(?!\s?g\b)|(?<![a-z])(percent|pct)(?![a-z])", re.IGNORECASE)
 _ANNUAL = re.compile(r"\b(annual\w*|yearly|aep|apo?e|per (year|yr|annum)|1 (yr|year))\b")
 _LEVEL = re.compile(
     r"\b(imls?|ims?|levels?|intensity|intensities|sa|sd|gm|ground ?motions?|shaking|accel\w*"
-    r"|velocity)\b|^(x|xs|a|ag)( g)?$"
+    r"|velocity)\b|^(x|xs|ag)( g)?$"
 )
 
 
@@ -62,7 +66,7 @@ def read_heading(name: str) -> Heading:
     name = unicodedata.normalize("NFKC", name)
     quantity, measure, unit = quantity_in(name), measure_in(name), unit_in(name)
     if quantity != UNKNOWN:
-        percent = quantity.kind == "probability" and bool(re.search(r"%(?!\s?g)|percent", name))
+        percent = quantity != RETURN_PERIODS and bool(_PERCENT.search(name))
         return Heading(quantity, False, measure, unit, percent)
     is_level = bool(measure or unit or _LEVEL.search(simplify(name)))
     if is_level and not unit and (bracketed := _SHORT_UNIT.search(name)):
@@ -82,14 +86,18 @@ def quantity_in(text: str) -> Quantity:
         annual = 1.0 if _ANNUAL.search(words) else None
         return Quantity("probability", (float(years[1]) or None) if years else annual)
     if _RATE.search(words) or re.search(r"\b(per (year|yr)|1 (yr|year))$", words):
-        return RATES
+        # A "rate in 50 years" is no annual rate, and a frequency in Hz belongs to a spectrum.
+        other_time = any(float(years) != 1 for years in _YEARS.findall(text))
+        return UNKNOWN if other_time or "hz" in words.split() else RATES
     return UNKNOWN
 
 
 def measure_in(text: str) -> str | None:
     """The measure that a text names, if it names exactly one."""
     found = set()
-    for match in _MEASURES.finditer(text):
+    for match in _MEASURES.finditer(text[:_LONGEST_TEXT]):
+        if match["period"] and re.fullmatch(r"(?i)[a-z\s_]+\d+", match[0]):
+            continue  # Sa2 may be a second column, and sa03 is more likely 0.3 s than 3 s.
         if period := match["period"] or match["period_first"]:
             found.add(canonical_measure(f"SA({period.lower().replace(',', '.')})"))
         else:

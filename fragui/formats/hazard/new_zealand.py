@@ -24,7 +24,7 @@ def read(table: Table) -> Reading | None:
     cells = table.matrix(columns, allow_missing=True)
     # The app leaves out a probability of exactly 0, so that the row ends early.
     tail = np.logical_and.accumulate(np.isnan(cells)[:, ::-1], axis=1)[:, ::-1]
-    cells[tail] = 0
+    cells = np.where(tail, 0, cells)
     if np.isnan(cells).any():
         row, point = np.argwhere(np.isnan(cells))[0]
         raise table.error(

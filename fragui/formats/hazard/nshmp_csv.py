@@ -19,7 +19,7 @@ def read(table: Table) -> Reading | None:
     if (
         axis.before
         or axis.after
-        or titles.quantity != UNKNOWN
+        or titles.quantity not in (UNKNOWN, RATES)
         or not axis.numbers.min() < 1 <= 5 * axis.numbers.max()
     ):
         return None
@@ -27,7 +27,7 @@ def read(table: Table) -> Reading | None:
         SiteColumns.of(table),
         axis.numbers,
         table.matrix(axis.columns),
-        UNKNOWN,
+        titles.quantity,
         measure=titles.measure,
         unit=titles.unit,
         # The program can be set to write probabilities, in a file that looks the same.

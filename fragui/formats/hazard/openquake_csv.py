@@ -5,6 +5,7 @@ levels have been written `poe-0.1`, `0.1`, `0.1:float32` and, for several measur
 """
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -21,10 +22,10 @@ def read(table: Table) -> Reading | None:
     sites, comment = SiteColumns.of(table), " ".join(table.preamble)
     if sites.longitude is None:
         return None
-    time = _setting(comment, "investigation_time")
+    time = _setting(comment, "investigation[_ ]time")
     axes = find_axes(table)
     marked = [axis for axis in axes if axis.before.lower() == "poe" and not axis.after]
-    if not (marked or time or ":float" in "".join(table.header)):
+    if not (marked or time or ":float" in "".join(table.header).lower()):
         return None
     if not marked:
         _refuse_maps(table, axes, comment)
@@ -33,7 +34,7 @@ def read(table: Table) -> Reading | None:
     for axis in marked or axes:
         named = axis.before if axis.before.lower() != "poe" else None
         measure = canonical_measure(named or _setting(comment, "imt"))
-        unit = {"unit" if measure else "usual_unit": customary_unit(measure)}
+        unit: dict[str, Any] = {"unit" if measure else "usual_unit": customary_unit(measure)}
         cells = table.matrix(axis.columns)
         parts += curves_by_row(sites, axis.numbers, cells, quantity, measure=measure, **unit)
     return Reading("OpenQuake CSV", parts, _kind_notices(_setting(comment, "kind")))

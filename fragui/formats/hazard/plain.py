@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fragui.core.checks import Floats
+from fragui.core.checks import Floats, listing
 from fragui.formats.hazard.headings import Heading, read_titles
 from fragui.formats.hazard.raw import UNKNOWN, NotHazardError, Quantity
 from fragui.formats.table import Table
@@ -48,6 +48,12 @@ def gap_notices(table: Table, cells: Floats, columns: Sequence[int]) -> tuple[st
     place = table.place(gaps[0][0], columns[gaps[0][1]])
     more = f" and {len(gaps) - 1:,} more cells" if len(gaps) > 1 else ""
     return (f"There is no number in {place}{more}, so a curve has fewer points.",)
+
+
+def unread_notice(table: Table, columns: Sequence[int]) -> tuple[str, ...]:
+    """Say which of these columns hold numbers that were passed over."""
+    names = [repr(table.names[column]) for column in columns if table.is_numeric(column)]
+    return (f"Not read as hazard: the numbers under {listing(names)}.",) if names else ()
 
 
 def rises_error(table: Table, values: Floats) -> NotHazardError:

@@ -75,7 +75,7 @@ def _site_columns(table: Table, roles: Roles) -> SiteColumns | None:
             c for c in range(table.width) if c not in sites.descriptive and not table.is_numeric(c)
         ]
         steps = np.diff(table.numbers(roles.pairs[0][0], allow_missing=True))
-        restarts = (steps > 0).any() and (steps < 0).any()
+        restarts = not ((steps > 0).all() or (steps < 0).all())
         sites = replace(sites, name=next(filter(repeats, labels), None) if restarts else None)
     dividers = (sites.name, sites.longitude, sites.measure, *sites.qualifiers)
     return sites if any(column is not None for column in dividers) else None

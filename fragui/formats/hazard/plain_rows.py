@@ -27,7 +27,9 @@ def read(table: Table) -> Reading | None:
         return None
     labels = [column for column in others if not table.is_numeric(column)]
     corner = Heading()
-    if sites.name is None and labels and (sites.longitude is None or meaningful):
+    if sites.longitude is not None:  # Coordinates are better names than a remark that repeats.
+        labels = [column for column in labels if len(set(table.text(column))) == len(table)]
+    if sites.name is None and labels:
         sites, corner = replace(sites, name=labels[0]), read_heading(table.header[labels[0]])
     parts = []
     for axis in axes:
@@ -72,7 +74,7 @@ def _headings(
     """What the names say about the header's numbers, and about the cells."""
     around = read_heading(f"{axis.before} {axis.after}".strip())
     in_cells = Heading()
-    if sites.name is not None and len(table) == 1:
+    if sites.name is not None and len(table) == 1 and SiteColumns.of(table).name is None:
         in_cells = read_heading(table.text(sites.name)[0])
     if axis.after.startswith("%") and not around.unit:  # As in "2% in 50 years".
         stated = read_heading(f"probability {axis.after}")

@@ -40,6 +40,10 @@ class Quantity:
 RATES, RETURN_PERIODS, UNKNOWN = Quantity("rate"), Quantity("return period"), Quantity()
 
 
+class DistinctNames(list[str]):
+    """Names that are known to differ, which saves a national grid from hashing them all."""
+
+
 @dataclass(frozen=True, eq=False)
 class RawCurves:
     """Curves on one measure.

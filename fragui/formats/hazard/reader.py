@@ -1,6 +1,7 @@
 """Reading hazard curves from any of the formats, recognised by content."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from fragui.core.hazard import HazardCurves
@@ -17,7 +18,9 @@ from fragui.formats.hazard import (
 )
 from fragui.formats.hazard.column_roles import named_roles
 from fragui.formats.hazard.file import Answers, HazardFile
-from fragui.formats.hazard.raw import NotHazardError, Reading
+from fragui.formats.hazard.raw import NotHazardError, RawCurves, Reading
+from fragui.formats.hazard.site_rows import find_axes, unread_notices
+from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.table import Table
 from fragui.formats.table_reader import passed_over, read_tables
@@ -77,29 +80,52 @@ def _read_tables(source: Source) -> Reading:
     stem = source.name.rpartition(".")[0] or "Site 1"
     largest = max(tables, key=lambda table: len(table) * table.width)
     _refuse_fragility(largest)
-    readings: dict[Table, Reading | None] = {}
-    for table in tables:
-        if table.has_header and ((reading := _read_rows(table)) or _names_both_sides(table)):
-            readings[table] = reading
-    readings = readings or {largest: _read_rows(largest)}
+    chosen = [table for table in tables if _is_hazard(table)]
+    # Numbers under numbers could be any calculation, so only the largest table's kin count.
+    kin = [table for table in tables if table.has_header and table.header == largest.header]
+    chosen = chosen or kin or [largest]
     done = [
-        reading or plain_columns.read(table, _title(table, list(readings)) or stem)
-        for table, reading in readings.items()
+        _read_rows(table) or plain_columns.read(table, _title(table, chosen) or stem)
+        for table in chosen
     ]
     parts = [part for reading in done for part in reading.parts]
     if len(done) > 1:
-        parts = [replace(part, ranks=None) for part in parts]
-    notices = [notice for found in (*readings, *done) for notice in found.notices]
-    return Reading(done[0].format, parts, (*notices, *passed_over(list(readings), tables)))
+        parts = _titled(chosen, done)
+    notices = [notice for table in chosen for notice in table.notices]
+    notices += [notice for reading in done for notice in reading.notices]
+    return Reading(done[0].format, parts, (*notices, *passed_over(chosen, tables)))
 
 
 def _read_rows(table: Table) -> Reading | None:
-    return next(filter(None, (layout.read(table) for layout in _ROW_FORMATS)), None)
+    reading = next(filter(None, (layout.read(table) for layout in _ROW_FORMATS)), None)
+    if reading is None or not table.has_header:
+        return reading
+    return replace(reading, notices=(*reading.notices, *unread_notices(table)))
 
 
-def _names_both_sides(table: Table) -> bool:
+def _is_hazard(table: Table) -> bool:
+    """Whether the header has sites and an axis, or names both levels and their rates."""
+    sites = SiteColumns.of(table)
+    if (sites.name is not None or sites.longitude is not None) and find_axes(table):
+        return True
     _, levels, values, _ = named_roles(table)
     return bool(levels and values and len(table) > 1)
+
+
+def _titled(tables: list[Table], readings: list[Reading]) -> list[RawCurves]:
+    """Add its table's title to a name that several tables use for the same measure."""
+    found = [
+        (t, part) for t, reading in zip(tables, readings, strict=True) for part in reading.parts
+    ]
+    uses = Counter((part.measure, name) for _, part in found for name in set(part.names))
+
+    def names(table: Table, part: RawCurves) -> list[str]:
+        title = _title(table, tables)
+        return [
+            f"{n}, {title}" if uses[part.measure, n] > 1 and n != title else n for n in part.names
+        ]
+
+    return [replace(part, names=names(table, part), ranks=None) for table, part in found]
 
 
 def _title(table: Table, tables: list[Table]) -> str:
@@ -112,6 +138,8 @@ def _title(table: Table, tables: list[Table]) -> str:
 
 
 def _refuse_fragility(table: Table) -> None:
-    if any(_FRAGILITY_COLUMN.search(simplify(name)) for name in table.header):
+    names = [simplify(name) for name in table.header]
+    has_spread = "median" in names and {"sigma", "std", "stddev", "sd", "cov"} & set(names)
+    if has_spread or any(map(_FRAGILITY_COLUMN.search, names)):
         problem = "this is a fragility model or damage data, but hazard curves are needed."
         raise NotHazardError(table.error(problem), is_fragility=True)

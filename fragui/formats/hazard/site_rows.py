@@ -3,17 +3,19 @@
 import re
 from dataclasses import dataclass, replace
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
 from fragui.core.checks import Floats
+from fragui.formats.hazard.plain import unread_notice
 from fragui.formats.hazard.raw import Quantity, RawCurves
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.table import Table
 
 _NUMBERED = re.compile(
     r"(?P<before>(?:\D*\([\d.]+\))?\D*?)(?P<number>(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?)"
-    r"(?::float\d+)?(?P<after>.*)"
+    r"(?::(?i:float)\d+)?(?P<after>.*)"
 )
 
 
@@ -32,7 +34,7 @@ def find_axes(table: Table) -> list[Axis]:
     groups: dict[tuple[str, str], list[tuple[int, str, re.Match[str]]]] = {}
     descriptive = SiteColumns.of(table).descriptive
     for column, name in enumerate(table.header):
-        if column not in descriptive and (match := _NUMBERED.fullmatch(name)):
+        if column not in descriptive and (match := _NUMBERED.fullmatch(normalize("NFKC", name))):
             key = (match["before"].lower(), match["after"].lower())
             groups.setdefault(key, []).append((column, match["number"], match))
     return [
@@ -45,6 +47,12 @@ def find_axes(table: Table) -> list[Axis]:
         for members in groups.values()
         if len(members) > 1
     ]
+
+
+def unread_notices(table: Table) -> tuple[str, ...]:
+    """Name the columns of numbers that are neither on an axis nor known to describe a site."""
+    known = SiteColumns.of(table).descriptive.union(*(axis.columns for axis in find_axes(table)))
+    return unread_notice(table, [c for c in range(table.width) if c not in known])
 
 
 def curves_by_row(

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from fragui.core.checks import Floats
 from fragui.core.measures import canonical_measure
 from fragui.formats.cells import NUMBER, cell_type, simplify
 from fragui.formats.hazard.headings import measure_in
+from fragui.formats.hazard.raw import DistinctNames
 from fragui.formats.table import Table
 
 _NAMES = (
@@ -87,13 +89,13 @@ class SiteColumns:
                 others = coordinate_names(longitudes, latitudes)
             else:
                 others = [f"Row {number}" for number in self.table.row_numbers]
-            names = [name or other for name, other in zip(names, others, strict=True)]
+            names = [a or b for a, b in zip(names, others, strict=True)] if any(names) else others
         for column in self.qualifiers:
             cells = self.table.text(column)
             label = simplify(self.table.header[column])
             if len(set(cells)) > 1 or label == "statistic":
-                prefix = "Vs30 " if label == "vs30" else ""
-                names = [f"{a}, {prefix}{b}" if b else a for a, b in zip(names, cells, strict=True)]
+                words = {cell: _qualifier(label, cell) for cell in set(cells)}
+                names = [name + words[cell] for name, cell in zip(names, cells, strict=True)]
         return names
 
     def measures(self) -> dict[str | None, NDArray[np.intp] | slice]:
@@ -109,16 +111,27 @@ class SiteColumns:
         if cell_type(cell) == NUMBER:  # A bare number is a spectral period.
             period = self.table.style.parse(cell)
             return "PGV" if period == -1 else canonical_measure(f"SA({period})")
-        return measure_in(cell) or canonical_measure(cell)
+        return measure_in(normalize("NFKC", cell)) or canonical_measure(cell)
+
+
+def _qualifier(label: str, cell: str) -> str:
+    prefix = {"vs30": "Vs30 ", "statistic": "quantile ", "rlz": "realization "}.get(label, "")
+    cell = simplify(cell) if label == "statistic" and cell_type(cell) != NUMBER else cell
+    return f", {prefix if cell_type(cell) == NUMBER else ''}{cell}" if cell else ""
 
 
 def coordinate_names(longitudes: Floats, latitudes: Floats) -> list[str]:
     """Names such as `174.78°E 41.3°S`."""
 
-    def spell(degrees: Floats, signs: str) -> NDArray[Any]:
+    def spell(degrees: Floats, signs: tuple[str, str]) -> tuple[NDArray[Any], NDArray[np.intp]]:
         # A grid repeats its coordinates, so each is written only once.
-        values, positions = np.unique(degrees, return_inverse=True)
+        values = np.unique(degrees)
         words = [f"{abs(value):.8g}°{signs[value < 0]}" for value in values.tolist()]
-        return np.array(words, dtype=object)[positions]
+        # Values that round to one word are neighbours.
+        spelled = np.array(words, dtype=object)
+        is_new = np.r_[True, spelled[1:] != spelled[:-1]]
+        return spelled[is_new], (is_new.cumsum() - 1)[np.searchsorted(values, degrees)]
 
-    return list(map(" ".join, zip(spell(longitudes, "EW"), spell(latitudes, "NS"), strict=True)))
+    (east, columns), (north, rows) = spell(longitudes, ("E ", "W ")), spell(latitudes, ("N", "S"))
+    names: list[str] = (east[columns] + north[rows]).tolist()
+    return DistinctNames(names) if np.diff(np.sort(columns * len(north) + rows)).all() else names

@@ -4,6 +4,7 @@ They nest their curves in half a dozen ways, but share their keys. So the docume
 each curve takes the measure, site and levels from the nearest object around it that gives them.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -89,7 +90,7 @@ def _curve(source: Source, context: Context, varying: list[str]) -> RawCurves:
     point = [context.get("longitude"), context.get("latitude")]
     longitudes = latitudes = None
     name = source.name.rpartition(".")[0] or "Site 1"
-    if all(type(value) in (int, float) and abs(value) <= 360 for value in point):
+    if all(re.fullmatch(r"-?\d{1,3}(\.\d*)?", str(value)) for value in point):
         longitudes, latitudes = np.array(point, dtype=float)[:, None]
         (name,) = coordinate_names(longitudes, latitudes)
     details = [f"{_DISTINCTIONS[key]}{context[key]}" for key in varying if key in context]
