@@ -22,6 +22,7 @@ from fragui.core.risk.sources import SourceRisk
 from fragui.core.risk.target import solve_medians
 from fragui.core.tornado import Tornado, tornado
 from fragui.demo.hazus import hazus_pga
+from fragui.models.hazard import sample_of
 from fragui.models.risk_response import DRIFT, ResponseModel
 from fragui.models.risk_sources import SourceModel
 from fragui.models.rotate import RotationStudy
@@ -30,6 +31,8 @@ from fragui.models.workspace import Workspace
 from fragui.plots.risk_loss import PIVOTS
 
 VIEWS = ("One site", "Damage states", "All sites", "Sources", "Response", "Loss", "Target")
+#: The bias of the loss takes twenty rates for each site and state, so it samples more than this.
+MOST_BIAS_SITES = 300
 # Hazus 6.1, single-family dwellings, slight to complete.
 _HAZUS_RATIOS = (0.02, 0.1, 0.447, 1.0)
 
@@ -148,13 +151,18 @@ class RiskStudy(Study):
     @derived
     def rate_interval(self) -> Floats | None:
         """The 5th and 95th percentiles of λ over the curves that a fit's data also allow."""
-        if (samples := self.workspace.fragility.samples) is None:
-            return None
-        medians, betas = (np.asarray(values)[:, self.state] for values in samples)
+        medians, betas = self.sampled_curves
         usable = (medians > 0) & (betas > 0) & np.isfinite(medians * betas)
         if not usable.any():
             return None
         return np.quantile(sampled_rates(medians[usable], betas[usable], self.site), [0.05, 0.95])
+
+    @property
+    def sampled_curves(self) -> tuple[Floats, Floats]:
+        """The chosen state's medians and dispersions; none, unless the model comes from a fit."""
+        if (samples := self.workspace.fragility.samples) is None:
+            return np.empty(0), np.empty(0)
+        return samples.medians[:, self.state], samples.betas[:, self.state]
 
     def _risks(self, hazard: HazardCurves) -> tuple[DamageRisk, DamageRisk]:
         given, rotated = (DamageRisk(model, hazard, years=self.years) for model in self.models)
@@ -225,7 +233,8 @@ class RiskStudy(Study):
         """The bias at each of `PIVOTS` and site, and the unbiased pivot. p plays no part in it."""
 
         def compute() -> tuple[Floats, float | None]:
-            bias = LossBias(*self._bias_inputs)
+            model, hazard, beta_u, ratios = self._bias_inputs
+            bias = LossBias(model, sample_of(hazard, MOST_BIAS_SITES), beta_u, ratios)
             return bias.errors(PIVOTS), bias.unbiased_p
 
         found: tuple[Floats, float | None] = self._keep("bias", self._bias_inputs, compute)

@@ -7,8 +7,10 @@ import numpy as np
 from fragui.core.measures import with_unit
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
-from fragui.models.risk import RiskStudy
+from fragui.models.risk import MOST_BIAS_SITES, RiskStudy
 from fragui.plots.risk_parts import percent
+from fragui.views.risk_tabs import MOST_SITES_LIVE
+from fragui.views.slider import dragging
 
 _EXAMPLE_DEMAND = "The demand model is an example. Enter that of your structure."
 _EXAMPLE_RATIOS = "The loss ratios are examples. Enter those of your asset."
@@ -118,17 +120,30 @@ ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
 }
 
 
+def _lost_samples(study: RiskStudy) -> list[str]:
+    medians, _ = study.sampled_curves
+    if not (lost := np.count_nonzero(~np.isfinite(medians))):
+        return []
+    return [
+        f"{lost:,} of the fit's {len(medians):,} samples gave no curve. The interval on the rate "
+        "leaves them out, so it may be too narrow."
+    ]
+
+
+def _about_loss(study: RiskStudy) -> list[str]:
+    notices = [] if study.loss_ratios or len(study.ratios) == 1 else [_EXAMPLE_RATIOS]
+    if len(study.workspace.hazard.curves) > MOST_BIAS_SITES:
+        notices.append(f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.")
+    return notices
+
+
 def notices_of(study: RiskStudy) -> list[str]:
     """Return the notices of the open view."""
     workspace = study.workspace
     match study.view:
         case "One site":
-            model = study.chosen(study.models)
-            return [
-                *model.notices,
-                *study.chosen(study.integrals).notices,
-                *crossing_notices(model),
-            ]
+            model, parts = study.chosen(study.models), study.chosen(study.integrals)
+            return [*model.notices, *parts.notices, *crossing_notices(model), *_lost_samples(study)]
         case "Damage states":
             return [notice for risk in study.site_risks for notice in risk.notices]
         case "Sources":
@@ -137,11 +152,13 @@ def notices_of(study: RiskStudy) -> list[str]:
             guessed = study.has_component and study.response.is_example
             return [*study.response_risk.notices, *[_EXAMPLE_DEMAND] * guessed]
         case "Target":
-            everywhere = study.required(everywhere=True)[1]
+            # Solving for thousands of sites waits for the end of a drag, as their table does.
+            few = len(workspace.hazard.curves) <= MOST_SITES_LIVE
+            _, solved = study.required(everywhere=few or not dragging.get())
             shared = (*workspace.hazard.notices, *study.site.notices)
-            return [*shared, *workspace.fragility.curve_notices, *everywhere]
+            return [*shared, *workspace.fragility.curve_notices, *solved]
         case _:
             # Both sets of rates are in the tables, but one set's short curves say enough.
             told = (*study.models[1].notices, *study.chosen(study.risks).notices)
-            guessed = study.view == "Loss" and not study.loss_ratios and len(study.ratios) > 1
-            return [*[_EXAMPLE_RATIOS] * guessed, *workspace.hazard.notices, *told]
+            own = _about_loss(study) if study.view == "Loss" else []
+            return [*own, *workspace.hazard.notices, *told]

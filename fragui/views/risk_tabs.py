@@ -13,7 +13,7 @@ from fragui.views.screen import Screen
 from fragui.views.style import columns, html, note, rows, side_by_side
 
 # With more sites than this, a table of them all waits for the end of a drag.
-_MOST_SITES_LIVE = 300
+MOST_SITES_LIVE = 300
 _READING = (
     "<h3>How to read it</h3><p>Weak shaking is common but harmless, and strong shaking is harmful "
     "but rare. Their product shows which shaking causes the failures, and the area under it is the "
@@ -39,7 +39,7 @@ class RiskTabs:
         self._study, self._hazard = study, study.workspace.hazard
 
     def _many_sites(self) -> bool:
-        return len(self._hazard.curves) > _MOST_SITES_LIVE
+        return len(self._hazard.curves) > MOST_SITES_LIVE
 
     def _set_intensity(self, x: float, _: float) -> None:
         if x > 0:

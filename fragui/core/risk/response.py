@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, intensities
+from fragui.core.checks import Floats, InputError, intensities, listing
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -119,7 +119,7 @@ class ResponseRisk:
     def demand_hazard(self, levels: ArrayLike | None = None) -> HazardCurves:
         """Return λ(d), the annual rate at which the demand exceeds each level.
 
-        By default there are 60 levels, over the demands that the hazard curves can cause.
+        Give two or more rising `levels`; by default, 60 span the demands that the hazard can cause.
         """
         demands = self._usual_demands() if levels is None else np.atleast_1d(intensities(levels))
 
@@ -165,6 +165,9 @@ class ResponseRisk:
                 "Add levels to the table."
             )
         return tuple(notices)
+
+    def __repr__(self) -> str:
+        return f"<ResponseRisk of {listing(self._states.names)} at {listing(self.hazard.names)}>"
 
 
 class _Chained:

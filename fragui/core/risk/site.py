@@ -91,6 +91,9 @@ class FailureIntegral:
             first, last = grid[upper - 1 : upper + 1]
         return float(np.interp(target, running[upper - 1 : upper + 1], [first, last]))
 
+    def __repr__(self) -> str:
+        return f"<FailureIntegral at {self.site.names[0]}: λ = {self.rate:.3e} per year>"
+
 
 def failure_probability(fragility: Curve, hazard: HazardCurves, *, years: float) -> Floats:
     """Return P(F) = ∫ P |dG| at each site, where G is the CCDF of the worst shaking in `years`.

@@ -130,7 +130,7 @@ class SourceRisk:
         changes = nodes.weights(positive(years, "The time in years"))
         weights = _shares(changes, 0.0)
         chances = np.array([curve.probability(nodes.intensities[0]) for curve in self.fragilities])
-        return float((chances * weights).sum(axis=0) @ (changes * weights).sum(axis=0))
+        return min(float((chances * weights).sum(axis=0) @ (changes * weights).sum(axis=0)), 1.0)
 
     def __repr__(self) -> str:
         width = max(map(len, (*self.names, "Total")))
