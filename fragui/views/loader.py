@@ -37,9 +37,11 @@ def loader(
     )
 
     def prepare() -> Callable[[Report], Loaded]:
-        if not chosen and not pasted.value.strip():
+        # `value` is sent when the box loses focus, which in a notebook can trail the click.
+        text = pasted.value_input or pasted.value
+        if not chosen and not text.strip():
             raise InputError("Paste some cells into the box first, or choose a file.")
-        source = chosen.pop() if chosen else Source.from_text(pasted.value)
+        source = chosen.pop() if chosen else Source.from_text(text)
 
         def work(report: Report) -> Loaded:
             report(None, f"Reading {source.name}")
