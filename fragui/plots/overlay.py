@@ -6,6 +6,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # Registers the options that are set below.
 import numpy as np
 
+from fragui._notebook import in_notebook
 from fragui.plots import colors
 from fragui.plots.chart import (
     Area,
@@ -24,7 +25,14 @@ from fragui.plots.chart import (
 from fragui.plots.live_figure import plain, tick_formatter
 
 
+def _load_notebook_extension() -> None:
+    """Without it, a notebook shows a HoloViews object as text."""
+    if in_notebook() and not getattr(hv.extension, "_loaded", False):
+        hv.extension("bokeh", inline=True, logo=False)
+
+
 def to_overlay(chart: Chart) -> hv.Overlay:
+    _load_notebook_extension()
     x_span, y_span = chart.spans()
     shape = {"width": 560, "height": 380}
     if chart.aspect:
@@ -65,8 +73,9 @@ def _element(chart: Chart, mark: Mark) -> hv.Element:
     match mark:
         case Line() | VerticalRule() | HorizontalRule():
             kind = {Line: hv.Curve, VerticalRule: hv.VLines, HorizontalRule: hv.HLines}[type(mark)]
-            line = kind({name: data[name] for name in mark.X + mark.Y}, label=label)
-            return line.opts(color=mark.color, line_width=mark.width, line_dash=mark.dash, **style)
+            position, *others = mark.X + mark.Y
+            line = kind(data, [position], [*others, *extras], label=label)
+            return line.opts(line_width=mark.width, line_dash=mark.dash, **paint)
         case Area():
             area = hv.Polygons(pieces(data["x"], data["y"]), label=label)
             return area.opts(color=mark.color, line_color=mark.outline, show_legend=True, **style)

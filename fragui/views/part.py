@@ -1,10 +1,10 @@
 """The frame of every widget: inputs on the left, results on the right."""
 
-import sys
 from typing import Any, ClassVar
 
 import panel as pn
 
+from fragui._notebook import in_notebook
 from fragui.models.study import Study
 from fragui.views.screen import Screen, filling
 from fragui.views.style import sheet, stack
@@ -61,6 +61,5 @@ class Part(pn.viewable.Viewer):
 
 def _load_notebook_extension() -> None:
     """Load Panel's scripts into a notebook that lacks them, from this machine."""
-    shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
-    if hasattr(shell, "kernel") and not pn.extension._loaded:
+    if in_notebook() and not pn.extension._loaded:
         pn.extension(inline=True)

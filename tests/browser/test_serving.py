@@ -52,8 +52,8 @@ def test_a_class_signs_in(visit, tmp_path):
     passwords = tmp_path / "passwords.json"
     passwords.write_text(json.dumps({"class": "rotate about twenty"}))
     with Server([*FRAGUI, "--passwords", passwords, "--host", "localhost"], cwd=tmp_path) as server:
-        app = visit(server.url + "?p=0.5")
         for password in ("a guess", "rotate about twenty"):
+            app = visit(server.url + "?p=0.5")
             expect(app.answer).to_have_count(0)
             app.field("Name").fill("class")
             app.type("Password", password)
