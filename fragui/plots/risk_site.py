@@ -79,9 +79,12 @@ def integral_chart(
         raise InputError(f"Nothing fails at {site.names[0]}, so there is no integral to show.")
     name, other_name = (ROTATED, GIVEN) if rotated else (GIVEN, ROTATED)
     density, running = parts.density(x), parts.cumulative(x)
-    peak = density.max() or 1.0
+    both = [parts] if other is None else [parts, other]
+    peak = max(curve.density(x).max() for curve in both) or 1.0
     sums = _running_sums(parts) if rules else {}
-    top = np.ceil(4 * max([1.0, *(total[-1] / parts.rate for total in sums.values())])) / 4
+    # A lane has a tenth to spare. Its scale grows in steps, since new ticks redraw the figure.
+    totals = [*(curve.rate / 1.1 for curve in both), *(total[-1] for total in sums.values())]
+    top = max(np.ceil(4 * max(totals) / parts.rate) / 4, 1.0)
 
     def lanes(curve: FailureIntegral) -> tuple[Floats, Floats]:
         heights = [

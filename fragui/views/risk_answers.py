@@ -138,7 +138,25 @@ def _about_loss(study: RiskStudy) -> list[str]:
 
 
 def notices_of(study: RiskStudy) -> list[str]:
-    """Return the notices of the open view."""
+    """Return the notices of the open view, and which results rest on a fit to a table."""
+    given, rotated = study.models
+    if study.view == "Response" and not study.has_component:
+        return _of_view(study)
+    pairs = zip(study.workspace.fragility.loaded, given, strict=True)
+    replaced = [
+        f"The sliders have replaced the table of {now.name} with a lognormal curve."
+        for before, now in pairs
+        if type(before) is not type(now)
+    ]
+    told = _of_view(study)
+    if study.view in ("Sources", "Response", "Target"):
+        return [*replaced, *told]
+    added = [text for text in rotated.notices if text not in given.notices]
+    own = [text for text in told if text not in added]
+    return [*replaced, *own, *(f"For the rotated model: {text}" for text in added)]
+
+
+def _of_view(study: RiskStudy) -> list[str]:
     workspace = study.workspace
     match study.view:
         case "One site":
@@ -158,7 +176,6 @@ def notices_of(study: RiskStudy) -> list[str]:
             shared = (*workspace.hazard.notices, *study.site.notices)
             return [*shared, *workspace.fragility.curve_notices, *solved]
         case _:
-            # Both sets of rates are in the tables, but one set's short curves say enough.
-            told = (*study.models[1].notices, *study.chosen(study.risks).notices)
+            told = study.chosen(study.risks).notices
             own = _about_loss(study) if study.view == "Loss" else []
             return [*own, *workspace.hazard.notices, *told]
