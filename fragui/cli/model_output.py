@@ -1,6 +1,7 @@
 """How the commands print and write fragility models."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
@@ -80,7 +81,10 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, default_format: str) 
 
 
 def write_and_report(
-    models: FragilityModels, options: argparse.Namespace, format: str | None
+    models: FragilityModels,
+    options: argparse.Namespace,
+    format: str | None,
+    print_first: Callable[[], None] = lambda: None,
 ) -> None:
     """Write the output, and tell what it holds by reading it back."""
     content, notices = fragility_bytes(models, format)
@@ -93,6 +97,7 @@ def write_and_report(
         )
         print_json({"output": options.output, **models_json(written), **pivots}, notices)
     else:
+        print_first()
         print_table([f"Wrote {options.output}: {_count(written)} ({written.format})."], [])
         print_notices(notices)
 

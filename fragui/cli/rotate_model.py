@@ -1,6 +1,7 @@
 """`fragui rotate-model`: rotate every function of a model file."""
 
 import argparse
+from functools import partial
 
 from fragui.cli.hazard_options import add_hazard_options, answers, chosen_sites
 from fragui.cli.model_output import add_file_arguments, write_and_report
@@ -68,9 +69,7 @@ def run(options: argparse.Namespace) -> None:
         rotated = models.rotate_unbiased(options.beta_u, hazard, other_p=options.other_p)
     else:
         rotated = models.rotate(options.beta_u, options.p)
-    if not options.json:
-        _print_changes(models, rotated)
-    write_and_report(rotated, options, options.to)
+    write_and_report(rotated, options, options.to, partial(_print_changes, models, rotated))
 
 
 def _hazard(models: FragilityModels, options: argparse.Namespace) -> list[HazardCurves]:

@@ -1,6 +1,7 @@
 """Intensity measures and units: one spelling for each, and the exact conversions."""
 
 import re
+import unicodedata
 from typing import Protocol
 
 from fragui.core.checks import InputError
@@ -87,7 +88,7 @@ class Measured(Protocol):
 
 
 def _squeezed(text: str) -> str:
-    return "".join(text.split()).casefold()
+    return "".join(unicodedata.normalize("NFKC", text).split()).casefold().rstrip(".")
 
 
 def canonical_measure(measure: str | None) -> str | None:
@@ -114,7 +115,7 @@ def canonical_unit(unit: str | None) -> str | None:
     """
     if unit is None or not unit.strip():
         return None
-    key = _squeezed(unit).replace("²", "2").replace("^", "").replace("**", "")
+    key = _squeezed(unit).replace("^", "").replace("**", "")
     key = key.replace("sec", "s").replace("/s/s", "/s2")
     return key if key in _UNITS else _UNIT_ALIASES.get(key, unit.strip())
 

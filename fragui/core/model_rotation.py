@@ -13,7 +13,7 @@ from fragui.core.pivot import PivotSearch
 from fragui.core.rates import failure_rate_details, on_hazard
 from fragui.core.rotation import BETA_U, PIVOT
 
-_OTHER_P = "give a pivot for such curves (--other-p)"
+_OTHER_P = "give another pivot for such curves (--other-p)"
 
 Pivots = tuple[float | None, ...]
 
@@ -24,7 +24,7 @@ class UnbiasedPivots:
     def __init__(
         self, hazard: HazardCurves | Sequence[HazardCurves], other_p: float | None = None
     ) -> None:
-        self._sets = list(hazard) if isinstance(hazard, list | tuple) else [hazard]
+        self._sets = list(hazard) if isinstance(hazard, Sequence) else [hazard]
         if not self._sets or not all(isinstance(curves, HazardCurves) for curves in self._sets):
             raise InputError("The unbiased pivot needs HazardCurves, such as `read_hazard` gives.")
         self._other_p = None if other_p is None else fraction(other_p, PIVOT)

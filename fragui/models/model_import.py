@@ -1,7 +1,6 @@
 """The state of the Models page: a library of models, the one on show, and how to write them."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
@@ -181,9 +180,7 @@ class ModelImportStudy(Study):
 
     def choose(self, name: str) -> None:
         self.chosen = name
-        # A table that no lognormal fits can still be seen and converted; `use` says what is wrong.
-        with suppress(InputError):
-            self.use()
+        self.use()
 
     def use(self, to: str | None = None) -> None:
         if not self.is_in_use:

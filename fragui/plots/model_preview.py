@@ -27,7 +27,7 @@ _LIMITS = {
 
 def _line(curve: Curve, span: Span) -> tuple[Floats, Floats]:
     """The curve on a grid, with its corners and both sides of its jumps."""
-    corners = [] if isinstance(curve, Fragility) else curve.levels
+    corners = np.zeros(0) if isinstance(curve, Fragility) else curve.levels
     jumps = np.r_[corners[:1], curve.no_damage_limit or 0.0]
     x = np.unique(np.r_[rising_grid(span), corners, jumps * (1 - 1e-9), jumps * (1 + 1e-9)])
     return x, curve.probability(x)

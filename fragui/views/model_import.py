@@ -202,9 +202,7 @@ class ModelImport(Page):
         job = JobControl(
             "Prepare the file", prepare, partial(setattr, study, "prepared"), heavy=False
         )
-        save = download(
-            "Download", lambda: (study.output.name, study.output.content), message, color="primary"
-        )
+        save = download("Download", lambda: (study.output.name, study.output.content), message)
         return [
             html("<h3>Rotate every curve, and save them</h3>"),
             choice(study, "pivot"),

@@ -26,6 +26,7 @@ from fragui.formats.fragility.columns import (
 from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather
 from fragui.formats.fragility.reading import Reading, Skipped, located
+from fragui.formats.hazard.headings import read_heading
 from fragui.formats.table import Table
 
 _CENTRES = (MEDIAN, LOG_MEDIAN)
@@ -45,7 +46,19 @@ class _Pair:
 
 
 def recognises(table: Table) -> bool:
-    return any(_has_both(_parameters(names)) for names in (table.header, _row_names(table)))
+    parameters = _parameters(table.header)
+    others = [c for c in range(table.width) if c not in parameters and table.is_numeric(c)]
+    # Levels beside a median and a standard deviation are the statistics of a hazard curve.
+    is_hazard = all(meaning.role != BETA for meaning in parameters.values()) and any(
+        read_heading(table.header[column]).is_level for column in others
+    )
+    return not is_hazard and (_has_both(parameters) or _has_both(_parameters(_row_names(table))))
+
+
+def names_both(names: list[str]) -> bool:
+    """Whether a row names a median and a β, and is more than a title."""
+    roles = {meaning.role for meaning in _parameters(names).values()}
+    return len(names) > 2 and {MEDIAN, BETA} <= roles
 
 
 def _row_names(table: Table) -> list[str]:
@@ -207,7 +220,7 @@ def _notices(
         notices.append(f"{listing(logarithms)} is taken to be the natural logarithm of the median.")
     if vague := list(dict.fromkeys(repr(names[p.beta]) for p in pairs if not p.is_plainly_beta)):
         notices.append(
-            f"{listing(vague)} is taken to be the whole of β, the standard deviation of ln(capacity)."
+            f"{listing(vague)} is taken to be the whole of β, the deviation of ln(capacity)."
         )
     betas = [entry.curve.beta for entry in entries if isinstance(entry.curve, Fragility)]
     if max(betas, default=0) > _USUAL_BETA:

@@ -85,10 +85,10 @@ def _curve(sheet: _Sheet, row: int, number: int) -> Curve:
     family = sheet.text(row, prefix + "family")
     if sheet.text(row, prefix + "truncatelower") or sheet.text(row, prefix + "truncateupper"):
         raise InputError(f"its {name} is truncated, and fragui has no truncated curves.")
-    if family.lower() == "lognormal":
+    if simplify(family) == "lognormal":
         median, beta = (sheet.number(row, f"{prefix}theta {index}") for index in (0, 1))
         return Fragility(median, beta, measure=measure, unit=unit, name=name)
-    if family.lower() != "multilinear_cdf":
+    if simplify(family) != "multilinear cdf":
         raise InputError(
             f"its {name} is {family or 'deterministic'}, and only lognormal and multilinear_CDF "
             "curves are read."

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from fragui.core.checks import Floats, listing
+from fragui.core.checks import Floats, InputError, listing
 from fragui.core.fragility import Fragility
+from fragui.core.measures import canonical_measure
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.cells import simplify
 from fragui.formats.fragility.columns import Labels, Scale, level_scale, title_scale
@@ -24,6 +25,8 @@ from fragui.formats.hazard.headings import read_heading
 from fragui.formats.table import Table
 
 _NO_DAMAGE = re.compile(r"(p )?(no ?damage|none|undamaged|d[sg]? ?0)")
+# A column called PoE that stays under this is more likely a hazard curve in the wrong order.
+_HIGHEST_HAZARD = 0.1
 _ROW_NUMBERS = re.compile(r"|#|no|n|nr|index|row|unnamed 0")
 
 
@@ -39,40 +42,72 @@ def points_by_row(table: Table, labels: Labels) -> tuple[list[Entry], NDArray[np
     level, probability = table.find("level"), table.find("probability")
     if level is None or probability is None:
         return [], np.zeros(len(table), dtype=bool)
-    used = ~np.isnan(table.matrix([level, probability], allow_missing=True)).all(axis=1)
+    used = ~np.isnan(np.fmax(*table.matrix([level, probability], allow_missing=True).T))
     return _entries(table, labels, level, [probability], used), used
 
 
 def read(table: Table) -> Reading:
-    numeric = [c for c in range(table.width) if table.is_numeric(c) and not _counts_rows(table, c)]
-    headings = {column: read_heading(table.header[column]) for column in numeric}
-    if any(
-        h.quantity.kind in ("rate", "return period") or h.quantity.years for h in headings.values()
-    ):
-        raise not_fragility(table.source.name, "a table of hazard curves")
-    claimed = Labels(table, ()).columns
-    free = [c for c in numeric if not any(c in claimed[k] for k in claimed if k != "measure")]
-    if len(free) < 2 or len(table) < 2:
-        raise _unknown(table)
-    level = next((column for column in free if headings[column].is_level), free[0])
-    states = [column for column in free if column != level]
-    labels = Labels(table, free)
+    """Any table might be this one, so a fault in it leaves open that it is another kind of file."""
+    level, states = _level_and_states(table)
+    labels = Labels(table, [level, *states])
     if not labels.columns["id"]:
         labels.adopt("id")
-    notices = [] if table.has_header else [_without_header(table, level, states)]
+    notices = []
     if undamaged := [c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]))]:
         states = _check_cumulative(table, states, undamaged[0])
         notices.append(f"The column {table.header[undamaged[0]]!r} is no damage state: not read.")
-    entries = _entries(table, labels, level, states, np.ones(len(table), dtype=bool))
+    try:
+        if not table.has_header:
+            notices.append(_without_header(table, level, states))
+        if _runs_backwards(table, states):
+            states.reverse()
+            notices.append(
+                "The columns run from the worst state to the lightest, and were reversed."
+            )
+        entries = _entries(table, labels, level, states, np.ones(len(table), dtype=bool))
+    except InputError as problem:
+        raise NotFragilityError(problem) from None
+    reach = max((entry.curve.probability(np.inf) for entry in entries), default=0)
+    could_be_hazard = all(read_heading(table.header[c]).quantity.kind != "unknown" for c in states)
+    if reach <= (_HIGHEST_HAZARD if could_be_hazard and not labels.columns["state"] else 0):
+        raise not_fragility(table.source.name, "a table whose probabilities hardly rise")
+    if empty := [n for c, n in enumerate(table.header) if n and not any(table.text(c))]:
+        notices.append(f"Empty, and so not read: the column {listing(list(map(repr, empty)))}.")
     return gather(table, entries, (), notices)
+
+
+def _runs_backwards(table: Table, states: list[int]) -> bool:
+    """Whether each column lies above the one before it, at every level."""
+    if len(states) < 2:
+        return False
+    steps = np.nan_to_num(np.diff([_probabilities(table, c)[0] for c in states], axis=0))
+    return bool((steps >= 0).all() and (steps > 0).any(axis=1).all())
+
+
+def _level_and_states(table: Table) -> tuple[int, list[int]]:
+    headings = [read_heading(name) for name in table.header]
+    if any(h.quantity.kind in ("rate", "return period") or h.quantity.years for h in headings):
+        raise not_fragility(table.source.name, "a table of hazard curves")
+    claimed = Labels(table, ()).columns
+    # "IM" may head the levels, and "Damage" the only state.
+    labelled = {c for label in claimed if label != "measure" for c in claimed[label]}
+    if table.width == 2:
+        labelled = set()
+    numeric = [c for c in range(table.width) if table.is_numeric(c) and c not in labelled]
+    numeric = [column for column in numeric if not _counts_rows(table, column)]
+    if len(numeric) < 2 or len(table) < 2 or (not table.has_header and len(numeric) < table.width):
+        raise _unknown(table)
+    named = [column for column in numeric if headings[column].is_level]
+    level = min(named or numeric, key=lambda c: not (headings[c].measure or headings[c].unit))
+    return level, [column for column in numeric if column != level]
 
 
 def _counts_rows(table: Table, column: int) -> bool:
     if column or table.width < 3 or not _ROW_NUMBERS.fullmatch(simplify(table.header[0])):
         return False
-    numbers = table.numbers(0, allow_missing=True)
-    counts = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
-    return bool(counts and read_heading(table.header[1]).is_level)
+    cells = table.text(0)
+    counts = any(cells == list(map(str, range(first, first + len(table)))) for first in (0, 1))
+    return counts and read_heading(table.header[1]).is_level
 
 
 def _unknown(table: Table) -> NotFragilityError:
@@ -113,11 +148,12 @@ def _entries(
 ) -> list[Entry]:
     default = level_scale(table.header[level]).otherwise(title_scale(table))
     ids, states, scales = labels.text("id"), labels.text("state"), labels.scales()
-    limits, curves = labels.limits(), {}  # type: ignore[var-annotated]
+    limits = labels.limits()
+    curves: dict[tuple[str, str, str | None], list[int]] = {}
     measures: dict[tuple[str, str], str | None] = {}
     for row in np.flatnonzero(used).tolist():
         key = ids[row], states[row]
-        measures[key] = scales[row].measure or measures.get(key)
+        measures[key] = canonical_measure(scales[row].measure) or measures.get(key)
         curves.setdefault((*key, measures[key]), []).append(row)
     levels = np.full(len(table), np.nan)
     levels[used] = table.take(used).numbers(level)
@@ -136,7 +172,7 @@ def _entries(
                 scale = Scale(scale.measure, scale.unit[1:] or "ratio")
             name = state or re.sub(r"\s*[(\[]%[)\]]", "", table.header[column])
             limit = limits[listed[0]].get("no_damage_limit")
-            with located(partial(table.error, column=column)):
+            with located(partial(table.error, row=listed[0], column=column)):
                 curve = _curve(levels[rows], values[rows], scale, name, limit)
             edits = partial(_edits, table, rows, column, factor, curve)
             entries.append(Entry(model, curve, listed[0], edits))
@@ -164,7 +200,7 @@ def _probabilities(table: Table, column: int) -> tuple[Floats, float]:
             row=int(outside[0]),
             column=column,
         )
-        raise NotFragilityError(str(problem))
+        raise NotFragilityError(problem)
     return values / factor, factor
 
 

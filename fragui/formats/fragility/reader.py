@@ -3,15 +3,17 @@
 import re
 from dataclasses import replace
 
-from fragui.core.checks import listing
+from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure
-from fragui.formats.cells import simplify
+from fragui.formats.cells import TEXT, cell_type, simplify
 from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
+from fragui.formats.fragility.known_header import table_under
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility
+from fragui.formats.fragility.table_writer import COLUMNS
 from fragui.formats.source import Source, SourceLike, as_source
-from fragui.formats.table import Table
+from fragui.formats.table import Table, footer_notice
 from fragui.formats.table_reader import passed_over, read_tables
 
 _OTHER_TABLES = {
@@ -21,6 +23,11 @@ _OTHER_TABLES = {
     r"lat|latitude": "a table of sites, such as one of hazard curves",
 }
 _WITHOUT_PERIOD = re.compile(r"(sa|spectral acceleration)( t ?1?)?")
+_MEAN_IS_UNCLEAR = (
+    "a mean could be that of the capacity or of its logarithm, and a coefficient of variation is "
+    "not β. Give columns called median (or ln median) and beta."
+)
+_LARGE_BYTES = 1_000_000
 _UNITLESS = ("MMI", "JMA", "EMS", "MSK", "MCS")
 
 
@@ -76,34 +83,67 @@ def read_fragility(
 
 def read_source(source: Source) -> Reading:
     if source.kind in ("xml", "json"):
-        return (nrml if source.kind == "xml" else incore).read(source)
+        return nrml.read(source) if source.kind == "xml" else incore.read(source)
+    table = _without_totals(table_under(source, _is_known_header) or _main_table(source))
+    if pelicun.recognises(table):
+        return pelicun.read(table)
+    if median_table.recognises(table):
+        return median_table.read(table)
+    _refuse_others(table)
+    return probability_table.read(table)
+
+
+def _without_totals(table: Table) -> Table:
+    last = table.take(slice(-1, None))
+    words = [cell for c in range(table.width) if cell_type(cell := last.text(c)[0]) == TEXT]
+    if len(table) < 2 or not re.fullmatch(r"(grand )?totals?|sum", simplify(" ".join(words))):
+        return table
+    notice = footer_notice(table.source, int(last.row_numbers[0]), words[0])
+    return replace(table.take(slice(-1)), notices=(*table.notices, notice))
+
+
+def _is_known_header(names: list[str]) -> bool:
+    """pelicun's, or that of the plain table which fragui writes."""
+    ours = names[:2] == ["id", "state"] and ("median" in names or "probability" in names)
+    return "ls1 theta 0" in names or (ours and set(names) <= {*map(simplify, COLUMNS), ""})
+
+
+def _main_table(source: Source) -> Table:
+    if source.kind == "text" and len(source.utf8) > _LARGE_BYTES:
+        # `fragui show` asks here first, and a national hazard grid should be read only once.
+        head = source.utf8[: source.utf8.rfind(b"\n", 0, _LARGE_BYTES // 10) + 1]
+        _refuse_by_head(Source(source.name, head))
     tables = read_tables(source)
-    for layout in (pelicun, median_table, probability_table):
-        if candidates := list(filter(layout.recognises, tables)):
-            break
-    table = max(candidates or tables, key=lambda table: len(table) * table.width)
-    if layout is not pelicun:
+    if not any(map(median_table.recognises, tables)):
+        # Notes and numeric names among the rows can hide a header from the search.
+        tables = list(filter(None, [table_under(source, median_table.names_both)])) or tables
+    layouts = (pelicun, median_table, probability_table)
+    recognised = (list(filter(layout.recognises, tables)) for layout in layouts)
+    table = max(next(filter(None, recognised), tables), key=lambda t: len(t) * t.width)
+    return replace(table, notices=table.notices + passed_over([table], tables))
+
+
+def _refuse_by_head(head: Source) -> None:
+    try:
+        table = _main_table(head)
+    except InputError:  # The cut may have split a cell; the whole file will tell.
+        return
+    if not median_table.recognises(table):
         _refuse_others(table)
-    return layout.read(replace(table, notices=table.notices + passed_over([table], tables)))  # type: ignore[no-any-return]
 
 
 def _refuse_others(table: Table) -> None:
     names = [simplify(name) for name in table.header]
-    if median_table.recognises(table):
-        return
     for pattern, what in _OTHER_TABLES.items():
         if any(re.fullmatch(pattern, name) for name in names):
             raise not_fragility(table.source.name, what)
     if any(re.match(r"(mean|mu|μ|lambda|median|theta|θ)\b", name) for name in names) and any(
         re.match(r"(std|sd|standard|sigma|σ|beta|β|cov|dispersion)", name) for name in names
     ):
-        raise table.error(
-            "a mean could be that of the capacity or of its logarithm, and a coefficient of "
-            "variation is not β. Give columns called median (or ln median) and beta."
-        )
+        raise NotFragilityError(table.error(_MEAN_IS_UNCLEAR))
     if any(re.match(r"median|theta|θ|beta|β", name) for name in names):
         raise NotFragilityError(
-            str(table.error("a table of lognormal curves needs both a median and a beta column."))
+            table.error("a table of lognormal curves needs both a median and a beta column.")
         )
 
 

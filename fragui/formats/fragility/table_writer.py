@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")
-_COLUMNS = ("id", "state", "measure", "unit", "median", "beta", "level", "probability", *_LIMITS)
+COLUMNS = ("id", "state", "measure", "unit", "median", "beta", "level", "probability", *_LIMITS)
 
 
 def write(models: Sequence[DamageStates]) -> Written:
@@ -34,7 +34,7 @@ def _frame(models: Sequence[DamageStates]) -> "pd.DataFrame":
         for state, curve in zip(distinct(model.names), model, strict=True)
         for numbers in _numbers(curve)
     ]
-    return pd.DataFrame(rows, columns=_COLUMNS).dropna(axis="columns", how="all")
+    return pd.DataFrame(rows, columns=COLUMNS).dropna(axis="columns", how="all")
 
 
 def _numbers(curve: Curve) -> Iterator[dict[str, Any]]:

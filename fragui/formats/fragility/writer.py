@@ -104,7 +104,7 @@ def _own_file(models: Models) -> Reading | None:
 
 
 def _listed(models: Models) -> list[DamageStates]:
-    given = list(models) if isinstance(models, FragilityModels | list | tuple) else [models]
+    given = list(models) if isinstance(models, FragilityModels | Sequence) else [models]
     if not given or not all(isinstance(model, Curve | DamageStates) for model in given):
         raise InputError("Give the models to write, and then the path: one or more DamageStates.")
     return [as_damage_states(model) for model in given]
