@@ -1,0 +1,33 @@
+"""What Panel's widgets lack for a user without a mouse."""
+
+from weakref import WeakSet
+
+from bokeh.document import Document
+from bokeh.models import CustomJS
+
+_SCRIPT = """
+if (window.fraguiKeyboard) return
+window.fraguiKeyboard = true
+
+// A download listens only on the link inside its button, which Enter and Space do not reach.
+addEventListener("click", (event) => {
+    const [target] = event.composedPath()
+    if (target.matches?.("button.bk-btn")) target.querySelector(":scope > a")?.click()
+})
+
+// A slider's handle has no name for a screen reader, so it takes that of the box above it.
+addEventListener("keyup", (event) => {
+    const [target] = event.composedPath()
+    if (!target.matches?.(".noUi-handle")) return
+    const box = target.getRootNode().host.previousElementSibling
+    const name = box?.shadowRoot?.querySelector("label")?.textContent
+    if (name) target.setAttribute("aria-label", name)
+})
+"""
+_mended: WeakSet[Document] = WeakSet()
+
+
+def mend_keyboard(document: Document) -> None:
+    if document not in _mended:
+        _mended.add(document)
+        document.js_on_event("document_ready", CustomJS(code=_SCRIPT))
