@@ -13,11 +13,12 @@ from fragui.core.lognormal_fit import LognormalFit
 from fragui.core.measures import axis_label
 from fragui.formats.fragility.models import FragilityModels
 from fragui.plots import colors
-from fragui.plots.chart import Axis, Chart, Line, Mark, Points, Span
+from fragui.plots.chart import Axis, Chart, Corner, Line, Mark, Points, Span
 from fragui.plots.risk_parts import PROBABILITY_AXIS, intensity_axis, reach_of, rising_grid
 from fragui.plots.table import Table
 
 _MOST_MARKERS = 25
+_LEGEND_LETTERS = 60
 _LIMITS = {
     "no_damage_limit": "No damage up to",
     "min_intensity": "Held below",
@@ -42,7 +43,10 @@ def _fit(curve: Curve) -> LognormalFit | None:
 
 def _chart(title: str, model: DamageStates, span: Span, marks: list[Mark]) -> Chart:
     y = Axis("Probability of reaching the state", span=PROBABILITY_AXIS, style="percent")
-    return Chart(title, intensity_axis(model, span, log=False), y, marks, legend="above")
+    corner: Corner = "top_left" if model[0].probability(span[1] / 4) < 0.5 else "bottom_right"
+    fits_above = sum(len(name) + 6 for name in model.names) <= _LEGEND_LETTERS
+    x = intensity_axis(model, span, log=False)
+    return Chart(title, x, y, marks, legend="above" if fits_above else corner)
 
 
 def model_chart(model: DamageStates) -> Chart:

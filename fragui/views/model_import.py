@@ -160,15 +160,16 @@ class ModelImport(Page):
             lambda: preview.library_table(study.models, study.descriptions), sortable=True
         )
         skipped = screen.table(lambda: preview.skipped_table(study.models), sortable=True)
-        tables = rows(
+        shown = columns(
+            screen.chart(lambda: preview.model_chart(study.model)),
             screen.table(lambda: preview.states_table(study.model)),
-            screen.when(lambda: len(study.models) > 1, library),
-            screen.when(lambda: bool(study.models.skipped), skipped),
-            shares=(1, 1.6, 0.8),
+            shares=(1.2, 1),
         )
-        return columns(
-            screen.chart(lambda: preview.model_chart(study.model)), tables, shares=(1, 1.3)
+        lists = columns(
+            library, screen.when(lambda: bool(study.models.skipped), skipped), shares=(2, 1)
         )
+        several = screen.when(lambda: len(study.models) + len(study.models.skipped) > 1, lists)
+        return rows(shown, several, shares=(1.5, 1))
 
     def _rotation(self, screen: Screen) -> Any:
         study = self._study

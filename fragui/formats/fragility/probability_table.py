@@ -97,7 +97,9 @@ def _level_and_states(table: Table) -> tuple[int, list[int]]:
     numeric = [column for column in numeric if not _counts_rows(table, column)]
     if len(numeric) < 2 or len(table) < 2 or (not table.has_header and len(numeric) < table.width):
         raise _unknown(table)
-    named = [column for column in numeric if headings[column].is_level]
+    # A column that names a measure holds the levels, even if its cells are "0.1 g".
+    spoilt = [c for c in range(table.width) if headings[c].measure and c not in labelled]
+    named = [column for column in numeric if headings[column].is_level] or spoilt
     level = min(named or numeric, key=lambda c: not (headings[c].measure or headings[c].unit))
     return level, [column for column in numeric if column != level]
 

@@ -14,7 +14,8 @@ from fragui.core.fragility import Fragility
 from fragui.core.tabulated import TabulatedFragility
 
 RETABULATED = (
-    "Tabulated curves stay tables: the rotated lognormal is written at the table's own levels."
+    "Tabulated curves stay tables: the rotated lognormal is written at the table's own levels, "
+    "and keeps its last value beyond them."
 )
 
 
