@@ -39,6 +39,9 @@ _DEFAULT_UPLOAD = 15
 
 def create_app(largest_upload: int = _DEFAULT_UPLOAD) -> pn.Column:
     """Return the app for a new browser tab, with a workspace of its own."""
+    # Newer Panels leave out the script for tables unless the first screen has one.
+    if "bokeh-tables" in pn.extension._imports:
+        pn.extension("bokeh-tables")
     document = pn.state.curdoc
     if document is not None:
         icon = base64.b64encode((ASSETS / "logo.svg").read_bytes()).decode()
