@@ -56,7 +56,12 @@ INTERVALS = {
 }
 # With more distinct observations than these, the normal approximation replaces a slow default.
 MOST_PROFILED, _MOST_RESAMPLED = 5_000, 1_000
-_FEWEST_FOR_ROBUST = 30
+_FEWEST_UNITS = 30
+_FEW_FOR_BOOTSTRAP = "With under 30 observations, bootstrap intervals are too narrow."
+
+
+def _two_figures(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +173,8 @@ class Fit:
             curves = self._bootstrap(draws, seed, progress)
             medians = bias_corrected(curves.medians, self.medians, tail)
             betas = bias_corrected(curves.betas, self.betas, tail)
-            return Intervals(medians, betas, level, method, curves.notices)
+            few = (_FEW_FOR_BOOTSTRAP,) if self.observations.size < _FEWEST_UNITS else ()
+            return Intervals(medians, betas, level, method, curves.notices + few)
         covariances = self._covariances(method == "robust")
         bounds = []
         for part, covariance in zip(self._parts, covariances, strict=True):
@@ -239,10 +245,13 @@ class Fit:
         unit = f" {self.observations.unit}" if self.observations.unit else ""
         rows = zip(self.states, self.medians, self.betas, *self.standard_errors(), strict=True)
         lines = [
-            f"  {state}: median {median:.4g} ± {median_error:.2g}{unit}, β {beta:.4g} ± {error:.2g}"
+            f"  {state}: median {median:.4g} ± {_two_figures(median_error)}{unit}, "
+            f"β {beta:.4g} ± {error:.2g}"
             for state, median, beta, median_error, error in rows
         ]
-        title = f"Fit to {self.observations.size:,} observations by {METHOD_NAMES[self.method]}"
+        title = (
+            f"Fit to {self.observations.size:,} observations by {METHOD_NAMES[self.method]}, ± 1 se"
+        )
         return "\n".join([title, *lines, *(f"  Notice: {notice}" for notice in self.notices)])
 
     def _columns(self, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
@@ -276,7 +285,7 @@ class Fit:
     def _robust_notices(self) -> tuple[str, ...]:
         data = self.observations
         units = len(data.intensity) if data.kind == "counts" else data.size
-        if units >= _FEWEST_FOR_ROBUST or self.method == BAYESIAN:
+        if units >= _FEWEST_UNITS or self.method == BAYESIAN:
             return ()
         return (f"The robust errors rest on only {units} rows, and may be far too small.",)
 

@@ -1,6 +1,7 @@
 """Reading observations of damage from a table."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -132,6 +133,7 @@ def observations_in(
         )
     rows = Rows.of(table, columns, states, notices)
     groups = _groups(table, columns.group)
+    notices += _lookalikes([name for name in groups if name])
     kept = _usable(table, rows, groups, notices)
     result = []
     for name, members in groups.items():
@@ -183,6 +185,19 @@ def _groups(table: Table, column: int | None) -> dict[str | None, Integers]:
     index = np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
     whole = ".0" if table.columns[column].dtype != object else ""
     return {n.removesuffix(whole): np.flatnonzero(index == codes[n]) for n in sorted(codes)}
+
+
+def _lookalikes(names: list[str]) -> list[str]:
+    """Say where a slip of the keyboard may have split one group in two."""
+    alike: dict[str, list[str]] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        alike.setdefault("".join(key.split()), []).append(repr(name))
+    return [
+        f"{listing(group)} are fitted as different groups. If they are one, spell them alike."
+        for group in alike.values()
+        if len(group) > 1
+    ]
 
 
 def _usable(

@@ -50,7 +50,7 @@ def _column_choice(data: FitData, name: str) -> pn.Column:
             return {"options": {escape(n): n for n in names}, "value": chosen}
         if name == "kind":
             kinds = {title.capitalize(): kind for kind, title in KINDS.items()}
-            return {"options": {"Choose…": None, **kinds}, "value": value}
+            return {"options": kinds if value else {"Choose…": "", **kinds}, "value": value or ""}
         nothing = "Choose…" if name == "intensity" else "(none)"
         return {"options": {nothing: "", **{n: n for n in names}}, "value": value or ""}
 

@@ -73,7 +73,7 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
 
     def examples() -> tuple[dict[str, Any], Any]:
         titles = {title: name for name, title in EXAMPLES.items()}
-        return ({} if study.example else {"Choose…": None}) | titles, study.example
+        return ({} if study.example else {"Choose…": ""}) | titles, study.example or ""
 
     def summary() -> str:
         if not study.is_readable:

@@ -51,6 +51,7 @@ def test_from_pasted_counts_to_a_rotated_curve_and_its_failure_rate(app):
         assert np.isclose(row, expected, rtol=1e-4, atol=0).any()
 
     app.click("Fit")
+    app.see("The median is 0.494")
     app.click("On to Risk →")
     app.see("90% interval")
 

@@ -131,4 +131,6 @@ def test_settings_are_checked():
     ]:
         with pytest.raises(InputError, match=words):
             call()
+    few = fit_fragility(few_capacities(np.random.default_rng(0)))
+    assert "too narrow" in few.intervals(method="bootstrap").notices[-1]
     assert "only 7 rows" in fit.intervals(method="robust").notices[0]

@@ -178,6 +178,12 @@ def test_groups_share_their_states():
     assert read_observations(text, group="")[0].size == 4
 
 
+def test_groups_that_look_alike_are_named():
+    groups = read_observations("class,pga,ds\nURM,0.1,0\nurm.,0.2,1\nA+,0.1,0\nA-,0.2,1\n")
+    (notice,) = groups[0].notices
+    assert notice.startswith("'URM' and 'urm.' are fitted as different groups")
+
+
 def test_a_large_file_reads_like_a_small_one():
     header, _, rows = specimens("class,pga,failed", 1, 0).partition("\n")
     rows = "".join(f"7,{row}\n" for row in rows.splitlines())
