@@ -14,6 +14,8 @@ def _bracket(values: Floats, upper: np.ndarray) -> tuple[Floats, Floats]:
 
 def _count_below(values: Floats, targets: Floats) -> np.ndarray:
     """Return how many of each row's values lie below each of its targets."""
+    if len(values) == 1:
+        return np.searchsorted(values[0], targets)
     count = np.zeros(np.broadcast_shapes(targets.shape, (len(values), 1)), dtype=np.intp)
     for column in values.T:
         count += column[:, None] < targets

@@ -1,6 +1,7 @@
 """Failure at one site from several earthquake sources, each with its own hazard and fragility."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,7 @@ from fragui.core.rates import (
     too_short,
     with_ends,
 )
-from fragui.core.risk.quadrature import corners_of, shaking
-from fragui.core.risk.site import ccdf_probabilities
+from fragui.core.risk.quadrature import Shaking, corners_of, shaking
 
 # Three thirds typed as 0.333 pass; a forgotten source does not.
 _SUM_TOLERANCE = 2e-3
@@ -106,8 +106,9 @@ class SourceRisk:
 
         G_s is the CCDF of that source's strongest shaking in those years.
         """
-        pairs = enumerate(self.fragilities)
-        return np.array([ccdf_probabilities(curve, self.sources, years)[s] for s, curve in pairs])
+        nodes, chances = self._nodes
+        changes = nodes.weights(positive(years, "The time in years"))
+        return np.minimum((chances * changes).sum(axis=1), 1.0)
 
     def probability_given(
         self, probabilities: Sequence[float] | Mapping[str, float], years: float
@@ -123,14 +124,19 @@ class SourceRisk:
         the chance of failure from any source: identical sources give one source's value. For that
         chance, use `probability`.
         """
-        levels = np.unique(self.sources.levels)
-        # Every source gets the same nodes; the shaking below its first level stays uncounted.
-        rates = loglog.rates_at(self.sources.levels, self.sources.rates, levels)
-        nodes = shaking(levels, rates, corners_of(*self.fragilities))
+        nodes, chances = self._nodes
         changes = nodes.weights(positive(years, "The time in years"))
         weights = _shares(changes, 0.0)
-        chances = np.array([curve.probability(nodes.intensities[0]) for curve in self.fragilities])
         return min(float((chances * weights).sum(axis=0) @ (changes * weights).sum(axis=0)), 1.0)
+
+    @cached_property
+    def _nodes(self) -> tuple[Shaking, Floats]:
+        """Intensities that all sources share, and each source's probability of failure there."""
+        levels = np.unique(self.sources.levels)
+        # A curve is flat below its first level, so that shaking stays uncounted.
+        rates = loglog.rates_at(self.sources.levels, self.sources.rates, levels)
+        nodes = shaking(levels, rates, corners_of(*self.fragilities))
+        return nodes, np.array([c.probability(nodes.intensities[0]) for c in self.fragilities])
 
     def __repr__(self) -> str:
         width = max(map(len, (*self.names, "Total")))
