@@ -19,7 +19,13 @@ from fragui.core.risk.damage import (
     differences,
     in_order,
 )
-from fragui.core.risk.demand import Demand, PowerLawDemand, missing_demand, needs_demand
+from fragui.core.risk.demand import (
+    Demand,
+    PowerLawDemand,
+    is_response,
+    missing_demand,
+    needs_demand,
+)
 from fragui.core.risk.loss import expected_loss
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.sources import SourceRisk, different_places
@@ -105,7 +111,8 @@ def run(options: argparse.Namespace) -> None:
     demand = _demand(options)
     measure = options.measure if demand is None else None
     model = read_fragility(options.model, measure=measure).select(options.id)
-    hazard = load_hazard(options.hazard, options, measure=(demand or model).measure)
+    wanted = (demand or model).measure
+    hazard = load_hazard(options.hazard, options, measure=None if is_response(wanted) else wanted)
     if options.beta_u is not None:
         model = model.rotate(
             options.beta_u, PORTER_BASELINE["p"] if options.p is None else options.p

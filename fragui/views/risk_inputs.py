@@ -125,15 +125,15 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
 
 
 def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
-    sources, hazard, message = (
-        study.sources,
-        study.workspace.hazard,
-        Message("Load a hazard curve for each source"),
-    )
+    sources, hazard = study.sources, study.workspace.hazard
+    message = Message("Load a hazard curve for each source")
 
     def load(source: Source) -> None:
         file = open_hazard(source)
-        measure = study.workspace.fragility.loaded.measure if len(file.measures) > 1 else None
+        # A measure in the file's name is checked against the model's, not passed over.
+        measure = None if file.measures else file.suggested_measure
+        if len(file.measures) > 1:
+            measure = study.workspace.fragility.loaded.measure or hazard.loaded.measure
         sources.use(file.curves(Answers(measure, None, None, False)), source.name)
 
     def listed(name: str, hint: str = "") -> pn.Column:

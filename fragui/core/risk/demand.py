@@ -15,12 +15,16 @@ _RESPONSE = re.compile(r"drift|floor|rotation", re.IGNORECASE)
 _GROUND_MOTION = re.compile(r"PG[AVD]|MMI|(Avg)?S[ADV]\b.*", re.IGNORECASE)
 
 
+def is_response(measure: str | None) -> bool:
+    return bool(_RESPONSE.search(measure or ""))
+
+
 def needs_demand(model: Measured, hazard: Measured) -> bool:
     """Tell whether a model is on a response, which only a demand model can join to the hazard."""
     if model.measure is None or (hazard.measure and same_measure(model.measure, hazard.measure)):
         return False
     if hazard.measure is None:
-        return bool(_RESPONSE.search(model.measure))
+        return is_response(model.measure)
     return not _GROUND_MOTION.fullmatch(model.measure)
 
 

@@ -68,7 +68,7 @@ class LossBias:
             for curve in self._curves
         }
         medians = [curve.median for curve in self._curves]
-        self.may_cross = len(shapes) > 1 or medians != sorted(medians)
+        self._may_cross = len(shapes) > 1 or medians != sorted(medians)
 
     def errors(self, pivots: ArrayLike) -> Floats:
         """Return the bias, a row for each pivot and a column for each site that has a loss."""
@@ -79,7 +79,7 @@ class LossBias:
             shifts = -ndtri(pivots)[:, None] * (widened.beta - curve.beta)
             by_state.append(shifted_rates(widened, hazard.levels, hazard.rates, shifts))
         rates = np.stack(by_state, axis=-1)
-        for row, pivot in enumerate(pivots if self.may_cross else ()):
+        for row, pivot in enumerate(pivots if self._may_cross else ()):
             rotated = [curve.rotate(self.beta_u, pivot) for curve in self._curves]
             rates[row] = ordered_rates(rotated, hazard, rates[row])
         after = expected_loss(rates, self._ratios)
