@@ -89,7 +89,7 @@ class HazardImport(Page):
 
         def numbers(loaded: Upload) -> dict[str, Any]:
             # Where custom settles the matter, the first choice is that custom.
-            usual = f"As usual: {loaded.file.parts[0].usual_quantity}"
+            usual = "As usual for this format"
             labels = {} if loaded.file.question else {UNANSWERED: usual}
             choices = loaded.number_choices or [UNANSWERED]
             return {"options": {labels.get(c, c): c for c in choices}, "value": loaded.numbers}
@@ -134,7 +134,7 @@ class HazardImport(Page):
             return ""
         file = self._study.upload.file
         measures = f", with {listing(file.measures, 4)}" if len(file.measures) > 1 else ""
-        return f"{file.format[0].upper()}{file.format[1:]}{measures}."
+        return f"{file.format}{measures}."
 
     def _tabs(self) -> Mapping[str, Builder]:
         return {"Preview": self._preview}

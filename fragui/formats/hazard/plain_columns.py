@@ -32,7 +32,7 @@ def read(table: Table, name: str) -> Reading:
             points[None, :, 0], points[None, :, 1], quantity, [label or name], **details
         )
         parts += _split(whole, sites, label) if sites else [_by_rate(whole)]
-    return Reading("table with a point in each row", parts)
+    return Reading("Plain table, a point in each row", parts)
 
 
 def _points(table: Table, roles: Roles, level: int, value: int) -> tuple[Floats, tuple[str, ...]]:

@@ -45,7 +45,7 @@ def read(table: Table) -> Reading | None:
             cells = np.array([cell_values(table, c, value, True) for c in axis.columns]).T
         quantity, details = describe(table, level, value, guessed, (*notices, *guesses))
         parts += curves_by_row(sites, numbers, cells, quantity, inverted=inverted, **details)
-    return Reading("table with a curve in each row", parts)
+    return Reading("Plain table, a curve in each row", parts)
 
 
 def _with_header(table: Table) -> Table:
