@@ -45,7 +45,7 @@ def _outlines(name: str) -> list[Floats]:
 def _ground(x: Span, y: Span) -> tuple[Mark, ...]:
     size = max(x[1] - x[0], y[1] - y[0])
     # A figure of another shape shows more than the frame, and so does zooming out.
-    reach = max(0.7 * size, 3.0)
+    reach = max(1.5 * size, 3.0)
     low, high = np.array([x[0], y[0]]) - reach, np.array([x[1], y[1]]) + reach
 
     def near(name: str) -> Floats:

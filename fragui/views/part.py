@@ -3,6 +3,8 @@
 from typing import Any, ClassVar
 
 import panel as pn
+from bokeh.models import UIElement
+from panel.io.notebook import patch_inline_stylesheets
 
 from fragui._notebook import in_notebook
 from fragui.models.study import Study
@@ -56,7 +58,15 @@ class Part(pn.viewable.Viewer):
             sizing_mode="stretch_width",
             stylesheets=[sheet("theme")],
             styles={"border": "1px solid var(--line)"},
+            hooks=[_inline_late_styles] if in_notebook() else [],
         )
+
+
+def _inline_late_styles(_: Any, root: Any) -> None:
+    """In a notebook, Panel would fetch its theme from the internet for a tab that opens later."""
+    if pn.config.inline and root.document is not None:
+        for model in root.select({"type": UIElement}):
+            patch_inline_stylesheets(model)
 
 
 def _load_notebook_extension() -> None:

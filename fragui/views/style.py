@@ -16,10 +16,17 @@ def sheet(name: str) -> str:
     return (ASSETS / "styles" / f"{name}.css").read_text(encoding="utf-8")
 
 
+class _Markup(pn.pane.HTML):
+    def _update(self, ref: str, model: Any) -> None:
+        # Panel 1.9 would send the style sheets again too. That is slow, and in a notebook it
+        # fetches them from the internet and fails if the widget shows in two cells.
+        model.update(text=self._transform_object(self.object)["object"], visible=self.visible)
+
+
 def html(markup: str = "", **options: Any) -> pn.pane.HTML:
     """Return a pane of our own markup. Anything from a user must go through `escape` first."""
     defaults = {"sizing_mode": "stretch_width", "margin": 0, "disable_math": True}
-    return pn.pane.HTML(markup, stylesheets=[sheet("text")], **{**defaults, **options})
+    return _Markup(markup, stylesheets=[sheet("text")], **{**defaults, **options})
 
 
 def paragraph(text: str, kind: str = "") -> str:
