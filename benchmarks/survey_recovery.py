@@ -4,6 +4,7 @@ python benchmarks/survey_recovery.py
 """
 
 import numpy as np
+import pandas as pd
 
 from fragui.demo.survey import simulated_survey
 from fragui.survey import fit_fixed, sample_posterior
@@ -11,7 +12,8 @@ from fragui.survey import fit_fixed, sample_posterior
 
 def true_values(survey):
     models = survey.true_curves.values()
-    return np.array([[model[0].beta, *(curve.median for curve in model)] for model in models])
+    values = np.array([[model[0].beta, *(curve.median for curve in model)] for model in models])
+    return values[:, : survey.buildings["state"].max() + 1]
 
 
 def dispersions(surveys=8):
@@ -28,18 +30,18 @@ def dispersions(surveys=8):
         print(f"{name}: mean {values.mean(axis=0).round(2)}, sd {values.std(0, ddof=1).round(2)}")
 
 
-def coverage(surveys=150, buildings=400):
-    covered, converged = [], 0
+def coverage(surveys=100, buildings=400):
+    tables = []
     for seed in range(surveys):
         survey = simulated_survey(buildings=buildings, seed=seed)
-        posterior, truth = sample_posterior(survey, seed=seed), true_values(survey).ravel()
-        table = posterior.parameters
-        covered.append(((table["q05"] < truth) & (truth < table["q95"])).to_numpy().reshape(3, -1))
-        converged += posterior.converged
-    shares = np.mean(covered, axis=(0, 1))
+        table, truth = sample_posterior(survey, seed=seed).parameters, true_values(survey).ravel()
+        tables.append(table.assign(held=(table["q05"] < truth) & (truth < table["q95"])))
+    table = pd.concat(tables)
+    beta = table["parameter"] == "beta"
     print(
-        f"{surveys} surveys of {buildings} buildings, {converged} converged: 90% intervals hold "
-        f"{shares[0]:.1%} of the β and {shares[1:].mean():.1%} of the medians."
+        f"{surveys} surveys of {buildings} buildings, {table['converged'].mean():.0%} converged: "
+        f"the 90% intervals hold {table['held'][beta].mean():.1%} of the β "
+        f"and {table['held'][~beta].mean():.1%} of the medians."
     )
 
 

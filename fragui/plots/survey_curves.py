@@ -120,12 +120,19 @@ def parameter_table(survey: Survey, fixed: FixedFit, posterior: Posterior | None
         ]
     frame["Fixed"] = rows["mean"]
     if posterior is not None:
-        names = {"mean": "Bayesian", "sd": "Sd", "q05": "5%", "q95": "95%", "ess": "Effective size"}
+        names = {
+            "mean": "Bayesian",
+            "sd": "Sd",
+            "q05": "5%",
+            "q50": "50%",
+            "q95": "95%",
+            "ess": "Effective size",
+        }
         frame = frame.join(posterior.parameters[[*names, "rhat"]].rename(columns=names))
         frame = frame.rename(columns={"rhat": "R-hat"})
         if not posterior.converged:
             frame["Status"] = "not converged"
-    formats = dict.fromkeys(("True", "Fixed", "Bayesian", "Sd", "5%", "95%"), "#.3g")
+    formats = dict.fromkeys(("True", "Fixed", "Bayesian", "Sd", "5%", "50%", "95%"), "#.3g")
     formats |= {"Effective size": ",.0f", "R-hat": ".3f"}
     return Table(flagged("Parameters", posterior), frame, formats)
 

@@ -53,8 +53,9 @@ def _landmarks(survey: Survey, grid: pd.DataFrame, color: str) -> list[Mark]:
                 _east(stations["longitude"], grid),
                 stations["latitude"],
                 marker="triangle",
-                size=11,
-                color=colors.ROTATED,
+                size=10,
+                color=colors.PAPER,
+                outline=colors.INK,
                 label="Station",
                 hover={"Recorded": recorded},
             )

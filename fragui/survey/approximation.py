@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
@@ -157,15 +156,17 @@ class Approximation:
         return (to_places @ (by_upper + by_lower)).toarray(), block
 
     def _prior_information(self) -> Floats:
-        blocks = [np.eye(1)]
-        for own, centre, prior in zip(
-            self._by_class(), self.damage.centres, self.damage.priors, strict=True
-        ):
-            threshold = np.zeros(self.states)
-            threshold[:2] = -centre * np.exp(-own[0]) / prior[3], 1 / prior[3]
-            diagonal = np.r_[prior[0], 0, np.full(self.states - 2, prior[4])]
-            blocks.append(np.diag(diagonal) + np.outer(threshold, threshold))
-        return block_diag(*blocks)
+        damage, size = self.damage, len(self.parameters)
+        diagonal, thresholds = np.zeros(size), np.zeros((self.classes, size))
+        diagonal[0] = 1
+        centres = damage.centres + damage.lifts * self.parameters[0]
+        for c, prior in enumerate(damage.priors):
+            first = 1 + c * self.states
+            slope = np.exp(-self.parameters[first])
+            diagonal[first], diagonal[first + 2 : first + self.states] = prior[0], prior[4]
+            by_parameters = damage.lifts[c] * slope, -centres[c] * slope, 1
+            thresholds[c, [0, first, first + 1]] = np.divide(by_parameters, prior[3])
+        return np.diag(diagonal) + thresholds.T @ thresholds
 
     def _coordinates(self) -> Coordinates:
         factor = incomplete_cholesky(self.neighbours, self.prior, self.weight)

@@ -2,7 +2,8 @@
 
 The parameters are the standardised between-event term and then, for each class, ln β, the first
 cut and the logarithms of the increments. A building reaches state k with probability
-Φ((ln IM − centre)/β − cut_k); measuring from the class's centre keeps β and the cuts apart.
+Φ((ln IM − centre)/β − cut_k); measuring from the class's centre, which moves with the
+between-event term e, keeps β, the cuts and e apart.
 """
 
 from math import erfc, exp, log, pi, sqrt
@@ -29,6 +30,7 @@ class Damage(NamedTuple):
     phi: Floats
     starts: NDArray[np.int64]  # Class c's buildings in state k are starts[c, k]:starts[c, k + 1].
     centres: Floats
+    lifts: Floats  # A class's centre is centres + lifts·e.
     priors: Floats  # A row for each class, in the order of the fields of `Priors`.
 
 
@@ -73,8 +75,10 @@ def log_density(
     for c in range(len(damage.centres)):
         own = parameters[1 + c * states : 1 + (c + 1) * states]
         gradient = by_parameters[1 + c * states : 1 + (c + 1) * states]
-        total += _log_prior(damage.priors[c], damage.centres[c], own, gradient)
+        centre = damage.centres[c] + damage.lifts[c] * event
+        total += _log_prior(damage.priors[c], centre, own, gradient)
         slope, cut, next_cut = exp(-own[0]), 0.0, own[1]
+        by_event += gradient[1] * slope * damage.lifts[c]
         for k in range(states):
             first, last = k == 0, k == states - 1
             by_cut = by_next_cut = by_beta = 0.0

@@ -99,10 +99,10 @@ class Posterior:
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """A row for each class and parameter: mean, sd, the 90% interval, ess and rhat."""
+        """A row for each class and parameter: mean, sd, three percentiles, ess and rhat."""
         draws = stacked(self.betas, self.medians)
         names = parameter_names(self.medians.shape[-1])
-        lower, upper = np.quantile(draws, [0.05, 0.95], axis=(1, 2))
+        lower, middle, upper = np.quantile(draws, [0.05, 0.5, 0.95], axis=(1, 2))
         return pd.DataFrame(
             {
                 "class": np.repeat(self.classes, len(names)),
@@ -110,6 +110,7 @@ class Posterior:
                 "mean": draws.mean(axis=(1, 2)),
                 "sd": draws.std(axis=(1, 2), ddof=1),
                 "q05": lower,
+                "q50": middle,
                 "q95": upper,
                 "ess": self._diagnostics[0],
                 "rhat": self._diagnostics[1],

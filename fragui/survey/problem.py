@@ -55,14 +55,18 @@ class Problem:
         first = np.arange(len(survey.classes))[:, None] * states + np.arange(states + 1)
         # The damaged buildings carry most of the information, so the centre lies among them.
         weight = np.where(state > 0, 1.0, 0.2)
-        centres = np.bincount(kind, weight * prior.mean[: len(kind)]) / np.bincount(kind, weight)
+        centres, lifts = (
+            np.bincount(kind, weight * values[: len(kind)]) / np.bincount(kind, weight)
+            for values in (prior.mean, prior.between)
+        )
         return Damage(
             place=self.place[order].astype(np.uint32),
             offset=prior.mean[order] - centres[kind[order]],
-            between=prior.between[order],
+            between=prior.between[order] - lifts[kind[order]],
             phi=prior.phi[order],
             starts=np.searchsorted((kind * states + state)[order], first).astype(np.int64),
             centres=centres - self.reference,
+            lifts=lifts,
             priors=priors,
         )
 
@@ -88,7 +92,8 @@ class Problem:
         own = draws[..., 1:].reshape(*draws.shape[:-1], len(self.damage.centres), -1)
         beta = np.exp(own[..., :1])
         cuts = np.concatenate([own[..., 1:2], np.exp(own[..., 2:])], axis=-1).cumsum(axis=-1)
-        log_medians = beta * cuts + self.damage.centres[:, None] + self.reference
+        centres = self.damage.centres + self.damage.lifts * draws[..., :1] + self.reference
+        log_medians = beta * cuts + centres[..., None]
         # Where a class has almost no data, the prior's tail reaches past what a float holds.
         return beta[..., 0], np.exp(np.clip(log_medians, -200, 200))
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import Floats, InputError, listing
 from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
 from fragui.survey.priors import Priors
 from fragui.survey.survey import Survey
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 Progress = Callable[[float | None, str], None]
 _FIRST_DRAWS = 300
+_MOST_LINKS = 50_000_000
 
 
 def sample_posterior(
@@ -69,6 +70,11 @@ def sample_posterior(
     min_ess = whole(min_ess, "The least effective sample size", LEAST_ESS)
     max_draws = whole(max_draws, "The most draws of a chain", 10)
     neighbours = whole(neighbours, "The number of neighbours", 1)
+    if (size := len(survey.buildings)) * min(size, neighbours) > _MOST_LINKS:
+        raise InputError(
+            f"{size:,} buildings with {neighbours:,} neighbours each would take too much memory. "
+            f"Ask for at most {_MOST_LINKS // size:,} neighbours."
+        )
     if survey.buildings["state"].nunique() < 2:
         raise InputError(
             f"Every building is in state {survey.buildings['state'][0]}, which tells nothing of "
@@ -141,7 +147,7 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
     betas, medians = problem.curves(np.array([chain.draws for chain in chains]))
     count = len(chains) * len(chains[0].draws)
     motion = problem.ground_motion(*np.sum([chain.sums for chain in chains], axis=0) / count)
-    notices = [*survey.notices, *_unseen_states(survey)]
+    notices = [*survey.notices, *_unseen_states(survey), *_heavy_tails(survey, medians)]
     divergences = sum(chain.divergences for chain in chains)
     if divergences > 0.01 * count:
         notices.append(
@@ -161,6 +167,16 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
         divergences=int(divergences),
         notices=tuple(notices),
     )
+
+
+def _heavy_tails(survey: Survey, medians: Floats) -> list[str]:
+    wild = (medians.std(axis=(0, 1)) > 2 * medians.mean(axis=(0, 1))).any(axis=1)
+    names = [name for name, flag in zip(survey.classes, wild, strict=True) if flag]
+    text = (
+        f"The data hardly bound some medians of class {listing(names, 6)}, and a few extreme draws "
+        "rule their mean and sd. Go by the percentiles, merge classes or tighten the priors."
+    )
+    return [text] if names else []
 
 
 def _unseen_states(survey: Survey) -> list[str]:

@@ -120,8 +120,8 @@ class Survey:
         They have the buildings' median Vs30. Without a rupture, their mean, τ and φ are
         interpolated from the buildings and the stations.
         """
-        if not 2 <= cells <= 1000:
-            raise InputError(f"A grid has from 2 to 1,000 cells a side, not {cells}.")
+        if not 2 <= cells <= 500:
+            raise InputError(f"A grid has from 2 to 500 cells a side, not {cells}.")
         corners = self.buildings[list(_POSITION)].to_numpy()
         if np.ptp(corners[:, 0]) > 180:
             corners = np.c_[(corners[:, 0] + 90) % 360 - 90, corners[:, 1]]

@@ -52,10 +52,11 @@ def test_90_percent_intervals_cover_about_90_percent():
     for seed in range(12):
         survey = simulated_survey(buildings=300, seed=seed)
         table = sample_posterior(survey, chains=2, max_draws=150, seed=seed).parameters
+        worst = survey.buildings["state"].max()
         truth = [
             value
             for model in survey.true_curves.values()
-            for value in (model[0].beta, *(curve.median for curve in model))
+            for value in (model[0].beta, *(curve.median for curve in model.states[:worst]))
         ]
-        covered.append((table["q05"] < truth) & (truth < table["q95"]))
+        covered.extend((table["q05"] < truth) & (truth < table["q95"]))
     assert 0.8 < np.mean(covered) < 0.98

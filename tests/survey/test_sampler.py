@@ -148,6 +148,14 @@ def test_raising_in_progress_stops_every_chain(small):
     assert not [thread for thread in threading.enumerate() if "fragui-chain" in thread.name]
 
 
+def test_a_median_that_the_data_do_not_bound_is_pointed_out(small):
+    table = small.buildings
+    intact = table.assign(state=table["state"].where(table["class"] == "A", 0))
+    notices = sample_posterior(Survey(intact, measure="PGA"), max_draws=200).notices
+    assert any("Class B has no building in state 1, 2 and 3" in notice for notice in notices)
+    assert any("hardly bound" in notice and "B, and a few" in notice for notice in notices)
+
+
 def test_priors_can_differ_by_class(small):
     tight = Priors(beta_shape=2000, beta_scale=600)
     betas = sample_posterior(small, priors={"B": tight}, max_draws=100).betas
