@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from fragui.cli.hazard_options import add_hazard_options, answers, chosen_sites
+from fragui.cli.hazard_options import add_hazard_options, load_hazard
 from fragui.cli.model_output import add_file_arguments, write_and_report
 from fragui.cli.output import print_table
 from fragui.core.checks import InputError
@@ -74,13 +74,15 @@ def run(options: argparse.Namespace) -> None:
 
 def _hazard(models: FragilityModels, options: argparse.Namespace) -> list[HazardCurves]:
     """Each file's curves on the models' measures, or on all of its own if it shares none."""
+    wanted = [model.measure for model in models]
     sets = []
-    for file in map(open_hazard, options.hazard):
-        measures: list[str | None] = [None]
-        if len(file.measures) > 1 and not options.measure:
-            shared = [m for m in file.measures if any(same_measure(m, x.measure) for x in models)]
-            measures = list(shared or file.measures)
-        sets += [chosen_sites(file.curves(answers(options, m)), options) for m in measures]
+    for path in options.hazard:
+        named = [] if options.measure else open_hazard(path).measures
+        shared = [m for m in named if any(same_measure(m, measure) for measure in wanted)]
+        measures: list[str | None] = [*(shared or named)] or [
+            wanted[0] if len(set(wanted)) == 1 else None
+        ]
+        sets += [load_hazard(path, options, measure=measure) for measure in measures]
     return sets
 
 

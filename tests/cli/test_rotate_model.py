@@ -92,6 +92,14 @@ def test_bad_input_writes_nothing(command, files, arguments, message):
     assert message in run.err
 
 
+def test_a_hazard_file_named_for_another_measure_is_refused(command, files):
+    (files / "site_SA1P0.csv").write_text("level,annual rate\n0.01,0.1\n10,1e-7\n")
+    run = command(
+        "rotate-model", "model.csv", "--p", "unbiased", "--hazard", "site_SA1P0.csv", "-o", "out"
+    )
+    assert "The fragility is on PGA, but the name of site_SA1P0.csv suggests SA(1.0)" in run.err
+
+
 def test_the_input_is_overwritten_only_when_asked(command, files):
     refused = command("rotate-model", "model.csv", "-o", "model.csv")
     assert (refused.code, refused.out, (files / "model.csv").read_text()) == (2, "", MODEL)
