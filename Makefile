@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST ?=
+PYTEST ?= --numprocesses 2 --dist loadfile
 
 .PHONY: run test lint
 

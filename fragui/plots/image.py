@@ -28,7 +28,7 @@ from fragui.plots.chart import (
     VerticalRule,
     pieces,
 )
-from fragui.plots.ticks import tick_text
+from fragui.plots.ticks import log_ticks, tick_text
 
 _POINTS_PER_PIXEL = 0.75
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "star": "*"}
@@ -152,8 +152,8 @@ def _style_axis(axes: Axes, side: str, axis: Axis, span: Span) -> None:
     if axis.ticks is not None:
         drawn.set_ticks(list(axis.ticks), [_plain(text) for text in axis.ticks.values()])
         return
-    if axis.log and span[1] / span[0] < 200:
-        drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    if axis.log:
+        drawn.set_major_locator(ticker.FixedLocator(log_ticks(*span)))
     drawn.set_major_formatter(_formatter(axis.style))
     drawn.grid(color=colors.GRID, zorder=0)
 

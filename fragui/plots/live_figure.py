@@ -20,7 +20,7 @@ from fragui.plots.chart import (
     Text,
     VerticalRule,
 )
-from fragui.plots.ticks import TICK_SCRIPT
+from fragui.plots.ticks import TICK_SCRIPT, log_ticks
 
 _FONT = "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 # Each binary column is a message of its own, which costs more than a short list does.
@@ -56,6 +56,8 @@ class LiveFigure:
         self._sources = [models.ColumnDataSource(syncable=False) for _ in chart.marks]
         self._fed: list[dict[str, np.ndarray]] = [{} for _ in chart.marks]
         self._spans = chart.spans()
+        # By dimension. Bokeh's own put linear ticks on a log axis of two decades or less.
+        self._log_tickers: dict[int, models.FixedTicker] = {}
         self._mapper = chart.scale and models.LinearColorMapper(
             palette=colors.blend(chart.scale.stops), nan_color="rgba(0, 0, 0, 0)"
         )
@@ -85,6 +87,8 @@ class LiveFigure:
             # Left alone otherwise, so that the user's zoom lasts.
             if (start, end) != tuple(before_span):
                 extent.update(start=start, end=end, reset_start=start, reset_end=end)
+        for dimension, ticker in self._log_tickers.items():
+            ticker.ticks = log_ticks(*spans[dimension])
         self._spans = spans
 
     def _font(self, prefix: str, size: float, color: Any = colors.MUTED) -> dict[str, Any]:
@@ -148,10 +152,14 @@ class LiveFigure:
             words = {float(position): plain(text) for position, text in axis.ticks.items()}
             drawn.update(ticker=list(words), major_label_overrides=words)
             return
-        drawn.ticker.desired_num_ticks = 5
+        dimension = int(side == "left")
+        if axis.log:
+            drawn.ticker = self._log_tickers[dimension] = models.FixedTicker()
+        else:
+            drawn.ticker.desired_num_ticks = 5
         if side == "below":
             drawn.major_label_policy = models.NoOverlap(min_distance=6)
-        grid = models.Grid(dimension=int(side == "left"), axis=drawn, grid_line_color=colors.GRID)
+        grid = models.Grid(dimension=dimension, axis=drawn, grid_line_color=colors.GRID)
         plot.add_layout(grid)
 
     def _draw(self, mark: Mark, source: models.ColumnDataSource) -> models.GlyphRenderer:

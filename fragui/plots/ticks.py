@@ -19,6 +19,22 @@ def tick_text(value: float, style: str) -> str:
     return f"{'' if digits == '1' else digits + '×'}10{str(power).translate(_SUPERSCRIPTS)}"
 
 
+def log_ticks(low: float, high: float) -> list[float]:
+    """Return round positions on a log axis: powers of ten, and 2 and 5 too if it is short.
+
+    >>> log_ticks(0.15, 3), log_ticks(1e-3, 1)
+    ([0.2, 0.5, 1.0, 2.0], [0.001, 0.01, 0.1, 1.0])
+    """
+    decades = math.log10(high / low)
+    digits = range(1, 10) if decades < 0.8 else (1, 2, 5) if decades < 2.4 else (1,)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    stride = math.ceil(decades / 8) or 1
+    ticks = (
+        float(f"{digit}e{power}") for power in powers if power % stride == 0 for digit in digits
+    )
+    return [tick for tick in ticks if low * 0.999 <= tick <= high * 1.001]
+
+
 TICK_SCRIPT = """
 const short = (value, figures) => String(Number(value.toPrecision(figures)))
 const sign = style == "change" && tick > 0 ? "+" : ""
