@@ -9,7 +9,6 @@ import panel as pn
 import param
 
 from fragui.formats.source import Source
-from fragui.views.keyboard import mend_keyboard
 from fragui.views.messages import Message
 from fragui.views.style import sheet, stack
 
@@ -167,10 +166,6 @@ def button(
 
 
 class _Download(pn.widgets.FileDownload):
-    def _get_model(self, doc: Any, *arguments: Any, **options: Any) -> Any:
-        mend_keyboard(doc)
-        return super()._get_model(doc, *arguments, **options)
-
     def _sync_data(self, file: Any) -> None:
         # Panel offers no public way for a callback to decline.
         if file is not None:

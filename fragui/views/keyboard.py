@@ -1,9 +1,8 @@
 """What Panel's widgets lack for a user without a mouse."""
 
-from weakref import WeakSet
+import panel as pn
 
-from bokeh.document import Document
-from bokeh.models import CustomJS
+from fragui.views.style import html
 
 _SCRIPT = """
 if (window.fraguiKeyboard) return
@@ -24,10 +23,8 @@ addEventListener("keyup", (event) => {
     if (name) target.setAttribute("aria-label", name)
 })
 """
-_mended: WeakSet[Document] = WeakSet()
 
 
-def mend_keyboard(document: Document) -> None:
-    if document not in _mended:
-        _mended.add(document)
-        document.js_on_event("document_ready", CustomJS(code=_SCRIPT))
+def keyboard_script() -> pn.pane.HTML:
+    """Return a pane that takes no room. A document's own events do not fire in a notebook."""
+    return html(f"<script>(() => {{{_SCRIPT}}})()</script>", height=0)

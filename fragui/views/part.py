@@ -8,6 +8,7 @@ from panel.io.notebook import patch_inline_stylesheets
 
 from fragui._notebook import in_notebook
 from fragui.models.study import Study
+from fragui.views.keyboard import keyboard_script
 from fragui.views.screen import Screen, filling
 from fragui.views.style import sheet, stack
 
@@ -54,6 +55,7 @@ class Part(pn.viewable.Viewer):
         screen.show()
         return pn.Column(
             layout,
+            keyboard_script(),
             height=self._height,
             sizing_mode="stretch_width",
             stylesheets=[sheet("theme")],

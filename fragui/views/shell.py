@@ -12,6 +12,7 @@ from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.models.workspace_file import read_workspace, workspace_bytes
 from fragui.views.controls import download, styled, upload
+from fragui.views.keyboard import keyboard_script
 from fragui.views.link import Links, apply_query, query_string
 from fragui.views.messages import Message
 from fragui.views.page import Page
@@ -45,6 +46,7 @@ class Shell:
             self._header(),
             self._message.pane,
             self._body,
+            keyboard_script(),
             sizing_mode="stretch_both",
             styles=_WINDOW,
             stylesheets=[sheet("theme")],
