@@ -56,6 +56,7 @@ class Lessons(Page):
     'With β = 0.6 the wall fails once in 1,220 years: 1.49 times as often as with β = 0.4.'
     """
 
+    _height = 820  # A cell is narrow, so an open explanation takes many lines.
     _study_class = LearnStudy
     _study: LearnStudy
 
@@ -169,8 +170,9 @@ def _with_sheet(item: Any, name: str = "lesson") -> Any:
 
 def _figures(cards: list[Any]) -> Any:
     """Return two figures side by side, or two small ones beside the one that they lead to."""
-    if len(cards) < 3:
-        return columns(*cards)
-    figures = columns(_with_sheet(rows(*cards[:-1]), "lesson_pair"), cards[-1])
+    first, second, *last = cards
+    pair = _with_sheet((rows if last else columns)(first, second), "lesson_pair")
+    pair.css_classes = ["stacked" if last else "abreast"]
+    figures = columns(pair, *last)
     figures.styles = {**figures.styles, "container-type": "size"}
     return figures

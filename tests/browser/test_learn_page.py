@@ -114,6 +114,13 @@ def test_every_lesson_fits_a_projector_in_large_type(open_app):
         expect(app.visible(".problem")).to_have_count(0)
 
 
+def test_a_narrow_window_reaches_the_last_lesson_and_its_page(visit, server):
+    app = visit(server.url + "?page=learn&large=1", width=1024)
+    app.click("7. Chicken and egg")
+    app.click("Use your own data: Survey →")
+    app.until(lambda: "page=survey" in app.page.url)
+
+
 def test_the_exported_file_works_from_disk(open_app, visit, tmp_path):
     path = tmp_path / "lesson.html"
     path.write_bytes(open_app("?page=learn&lesson=pivot&slope=2.9").download("Export lesson"))

@@ -90,7 +90,7 @@ class PivotLesson(Lesson):
             VerticalRule(advised, color=colors.MUTED, dash="dashed"),
             Text(
                 advised,
-                [0.27, 0.36],
+                [-0.19, -0.26],
                 ["Porter", "Kennedy–Short"],
                 offset=(5, 0),
                 backdrop=colors.PAPER,
@@ -98,13 +98,12 @@ class PivotLesson(Lesson):
             Points(best, 0, size=26, marker="star", color=colors.ORIGINAL),
             Text(best, 0, "p*", color=colors.ORIGINAL, offset=(8, -16), size=14),
         ]
-        curves = rotation_chart(WALL, beta_u, best)
         return Scene(
             f"At k = {slope:g}, p* = {best:.1%} keeps the rate; {_PORTER:.0%} changes it by "
             f"{change(_PORTER):+.1%} and {_KENNEDY_SHORT:.0%} by {change(_KENNEDY_SHORT):+.1%}.",
             (
                 _hazard_chart(slope),
-                replace(curves, title="Rotated about p*", x=Axis(SHAKING, span=(0, 1.5))),
+                _curves_chart(beta_u, best),
                 Chart(
                     "Every pivot",
                     Axis("Pivot p", span=(0, 0.5), style="percent"),
@@ -113,6 +112,13 @@ class PivotLesson(Lesson):
                 ),
             ),
         )
+
+
+def _curves_chart(beta_u: float, p: float) -> Chart:
+    """Return the Rotate page's figure, with only what this lesson speaks of."""
+    chart = rotation_chart(WALL, beta_u, p)
+    marks = [mark for mark in chart.marks if mark.label in ("Original", "Rotated", "Pivot")]
+    return replace(chart, title="Rotated about p*", x=Axis(SHAKING, span=(0, 1.5)), marks=marks)
 
 
 def _hazard_chart(slope: float) -> Chart:
