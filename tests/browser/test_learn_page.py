@@ -85,6 +85,8 @@ def test_a_lesson_by_keyboard_alone(open_app):
         keys.press("ArrowRight")
     expect(app.answer).to_contain_text("p raised, to 0.5, the rate changes by +10.7%")
     app.until(lambda: "step=9" in app.page.url)
+    keys.press("End")
+    expect(app.answer).to_contain_text("sort the bars")
 
     tab_to(app, button(app, "Show the explanation"))
     keys.press("Space")
