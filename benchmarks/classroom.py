@@ -30,7 +30,8 @@ _STUDENT = """([moves, pause, number]) => {
         answer.properties.text.change.connect(done)
         slider.value = (21 + number + 3 * count) / 100
     }
-    const later = (count) => setTimeout(() => move(count), 2000 * pause * ((0.618 * (number + 7 * count)) % 1))
+    const share = (count) => (0.618 * (number + 7 * count)) % 1
+    const later = (count) => setTimeout(() => move(count), 2000 * pause * share(count))
     later(1)
 }"""
 

@@ -5,9 +5,12 @@ from typing import Any
 
 import panel as pn
 
-from fragui.core.checks import listing
+from fragui.core.checks import InputError, listing
+from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure, with_unit
+from fragui.formats.source import SourceLike, as_source
 from fragui.models.hazard_import import OTHER_TIME, UNANSWERED, HazardImportStudy, Upload
+from fragui.models.workspace import Workspace
 from fragui.plots import hazard_preview as preview
 from fragui.views import shared_inputs as shared
 from fragui.views.controls import bind, button, styled, typed_number
@@ -27,10 +30,33 @@ _UNITS |= {unit: unit for unit in ("cm/s", "m/s", "in/s", "cm", "m", "in")}
 
 
 class HazardImport(Page):
-    """Reads a file or pasted cells into the workspace. A broken one changes nothing."""
+    """Upload or paste hazard curves, and see what was understood. Displays in a cell.
+
+    Parameters
+    ----------
+    source
+        A file to start with, as for `fragui.read_hazard`.
+
+    Examples
+    --------
+    >>> HazardImport("PGA (g),Annual rate\\n0.1,0.01\\n1,0.0001\\n").result.measure
+    'PGA'
+    """
 
     _study_class = HazardImportStudy
     _study: HazardImportStudy
+
+    def __init__(self, source: SourceLike | None = None) -> None:
+        super().__init__(Workspace())
+        if source is not None:
+            self._study.use(Upload.read(as_source(source)))
+
+    @property
+    def result(self) -> HazardCurves:
+        """The curves that were read, on the chosen measure."""
+        if self._study.waiting:
+            raise InputError(self._answer())
+        return self._workspace.hazard.loaded
 
     def _answer(self) -> str:
         study, hazard = self._study, self._workspace.hazard

@@ -7,9 +7,13 @@ from typing import Any
 import panel as pn
 
 from fragui.core.checks import listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
+from fragui.formats.source import SourceLike, as_source
 from fragui.models.jobs import Report
 from fragui.models.model_import import FILE, HAZUS, IN_USE, ModelImportStudy, Output, Upload
+from fragui.models.workspace import Workspace
 from fragui.plots import model_preview as preview
 from fragui.plots.table import Table
 from fragui.views import shared_inputs as shared
@@ -31,7 +35,20 @@ _MOST_LISTED_MODELS = 1000
 
 
 class ModelImport(Page):
-    """Reads a file or pasted cells into the workspace. A broken one changes nothing."""
+    """Upload, paste or look up fragility models, and rotate a whole file. Displays in a cell.
+
+    Parameters
+    ----------
+    source
+        A file to start with, as for `fragui.read_fragility`. The default is the Hazus catalogue.
+    hazard
+        The sites for the unbiased pivot. The default is the 30 US cities.
+
+    Examples
+    --------
+    >>> ModelImport().result.id
+    'LF.W1.HC'
+    """
 
     _method = (
         "Each curve is widened to βc = √(βd² + βu²), and its median moves to "
@@ -43,6 +60,18 @@ class ModelImport(Page):
     _reported_tabs = ("Rotate and download",)
     _study_class = ModelImportStudy
     _study: ModelImportStudy
+
+    def __init__(
+        self, source: SourceLike | None = None, hazard: HazardCurves | None = None
+    ) -> None:
+        super().__init__(Workspace(hazard=hazard))
+        if source is not None:
+            self._study.load(Upload(as_source(source)))
+
+    @property
+    def result(self) -> DamageStates:
+        """The chosen model, before rotation."""
+        return self._study.model
 
     def _answer(self) -> str:
         study = self._study
