@@ -25,6 +25,7 @@ from fragui.formats.source import Source
 from fragui.models.fit_data import FitData, Memory, attempt
 from fragui.models.fit_work import Simulations
 from fragui.models.fragility import CurveSamples
+from fragui.models.risk import RiskStudy
 from fragui.models.study import Chosen, Quantity, Study
 from fragui.models.workspace import Workspace
 
@@ -184,6 +185,12 @@ class FitStudy(Study):
             options["method"] = self.method if data.is_complete else None
             return self._memory(slot, (data, options), lambda: fit_fragility(data, **options))
         options |= {n: getattr(self, n) for n in ("median_uncertainty", "beta_uncertainty", "seed")}
+        if self.prior is None and len(data.states) > 1:
+            raise InputError(
+                f"A typed prior is one curve, but these data have {len(data.states)} states. Send "
+                "an earlier fit on, or load a model, and then choose to copy the shared model as "
+                "the prior. In a notebook, pass prior=."
+            )
         prior = self.prior_model
         return self._memory(
             slot, (data, prior, options), lambda: update_fragility(prior, data, **options)
@@ -263,6 +270,8 @@ class FitStudy(Study):
             samples=CurveSamples(curves.medians, curves.betas),
         )
         self.workspace.fragility.state = state
+        if page == "Risk":  # The interval belongs to the curve as it was fitted.
+            self.workspace.study(RiskStudy).rotated = False
         self.workspace.page = page
 
     def save(self) -> dict[str, Any]:
