@@ -128,7 +128,7 @@ class HazardCurves:
         if (outside := np.flatnonzero(np.isnan(found))).size:
             raise InputError(
                 f"A return period of {period:,g} years is outside the hazard curve of "
-                f"{listing([self.names[site] for site in outside])}. Choose one within it."
+                f"{listing([self.names[site] for site in outside.tolist()])}. Choose one within it."
             )
         return found
 

@@ -32,7 +32,7 @@ class _Curves:
         return f"{np.broadcast_to(self.levels, self.rates.shape)[site, column]:g}{self.unit}"
 
     def _sites(self, chosen: NDArray[np.bool_]) -> str:
-        return listing([self.names[site] for site in np.flatnonzero(chosen)])
+        return listing([self.names[site] for site in np.flatnonzero(chosen).tolist()])
 
     def check_values(self) -> None:
         levels = np.atleast_2d(self.levels)
@@ -92,7 +92,7 @@ class _Curves:
         large = given > _LARGEST_RISE * flattened
         refused = (rises[sites].sum(axis=1) > falls) | large.any(axis=1)
         site = sites[np.argmax(refused)]
-        column = np.argmax(rises[site]) + 1
+        column = int(np.argmax(rises[site])) + 1
         place = (
             f"The hazard curve of {self.names[site]} rises at {self._level(site, column)}, from "
             f"{self.rates[site, column - 1]:g} to {self.rates[site, column]:g}"

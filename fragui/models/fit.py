@@ -252,7 +252,7 @@ class FitStudy(Study):
         return content, (*notices, *written)
 
     def _named(self, fit: Fit) -> DamageStates:
-        return replace(fit.model, id=fit.model.id or f"Fit to {self.data.title}")
+        return replace(fit.model, id=fit.model.id or f"Fit: {self.data.title}")
 
     def send(self, page: str) -> None:
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""

@@ -248,7 +248,10 @@ class SurveyStudy(Study):
         betas, medians = posterior._draws(self.shown_class)
         kept = np.linspace(0, len(betas) - 1, min(len(betas), _MOST_SAMPLES)).astype(int)
         samples = CurveSamples(medians[kept], np.repeat(betas[kept, None], medians.shape[1], 1))
-        self.workspace.send(posterior.curves[self.shown_class], to=page, samples=samples)
+        origin = "a simulated" if self.survey.true_curves else "the"
+        name = f"Class {self.shown_class} of {origin} survey"
+        model = replace(posterior.curves[self.shown_class], id=name)
+        self.workspace.send(model, to=page, samples=samples)
 
     @derived
     def summary(self) -> str:

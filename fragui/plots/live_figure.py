@@ -221,7 +221,7 @@ class LiveFigure:
 
     def _swatch(self, mark: Mark) -> models.GlyphRenderer:
         """Return a still stand-in, as a legend is rebuilt whenever its own renderers get data."""
-        data = {name: [np.nan] for name in mark.X + mark.Y}
+        data: dict[str, list[Any]] = {name: [np.nan] for name in mark.X + mark.Y}
         data |= {
             "size": [8],
             "values": [np.nan],

@@ -46,9 +46,9 @@ class Card:
             )
             for kind in self.formats
         ]
-        header = side_by_side(self._title, *self.downloads, gap=0)
+        self._header = side_by_side(self._title, *self.downloads, gap=0)
         self.layout = pn.Column(
-            header,
+            self._header,
             self.message.pane,
             body,
             sizing_mode="stretch_both",
@@ -69,11 +69,11 @@ class Card:
             self._title.object = f"<h3>{escape(content.title)}</h3>"
             self._show(content, type_scale)
             self.message.clear()
-            self.body.visible = True
+            self._header.visible = self.body.visible = True
 
     def fail(self, text: str, kind: str) -> None:
         """Hide the last result: beside inputs that did not give it, it would mislead."""
-        self._title.object = ""
+        self._header.visible = False
         self._hide()
         self.message.show(text, kind)
 

@@ -57,7 +57,7 @@ class ModelImport(Page):
         "difference. A curve's unbiased pivot p* makes the average relative change of its failure "
         "rate zero over the sites."
     )
-    _reported_tabs = ("Rotate and download",)
+    _reported_tabs = ("Preview", "Rotate and download")
     _study_class = ModelImportStudy
     _study: ModelImportStudy
 

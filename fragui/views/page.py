@@ -22,7 +22,7 @@ class Page(Part):
     _study_class: ClassVar[type[Study]]
     #: How the results are found, in a few sentences for the report.
     _method: ClassVar[str] = ""
-    #: The tabs that the report holds even if they were never opened.
+    #: The tabs that the report holds besides the open one.
     _reported_tabs: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, workspace: Workspace) -> None:
@@ -73,7 +73,7 @@ class Page(Part):
         from fragui.plots.report import report_html  # Matplotlib is slow to load.
 
         answer, notices, results = self._answer(), list(self._notices()), {}
-        for card in screen.visited_cards(self._reported_tabs):
+        for card in screen.cards_of(self._reported_tabs):
             try:
                 content = card.make()
             except InputError as error:

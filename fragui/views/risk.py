@@ -14,7 +14,7 @@ from fragui.models.workspace import Workspace
 from fragui.views import risk_tabs
 from fragui.views import shared_inputs as shared
 from fragui.views.page import ModelPage
-from fragui.views.risk_answers import ANSWERS, notices_of
+from fragui.views.risk_answers import answer_of, notices_of
 from fragui.views.risk_inputs import all_inputs
 from fragui.views.screen import Builder, Screen
 
@@ -89,7 +89,7 @@ class RiskExplorer(ModelPage):
         return risk
 
     def _answer(self) -> str:
-        return ANSWERS[self._study.view](self._study)
+        return answer_of(self._study)
 
     def _notices(self) -> Iterable[str]:
         return notices_of(self._study)
@@ -101,13 +101,21 @@ class RiskExplorer(ModelPage):
             "Selected site": self.hazard.site,
             "Results for": "The rotated model" if study.rotated else "The model as given",
             "Time t": f"{study.years:g} years",
-            "Loss ratios": _listed(study.ratios),
-            "Target probability": f"{study.target:g}",
-            "Sources": f"{sources.title}: {', '.join(sources.names)}",
-            "Their median factors": _listed(sources.median_factors),
-            "Their dispersion factors": _listed(sources.beta_factors),
         }
-        return facts | study.response.facts(with_component=not study.has_component)
+        match study.view:
+            case "Loss":
+                facts["Loss ratios"] = _listed(study.ratios)
+            case "Target":
+                facts["Target probability"] = f"{study.target:g}"
+            case "Sources":
+                for unused in ("Intensity measure", "Sites", "Selected site"):
+                    del facts[unused]
+                facts["Hazard curves"] = f"{sources.title}: {', '.join(sources.names)}"
+                facts["Their median factors"] = _listed(sources.median_factors)
+                facts["Their dispersion factors"] = _listed(sources.beta_factors)
+            case "Response":
+                facts |= study.response.facts(with_component=not study.has_component)
+        return facts
 
     def _links(self) -> Mapping[str, Any]:
         names = ("view", "rotated", "years", "compare_rules", "intensity", "target")

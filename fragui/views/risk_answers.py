@@ -109,7 +109,7 @@ def _target(study: RiskStudy) -> str:
     )
 
 
-ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
+_ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "One site": _one_site,
     "Damage states": _damage_states,
     "All sites": _all_sites,
@@ -118,6 +118,14 @@ ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "Loss": _loss,
     "Target": _target,
 }
+
+
+def answer_of(study: RiskStudy) -> str:
+    """Return the open view's sentence, which must not pass for one that includes βu."""
+    about_model = study.view != "Response" or study.has_component
+    unused = study.workspace.settings.beta_u > 0 and not study.rotated and about_model
+    caveat = " βu is not added." if unused and study.view != "Loss" else ""
+    return _ANSWERS[study.view](study) + caveat
 
 
 def _lost_samples(study: RiskStudy) -> list[str]:

@@ -76,7 +76,7 @@ class RotationExplorer(ModelPage):
         "extrapolated. The errors are Porter's Eqs. 6 to 13, with their signs. The unbiased pivot "
         f"p* makes the average relative error zero. {_CHOICE}"
     )
-    _reported_tabs = ("Sites", "Tornadoes", "Best pivot")
+    _reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
     _study_class = RotationStudy
     _study: RotationStudy
 

@@ -137,11 +137,11 @@ class Screen:
         self._tabs |= {title: partial(built, title) for title in titles}
         return filling(bar, *holders.values())
 
-    def visited_cards(self, also: Iterable[str] = ()) -> list[Card]:
-        """Return the cards of the tabs that have been opened, and of those titled in `also`."""
-        for title in also:
-            self._tabs[title]()
-        return [*self.cards, *(card for tab in self._children for card in tab.visited_cards())]
+    def cards_of(self, titles: Iterable[str]) -> list[Card]:
+        """Return the cards of the tabs with these titles, and of the open one."""
+        tabs = [self._tabs[title]() for title in titles]
+        tabs += [tab for tab in self._children if tab.shown and tab not in tabs]
+        return [*self.cards, *(card for tab in tabs for card in tab.cards)]
 
     def show(self, shown: bool = True) -> None:
         self.shown = shown

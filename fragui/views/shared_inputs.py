@@ -7,7 +7,6 @@ from typing import Any
 import panel as pn
 import param
 
-from fragui.core.measures import with_unit
 from fragui.models.workspace import Workspace
 from fragui.plots.chart import round_step
 from fragui.views.controls import button, choice
@@ -133,7 +132,7 @@ def shared_facts(workspace: Workspace) -> dict[str, str]:
     return {
         "Fragility model": model.title,
         "Damage state": curve.name,
-        "Median θ": with_unit(curve.median, workspace.unit),
+        "Median θ": f"{curve.median:.6g} {workspace.unit or ''}".strip(),
         "Dispersion βd": f"{curve.beta:.6g}",
         "Added uncertainty βu": f"{settings.beta_u:.6g}",
         "Pivot p": f"{settings.p:.6g}",

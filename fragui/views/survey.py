@@ -56,7 +56,7 @@ class SurveyExplorer(Page):
         "parameter has R-hat ≤ 1.01 and an effective sample size of 400. The maps are for the "
         "buildings' median Vs30, and a building's densities are lognormal with its median and sd."
     )
-    _reported_tabs = ("By class", "Shaking", "Damage", "Diagnostics")
+    _reported_tabs = ("Overview", "By class", "Shaking", "Damage", "Diagnostics")
     _study_class = SurveyStudy
     _study: SurveyStudy
 

@@ -51,7 +51,7 @@ def test_one_site_and_the_target(open_risk):
     app = open_risk(samples=CurveSamples(spread * [0.5, 1], np.full((1000, 2), 0.4)))
     expect(app.answer).to_have_text(
         "At Near, “Cracked” is reached once in 1,815 years (2.72% in 50 years); "
-        "the 90% interval is 1.96% to 3.75%."
+        "the 90% interval is 1.96% to 3.75%. βu is not added."
     )
     app.drag("median", 0.6, release=False)
     expect(app.answer).to_contain_text("half from shaking below")

@@ -116,7 +116,7 @@ def test_every_figure_of_every_example_has_data(example):
     explorer.settings.draws = 40
     screen = Screen(explorer.settings)
     explorer._layout(screen)
-    results = [card.make() for card in screen.visited_cards(explorer._tabs())]
+    results = [card.make() for card in screen.cards_of(explorer._tabs())]
     charts = [result for result in results if hasattr(result, "marks")]
     assert len(charts) == 11
     for chart in charts:

@@ -77,7 +77,7 @@ def test_the_widget_and_its_report_show_a_notebooks_own_survey():
     explorer.settings.max_draws = 30
     posterior = explorer.sample()
     assert explorer.result is posterior
-    titles = [card.make().title for card in screen.visited_cards(explorer._reported_tabs)]
+    titles = [card.make().title for card in screen.cards_of(explorer._reported_tabs)]
     assert sum("not converged" in title for title in titles) == 10
     assert "150 simulated" in explorer._facts()["Buildings"]
 
