@@ -40,7 +40,7 @@ def error_table(effect: RotationEffect) -> Table:
     frame = pd.DataFrame(
         {
             "Key": keys,
-            "Measure": [ERROR_MEASURES[key].title for key in keys],
+            "Measure": [ERROR_MEASURES[key].title.removesuffix(" error") for key in keys],
             "Value": [effect.errors[key] for key in keys],
         }
     )
