@@ -80,6 +80,7 @@ def curves_chart(
         Axis(axis_label(survey), span=(levels[0], levels[-1]), log=True),
         Axis("Probability of reaching", span=(0, 1), style="percent"),
         marks,
+        legend="top_left" if state_legend else "above",
     )
 
 
