@@ -250,6 +250,7 @@ class SurveyStudy(Study):
         samples = CurveSamples(medians[kept], np.repeat(betas[kept, None], medians.shape[1], 1))
         origin = "a simulated" if self.survey.true_curves else "the"
         name = f"Class {self.shown_class} of {origin} survey"
+        name += "" if posterior.converged else " (not converged)"
         model = replace(posterior.curves[self.shown_class], id=name)
         self.workspace.send(model, to=page, samples=samples)
 

@@ -53,7 +53,7 @@ def curves_chart(
     kinds: list[tuple[str, DamageStates | None, Dash, float]] = [
         ("Bayesian, 90% band", posterior.curves[name] if posterior else None, "solid", 2.2),
         ("Fixed intensities", fixed.curves.get(name) if fixed else None, "dashed", 1.6),
-        ("True (simulated)", survey.true_curves.get(name), "dotted", 1.6),
+        ("True curves", survey.true_curves.get(name), "dotted", 1.6),
     ]
     states: dict[int, str] = {}
     for label, model, dash, width in kinds:

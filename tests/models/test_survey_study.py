@@ -52,7 +52,8 @@ def test_a_class_goes_on_with_its_draws_and_its_warning(study):
     study.building_class = "B"
     study.send("Risk")
     shared = study.workspace.fragility
-    assert (study.workspace.page, shared.loaded.id) == ("Risk", "B (not converged)")
+    assert study.workspace.page == "Risk"
+    assert shared.loaded.id == "Class B of the survey (not converged)"
     assert shared.samples.betas.mean() == pytest.approx(shared.beta)
     assert np.log(shared.samples.medians[:, 0]).mean() == pytest.approx(np.log(shared.median))
     assert study.workspace.hazard.loaded.measure == "SA(0.3)"
