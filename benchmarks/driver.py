@@ -15,6 +15,12 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect, sync_playwright
 
 FRAGUI = [sys.executable, "-m", "fragui", "--no-browser", "--port", "{port}"]
+_OWN_HOSTS = ("localhost", "127.0.0.1")
+_FLAGS = [
+    "--disable-gpu",
+    # No other host resolves, so a stray request is reported but never leaves the machine.
+    "--host-resolver-rules=MAP * ~NOTFOUND" + "".join(f", EXCLUDE {host}" for host in _OWN_HOSTS),
+]
 PATIENCE_SECONDS = int(os.environ.get("FRAGUI_PATIENCE", 60))
 expect.set_options(timeout=PATIENCE_SECONDS * 500)
 
@@ -51,16 +57,16 @@ _PIXEL_OF = (
 
 
 def chromium_path():
-    names = (os.environ.get("FRAGUI_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    # The headless shell is the same engine without a window's parts, at half the cost of a tab.
+    usual = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("FRAGUI_CHROMIUM"), *usual)
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
 @contextmanager
 def launch():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium_path(), args=["--disable-gpu"]
-        )
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
         try:
             yield browser
         finally:
@@ -118,19 +124,15 @@ class App:
         self.page.on("console", self._on_console)
         self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
         self.page.on("dialog", lambda dialog: self.faults.append(f"dialog: {dialog.message}"))
-        self.page.route(self._is_outside, self._refuse)
+        self.page.on("request", self._on_request)
 
     def _on_console(self, message):
         if message.type == "error":
             self.faults.append(f"console: {message.text} ({message.location['url']})")
 
-    @staticmethod
-    def _is_outside(url):
-        return url.startswith("http") and urlsplit(url).hostname not in ("localhost", "127.0.0.1")
-
-    def _refuse(self, route):
-        self.faults.append(f"request: {route.request.url}")
-        route.abort()
+    def _on_request(self, request):
+        if request.url.startswith("http") and urlsplit(request.url).hostname not in _OWN_HOSTS:
+            self.faults.append(f"request: {request.url}")
 
     def goto(self, url):
         self.page.goto(url)

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import ipaddress
 import os
 import secrets
@@ -121,10 +122,16 @@ def run(options: argparse.Namespace) -> None:
     )
     hosts = [name if ":" in name else f"{name}:{port}" for name in (*options.host, *own)]
 
+    # What is imported lives for ever, so the collector need not walk it: not now, which takes a
+    # tenth of the start, nor later, which would stall a drag.
+    gc.disable()
     from panel.io.server import get_server
 
     from fragui.app import create_app
     from fragui.models.jobs import cancel_all
+
+    gc.freeze()
+    gc.enable()
 
     server = get_server(
         {"/": lambda: create_app(upload)},

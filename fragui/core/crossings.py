@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # Its submodules load on first use, and the app starts without optimize.
 
 from fragui.core.checks import Floats
 from fragui.core.fragility import Fragility
@@ -79,7 +79,9 @@ def find_crossings(
     nodes, gaps = nodes[apart], gaps[apart]
 
     def root(after: int) -> float:
-        return float(brentq(excess, nodes[after - 1], nodes[after], xtol=1e-300, disp=False))
+        return float(
+            scipy.optimize.brentq(excess, nodes[after - 1], nodes[after], xtol=1e-300, disp=False)
+        )
 
     edges = np.flatnonzero(np.diff(np.r_[False, gaps > 0, False]))
     for first, stop in edges.reshape(-1, 2).tolist():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 from scipy.special import ndtr, ndtri
 
 from fragui.core.checks import Floats, InputError
@@ -93,7 +93,7 @@ def _least_squares(log_levels: Floats, probabilities: Floats) -> tuple[float, fl
     x, z = log_levels - centre, ndtri(probabilities[inside])
     # The probit line is the answer for an exact lognormal, and a good start for any other table.
     start = np.polyfit(x[inside], z, 1, w=np.exp(-np.minimum(z**2, 20) / 2))
-    slope, intercept = least_squares(
+    slope, intercept = scipy.optimize.least_squares(
         lambda line: ndtr(line[0] * x + line[1]) - probabilities, start, method="lm", xtol=1e-12
     ).x
     if slope < 1 / _WIDEST_BETA:

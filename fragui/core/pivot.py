@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq, elementwise
+import scipy
 from scipy.special import ndtr, ndtri
 
 from fragui.core.bias import failing_sites
@@ -54,18 +54,24 @@ class PivotSearch:
         """Return λ′/λ − 1, a row for each pivot and a column for each site that can fail."""
         return self._ratios(ndtri(pivots)[:, None], self._sites) - 1
 
+    def has_one_pivot(self) -> bool:
+        """Tell, without finding it, whether just one pivot makes the average error zero."""
+        if self.any_pivot_is_unbiased:
+            return False
+        lowest, highest = self._ratios(np.array(_BRACKET)[:, None], self._sites).mean(axis=1)
+        return bool(lowest < 1 < highest)
+
     def portfolio(self) -> float | None:
         """Return the pivot at which the average relative error is zero, if there is just one."""
-        if self.any_pivot_is_unbiased:
+        if not self.has_one_pivot():
             return None
         mean = _logarithm_of(lambda z: self._ratios(np.array([z]), self._sites).mean())
-        try:
-            return float(ndtr(brentq(mean, *_BRACKET, xtol=1e-10)))
-        except ValueError:  # The error keeps one sign over the whole bracket.
-            return None
+        return float(ndtr(scipy.optimize.brentq(mean, *_BRACKET, xtol=1e-10)))
 
     def per_site(self) -> Floats:
         """Return the pivot that keeps each site's rate; NaN where there is none, or any will do."""
+        from scipy.optimize import elementwise
+
         pivots = np.full(len(self._rates), np.nan)
         if not self.any_pivot_is_unbiased:
             root = elementwise.find_root(

@@ -151,7 +151,7 @@ class RotationEffect:
                 f"The failure rate is zero at {len(calm):,} of {len(self.rates):,} sites "
                 f"({names}), which the relative errors leave out."
             )
-        if self.unbiased_p is None:
+        if not self._search.has_one_pivot():
             notices.append(self._search.why_no_pivot)
         return tuple(notices)
 

@@ -40,7 +40,14 @@ def to_overlay(chart: Chart) -> hv.Overlay:
         shape = {"frame_width": 480, "frame_height": round(480 * ratio)}
     elif chart.y.ticks:
         shape["height"] = max(380, 16 * len(chart.y.ticks) + 80)
-    return hv.Overlay([_element(chart, mark) for mark in chart.placed(x_span[0])]).opts(
+    # Every chart calls its axes x and y, which HoloViews would link across a layout.
+    elements = [
+        _element(chart, mark).opts(axiswise=True, backend="bokeh")
+        for mark in chart.placed(x_span[0])
+    ]
+    return hv.Overlay(elements).opts(
+        axiswise=True,
+        shared_axes=False,
         title=plain(chart.title).replace("{", "{{").replace("}", "}}"),
         show_legend=chart.legend is not None,
         legend_position="top" if chart.legend in ("above", None) else chart.legend,

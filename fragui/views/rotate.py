@@ -10,7 +10,6 @@ from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.rotation import power_law_slope
 from fragui.core.rotation_effect import RotationEffect
-from fragui.models.risk import RiskStudy
 from fragui.models.rotate import PRESETS, RotationStudy
 from fragui.models.workspace import Workspace
 from fragui.plots import colors, rotation
@@ -132,6 +131,8 @@ class RotationExplorer(ModelPage):
         ]
 
     def _send_to_risk(self) -> None:
+        from fragui.models.risk import RiskStudy  # The app starts without the Risk page.
+
         self._workspace.study(RiskStudy).rotated = True
         self._workspace.page = "Risk"
 
