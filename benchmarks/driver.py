@@ -21,6 +21,8 @@ _FLAGS = [
     # No other host resolves, so a stray request is reported but never leaves the machine.
     "--host-resolver-rules=MAP * ~NOTFOUND" + "".join(f", EXCLUDE {host}" for host in _OWN_HOSTS),
 ]
+# An installed fragui has its bytecode, so a checkout's server may keep its own too.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 PATIENCE_SECONDS = int(os.environ.get("FRAGUI_PATIENCE", 60))
 expect.set_options(timeout=PATIENCE_SECONDS * 500)
 
