@@ -29,11 +29,13 @@ def paint_times(app, slider):
     track = app.visible(f".slider-{slider} .noUi-base").first.bounding_box()
     app.drag(slider, 0.2, release=False)
     times = []
+    app.page.wait_for_timeout(1000)
     for move in range(_MOVES):
-        app.page.wait_for_timeout(500)
         app.page.mouse.move(track["x"] + (0.22 + 0.02 * move) * track["width"], track["y"])
-        app.page.wait_for_timeout(500)
-        app.page.wait_for_function("() => watch.end && performance.now() - watch.end > 200")
+        # Not sooner, and not on every frame: watching would slow what is watched.
+        app.page.wait_for_timeout(300)
+        settled = "() => watch.end && performance.now() - watch.end > 150"
+        app.page.wait_for_function(settled, polling=100)
         times.append(app.page.evaluate("() => watch.end - watch.start"))
     app.page.mouse.up()
     return times
@@ -51,7 +53,7 @@ def compare(views):
                 app = App(browser).goto(url)
                 if tab:
                     app.click(tab)
-                    app.page.wait_for_timeout(3000)
+                    app.page.wait_for_timeout(2000)
                 times[name] += paint_times(app, slider)
                 app.close()
     floor = statistics.median(times["Three bare figures"])

@@ -4,6 +4,7 @@ import argparse
 import errno
 import gc
 import ipaddress
+import logging
 import os
 import secrets
 import socket
@@ -111,6 +112,12 @@ def _open_browser(url: str) -> None:
         print("No browser was found on this machine. Open the address above in one.", flush=True)
 
 
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes while it is being updated is no fault, but Panel logs it as one."""
+    error = record.exc_info[1] if record.exc_info else None
+    return type(error).__name__ not in ("WebSocketClosedError", "StreamClosedError")
+
+
 def run(options: argparse.Namespace) -> None:
     upload = _VISITORS_UPLOAD if _is_shared(options) else _OWN_UPLOAD
     login = _login(options.passwords)
@@ -146,6 +153,7 @@ def run(options: argparse.Namespace) -> None:
         title="fragui",
         **login,
     )
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     url = f"http://{hosts[0]}/"
     server.start()
     print(f"fragui is running at {url} (Ctrl-C stops it)", flush=True)

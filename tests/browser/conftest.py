@@ -43,7 +43,7 @@ def visit(browser):
 
     yield open_tab
     for number, tab in enumerate(tabs):
-        if folder := os.environ.get("FRAGUI_SCREENSHOTS"):
+        if (folder := os.environ.get("FRAGUI_SCREENSHOTS")) and not tab.page.is_closed():
             test = os.environ["PYTEST_CURRENT_TEST"].split("::")[-1].split(" ")[0]
             tab.page.screenshot(path=Path(folder) / f"{test}-{number}.png")
         tab.close()

@@ -57,4 +57,4 @@ def drive(app):
 
     app.click("Best pivot")
     app.see("Rotating about p* = 0.176")
-    app.page.goto("about:blank")
+    app.close()  # Before the server goes, or the page would report that.
