@@ -162,6 +162,8 @@ def run(options: argparse.Namespace) -> None:
         threading.Thread(target=_open_browser, args=(url,), daemon=True).start()
     try:
         server.io_loop.start()
+    except KeyboardInterrupt:
+        pass  # Older Panels catch Ctrl-C themselves.
     finally:
         cancel_all()
     print("fragui has stopped.")
