@@ -29,7 +29,7 @@ def seconds_to_plot(browser, command):
 
 with launch() as chromium:
     pairs = [
-        [seconds_to_plot(chromium, command) for command in ([*BARE, 1], FRAGUI)] for _ in range(6)
+        [seconds_to_plot(chromium, command) for command in ([*BARE, 1], FRAGUI)] for _ in range(12)
     ]
 # The first pair fills the caches of the disk and of Python.
 bare, ours = (statistics.median(times) for times in zip(*pairs[1:], strict=True))

@@ -129,6 +129,9 @@ def run(options: argparse.Namespace) -> None:
     )
     hosts = [name if ":" in name else f"{name}:{port}" for name in (*options.host, *own)]
 
+    # Bokeh's checks for an app's authors would delay every new tab.
+    os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")
+    os.environ.setdefault("BOKEH_PERFORM_ERROR_DIAGNOSTICS", "false")
     # What is imported lives for ever, so the collector need not walk it: not now, which takes a
     # tenth of the start, nor later, which would stall a drag.
     gc.disable()

@@ -19,7 +19,7 @@ from fragui.formats.delimited import SPACES
 from fragui.formats.layout import is_comment
 from fragui.formats.table import Table, footer_notice
 
-_PIECE_BYTES = 8_000_000
+_PIECE_BYTES = 4_000_000
 _THREADS = 2
 
 
@@ -42,7 +42,6 @@ def read_to_end(head: Table, fields: int) -> Table | None:
     _check_size(head, pieces[-1].last_line, fields)
     reader = _Reader(head, fields, pieces[-1].last_line)
     with warnings.catch_warnings(), ThreadPoolExecutor(_THREADS) as pool:
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         warnings.simplefilter("error", pd.errors.ParserWarning)
         if not all(pool.map(reader.read, pieces)):
             return None
@@ -95,11 +94,11 @@ class _Reader:
     def _parse(self, piece: _Piece) -> Any:
         import pandas as pd
 
-        head = self.head
+        head, data = self.head, self.head.source.utf8[piece.start : piece.stop]
         numbered = zip(head.column_numbers, self.decimal, strict=True)
         try:
             return pd.read_csv(
-                io.BytesIO(head.source.utf8[piece.start : piece.stop]),
+                io.BytesIO(data),
                 sep=r"\s+" if head.separator == SPACES else head.separator,
                 decimal="," if head.style.decimal_comma else ".",
                 skiprows=0 if piece.start else self.skipped,
@@ -110,7 +109,8 @@ class _Reader:
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
-                skipinitialspace=True,
+                skipinitialspace=b" " in data,  # Only where needed: it slows the parser.
+                low_memory=False,
             )
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
             _explain(head, piece, str(error))

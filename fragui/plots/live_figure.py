@@ -198,7 +198,7 @@ class LiveFigure:
     def _add_guides(self, chart: Chart, renderers: list[models.GlyphRenderer]) -> None:
         named: dict[str, list[models.GlyphRenderer]] = {}
         for mark, renderer in zip(chart.marks, renderers, strict=True):
-            if mark.label:
+            if mark.label and chart.legend:
                 named.setdefault(mark.label, []).append(self._swatch(mark))
             if mark.hover:
                 tips = [(plain(key), f"@hover{index}") for index, key in enumerate(mark.hover)]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 
 from fragui.core.bias import ERROR_MEASURES, format_error
 from fragui.core.rates import probability_in
@@ -27,25 +26,22 @@ def site_table(effect: RotationEffect) -> Table:
         "P′ in 50 yr": (probability_in(after, 50), ".3%"),
         "Own p*": (effect.unbiased_p_by_site, ".3f"),
     }
-    frame = pd.DataFrame({name: values for name, (values, _) in columns.items()})
     return Table(
         "Failure rates by site, before and after (′) rotation",
-        frame,
+        {name: np.asarray(values) for name, (values, _) in columns.items()},
         {name: style for name, (_, style) in columns.items()},
     )
 
 
 def error_table(effect: RotationEffect) -> Table:
     keys = list(ERROR_MEASURES)
-    frame = pd.DataFrame(
-        {
-            "Key": keys,
-            "Measure": [ERROR_MEASURES[key].title.removesuffix(" error") for key in keys],
-            "Value": [effect.errors[key] for key in keys],
-        }
-    )
+    columns = {
+        "Key": np.array(keys),
+        "Measure": np.array([ERROR_MEASURES[key].title.removesuffix(" error") for key in keys]),
+        "Value": np.array([effect.errors[key] for key in keys]),
+    }
     texts = [format_error(key, effect.errors[key]) for key in keys]
-    return Table("The eight errors", frame, {"Value": texts})
+    return Table("The eight errors", columns, {"Value": texts})
 
 
 def tornado_table(tornadoes: Mapping[str, Tornado]) -> Table:
@@ -55,4 +51,5 @@ def tornado_table(tornadoes: Mapping[str, Tornado]) -> Table:
         for bar in tornado.bars
     ]
     names = ["Error", "Input", "Low", "High", "At low", "At baseline", "At high"]
-    return Table("Tornado values", pd.DataFrame(rows, columns=names))
+    columns = map(np.array, zip(*rows, strict=True))
+    return Table("Tornado values", dict(zip(names, columns, strict=True)))

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,20 +20,26 @@ class Table:
     """
 
     title: str
-    frame: pd.DataFrame
+    columns: "pd.DataFrame | Mapping[str, np.ndarray]"
     formats: Mapping[str, str | list[str]] = field(default_factory=dict)
 
+    @property
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd  # The first screen does without it, and so shows sooner.
+
+        return pd.DataFrame(self.columns)
+
     def texts(self, column: str) -> list[str]:
-        style = self.formats.get(column, ".4g" if self.frame[column].dtype.kind == "f" else "")
+        style = self.formats.get(column, ".4g" if self.columns[column].dtype.kind == "f" else "")
         if not isinstance(style, str):
             return style
-        return [_text(value, style) for value in self.frame[column].tolist()]
+        return [_text(value, style) for value in self.columns[column].tolist()]
 
     def is_numeric(self, column: str) -> bool:
-        return self.frame[column].dtype.kind in "fiu"
+        return self.columns[column].dtype.kind in "fiu"
 
     def html(self, most_rows: int | None = None) -> str:
-        columns = list(self.frame.columns)
+        columns = list(self.columns)
         kinds = [' class="number"' if self.is_numeric(column) else "" for column in columns]
 
         def row(tag: str, cells: Any) -> str:

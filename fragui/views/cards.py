@@ -155,13 +155,15 @@ class GridCard(TableCard):
         self.body.object = self._look = None
 
     def _show(self, table: Table, type_scale: float) -> None:
-        names = list(table.frame.columns)
+        names = list(table.columns)
         data: dict[str, Any] = {}
         for index, name in enumerate(names):
             data[f"text{index}"] = table.texts(name)
             if table.is_numeric(name):
                 # NaN compares as equal to everything, which would scramble a sort.
-                data[f"value{index}"] = np.nan_to_num(table.frame[name].to_numpy(float), nan=-1e308)
+                data[f"value{index}"] = np.nan_to_num(
+                    np.asarray(table.columns[name], float), nan=-1e308
+                )
         look = (names, list(data), type_scale)
         if look == self._look:
             self.body.object.source.data = data
@@ -179,7 +181,7 @@ class GridCard(TableCard):
 
 
 def _grid_column(table: Table, index: int) -> models.TableColumn:
-    name = table.frame.columns[index]
+    name = list(table.columns)[index]
     kind = "number" if table.is_numeric(name) else "text"
     longest = max([len(str(name)), *map(len, table.texts(name)[:200])])
     return models.TableColumn(

@@ -10,7 +10,6 @@ from fragui._files import ASSETS
 from fragui.core.checks import InputError
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
 from fragui.views.controls import download, styled, upload
 from fragui.views.keyboard import keyboard_script
 from fragui.views.link import Links, apply_query, query_string
@@ -129,10 +128,14 @@ class Shell:
             pn.state.location.search = query_string(self.workspace.page, self._links())
 
     def _open(self, source: Source) -> None:
+        from fragui.models.workspace_file import read_workspace  # pandas is slow to load.
+
         self._adopt(read_workspace(source), {})
         self._write_link()
 
     def _save(self) -> tuple[str, bytes]:
+        from fragui.models.workspace_file import workspace_bytes
+
         return "workspace.fragui.json", workspace_bytes(self.workspace)
 
     def _report(self) -> tuple[str, bytes]:

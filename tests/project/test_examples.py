@@ -26,6 +26,12 @@ def test_the_library_loads_neither_panel_nor_numba():
     assert python(code) == "set()\n"
 
 
+def test_the_first_screen_loads_no_slow_library_that_it_can_do_without():
+    slow = {"pandas", "matplotlib", "holoviews", "numba", "scipy.optimize"}
+    code = f"import fragui.app, sys; fragui.app.create_app(); print({slow} & set(sys.modules))"
+    assert python(code) == "set()\n"
+
+
 @pytest.mark.parametrize("name", ["rotation", "risk", "fit", "survey"])
 def test_a_notebook_runs_and_draws(name, tmp_path):
     notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
