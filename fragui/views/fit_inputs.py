@@ -110,8 +110,11 @@ def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         names = {METHOD_NAMES[key][0].upper() + METHOD_NAMES[key][1:]: key for key in offered}
         return (names, study.fit.method) if names else None
 
+    def offers_update() -> bool:
+        return bool(study.update or study.tab not in MONTE_CARLO_TABS)
+
     return [
-        heading("Fit"),
+        screen.when(offers_update, heading("Fit")),
         _choice(study, "group", groups),
         _choice(study, "state", states),
         _choice(study, "method", methods),
@@ -120,9 +123,7 @@ def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
             checkbox(study, "separate_betas"),
         ),
         screen.when(lambda: study.allows_bins, checkbox(study, "bins")),
-        screen.when(
-            lambda: study.update or study.tab not in MONTE_CARLO_TABS, checkbox(study, "update")
-        ),
+        screen.when(offers_update, checkbox(study, "update")),
         screen.when(lambda: study.update, _prior_inputs(screen, study)),
     ]
 

@@ -16,7 +16,7 @@ from fragui.views.screen import Builder, Screen
 from fragui.views.style import columns, note, rows, side_by_side, stack
 from fragui.views.survey_inputs import picker, settings_tab
 
-_WAITING = "This shows once the Bayesian fit has run."
+_WAITING = "The posterior shows here once the Bayesian fit has run."
 _ACROSS = 3
 
 

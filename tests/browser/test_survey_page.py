@@ -87,6 +87,6 @@ def test_own_files_load_and_a_long_fit_leaves_the_app_usable_and_cancels(open_ap
     app.click("Overview")
     assert "not converged" in app.chart("Posterior median")["title"]
     app.choose("Survey", "Simulated, 2,000 buildings")
-    app.see("This shows once the Bayesian fit has run.")
+    app.see("The posterior shows here once the Bayesian fit has run.")
     assert app.chart("Prior median")
     expect(app.visible(".card .bk-Plot")).to_have_count(2)
