@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from fragui.views.style import html
+from fragui.views.style import script
 
 _SCRIPT = """
 if (window.fraguiKeyboard) return
@@ -26,5 +26,5 @@ addEventListener("keyup", (event) => {
 
 
 def keyboard_script() -> pn.pane.HTML:
-    """Return a pane that takes no room. A document's own events do not fire in a notebook."""
-    return html(f"<script>(() => {{{_SCRIPT}}})()</script>", height=0)
+    """Return the pane that makes the page work by keyboard."""
+    return script(_SCRIPT)

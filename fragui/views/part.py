@@ -3,11 +3,9 @@
 from typing import Any, ClassVar
 
 import panel as pn
-from bokeh.models import UIElement
-from panel.io.notebook import patch_inline_stylesheets
 
-from fragui._notebook import in_notebook
 from fragui.models.study import Study
+from fragui.views import notebook
 from fragui.views.keyboard import keyboard_script
 from fragui.views.screen import Screen, filling
 from fragui.views.style import sheet, stack
@@ -31,7 +29,7 @@ class Part(pn.viewable.Viewer):
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
-        _load_notebook_extension()
+        notebook.load_extension()
 
     def _inputs(self, screen: Screen) -> list[Any]:
         raise NotImplementedError
@@ -53,25 +51,11 @@ class Part(pn.viewable.Viewer):
         screen = Screen(self._study)
         layout = self._layout(screen)
         screen.show()
-        return pn.Column(
+        return notebook.frame(
             layout,
             keyboard_script(),
             height=self._height,
             sizing_mode="stretch_width",
             stylesheets=[sheet("theme")],
             styles={"border": "1px solid var(--line)"},
-            hooks=[_inline_late_styles] if in_notebook() else [],
         )
-
-
-def _inline_late_styles(_: Any, root: Any) -> None:
-    """In a notebook, Panel would fetch its theme from the internet for a tab that opens later."""
-    if pn.config.inline and root.document is not None:
-        for model in root.select({"type": UIElement}):
-            patch_inline_stylesheets(model)
-
-
-def _load_notebook_extension() -> None:
-    """Load Panel's scripts into a notebook that lacks them, from this machine."""
-    if in_notebook() and not pn.extension._loaded:
-        pn.extension(inline=True)

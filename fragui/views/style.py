@@ -29,6 +29,11 @@ def html(markup: str = "", **options: Any) -> pn.pane.HTML:
     return _Markup(markup, stylesheets=[sheet("text")], **{**defaults, **options})
 
 
+def script(code: str) -> pn.pane.HTML:
+    """Return a pane that runs our own code. A document's own events do not fire in a notebook."""
+    return html(f"<script>(() => {{{code}}})()</script>", height=0)
+
+
 def paragraph(text: str, kind: str = "") -> str:
     """Return markup for plain text; `kind` is a class of text.css, such as note or problem."""
     role = ' role="alert"' if kind in ("problem", "banner") else ""
