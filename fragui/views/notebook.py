@@ -1,5 +1,6 @@
 """What a widget needs in a notebook, beyond what Panel does for it."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import panel as pn
@@ -31,11 +32,16 @@ def frame(*items: Any, **options: Any) -> pn.Column:
     """Return the outermost column of a widget, in a notebook or not."""
     if not in_notebook():
         return pn.Column(*items, **options)
-    return pn.Column(*items, script(_DROP_ECHOES), hooks=[_inline_late_styles], **options)
+    return pn.Column(*items, script(_DROP_ECHOES), hooks=[_inline_styles], **options)
 
 
-def _inline_late_styles(_: Any, root: Any) -> None:
-    """Panel would fetch its theme from the internet for a tab that opens later."""
-    if pn.config.inline and root.document is not None:
+def _inline_styles(_: Any, root: Any) -> None:
+    """Panel would fetch its theme from the internet for a tab that opens later.
+
+    It inlines the first display's itself, but takes 7 s to do so in version 1.9.
+    """
+    if not pn.config.inline or (root.document is None and not pn.__version__.startswith("1.9.")):
+        return
+    with root.document.models.freeze() if root.document else nullcontext():
         for model in root.select({"type": UIElement}):
             patch_inline_stylesheets(model)
