@@ -4,10 +4,10 @@ from . import survey as survey
 from . import views as views
 from ._version import __version__ as __version__
 from .core.checks import InputError as InputError
-from .core.checks import Notice as Notice
 from .core.damage_states import DamageStates as DamageStates
 from .core.fragility import Fragility as Fragility
 from .core.hazard import HazardCurves as HazardCurves
+from .core.notices import Notice as Notice
 from .core.rates import failure_rate as failure_rate
 from .core.rates import failure_rate_details as failure_rate_details
 from .core.rates import probability_in as probability_in

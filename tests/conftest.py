@@ -46,6 +46,7 @@ def command(capsys):
         out, err = capsys.readouterr()
         wanted = code == 0 and "--json" in arguments
         parsed = json.loads(out, parse_constant=refuse) if wanted else None
+        assert not parsed or "other" not in parsed["notice_codes"], parsed["notices"]
         return SimpleNamespace(code=code, out=out, err=err, json=parsed)
 
     return run

@@ -12,6 +12,7 @@ from fragui.cli.output import print_json, print_notices, print_table
 from fragui.core.checks import InputError, finite, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.fitting.bayes import update_fragility
 from fragui.fitting.fitter import NoFitError, fit_fragility
 from fragui.fitting.intensity import LognormalIntensity
@@ -68,10 +69,10 @@ def _of(group: str | None, text: str) -> str:
 class _Report:
     """The rows of every table, gathered group by group."""
 
-    def __init__(self, options: argparse.Namespace, common: set[str]) -> None:
+    def __init__(self, options: argparse.Namespace, common: set[Caveat]) -> None:
         self.options, self.common = options, common
         self.fits: list[Fit] = []
-        self.notices: list[str] = []
+        self.notices: list[Caveat] = []
         self.rows: dict[str, list[_Row]] = {"fits": [], "unfitted": [], "goodness_of_fit": []}
         self.prior = _prior(options)
 
@@ -83,7 +84,7 @@ class _Report:
             self._keep(
                 "unfitted", group, [{"state": s, "reason": str(error)} for s in observations.states]
             )
-            self.notices.append(_of(group, f"No fit. {error}"))
+            self.notices.append(Caveat("no-result", _of(group, f"No fit. {error}")))
             return
         self.fits.append(fit)
         seeding = {"draws": options.draws, "seed": options.seed}
@@ -100,7 +101,7 @@ class _Report:
         notices += [notice for test in tests for notice in test.notices]
         if options.monte_carlo is not None:
             notices += self._add_monte_carlo(fit)
-        self.notices += [text if text in self.common else _of(group, text) for text in notices]
+        self.notices += [n if n in self.common else n.prefixed(_of(group, "")) for n in notices]
 
     def _keep(self, table: str, group: str | None, rows: list[_Row]) -> None:
         self.rows.setdefault(table, []).extend({"group": group, **row} for row in rows)
@@ -123,7 +124,7 @@ class _Report:
             for name in ("median", "beta"):
                 row[f"{name}_unbinned"] = getattr(curves.get(row["state"]), name, None)
 
-    def _add_monte_carlo(self, fit: Fit) -> tuple[str, ...]:
+    def _add_monte_carlo(self, fit: Fit) -> tuple[Caveat, ...]:
         options, sigma = self.options, self.options.intensity_sigma
         given = None if sigma is None else LognormalIntensity(fit.observations.intensity, sigma)
         study = IntensityMonteCarlo(fit, given, draws=options.draws, seed=options.seed)
@@ -199,7 +200,7 @@ def _prior(options: argparse.Namespace) -> Fragility | DamageStates | None:
     return read_fragility(options.prior).select(options.id)
 
 
-def _write(fits: list[Fit], options: argparse.Namespace) -> tuple[str, ...]:
+def _write(fits: list[Fit], options: argparse.Namespace) -> tuple[Caveat, ...]:
     from fragui.formats.fragility.writer import write_fragility
 
     models = [replace(fit.model, id=fit.model.id or Path(options.file).stem) for fit in fits]

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fragui.core.notices import Caveat, caveats
+
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -26,8 +28,10 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def print_json(result: Mapping[str, Any], notices: Iterable[str]) -> None:
-    print(json.dumps(_strict({**result, "notices": list(dict.fromkeys(notices))}), allow_nan=False))
+def print_json(result: Mapping[str, Any], notices: Iterable[Caveat]) -> None:
+    distinct = caveats(notices)
+    told = {"notices": distinct, "notice_codes": [notice.code for notice in distinct]}
+    print(json.dumps(_strict({**result, **told}), allow_nan=False))
 
 
 def _cell(value: Any) -> str:
@@ -53,6 +57,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, labels:
         print("  ".join(cells).rstrip())
 
 
-def print_notices(notices: Iterable[str]) -> None:
+def print_notices(notices: Iterable[Caveat]) -> None:
     for notice in dict.fromkeys(notices):
         print(f"Notice: {_printable(notice)}")

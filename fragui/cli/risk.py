@@ -11,6 +11,7 @@ from fragui.cli.output import add_json_flag, print_json, print_notices, print_ta
 from fragui.core.checks import Floats, InputError, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import (
     DamageRisk,
@@ -58,7 +59,7 @@ class _Results:
 
     by_state: dict[str, Floats]
     by_site: dict[str, Floats]
-    notices: list[str]
+    notices: list[Caveat]
     total: list[dict[str, Any]] = field(default_factory=list)
 
 
@@ -150,7 +151,7 @@ def _demand(options: argparse.Namespace) -> Demand | None:
     return None if options.demand is None else PowerLawDemand(*options.demand)
 
 
-def _results(rates: Floats, in_state: Floats, years: float, notices: list[str]) -> _Results:
+def _results(rates: Floats, in_state: Floats, years: float, notices: list[Caveat]) -> _Results:
     with np.errstate(divide="ignore", over="ignore"):
         periods = 1 / rates
     by_state = {

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
 from fragui.core.checks import InputError, finite, listing
+from fragui.core.notices import Caveat
 from fragui.formats.output import write_table
 from fragui.formats.posterior import write_posterior
 from fragui.formats.rupture import read_rupture
@@ -86,7 +87,7 @@ def run(options: argparse.Namespace) -> None:
     print_notices(notices)
 
 
-_Result = tuple[pd.DataFrame, pd.DataFrame, dict[str, Any], tuple[str, ...]]
+_Result = tuple[pd.DataFrame, pd.DataFrame, dict[str, Any], tuple[Caveat, ...]]
 
 
 def _fixed(survey: Survey, options: argparse.Namespace) -> _Result:

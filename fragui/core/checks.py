@@ -1,8 +1,7 @@
-"""The error and the warning that users see, and the checks on single values."""
+"""The error that users see, and the checks on single values."""
 
 import math
-import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,6 @@ Floats = NDArray[np.float64]
 
 class InputError(ValueError):
     """An input that fragui cannot use. The message gives the value, the rule and the remedy."""
-
-
-class Notice(UserWarning):
-    """Something that was assumed or left out, from a function that returns a bare number."""
-
-
-def warn(notices: Iterable[str]) -> None:
-    """Show notices as warnings, at the line that called the public function."""
-    for notice in notices:
-        warnings.warn(notice, Notice, stacklevel=3)
 
 
 def finite(value: Any, what: str) -> float:

@@ -9,6 +9,7 @@ import scipy  # Its submodules load on first use, and the app starts without opt
 
 from fragui.core.checks import Floats
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 
 # Lognormals of unequal β always cross, but often so far out in a tail that nothing changes.
@@ -44,8 +45,11 @@ class Crossing:
         return tuple(x for x in (self.start, self.end) if 0 < x < math.inf)
 
     @property
-    def notice(self) -> str:
-        """The crossing in one sentence."""
+    def notice(self) -> Caveat:
+        """The crossing in one sentence. Its subject tells it from any other crossing."""
+        return Caveat("crossing", self._in_words(), f"{self.worse} {self.start:.4g} {self.end:.4g}")
+
+    def _in_words(self) -> str:
         excess = f"by up to {self.excess:.2g}"
         if not self.intensities:
             return (

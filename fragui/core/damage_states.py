@@ -12,6 +12,7 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.crossings import Crossing, find_crossings
 from fragui.core.fragility import Fragility
 from fragui.core.measures import same_measure
+from fragui.core.notices import Caveat, caveats
 from fragui.core.tabulated import TabulatedFragility
 
 Curve = Fragility | TabulatedFragility
@@ -44,7 +45,7 @@ class DamageStates:
     states: Sequence[Curve]
     _: KW_ONLY
     id: str = ""
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
         states = tuple(self.states)
@@ -63,7 +64,7 @@ class DamageStates:
                 replace(state.to_unit(unit), measure=measure, name=state.name or f"DS{number}")
                 for number, state in enumerate(states, 1)
             ),
-            notices=tuple(self.notices),
+            notices=caveats(self.notices),
         )
 
     @property
@@ -140,12 +141,20 @@ class DamageStates:
         return replace(rotated, notices=(*rotated.notices, *new_crossings(self, rotated)))
 
 
-def new_crossings(original: DamageStates, rotated: DamageStates) -> list[str]:
+def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]:
     """Return a notice for each crossing of two states that kept their order before."""
     after = rotated.crossings()
     before = {crossing.worse for crossing in original.crossings()} if after else set()
-    return [f"Rotation makes curves cross. {c.notice}" for c in after if c.worse not in before]
+    return [
+        c.notice.prefixed("Rotation makes curves cross. ") for c in after if c.worse not in before
+    ]
 
 
 def as_damage_states(model: Curve | DamageStates) -> DamageStates:
     return model if isinstance(model, DamageStates) else DamageStates([model])
+
+
+def untold_crossings(model: DamageStates) -> list[Caveat]:
+    """Return a notice for each crossing that the model's own notices do not yet tell of."""
+    told = {notice.subject for notice in model.notices if notice.code == "crossing"}
+    return [found.notice for found in model.crossings() if found.notice.subject not in told]

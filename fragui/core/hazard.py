@@ -11,6 +11,7 @@ from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, float_array, frozen, listing, positive
 from fragui.core.hazard_checks import clean_curves
 from fragui.core.measures import canonical_measure, canonical_unit, unit_factor, with_unit
+from fragui.core.notices import Caveat, caveats
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")
 
@@ -57,7 +58,7 @@ class HazardCurves:
     longitudes: Floats | None = None
     latitudes: Floats | None = None
     sd1: Floats | None = None
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
         levels = float_array(self.levels, "Hazard levels")
@@ -74,7 +75,7 @@ class HazardCurves:
             names=names,
             measure=canonical_measure(self.measure),
             unit=unit,
-            notices=tuple(dict.fromkeys([*self.notices, *repairs])),
+            notices=caveats([*self.notices, *repairs]),
             **{key: _per_site(values, key, len(rates)) for key, values in self._extras().items()},
         )
 

@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from fragui.core.checks import Floats, InputError
 from fragui.core.fragility import Fragility
 from fragui.core.measures import with_unit
+from fragui.core.notices import Caveat
 
 if TYPE_CHECKING:
     from fragui.core.tabulated import TabulatedFragility
@@ -38,15 +39,17 @@ class LognormalFit:
     misfit_at: float
 
     @property
-    def notice(self) -> str:
+    def notice(self) -> Caveat:
         """What was fitted, and how well."""
         curve = self.curve
-        verdict = " That is a poor fit." if self.misfit > POOR_MISFIT else ""
-        return (
+        is_poor = self.misfit > POOR_MISFIT
+        verdict = " That is a poor fit." if is_poor else ""
+        return Caveat(
+            "poor-lognormal-fit" if is_poor else "lognormal-fit",
             f"{curve.name or 'The curve'} is a table, so a lognormal was fitted to it: "
             f"θ = {with_unit(curve.median, curve.unit)}, β = {curve.beta:.3f}. The largest "
             f"misfit at its levels is {self.misfit:.2g} in probability, at "
-            f"{with_unit(self.misfit_at, curve.unit)}.{verdict}"
+            f"{with_unit(self.misfit_at, curve.unit)}.{verdict}",
         )
 
 

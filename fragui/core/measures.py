@@ -5,6 +5,7 @@ import unicodedata
 from typing import Protocol
 
 from fragui.core.checks import InputError
+from fragui.core.notices import Caveat
 
 _GRAVITY = 9.80665
 
@@ -142,7 +143,9 @@ def same_measure(first: str | None, second: str | None) -> bool:
     return first is None or second is None or _squeezed(first) == _squeezed(second)
 
 
-def require_same_measure(fragility: Measured, hazard: Measured) -> tuple[str, ...]:
+def require_same_measure(
+    fragility: Measured, hazard: Measured, what: str = "fragility"
+) -> tuple[Caveat, ...]:
     """Refuse a fragility and a hazard on different measures, and return what had to be assumed."""
     if not same_measure(fragility.measure, hazard.measure):
         raise InputError(
@@ -152,12 +155,23 @@ def require_same_measure(fragility: Measured, hazard: Measured) -> tuple[str, ..
         )
     notices = []
     if fragility.measure and not hazard.measure:
-        notices.append(f"The hazard names no measure; it is taken to be {fragility.measure}.")
+        notices.append(
+            Caveat(
+                "assumed-measure",
+                f"The hazard names no measure; it is taken to be {fragility.measure}.",
+            )
+        )
     if fragility.unit and not hazard.unit:
-        notices.append(f"The hazard names no unit; it is taken to be in {fragility.unit}.")
+        notices.append(
+            Caveat(
+                "assumed-unit", f"The hazard names no unit; it is taken to be in {fragility.unit}."
+            )
+        )
     # A bare number is nearly always meant in g, so only another unit is worth a word.
     if not fragility.unit and hazard.unit not in (None, "g"):
-        notices.append(f"The fragility names no unit; it is taken to be in {hazard.unit}.")
+        notices.append(
+            Caveat("assumed-unit", f"The {what} names no unit; it is taken to be in {hazard.unit}.")
+        )
     return tuple(notices)
 
 

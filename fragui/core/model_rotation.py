@@ -9,6 +9,7 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.lognormal_fit import POOR_MISFIT, LognormalFit
 from fragui.core.measures import same_measure
+from fragui.core.notices import Caveat
 from fragui.core.pivot import PivotSearch
 from fragui.core.rates import failure_rate_details, on_hazard
 from fragui.core.rotation import BETA_U, PIVOT
@@ -28,7 +29,7 @@ class UnbiasedPivots:
         if not self._sets or not all(isinstance(curves, HazardCurves) for curves in self._sets):
             raise InputError("The unbiased pivot needs HazardCurves, such as `read_hazard` gives.")
         self._other_p = None if other_p is None else fraction(other_p, PIVOT)
-        self._assumed: dict[str, None] = {}
+        self._assumed: dict[Caveat, None] = {}
         self._without: dict[str, None] = {}
         self._short: dict[str, None] = {}
 
@@ -68,7 +69,7 @@ class UnbiasedPivots:
             converted, assumed = on_hazard(curve, hazard)
             details = failure_rate_details(curve, hazard)
             self._assumed.update(dict.fromkeys([*hazard.notices, *assumed]))
-            if len(details.notices) > len(assumed):
+            if any(notice.code == "hazard-short" for notice in details.notices):
                 self._short[model.id] = None
             if details.rates.any():
                 pivot = PivotSearch(converted, hazard, beta_u).portfolio()
@@ -83,17 +84,24 @@ class UnbiasedPivots:
         return self._other_p
 
     @property
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Caveat]:
         notices = list(self._assumed)
         if self._without:
             notices.append(
-                f"Curves of {listing(list(self._without))} have no unbiased pivot on these hazard "
-                f"curves, and were rotated about p = {self._other_p:g}."
+                Caveat(
+                    "no-result",
+                    f"Curves of {listing(list(self._without))} have no unbiased pivot on these "
+                    f"hazard curves, and were rotated about p = {self._other_p:g}.",
+                )
             )
         if self._short:
             notices.append(
-                f"At some sites the hazard curve is too short for {listing(list(self._short))}: "
-                "over 1% of a failure rate lies at or beyond its ends, and p* leaves that out."
+                Caveat(
+                    "hazard-short",
+                    "At some sites the hazard curve is too short for "
+                    f"{listing(list(self._short))}: over 1% of a failure rate lies at or beyond "
+                    "its ends, and p* leaves that out.",
+                )
             )
         return notices
 
@@ -103,7 +111,7 @@ Pivot = float | UnbiasedPivots
 
 def rotate_models(
     models: Sequence[DamageStates], beta_u: float, pivot: Pivot
-) -> tuple[tuple[DamageStates, ...], tuple[Pivots, ...], list[str]]:
+) -> tuple[tuple[DamageStates, ...], tuple[Pivots, ...], list[Caveat]]:
     """Return the rotated models, the pivot of each state, and the notices about them all.
 
     Unlike `DamageStates.rotate`, this lets no table without a fit hold up the others.
@@ -114,11 +122,11 @@ def rotate_models(
         fraction(pivot, PIVOT)
     if not non_negative(beta_u, BETA_U):
         unrotated = tuple((None,) * len(model) for model in models)
-        return tuple(models), unrotated, ["With βu = 0 nothing rotates."]
+        return tuple(models), unrotated, [Caveat("no-result", "With βu = 0 nothing rotates.")]
     fits: list[tuple[str, LognormalFit]] = []
     unfitted: list[str] = []
 
-    def rotate(model: DamageStates, curve: Curve) -> tuple[Curve, float | None, list[str]]:
+    def rotate(model: DamageStates, curve: Curve) -> tuple[Curve, float | None, list[Caveat]]:
         notices = []
         if not isinstance(curve, Fragility):
             try:
@@ -142,23 +150,35 @@ def rotate_models(
     return tuple(rotated), tuple(pivots), [*summary, *getattr(pivot, "notices", ())]
 
 
-def _about_fits(fits: list[tuple[str, LognormalFit]], unfitted: list[str]) -> list[str]:
+def _about_fits(fits: list[tuple[str, LognormalFit]], unfitted: list[str]) -> list[Caveat]:
     notices = []
     if len(fits) > 1:
         model, worst = max(fits, key=lambda entry: entry[1].misfit)
         poor = sum(fit.misfit > POOR_MISFIT for _, fit in fits)
         notices.append(
-            f"Lognormals were fitted to {len(fits):,} tabulated curves in order to rotate them. "
-            f"The largest misfit is {worst.misfit:.2g} in probability, for {worst.curve.name} of "
-            f"{model}." + (f" For {poor:,} it is over {POOR_MISFIT}: a poor fit." if poor else "")
+            Caveat(
+                "poor-lognormal-fit" if poor else "lognormal-fit",
+                f"Lognormals were fitted to {len(fits):,} tabulated curves in order to rotate "
+                f"them. The largest misfit is {worst.misfit:.2g} in probability, for "
+                f"{worst.curve.name} of {model}."
+                + (f" For {poor:,} it is over {POOR_MISFIT}: a poor fit." if poor else ""),
+            )
         )
     if unfitted:
         notices.append(
-            f"Not rotated, as no lognormal fits a table that hardly rises: {listing(unfitted)}."
+            Caveat(
+                "no-result",
+                "Not rotated, as no lognormal fits a table that hardly rises: "
+                f"{listing(unfitted)}.",
+            )
         )
     return notices
 
 
-def _about_crossings(before: Sequence[DamageStates], after: Sequence[DamageStates]) -> list[str]:
+def _about_crossings(before: Sequence[DamageStates], after: Sequence[DamageStates]) -> list[Caveat]:
     crossed = [new.id for old, new in zip(before, after, strict=True) if new_crossings(old, new)]
-    return [f"Rotation makes curves cross in {listing(crossed, 8)}."] if len(crossed) > 1 else []
+    return (
+        [Caveat("crossing", f"Rotation makes curves cross in {listing(crossed, 8)}.")]
+        if len(crossed) > 1
+        else []
+    )

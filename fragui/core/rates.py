@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, float_array, listing, positive, warn
+from fragui.core.checks import Floats, InputError, float_array, listing, positive
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import require_same_measure
+from fragui.core.notices import Caveat, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 from fragui.core.segments import linear_segments, lognormal_segments
 
@@ -46,7 +47,7 @@ class FailureRates:
     rates: Floats
     first_level_share: Floats
     omitted_bound: Floats
-    notices: tuple[str, ...]
+    notices: tuple[Caveat, ...]
 
 
 def failure_rate(
@@ -125,7 +126,7 @@ def one_curve(fragility: Any) -> Any:
     return fragility[0]
 
 
-def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[str, ...]]:
+def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[Caveat, ...]]:
     """Return a curve or damage states in the hazard's unit, and what had to be assumed."""
     if not isinstance(fragility, Curve | DamageStates) or not isinstance(hazard, HazardCurves):
         raise InputError(
@@ -210,7 +211,7 @@ def site_listing(hazard: HazardCurves, chosen: Any) -> str:
     return listing([hazard.names[site] for site in np.flatnonzero(chosen).tolist()])
 
 
-def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[str]:
+def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[Caveat]:
     """Return a notice for each end at which a hazard curve is too short for any of `results`."""
     share = np.max([result.first_level_share for result in results], axis=0)
     ends_early = np.any([r.omitted_bound > TOLERATED_SHARE * r.rates for r in results], axis=0)
@@ -218,14 +219,20 @@ def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[
     notices = []
     if (late := share > TOLERATED_SHARE).any():
         notices.append(
-            f"The hazard curve of {site_listing(hazard, late)} is too short "
-            f"for {subject}: its first level alone gives up to {share.max():.0%} of the rate, and "
-            "weaker shaking is left out, so the true rate is higher. Add lower levels."
+            Caveat(
+                "hazard-short",
+                f"The hazard curve of {site_listing(hazard, late)} is too short for {subject}: "
+                f"its first level alone gives up to {share.max():.0%} of the rate, and weaker "
+                "shaking is left out, so the true rate is higher. Add lower levels.",
+            )
         )
     if ends_early.any():
         notices.append(
-            f"The hazard curve of {site_listing(hazard, ends_early)} is too short "
-            f"for {subject}: shaking beyond its last positive rate could add more than "
-            f"{TOLERATED_SHARE:.0%} to the failure rate. Add higher levels."
+            Caveat(
+                "hazard-short",
+                f"The hazard curve of {site_listing(hazard, ends_early)} is too short "
+                f"for {subject}: shaking beyond its last positive rate could add more than "
+                f"{TOLERATED_SHARE:.0%} to the failure rate. Add higher levels.",
+            )
         )
     return notices

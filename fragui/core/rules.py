@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, listing
+from fragui.core.notices import Caveat
 
 RULES = {"exact": "Exact", "midpoint": "Midpoint sum", "openquake": "OpenQuake's rule"}
 
@@ -15,11 +16,16 @@ def checked_rule(rule: str) -> str:
     return rule
 
 
-def rule_notices(rule: str) -> tuple[str, ...]:
+def rule_notices(rule: str) -> tuple[Caveat, ...]:
     if rule == "exact":
         return ()
     name = "the midpoint sum" if rule == "midpoint" else RULES[rule]
-    return (f"The rates follow {name}, for comparison with other programs. They are not exact.",)
+    return (
+        Caveat(
+            "inexact-rule",
+            f"The rates follow {name}, for comparison with other programs. They are not exact.",
+        ),
+    )
 
 
 def interval_rates(

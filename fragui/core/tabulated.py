@@ -13,11 +13,11 @@ from fragui.core.checks import (
     frozen,
     intensities,
     non_negative,
-    warn,
 )
 from fragui.core.fragility import Fragility
 from fragui.core.lognormal_fit import LognormalFit, fit_lognormal
 from fragui.core.measures import canonical_measure, canonical_unit, unit_factor
+from fragui.core.notices import warn
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,17 @@ from functools import cache
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError
+from fragui.core.notices import Caveat
 from fragui.formats.cells import simplify
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.table_reader import read_table
 
 _TABLE = DEMO_DATA / "hazus" / "pga_fragility.csv"
-_WHICH_BETA = (
+_WHICH_BETA = Caveat(
+    "assumed-value",
     "These Hazus 6.1 curves use β = 0.4, as SimCenter's library does. Others list them with "
-    "β = 0.64, which is 0.4 combined with 0.5; for that, rotate with βu = 0.5 and p = 0.5."
+    "β = 0.64, which is 0.4 combined with 0.5; for that, rotate with βu = 0.5 and p = 0.5.",
 )
 
 

@@ -5,6 +5,7 @@ from functools import cache
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError, listing
+from fragui.core.notices import Caveat
 from fragui.fitting.observations import Observations
 from fragui.formats.observations import read_observations
 from fragui.formats.source import Source
@@ -48,5 +49,11 @@ def example_observations(name: str = "stripes", *, group: str | None = None) -> 
     """
     for data in read_observations(example_source(name)):
         if group in (None, data.group):
-            return replace(data, notices=("These observations are simulated.", *data.notices))
+            return replace(
+                data,
+                notices=(
+                    Caveat("example-data", "These observations are simulated."),
+                    *data.notices,
+                ),
+            )
     raise InputError(f"The example {name!r} has no group {group!r}.")

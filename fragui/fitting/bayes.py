@@ -10,6 +10,7 @@ from fragui.core.checks import InputError, listing, positive
 from fragui.core.damage_states import DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.measures import same_measure
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, seeded
 from fragui.fitting.estimate import BAYESIAN, Estimate
 from fragui.fitting.likelihood import Cells, evaluate, log_likelihood
@@ -61,7 +62,10 @@ def update_fragility(
     shared = bool(np.allclose(betas, betas[0]) and np.all(np.diff(log_medians) > 0))
     if not shared and not separate_betas:
         notices.append(
-            "The prior's states differ in β or share a median, so each is updated alone."
+            Caveat(
+                "assumed-value",
+                "The prior's states differ in β or share a median, so each is updated alone.",
+            )
         )
     separate = len(curves) > 1 and (separate_betas or not shared)
     cells, states = tally(observations, bins), np.arange(len(curves))
@@ -89,7 +93,7 @@ def update_fragility(
 
 def _matched(
     prior: DamageStates, data: Observations
-) -> tuple[list[Fragility], Observations, list[str]]:
+) -> tuple[list[Fragility], Observations, list[Caveat]]:
     """Put the prior in the observations' unit, and pair its states with theirs."""
     if not same_measure(prior.measure, data.measure):
         raise InputError(
@@ -104,7 +108,12 @@ def _matched(
     if set(names) <= set(prior.names) and names != prior.names[: len(names)]:
         curves = [prior[name] for name in names]
     elif data.kind == "states" and len(names) < len(prior):
-        notices.append(f"Nothing is taken to have reached {listing(prior.names[len(names) :])}.")
+        notices.append(
+            Caveat(
+                "assumed-value",
+                f"Nothing is taken to have reached {listing(prior.names[len(names) :])}.",
+            )
+        )
         names = prior.names
     elif len(names) != len(prior) and not set(names) <= set(prior.names):
         raise InputError(
@@ -113,9 +122,18 @@ def _matched(
         )
     curves = curves[: len(names)]
     if any(curve._limits() for curve in curves):
-        notices.append("The prior's limits on intensity are not carried into the update.")
+        notices.append(
+            Caveat(
+                "assumed-value", "The prior's limits on intensity are not carried into the update."
+            )
+        )
     if prior.unit and not data.unit:
-        notices.append(f"The observations name no unit; they are taken to be in {prior.unit}.")
+        notices.append(
+            Caveat(
+                "assumed-unit",
+                f"The observations name no unit; they are taken to be in {prior.unit}.",
+            )
+        )
     matched = replace(data, states=names, measure=data.measure or prior.measure, unit=prior.unit)
     return curves, matched, notices
 
@@ -174,7 +192,7 @@ class _Posterior:
             u = u + step
         return u[0], np.asarray(covariance, dtype=float)  # Near enough: the weights correct it.
 
-    def estimate(self, generator: np.random.Generator) -> tuple[Estimate, list[str]]:
+    def estimate(self, generator: np.random.Generator) -> tuple[Estimate, list[Caveat]]:
         mean, covariance = self.peak()
         notices = []
         if len(self.cells.state) > _MOST_WEIGHED:
@@ -195,8 +213,12 @@ class _Posterior:
             u = u[picks]
         if np.abs(mean).max() > _SURPRISE:
             notices.append(
-                f"The data move the prior by {np.abs(mean).max():.1f} of its standard deviations. "
-                "Check that both describe the same thing in the same unit, or widen the prior."
+                Caveat(
+                    "doubtful-input",
+                    f"The data move the prior by {np.abs(mean).max():.1f} of its standard "
+                    "deviations. Check that both describe the same thing in the same unit, or "
+                    "widen the prior.",
+                )
             )
         draws = np.column_stack(self.values(u))
         centre, states = np.median(draws, axis=0), np.arange(self.cells.thresholds + 1)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragui.core.checks import listing
+from fragui.core.notices import Caveat, Code
 from fragui.fitting.arrays import Floats
 from fragui.fitting.estimate import Estimate
 from fragui.fitting.likelihood import Cells
@@ -77,7 +78,7 @@ def _separated(below: Floats, above: Floats, unit: str) -> str:
 
 def cautions(
     parts: Sequence[Estimate], slots: Sequence[tuple[int, int]], names: Sequence[str]
-) -> list[str]:
+) -> list[Caveat]:
     """Name the curves that the data barely support."""
     outside, vague, tied = [], [], []
     for position, (name, (part, threshold)) in enumerate(zip(names, slots, strict=True)):
@@ -89,9 +90,17 @@ def cautions(
             vague.append(repr(name))
         if (part, threshold) in slots[position + 1 :]:
             tied.append(repr(name))
-    notices = {
-        "Nothing ended in {}, so its curve is that of the next state.": tied,
-        "The median of {} is extrapolated beyond the observed intensities.": outside,
-        "The data barely fix the slope of {}: the standard error of β is over half of β.": vague,
-    }
-    return [text.format(listing(states, 5)) for text, states in notices.items() if states]
+    found: list[tuple[Code, str, list[str]]] = [
+        ("weak-data", "Nothing ended in {}, so its curve is that of the next state.", tied),
+        (
+            "extrapolated",
+            "The median of {} is extrapolated beyond the observed intensities.",
+            outside,
+        ),
+        (
+            "weak-data",
+            "The data barely fix the slope of {}: the standard error of β is over half of β.",
+            vague,
+        ),
+    ]
+    return [Caveat(code, text.format(listing(states, 5))) for code, text, states in found if states]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fragui.core.checks import InputError, listing
+from fragui.core.notices import Caveat
 from fragui.fitting.estimate import (
     LIKELIHOOD,
     LOG_MOMENTS,
@@ -70,7 +71,9 @@ def fit_fragility(
         reasons = [f"{name}: {reason}" for name, reason in unfitted.items()]
         raise NoFitError(" ".join(reasons) if separate else unfitted[names[0]])
     fitted = tuple(name for name in names if name not in unfitted)
-    notices = [f"No curve for {name!r}. {reason}" for name, reason in unfitted.items()]
+    notices = [
+        Caveat("no-result", f"No curve for {name!r}. {reason}") for name, reason in unfitted.items()
+    ]
     return Fit(
         observations=observations,
         states=fitted,

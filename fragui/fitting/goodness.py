@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Flags, Floats, Integers
 from fragui.fitting.estimate import Estimate, solve_by
 from fragui.fitting.likelihood import EXACT, Cells
@@ -31,15 +32,18 @@ class GoodnessOfFit:
     p_value: float
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """A warning if the test speaks against the fit."""
         if not self.p_value < 0.05:
             return ()
         curves = "the curves" if len(self.states) > 1 else f"the curve of {self.states[0]!r}"
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.2g}"
         return (
-            f"The data depart from {curves} by more than chance explains ({p}), so the intervals "
-            "may be too narrow.",
+            Caveat(
+                "misfit",
+                f"The data depart from {curves} by more than chance explains ({p}), so the "
+                "intervals may be too narrow.",
+            ),
         )
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from fragui.core.checks import InputError, positive
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, check_level, seeded
 from fragui.fitting.estimate import BAYESIAN
 from fragui.fitting.intensity import UncertainIntensity
@@ -102,7 +103,7 @@ class IntensityMonteCarlo:
         return self._simulate(vary_events=True)
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """The failed refits of each set, and a warning if the draws flatten the curves."""
         failed = [
             int(curves.failed.max()) for curves in (self.intensity, self.events, self.combined)
@@ -110,17 +111,23 @@ class IntensityMonteCarlo:
         notices = []
         if any(failed):
             notices.append(
-                "Refits without a curve are left out, which understates the spread. Of {:,}, "
-                "the worst state loses {:,} for intensity, {:,} for few events and {:,} for "
-                "both.".format(self.draws, *failed)
+                Caveat(
+                    "narrow-interval",
+                    "Refits without a curve are left out, which understates the spread. Of {:,}, "
+                    "the worst state loses {:,} for intensity, {:,} for few events and {:,} for "
+                    "both.".format(self.draws, *failed),
+                )
             )
         typical = np.ma.median(np.ma.masked_invalid(self.intensity.betas), axis=0)
         growth = float(np.max(np.ma.filled(typical, 0.0) / self.fit.betas))
         if growth > _NOTABLE_FLATTENING:
             notices.append(
-                f"The draws add scatter to the intensities, which raises β by up to "
-                f"{growth - 1:.0%}. They show sensitivity and do not correct the fit; the survey "
-                "method does."
+                Caveat(
+                    "misfit",
+                    "The draws add scatter to the intensities, which raises β by up to "
+                    f"{growth - 1:.0%}. They show sensitivity and do not correct the fit; the "
+                    "survey method does.",
+                )
             )
         return tuple(notices)
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fragui.core.checks import InputError, float_array
 from fragui.core.measures import canonical_measure, canonical_unit
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, Integers, column, require, require_whole, same_length
 from fragui.fitting.intensity import UncertainIntensity
 from fragui.fitting.likelihood import EXACT
@@ -65,7 +66,7 @@ class Observations:
     group: str | None = None
     uncertainty: UncertainIntensity | None = None
     labels: tuple[str, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
         vars(self).update(measure=canonical_measure(self.measure), unit=canonical_unit(self.unit))
@@ -184,7 +185,10 @@ class Observations:
         grade = np.searchsorted(limits, amount, side="right" if inclusive else "left")
         names = tuple(f"loss {'≥' if inclusive else '>'} {brief(limit)}" for limit in limits)
         ties = 0 if inclusive else int(np.isin(amount, limits[limits > 0]).sum())
-        notice = f"Losses equal to a threshold ({ties:,} here) are not counted as above it."
+        notice = Caveat(
+            "assumed-value",
+            f"Losses equal to a threshold ({ties:,} here) are not counted as above it.",
+        )
         return _by_row("losses", levels, grade, names, about, notices=(notice,) if ties else ())
 
 
@@ -238,7 +242,7 @@ def _by_row(
     names: tuple[str, ...],
     about: Description,
     count: Floats | None = None,
-    notices: tuple[str, ...] = (),
+    notices: tuple[Caveat, ...] = (),
 ) -> Observations:
     count = np.ones(len(intensity)) if count is None else count
     row = np.flatnonzero(count)

@@ -14,6 +14,7 @@ from scipy.special import ndtr, ndtri
 from fragui.core.checks import InputError, frozen, intensities, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, check_level, seeded
 from fragui.fitting.estimate import (
     BAYESIAN,
@@ -57,7 +58,9 @@ INTERVALS = {
 # With more distinct observations than these, the normal approximation replaces a slow default.
 MOST_PROFILED, _MOST_RESAMPLED = 5_000, 1_000
 _FEWEST_UNITS = 30
-_FEW_FOR_BOOTSTRAP = "With under 30 observations, bootstrap intervals are too narrow."
+_FEW_FOR_BOOTSTRAP = Caveat(
+    "narrow-interval", "With under 30 observations, bootstrap intervals are too narrow."
+)
 
 
 def _two_figures(value: float) -> str:
@@ -75,7 +78,7 @@ class Intervals:
     betas: Floats
     level: float
     method: str
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -105,7 +108,7 @@ class Fit:
     separate_betas: bool
     bins: bool
     unfitted: Mapping[str, str]
-    _notices: tuple[str, ...]
+    _notices: tuple[Caveat, ...]
     _cells: Cells
     _parts: tuple[Estimate, ...]
     # For each state: its part, and its threshold within that part.
@@ -137,7 +140,7 @@ class Fit:
         return DamageStates(curves, id=data.group or "")
 
     @cached_property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, and what calls for care, such as curves that cross."""
         crossings = self.model.crossings() if self.separate_betas else ()
         return (
@@ -282,12 +285,17 @@ class Fit:
     def _robust(self) -> list[Floats]:
         return [robust_covariance(part, self.observations, self.bins) for part in self._parts]
 
-    def _robust_notices(self) -> tuple[str, ...]:
+    def _robust_notices(self) -> tuple[Caveat, ...]:
         data = self.observations
         units = len(data.intensity) if data.kind == "counts" else data.size
         if units >= _FEWEST_UNITS or self.method == BAYESIAN:
             return ()
-        return (f"The robust errors rest on only {units} rows, and may be far too small.",)
+        return (
+            Caveat(
+                "narrow-interval",
+                f"The robust errors rest on only {units} rows, and may be far too small.",
+            ),
+        )
 
     def _interval_method(self, method: str | None) -> str:
         allowed = INTERVALS[self.method]

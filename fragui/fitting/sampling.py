@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fragui.core.checks import intensities, listing
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, Integers, check_level
 from fragui.fitting.estimate import LOG_MOMENTS, Estimate, from_parameters
 
@@ -46,15 +47,18 @@ class SampledCurves:
         return np.asarray(np.isnan(self.medians).sum(axis=0))
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """What the failed refits mean for the summaries."""
         failed = [f"{n:,} for {s!r}" for s, n in zip(self.states, self.failed, strict=True) if n]
         if not failed:
             return ()
         narrow = " The true uncertainty is larger." if self.failed.max() > 0.05 * len(self) else ""
         return (
-            f"Of {len(self):,} refits, some had no curve and are left out: "
-            f"{listing(failed, 6)}.{narrow}",
+            Caveat(
+                "narrow-interval",
+                f"Of {len(self):,} refits, some had no curve and are left out: "
+                f"{listing(failed, 6)}.{narrow}",
+            ),
         )
 
     def probability(self, intensity: ArrayLike) -> Floats:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fragui.core.checks import listing
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
 from fragui.formats.observations_columns import KINDS, Columns, recognise
@@ -159,7 +160,7 @@ def _scale(table: Table, column: int) -> tuple[str | None, str | None]:
 
 
 def _thresholds(
-    table: Table, given: Sequence[float] | None, measure: str | None, notices: list[str]
+    table: Table, given: Sequence[float] | None, measure: str | None, notices: list[Caveat]
 ) -> Sequence[float]:
     if given is not None:
         return check_thresholds(given).tolist()
@@ -167,7 +168,12 @@ def _thresholds(
         raise table.source.error(
             "above which loss does each damage state begin? Give the thresholds (--thresholds)."
         )
-    notices.append("The thresholds are the liquefaction study's: 1e4, 1e6, 1e7 and 1e8 USD.")
+    notices.append(
+        Caveat(
+            "assumed-value",
+            "The thresholds are the liquefaction study's: 1e4, 1e6, 1e7 and 1e8 USD.",
+        )
+    )
     return STUDY_THRESHOLDS
 
 
@@ -187,21 +193,24 @@ def _groups(table: Table, column: int | None) -> dict[str | None, Integers]:
     return {n.removesuffix(whole): np.flatnonzero(index == codes[n]) for n in sorted(codes)}
 
 
-def _lookalikes(names: list[str]) -> list[str]:
+def _lookalikes(names: list[str]) -> list[Caveat]:
     """Say where a slip of the keyboard may have split one group in two."""
     alike: dict[str, list[str]] = {}
     for name in names:
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
         alike.setdefault("".join(key.split()), []).append(repr(name))
     return [
-        f"{listing(group)} are fitted as different groups. If they are one, spell them alike."
+        Caveat(
+            "doubtful-input",
+            f"{listing(group)} are fitted as different groups. If they are one, spell them alike.",
+        )
         for group in alike.values()
         if len(group) > 1
     ]
 
 
 def _usable(
-    table: Table, rows: Rows, groups: dict[str | None, Integers], notices: list[str]
+    table: Table, rows: Rows, groups: dict[str | None, Integers], notices: list[Caveat]
 ) -> Flags:
     ungrouped = np.zeros(len(table), dtype=bool)
     for name, members in groups.items():
@@ -219,9 +228,14 @@ def _usable(
         if len(numbers := table.row_numbers[kept & applies]):
             named = listing(numbers.astype(str).tolist(), 8)
             count = "1 row was" if len(numbers) == 1 else f"{len(numbers):,} rows were"
-            notices.append(f"{count} set aside for having {reason}: {named}.")
+            notices.append(Caveat("not-read", f"{count} set aside for having {reason}: {named}."))
             if rows.kind == "capacities" and reason == "no intensity":
-                notices.append("If those specimens never failed, list them as censored instead.")
+                notices.append(
+                    Caveat(
+                        "assumed-value",
+                        "If those specimens never failed, list them as censored instead.",
+                    )
+                )
         kept &= ~applies
     if not kept.any():
         raise table.source.error(f"no row can be used. {' '.join(notices)}")

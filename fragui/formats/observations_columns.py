@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fragui.core.checks import InputError, listing
+from fragui.core.notices import Caveat
 from fragui.formats.observations_headers import Role, role_of, words
 from fragui.formats.observations_outcomes import (
     could_be_failures,
@@ -41,7 +42,7 @@ class Columns:
     group: int | None = None
     question: str = ""
     is_something_else: bool = False
-    notices: list[str] = field(default_factory=list)
+    notices: list[Caveat] = field(default_factory=list)
 
 
 def recognise(
@@ -110,7 +111,9 @@ class _Guess:
         self.found.question = self.found.question or question
 
     def assume(self, column: int, what: str) -> int:
-        self.found.notices.append(f"{self.named([column])} was taken for {what}.")
+        self.found.notices.append(
+            Caveat("assumed-layout", f"{self.named([column])} was taken for {what}.")
+        )
         return column
 
     def one(self, columns: list[int], what: str) -> int | None:
@@ -243,8 +246,11 @@ class _Guess:
         if len(harmless) + len(self.taken()) < self.table.width or self.found.trials is not None:
             return False
         self.found.notices.append(
-            f"With no outcome beside it, {self.named([intensity])} was taken for the intensity at "
-            "which each specimen failed."
+            Caveat(
+                "assumed-layout",
+                f"With no outcome beside it, {self.named([intensity])} was taken for the "
+                "intensity at which each specimen failed.",
+            )
         )
         return True
 
@@ -272,8 +278,11 @@ class _Guess:
         varied = len(np.unique(failures)) > max(2, len(failures) / 10)
         if len(stops) and varied and np.nanmin(stops) == np.nanmax(levels):
             self.found.notices.append(
-                f"Every survivor is at the highest intensity, {stops.min():g}, so the rows were "
-                "taken for capacities from tests that stopped there (a truncated IDA)."
+                Caveat(
+                    "assumed-layout",
+                    f"Every survivor is at the highest intensity, {stops.min():g}, so the rows "
+                    "were taken for capacities from tests that stopped there (a truncated IDA).",
+                )
             )
             return "capacities"
         return "specimens"
@@ -304,7 +313,9 @@ class _Guess:
             self.ask(f"failures out of how many? Choose the column of trials (--trials). {listed}")
         unused = [column for column in self.free(Role.UNKNOWN, numeric=True) if self.whole(column)]
         if found.kind in ("states", "specimens") and found.trials is None and unused:
-            found.notices.append(f"Each row counts once; {self.named(unused)} was not used.")
+            found.notices.append(
+                Caveat("not-read", f"Each row counts once; {self.named(unused)} was not used.")
+            )
         if found.kind in ("capacities", "losses") and found.trials is not None:
             self.ask(
                 f"{found.kind} take a row for each, so {self.named([found.trials])} cannot be used."

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, listing
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import BadValueError
 from fragui.fitting.intensity import BetaIntensity, LognormalIntensity, UncertainIntensity
 from fragui.formats.observations_headers import Role, role_of
@@ -11,7 +12,7 @@ from fragui.formats.table import Table
 
 def read_uncertainty(
     table: Table, intensity: Floats
-) -> tuple[UncertainIntensity | None, tuple[str, ...]]:
+) -> tuple[UncertainIntensity | None, tuple[Caveat, ...]]:
     """Return the distributions that the table gives. A fault in them never stops the fit itself."""
     roles = [role_of(name) for name in table.header]
     for wanted in (
@@ -29,7 +30,9 @@ def read_uncertainty(
             except InputError as error:
                 cause = str(error)
             names = listing([repr(table.names[column]) for column in columns])
-            return None, (f"The intensity's uncertainty in {names} was not read. {cause}",)
+            return None, (
+                Caveat("not-read", f"The intensity's uncertainty in {names} was not read. {cause}"),
+            )
     return None, ()
 
 

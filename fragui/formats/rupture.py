@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fragui.core.checks import InputError, finite
+from fragui.core.notices import Caveat
 from fragui.formats.documents import load_json
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.survey.rupture import Rupture
@@ -32,10 +33,10 @@ def read_rupture(
         if value is None and name not in stated:
             raise source.error(f"it gives no {name}. Give one (--{name}, or {name}= in Python).")
     if taken := [f"{name} {stated[name]:g}" for name, value in given.items() if value is None]:
-        notices.append(f"{source.name} gives the {' and the '.join(taken)}.")
-    if rake is None and stated["rake"] == 0:
-        notices[0] += (
-            " ShakeMap also writes a rake of 0 (strike-slip) when it knows none: check it."
+        doubt = " ShakeMap also writes a rake of 0 (strike-slip) when it knows none: check it."
+        text = f"{source.name} gives the {' and the '.join(taken)}."
+        notices.append(
+            Caveat("assumed-value", text + doubt * (rake is None and stated["rake"] == 0))
         )
     chosen = stated | {name: value for name, value in given.items() if value is not None}
     return Rupture(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Literal, TypeAlias
 
 from fragui.core.checks import InputError
+from fragui.core.notices import Caveat
 from fragui.formats import limits
 from fragui.formats.decoding import to_utf8
 
@@ -79,14 +80,17 @@ class Source:
         return self.utf8.decode()
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """What had to be assumed to decode the content."""
         guess = None if self.kind == "xlsx" else self._decoded[1]
         if guess is None:
             return ()
         return (
-            f"{self.name} is not UTF-8 and was read as {guess}. The numbers are not affected; "
-            "if names look wrong, save it as UTF-8.",
+            Caveat(
+                "assumed-layout",
+                f"{self.name} is not UTF-8 and was read as {guess}. The numbers are not affected; "
+                "if names look wrong, save it as UTF-8.",
+            ),
         )
 
     def error(self, problem: str, place: str = "") -> InputError:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fragui.core.checks import Floats, listing
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.formats.observations_outcomes import damage_states, is_blank
 from fragui.formats.rupture import read_rupture
 from fragui.formats.source import SourceLike
@@ -87,8 +88,11 @@ def survey_from_tables(
         frames.append(reader.stations(stations, canonical_measure(measure) or ""))
     if rupture and all(find(buildings, role, columns) is not None for role in MODEL_COLUMNS):
         reader.notices.append(
-            f"{buildings.source.name}: its mean, τ and φ are not used, since there is a rupture. "
-            "Leave out the rupture to use them."
+            Caveat(
+                "not-read",
+                f"{buildings.source.name}: its mean, τ and φ are not used, since there is a "
+                "rupture. Leave out the rupture to use them.",
+            )
         )
     try:
         survey = Survey(*frames, measure=measure, rupture=rupture, **models)
@@ -107,7 +111,7 @@ class _Reader:
     def __init__(self, chosen: Mapping[str, str], motion: tuple[str, ...]) -> None:
         self.chosen, self.motion = chosen, motion
         self.origins: dict[tuple[str, str], tuple[Table, int]] = {}
-        self.notices: list[str] = []
+        self.notices: list[Caveat] = []
 
     def buildings(self, table: Table, order: Sequence[str] | None) -> pd.DataFrame:
         self.notices += table.notices
@@ -115,7 +119,9 @@ class _Reader:
         state, names = damage_states(table, column, order)
         if names:
             numbered = [f"{number} {name}" for number, name in enumerate(names, 1)]
-            self.notices.append(f"The damage states are {listing(numbered, 20)}.")
+            self.notices.append(
+                Caveat("assumed-layout", f"The damage states are {listing(numbered, 20)}.")
+            )
         classes = np.array(self._classes(table), dtype=object)
         table, kept = self._keep(table, ~np.isnan(state) & (classes != ""), "state or no class")
         self.origins["buildings", "state"] = table, column
@@ -133,8 +139,11 @@ class _Reader:
     def _classes(self, table: Table) -> list[str]:
         if (column := find(table, "class", self.chosen)) is None:
             self.notices.append(
-                f"{table.source.name} has no column of classes, so all buildings form one. If it "
-                "has, choose it (--column class=NAME)."
+                Caveat(
+                    "assumed-layout",
+                    f"{table.source.name} has no column of classes, so all buildings form one. If "
+                    "it has, choose it (--column class=NAME).",
+                )
             )
             return ["all"] * len(table)
         cells = table.text(column)
@@ -149,7 +158,10 @@ class _Reader:
         if not kept.all():
             rows = listing([str(number) for number in table.row_numbers[~kept]])
             self.notices.append(
-                f"{table.source.name}: left out for having no {lacking}: row {rows}."
+                Caveat(
+                    "not-read",
+                    f"{table.source.name}: left out for having no {lacking}: row {rows}.",
+                )
             )
         return table.take(kept), kept
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.measures import canonical_measure, unit_factor
+from fragui.core.notices import Caveat
 from fragui.formats.table import Table
 from fragui.survey.measures import unit_of
 
@@ -93,7 +94,9 @@ def recordings(table: Table) -> list[Recording]:
     return [item for item in found if item.measure is None or unit_of(item.measure)]
 
 
-def find_recording(table: Table, measure: str, chosen: str | None) -> tuple[Recording, list[str]]:
+def find_recording(
+    table: Table, measure: str, chosen: str | None
+) -> tuple[Recording, list[Caveat]]:
     """Return the column of the stations' recordings, and what was assumed about it."""
     if chosen is not None:
         every = [Recording.of(table, table.index(chosen))]
@@ -110,13 +113,25 @@ def find_recording(table: Table, measure: str, chosen: str | None) -> tuple[Reco
     used, notices = best[0], []
     name = f"{table.source.name}: column {table.names[used.column]!r}"
     if len(matching) > 1:
-        notices.append(f"{name} is used for {measure}, as the geometric mean of the components.")
+        notices.append(
+            Caveat(
+                "assumed-measure",
+                f"{name} is used for {measure}, as the geometric mean of the components.",
+            )
+        )
     elif used.component.startswith("rotd") and chosen is None:
-        notices.append(f"{name} is used, although it is not the geometric mean.")
+        notices.append(
+            Caveat("assumed-measure", f"{name} is used, although it is not the geometric mean.")
+        )
     elif used.measure is None:
         kind = f"the {'decimal' if used.log == 'log10' else 'natural'} logarithm of "
         unit = used.unit or unit_of(measure) or "the model's unit"
-        notices.append(f"{name} is taken to be {kind if used.log else ''}{measure} in {unit}.")
+        notices.append(
+            Caveat(
+                "assumed-measure",
+                f"{name} is taken to be {kind if used.log else ''}{measure} in {unit}.",
+            )
+        )
     return used, notices
 
 

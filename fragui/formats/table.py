@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import InputError
+from fragui.core.notices import Caveat
 from fragui.formats.cells import EMPTY, MISSING, NUMBER, TEXT, NumberStyle, cell_type, simplify
 from fragui.formats.source import Source
 
@@ -41,7 +42,7 @@ class Table:
     groups: tuple[str, ...] = ()
     sheet: str = ""
     separator: str = ""
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -184,9 +185,12 @@ class Table:
         return self.error(f"{cause}. {remedy}", row=row, column=column)
 
 
-def footer_notice(source: Source, row_number: int, text: str) -> str:
+def footer_notice(source: Source, row_number: int, text: str) -> Caveat:
     """Say that what stands under a table was taken for a note or a total."""
-    return f"{source.name}: row {row_number} ({text[:40]!r}) was taken for a note, not for data."
+    return Caveat(
+        "not-read",
+        f"{source.name}: row {row_number} ({text[:40]!r}) was taken for a note, not for data.",
+    )
 
 
 def _letters(number: int) -> str:

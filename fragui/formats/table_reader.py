@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from fragui.core.notices import Caveat
 from fragui.formats import limits
 from fragui.formats.cells import NumberStyle
 from fragui.formats.delimited import check_sheet_size, find_separator, split_rows
@@ -52,7 +53,7 @@ def read_tables(source: SourceLike) -> list[Table]:
     return tables
 
 
-def passed_over(used: list[Table], tables: list[Table]) -> tuple[str, ...]:
+def passed_over(used: list[Table], tables: list[Table]) -> tuple[Caveat, ...]:
     """A notice of the data that was not read. Details above a table count as its title."""
     first = used[0]
 
@@ -65,8 +66,12 @@ def passed_over(used: list[Table], tables: list[Table]) -> tuple[str, ...]:
         return ()
     listed = "; ".join(others[:3]) + (f"; and {len(others) - 3} more" if len(others) > 3 else "")
     return (
-        f"{first.source.name} holds several tables. Read: {'; '.join(t.extent for t in used[:5])}"
-        f"{'; …' if len(used) > 5 else ''}. Not read: {listed}.",
+        Caveat(
+            "not-read",
+            f"{first.source.name} holds several tables. Read: "
+            f"{'; '.join(t.extent for t in used[:5])}{'; …' if len(used) > 5 else ''}. Not read: "
+            f"{listed}.",
+        ),
     )
 
 
@@ -144,7 +149,7 @@ def _preamble(grid: list[list[str]], block: Block, top: int, taken: set[int]) ->
     return tuple(line for line in reversed(lines) if line)
 
 
-def _footer_notices(source: Source, grid: list[list[str]], block: Block) -> tuple[str, ...]:
+def _footer_notices(source: Source, grid: list[list[str]], block: Block) -> tuple[Caveat, ...]:
     if not block.below:
         return ()
     row = block.below[0]

@@ -16,6 +16,7 @@ import pandas as pd
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.source import Source
 
@@ -35,6 +36,8 @@ _LONGEST_LIST = 2000
 def encode(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, Caveat):
+        return {"$type": "notice", "code": value.code, "text": str(value), "subject": value.subject}
     if isinstance(value, float) and not math.isfinite(value):
         return {"$type": "float", "text": str(value)}
     if value is None or isinstance(value, str | int | float):
@@ -75,6 +78,8 @@ def decode(value: Any) -> Any:
             return members
         case "float":
             return float(members["text"])
+        case "notice":
+            return Caveat(**members)
         case "mapping":
             return dict(members["items"])
         case "bytes":

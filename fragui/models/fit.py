@@ -11,6 +11,7 @@ import param
 from fragui.core.checks import InputError, fraction, listing, non_negative, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.demo.observations import EXAMPLES, example_grid, example_source
 from fragui.fitting.arrays import seeded
 from fragui.fitting.bayes import update_fragility
@@ -240,14 +241,14 @@ class FitStudy(Study):
         self._memory("cells", cells.table.source, lambda: cells)
         self.grid = cells.table.source
 
-    def export(self, format: str) -> tuple[bytes, tuple[str, ...]]:
+    def export(self, format: str) -> tuple[bytes, tuple[Caveat, ...]]:
         """Return a fragility file of every group that has curves, and its notices."""
         models, notices = [], []
         for data in self.data.groups:
             if fit := attempt(partial(self.fit_of, data)):
                 models.append(self._named(fit))
             else:
-                notices.append(f"{data.group} has no fit and is left out.")
+                notices.append(Caveat("no-result", f"{data.group} has no fit and is left out."))
         content, written = fragility_bytes(models or [self.fit.model], format)
         return content, (*notices, *written)
 
@@ -261,8 +262,11 @@ class FitStudy(Study):
         notices = list(curves.notices)
         if fit.model.measure is None:
             notices.append(
-                "The observations name no intensity measure, so they are taken to be on that of "
-                "the hazard. You can name it under Data on the Fit page."
+                Caveat(
+                    "assumed-measure",
+                    "The observations name no intensity measure, so they are taken to be on that "
+                    "of the hazard. You can name it under Data on the Fit page.",
+                )
             )
         self.workspace.send(
             replace(self._named(fit), notices=tuple(notices)),

@@ -10,6 +10,7 @@ import param
 from fragui.core.checks import Floats, InputError, listing, positive
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.models.study import Chosen, Quantity
 
@@ -106,7 +107,7 @@ class FragilityModel(param.Parameterized):
         return replace(self.unedited, median=self.median, beta=self.beta)
 
     @property
-    def curve_notices(self) -> tuple[str, ...]:
+    def curve_notices(self) -> tuple[Caveat, ...]:
         return (*self.loaded.notices, *self._chosen.notices)
 
     @property
@@ -141,7 +142,7 @@ class FragilityModel(param.Parameterized):
 
 class _Lognormal(NamedTuple):
     curve: Fragility
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
     problem: str = ""
 
 

@@ -9,6 +9,7 @@ import param
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.demo.cities import CITY_MEASURES, us_cities
 from fragui.models.study import Chosen
 
@@ -111,14 +112,17 @@ class HazardModel(param.Parameterized):
         return len(self.sites or self.loaded) > MOST_SITES
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """About the choice of sites. The curves carry their own."""
         if not self.is_sampled:
             return ()
         return (
-            f"This page works on a random sample of {MOST_SITES:,} of the {len(self.loaded):,} "
-            "sites, so its extremes may fall short of the true ones. The commands and the "
-            "library use every site.",
+            Caveat(
+                "sampled-sites",
+                f"This page works on a random sample of {MOST_SITES:,} of the {len(self.loaded):,} "
+                "sites, so its extremes may fall short of the true ones. The commands and the "
+                "library use every site.",
+            ),
         )
 
     @property

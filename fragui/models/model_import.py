@@ -11,6 +11,7 @@ from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure
+from fragui.core.notices import Caveat
 from fragui.demo.hazus import descriptions, hazus_pga
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_fragility
@@ -63,7 +64,7 @@ class Output:
     order: "Order"
     name: str
     content: bytes
-    notices: tuple[str, ...]
+    notices: tuple[Caveat, ...]
 
 
 @dataclass(frozen=True)

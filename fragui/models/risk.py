@@ -12,6 +12,7 @@ from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import require_same_measure
+from fragui.core.notices import Caveat
 from fragui.core.rates import exact_rates
 from fragui.core.risk.damage import DamageRisk, checked_loss_ratios
 from fragui.core.risk.demand import missing_demand, needs_demand
@@ -246,11 +247,11 @@ class RiskStudy(Study):
         curve, settings = self.workspace.fragility.curve, self.workspace.settings
         return curve.rotate(settings.beta_u, settings.p) if self.rotated else curve
 
-    def required(self, *, everywhere: bool = False) -> tuple[Floats, list[str]]:
+    def required(self, *, everywhere: bool = False) -> tuple[Floats, list[Caveat]]:
         """Return the median that meets the target at the site or `everywhere`, and the notices."""
         hazard = self._matching(self.workspace.hazard.curves if everywhere else self._selected)
         inputs = (replace(self.lognormal, median=1.0), hazard, self.target, self.years)
-        found: tuple[Floats, list[str]] = self._keep(
+        found: tuple[Floats, list[Caveat]] = self._keep(
             f"required {everywhere}", inputs, lambda: solve_medians(*inputs)
         )
         return found

@@ -11,6 +11,7 @@ import pandas as pd
 import param
 
 from fragui.core.checks import InputError, listing
+from fragui.core.notices import Caveat
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
 from fragui.models.fragility import CurveSamples
@@ -217,12 +218,12 @@ class SurveyStudy(Study):
         return self.posterior is not None and self.run.inputs != self.inputs
 
     @property
-    def fixed_notices(self) -> tuple[str, ...]:
+    def fixed_notices(self) -> tuple[Caveat, ...]:
         """What the fixed-intensity fit has to say of the shown class."""
         name, fixed = self.shown_class, self.prepared.fixed
         if name in fixed.curves:
             return fixed.curves[name].notices
-        return tuple(text for text in fixed.notices if text.startswith(f"Class {name} has no"))
+        return tuple(notice for notice in fixed.notices if notice.subject == name)
 
     def current_posterior(self) -> Posterior:
         if self.posterior is None or self.stale:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fragui._files import DEMO_DATA
 from fragui.core.checks import Floats, InputError
 from fragui.core.measures import canonical_measure, unit_factor
+from fragui.core.notices import Caveat
 from fragui.survey.measures import period_of
 from fragui.survey.rupture import Rupture
 
@@ -65,13 +66,22 @@ class Bindi2011:
         return mean, tau, phi
 
 
-def beyond_its_data(rupture: Rupture, distances: Floats) -> list[str]:
+def beyond_its_data(rupture: Rupture, distances: Floats) -> list[Caveat]:
     """Return notices of where Bindi's model is extrapolated."""
     notices = []
     if not 4 <= rupture.magnitude <= 6.9:
-        notices.append(f"{_NAME} covers magnitudes 4 to 6.9; {rupture.magnitude:g} is beyond it.")
+        notices.append(
+            Caveat(
+                "extrapolated",
+                f"{_NAME} covers magnitudes 4 to 6.9; {rupture.magnitude:g} is beyond it.",
+            )
+        )
     if far := int((distances > 200).sum()):
-        notices.append(f"{_NAME} reaches 200 km; {far:,} of the buildings lie beyond that.")
+        notices.append(
+            Caveat(
+                "extrapolated", f"{_NAME} reaches 200 km; {far:,} of the buildings lie beyond that."
+            )
+        )
     return notices
 
 

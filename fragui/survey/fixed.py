@@ -8,6 +8,7 @@ import pandas as pd
 
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
+from fragui.core.notices import Caveat
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
 from fragui.survey.posterior import parameter_names
@@ -29,7 +30,7 @@ class FixedFit:
 
     curves: Mapping[str, DamageStates]
     parameters: pd.DataFrame
-    notices: tuple[str, ...]
+    notices: tuple[Caveat, ...]
 
     def __repr__(self) -> str:
         table = self.parameters.to_string(index=False, float_format="{:.4g}".format)
@@ -66,13 +67,19 @@ def fit_fixed(survey: Survey) -> FixedFit:
                 )
             )
         except InputError as error:
-            notices.append(f"Class {name} has no fit with fixed intensities. {error}")
+            notices.append(
+                Caveat(
+                    "no-result", f"Class {name} has no fit with fixed intensities. {error}", name
+                )
+            )
         else:
             median_errors, beta_errors = fit.standard_errors()
             values[0] = fit.betas[0], beta_errors[0]
             fitted = [states.index(state) + 1 for state in fit.states]
             values[fitted] = np.c_[fit.medians, median_errors]
-            remarks = [f"Class {name}, fixed intensities: {notice}" for notice in fit.notices]
+            remarks = [
+                notice.prefixed(f"Class {name}, fixed intensities: ") for notice in fit.notices
+            ]
             curves[name] = replace(fit.model, notices=tuple(remarks))
             notices += remarks
         names = parameter_names(len(states))

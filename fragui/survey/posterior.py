@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from fragui.core.checks import Floats, InputError, fraction, intensities, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat, caveats
 from fragui.survey.measures import unit_of
 
 MOST_RHAT, LEAST_ESS = 1.01, 400
@@ -62,7 +63,7 @@ class Posterior:
     grid: pd.DataFrame
     seed: int
     divergences: int
-    notices: tuple[str, ...]
+    notices: tuple[Caveat, ...]
 
     def __post_init__(self) -> None:
         vars(self)["classes"] = tuple(self.classes)
@@ -70,7 +71,7 @@ class Posterior:
             len(self.classes),
         ):
             raise InputError("The draws of β and of the medians do not match the classes.")
-        vars(self)["notices"] = tuple(dict.fromkeys((*self._warning, *self.notices)))
+        vars(self)["notices"] = caveats((*self._warning, *self.notices))
 
     @property
     def unit(self) -> str | None:
@@ -88,12 +89,13 @@ class Posterior:
         return bool(ess.min() >= LEAST_ESS and rhat.max() <= MOST_RHAT)
 
     @property
-    def _warning(self) -> tuple[str, ...]:
+    def _warning(self) -> tuple[Caveat, ...]:
         ess, rhat = self._diagnostics
-        text = (
+        text = Caveat(
+            "not-converged",
             f"Not converged: the worst R-hat is {rhat.max():.3f} (at most {MOST_RHAT} is needed) "
             f"and the least effective sample size {ess.min():,.0f} (at least {LEAST_ESS}). Do not "
-            "rely on these curves; allow more draws."
+            "rely on these curves; allow more draws.",
         )
         return () if self.converged else (text,)
 

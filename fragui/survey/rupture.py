@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, finite, float_array
+from fragui.core.notices import Caveat, caveats
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -42,7 +43,7 @@ class Rupture:
     _: KW_ONLY
     magnitude: float
     rake: float
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
         magnitude, rake = finite(self.magnitude, "The magnitude"), finite(self.rake, "The rake")
@@ -56,7 +57,7 @@ class Rupture:
             outlines=tuple(_corners(outline) for outline in self.outlines),
             magnitude=magnitude,
             rake=rake - 360 if rake > 180 else rake,
-            notices=tuple(self.notices),
+            notices=caveats(self.notices),
         )
 
     def distance(self, longitude: ArrayLike, latitude: ArrayLike) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fragui.core.checks import Floats, InputError, listing
+from fragui.core.notices import Caveat
 from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
 from fragui.survey.priors import Priors
 from fragui.survey.survey import Survey
@@ -151,11 +152,18 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
     divergences = sum(chain.divergences for chain in chains)
     if divergences > 0.01 * count:
         notices.append(
-            f"{divergences:,} of {count:,} trajectories diverged, so the tails may be too thin. "
-            "Merge small classes, or use tighter priors."
+            Caveat(
+                "narrow-interval",
+                f"{divergences:,} of {count:,} trajectories diverged, so the tails may be too "
+                "thin. Merge small classes, or use tighter priors.",
+            )
         )
     if (ess := diagnose(betas, medians)[0].min()) < min_ess and min_ess > LEAST_ESS:
-        notices.append(f"The effective sample size reached {ess:,.0f}, not {min_ess:,}.")
+        notices.append(
+            Caveat(
+                "not-converged", f"The effective sample size reached {ess:,.0f}, not {min_ess:,}."
+            )
+        )
     return Posterior(
         classes=survey.classes,
         measure=survey.measure,
@@ -169,23 +177,28 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
     )
 
 
-def _heavy_tails(survey: Survey, medians: Floats) -> list[str]:
+def _heavy_tails(survey: Survey, medians: Floats) -> list[Caveat]:
     wild = (medians.std(axis=(0, 1)) > 2 * medians.mean(axis=(0, 1))).any(axis=1)
     names = [name for name, flag in zip(survey.classes, wild, strict=True) if flag]
-    text = (
+    text = Caveat(
+        "weak-data",
         f"The data hardly bound some medians of class {listing(names, 6)}, and a few extreme draws "
-        "rule their mean and sd. Go by the percentiles, merge classes or tighten the priors."
+        "rule their mean and sd. Go by the percentiles, merge classes or tighten the priors.",
     )
     return [text] if names else []
 
 
-def _unseen_states(survey: Survey) -> list[str]:
+def _unseen_states(survey: Survey) -> list[Caveat]:
     state = survey.buildings["state"]
     counts = pd.crosstab(survey.buildings["class"], state)
     counts = counts.reindex(columns=range(state.max() + 1), fill_value=0)
     return [
-        f"Class {name} has no building in state {listing([str(k) for k in row.index[row == 0]], 6)}"
-        ", so the medians next to that rest mostly on the prior."
+        Caveat(
+            "weak-data",
+            f"Class {name} has no building in state "
+            f"{listing([str(k) for k in row.index[row == 0]], 6)}, so the medians next to that "
+            "rest mostly on the prior.",
+        )
         for name, row in counts.iterrows()
         if (row == 0).any()
     ]

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.survey.bindi import Bindi2011, GroundMotionModel, beyond_its_data
 from fragui.survey.conditioning import ConditionedField, Marginals, Sites
 from fragui.survey.correlation import CorrelationModel, EspositoIervolino
@@ -60,7 +61,7 @@ class Survey:
     model: GroundMotionModel
     correlation: CorrelationModel
     true_curves: Mapping[str, DamageStates]
-    notices: tuple[str, ...] = field(init=False)
+    notices: tuple[Caveat, ...] = field(init=False)
 
     def __init__(
         self,
@@ -201,7 +202,7 @@ class Survey:
                 f"{_MOST_STATIONS:,}. Keep those nearest to the buildings."
             )
 
-    def _model_notices(self) -> list[str]:
+    def _model_notices(self) -> list[Caveat]:
         if self.rupture is None:
             return []
         notices = list(self.rupture.notices)
@@ -210,18 +211,22 @@ class Survey:
             notices += beyond_its_data(self.rupture, distances)
         return notices
 
-    def _station_notices(self) -> list[str]:
+    def _station_notices(self) -> list[Caveat]:
         terms = abs(self._field.event_mean)
         if not len(self.stations):
             return [
-                "There are no stations, so the level of the shaking rests on the ground-motion "
-                "model alone, and the medians are as uncertain as its between-event term."
+                Caveat(
+                    "weak-data",
+                    "There are no stations, so the level of the shaking rests on the ground-motion "
+                    "model alone, and the medians are as uncertain as its between-event term.",
+                )
             ]
         excess = float(np.median(np.log(self.stations["recorded"]) - self.stations["mean"]))
-        text = (
+        text = Caveat(
+            "doubtful-input",
             f"The stations recorded typically {np.exp(excess):.3g} times what the ground-motion "
             f"model predicts. Check that they give {self.measure} in {self.unit or 'its unit'}, "
-            "and that any logarithms are natural."
+            "and that any logarithms are natural.",
         )
         if abs(excess) > np.log(30):
             raise InputError(text)

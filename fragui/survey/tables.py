@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from fragui.core.checks import Floats, InputError, listing
+from fragui.core.notices import Caveat
 from fragui.survey.rupture import Rupture, positions
 
 TableLike: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
@@ -77,7 +78,7 @@ def class_names(column: pd.Series) -> list[str]:
 
 def check_geography(
     buildings: pd.DataFrame, stations: pd.DataFrame, rupture: Rupture | None
-) -> list[str]:
+) -> list[Caveat]:
     """Refuse inputs that lie in different parts of the world, and return milder doubts."""
     sample = buildings.iloc[:: len(buildings) // 500 + 1]
     east, north = sample["longitude"].to_numpy(), sample["latitude"].to_numpy()
@@ -92,7 +93,7 @@ def check_geography(
     return notices
 
 
-def _compare(other: str, as_given: Floats, if_swapped: Floats) -> list[str]:
+def _compare(other: str, as_given: Floats, if_swapped: Floats) -> list[Caveat]:
     given, swapped = float(np.median(as_given)), float(np.median(if_swapped))
     text = f"The buildings lie about {given:,.0f} km from {other}"
     doubtful = given > 50 and swapped < given / 3
@@ -100,4 +101,8 @@ def _compare(other: str, as_given: Floats, if_swapped: Floats) -> list[str]:
         text += f", but {swapped:,.0f} km with longitude and latitude swapped"
     if given > (300 if doubtful else 1500):
         raise InputError(f"{text}. Check the order and the signs of the coordinates in both.")
-    return [f"{text}. Check the coordinates."] if doubtful or given > 300 else []
+    return (
+        [Caveat("doubtful-input", f"{text}. Check the coordinates.")]
+        if doubtful or given > 300
+        else []
+    )

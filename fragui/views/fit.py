@@ -9,6 +9,7 @@ import pandas as pd
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.measures import axis_label, with_unit
+from fragui.core.notices import Caveat
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import METHOD_NAMES, Fit
@@ -27,9 +28,10 @@ from fragui.views.page import Page
 from fragui.views.screen import Builder, Screen
 from fragui.views.style import columns, rows
 
-_ASSUMED_SIGMA = (
+_ASSUMED_SIGMA = Caveat(
+    "assumed-value",
     "The table gives no uncertainty for its intensities, so each is drawn from a lognormal with "
-    "the slider's σ."
+    "the slider's σ.",
 )
 
 
@@ -146,7 +148,7 @@ class FitExplorer(Page):
             f"{row['sd_combined']:.3f} from both."
         )
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         study = self._study
         if study.tab == "Htot":
             return ()

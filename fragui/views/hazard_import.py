@@ -8,6 +8,7 @@ import panel as pn
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure, with_unit
+from fragui.core.notices import Caveat
 from fragui.formats.source import SourceLike, as_source
 from fragui.models.hazard_import import OTHER_TIME, UNANSWERED, HazardImportStudy, Upload
 from fragui.models.workspace import Workspace
@@ -75,12 +76,13 @@ class HazardImport(Page):
             return f"In use: {hazard.title}, with {content}."
         return f"Now in use: {hazard.title}, with {content}, read as {loaded.quantity}."
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         curves, needed = self._study.shown, self._workspace.fragility.loaded.measure
         if not same_measure(curves.measure, needed):
-            yield (
+            yield Caveat(
+                "no-result",
                 f"The fragility model is on {needed}, but these curves are on {curves.measure}. "
-                "Failure rates need both on one measure."
+                "Failure rates need both on one measure.",
             )
         yield from curves.notices
 

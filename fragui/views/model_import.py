@@ -10,6 +10,7 @@ from fragui.core.checks import listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
+from fragui.core.notices import Caveat
 from fragui.formats.source import SourceLike, as_source
 from fragui.models.jobs import Report
 from fragui.models.model_import import FILE, HAZUS, IN_USE, ModelImportStudy, Output, Upload
@@ -86,12 +87,13 @@ class ModelImport(Page):
             held = f"Hazus has {count}{f' for “{study.search}”' if study.search else ''}."
         return f"{held} {'Now in use' if study.is_in_use else 'Shown, not yet in use'}: {content}."
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         study, hazard = self._study, self._workspace.hazard
         if not study.has_hazard:
-            yield (
+            yield Caveat(
+                "no-result",
                 f"This model is on {study.model.measure}, but the hazard curves are on "
-                f"{listing(hazard.measures, 4)}. Failure rates need both on one measure."
+                f"{listing(hazard.measures, 4)}. Failure rates need both on one measure.",
             )
         yield from study.models[[study.id]].notices
 
@@ -257,7 +259,7 @@ class ModelImport(Page):
         if not study.is_ready:
             stale = "The inputs have changed. " if study.prepared else ""
             return paragraph(f"{stale}This many curves take a moment to prepare.", "note")
-        notices = list(study.output.notices)
+        notices: list[str] = list(study.output.notices)
         if study.order.hazard:
             notices += self._workspace.hazard.notices
         if study.origin != IN_USE and study.is_in_use and fragility.is_edited:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 import param
 
 from fragui.core.checks import InputError
+from fragui.core.notices import Caveat
 from fragui.models.fragility import FragilityModel
 from fragui.models.hazard import HazardModel
 from fragui.models.study import Study
@@ -40,7 +41,7 @@ class Page(Part):
         """Return one sentence with the numbers. An `InputError` shows in its place."""
         raise NotImplementedError
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         return ()
 
     def _tabs(self) -> Mapping[str, Builder]:
@@ -77,7 +78,7 @@ class Page(Part):
             try:
                 content = card.make()
             except InputError as error:
-                notices.append(f"A figure or table is left out. {error}")
+                notices.append(Caveat("no-result", f"A figure or table is left out. {error}"))
             else:
                 results[type(content), content.title] = content
         return report_html(
@@ -106,6 +107,6 @@ class ModelPage(Page):
         return self._workspace.hazard
 
 
-def notices_markup(notices: Iterable[str]) -> str:
+def notices_markup(notices: Iterable[Caveat]) -> str:
     lines = "".join(f"<p><b>Notice.</b> {escape(notice)}</p>" for notice in dict.fromkeys(notices))
     return f'<div class="notices" role="status" tabindex="0">{lines}</div>' if lines else ""

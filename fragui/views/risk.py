@@ -7,6 +7,7 @@ import numpy as np
 
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand
 from fragui.models.risk import VIEWS, RiskStudy
@@ -91,7 +92,7 @@ class RiskExplorer(ModelPage):
     def _answer(self) -> str:
         return answer_of(self._study)
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         return notices_of(self._study)
 
     def _facts(self) -> Mapping[str, str]:

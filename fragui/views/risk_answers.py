@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fragui.core.measures import with_unit
+from fragui.core.notices import Caveat
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
 from fragui.models.risk import MOST_BIAS_SITES, RiskStudy
@@ -12,8 +13,12 @@ from fragui.plots.risk_parts import percent
 from fragui.views.risk_tabs import MOST_SITES_LIVE
 from fragui.views.slider import dragging
 
-_EXAMPLE_DEMAND = "The demand model is an example. Enter that of your structure."
-_EXAMPLE_RATIOS = "The loss ratios are examples. Enter those of your asset."
+_EXAMPLE_DEMAND = Caveat(
+    "assumed-value", "The demand model is an example. Enter that of your structure."
+)
+_EXAMPLE_RATIOS = Caveat(
+    "assumed-value", "The loss ratios are examples. Enter those of your asset."
+)
 
 
 def _after(study: RiskStudy) -> str:
@@ -128,31 +133,42 @@ def answer_of(study: RiskStudy) -> str:
     return _ANSWERS[study.view](study) + caveat
 
 
-def _lost_samples(study: RiskStudy) -> list[str]:
+def _lost_samples(study: RiskStudy) -> list[Caveat]:
     medians, _ = study.sampled_curves
     if not (lost := np.count_nonzero(~np.isfinite(medians))):
         return []
     return [
-        f"{lost:,} of the fit's {len(medians):,} samples gave no curve. The interval on the rate "
-        "leaves them out, so it may be too narrow."
+        Caveat(
+            "narrow-interval",
+            f"{lost:,} of the fit's {len(medians):,} samples gave no curve. The interval on the "
+            "rate leaves them out, so it may be too narrow.",
+        )
     ]
 
 
-def _about_loss(study: RiskStudy) -> list[str]:
+def _about_loss(study: RiskStudy) -> list[Caveat]:
     notices = [] if study.loss_ratios or len(study.ratios) == 1 else [_EXAMPLE_RATIOS]
     if len(study.workspace.hazard.curves) > MOST_BIAS_SITES:
-        notices.append(f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.")
+        notices.append(
+            Caveat(
+                "sampled-sites",
+                f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.",
+            )
+        )
     return notices
 
 
-def notices_of(study: RiskStudy) -> list[str]:
+def notices_of(study: RiskStudy) -> list[Caveat]:
     """Return the notices of the open view, and which results rest on a fit to a table."""
     given, rotated = study.models
     if study.view == "Response" and not study.has_component:
         return _of_view(study)
     pairs = zip(study.workspace.fragility.loaded, given, strict=True)
     replaced = [
-        f"The sliders have replaced the table of {now.name} with a lognormal curve."
+        Caveat(
+            "lognormal-fit",
+            f"The sliders have replaced the table of {now.name} with a lognormal curve.",
+        )
         for before, now in pairs
         if type(before) is not type(now)
     ]
@@ -161,10 +177,10 @@ def notices_of(study: RiskStudy) -> list[str]:
         return [*replaced, *told]
     added = [text for text in rotated.notices if text not in given.notices]
     own = [text for text in told if text not in added]
-    return [*replaced, *own, *(f"For the rotated model: {text}" for text in added)]
+    return [*replaced, *own, *(text.prefixed("For the rotated model: ") for text in added)]
 
 
-def _of_view(study: RiskStudy) -> list[str]:
+def _of_view(study: RiskStudy) -> list[Caveat]:
     workspace = study.workspace
     match study.view:
         case "One site":

@@ -8,6 +8,7 @@ from typing import Any
 from fragui.core.bias import ERROR_MEASURES
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.core.rotation import power_law_slope
 from fragui.core.rotation_effect import RotationEffect
 from fragui.models.rotate import PRESETS, RotationStudy
@@ -93,7 +94,7 @@ class RotationExplorer(ModelPage):
         sample = " That is on a sample of the sites." if self.hazard.is_sampled else ""
         return self.result.summary + sample
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         return (*self.hazard.notices, *self.fragility.curve_notices, *self.result.notices)
 
     def _facts(self) -> Mapping[str, str]:

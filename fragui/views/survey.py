@@ -8,6 +8,7 @@ from typing import Any
 import panel as pn
 
 from fragui.core.checks import InputError, listing
+from fragui.core.notices import Caveat
 from fragui.formats.posterior import posterior_bytes
 from fragui.models.survey import CORRELATION_TITLES, Run, SurveyStudy
 from fragui.models.survey_inputs import SurveySettings
@@ -22,7 +23,9 @@ from fragui.views.style import heading, note, side_by_side, stack
 from fragui.views.survey_inputs import file_inputs, picker
 from fragui.views.survey_tabs import SurveyTabs
 
-_STALE = "The inputs have changed since the Bayesian fit, so it is stale. Run it again."
+_STALE = Caveat(
+    "stale", "The inputs have changed since the Bayesian fit, so it is stale. Run it again."
+)
 
 
 class SurveyExplorer(Page):
@@ -104,7 +107,7 @@ class SurveyExplorer(Page):
     def _answer(self) -> str:
         return self._study.summary
 
-    def _notices(self) -> Iterable[str]:
+    def _notices(self) -> Iterable[Caveat]:
         study, posterior = self._study, self._study.posterior
         if posterior is None:
             return (*self.survey.notices, *study.fixed_notices)

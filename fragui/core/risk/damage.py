@@ -7,18 +7,20 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragui.core.checks import Floats, InputError, float_array, listing, positive, warn
+from fragui.core.checks import Floats, InputError, float_array, listing, positive
 from fragui.core.crossings import find_crossings
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import Curve, DamageStates, as_damage_states, untold_crossings
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat, warn
 from fragui.core.rates import exact_rates, on_hazard, probability_in, too_short, with_ends
 from fragui.core.risk.quadrature import corners_of, integrate
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 
-_REPAIR = (
+_REPAIR = Caveat(
+    "crossing",
     "Where curves cross, the lighter state is taken to be as likely as the worse, so that the "
     "probabilities of being in each state are 0 or more and sum to 1. The rates and probabilities "
-    "of reaching a state still follow its own curve."
+    "of reaching a state still follow its own curve.",
 )
 
 
@@ -107,7 +109,7 @@ class DamageRisk:
         return differences(self._ordered_rates)[:, 1:] * ratios
 
     @cached_property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, where curves cross, and where a hazard curve is too short."""
         hazard = self.hazard
         notices = [*hazard.notices, *self.model.notices, *self._assumed]
@@ -145,11 +147,11 @@ def state_probabilities(
     return differences(in_order(reached))
 
 
-def crossing_notices(model: DamageStates) -> list[str]:
+def crossing_notices(model: DamageStates) -> list[Caveat]:
     """Return what the model's own notices do not yet say about its crossings."""
-    found = [crossing.notice for crossing in model.crossings()]
-    new = [text for text in found if not any(text in told for told in model.notices)]
-    return [*new, _REPAIR] if found else []
+    untold = untold_crossings(model)
+    crosses = untold or any(notice.code == "crossing" for notice in model.notices)
+    return [*untold, _REPAIR] if crosses else []
 
 
 def in_order(reached: Floats) -> Floats:

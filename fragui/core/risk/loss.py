@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from fragui.core.checks import Floats, InputError, warn
+from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import warn
 from fragui.core.rates import exact_rates, on_hazard, shifted_rates
 from fragui.core.risk.damage import (
     checked_loss_ratios,

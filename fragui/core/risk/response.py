@@ -13,6 +13,7 @@ from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import require_same_measure, same_measure, unit_factor, with_unit
+from fragui.core.notices import Caveat
 from fragui.core.rates import TOLERATED_SHARE, site_listing, too_short, with_ends
 from fragui.core.risk.demand import Demand, TabulatedDemand
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
@@ -146,7 +147,7 @@ class ResponseRisk:
         return np.geomspace(medians.min(), medians.max() * np.exp(2 * betas[1]), 60)
 
     @cached_property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, and where a hazard curve or the demand table is too short."""
         rates, outside = self._integrals
         ends = [
@@ -159,10 +160,13 @@ class ResponseRisk:
         if (sites := shares > TOLERATED_SHARE).any():
             low, high = (with_unit(x, self.hazard.unit) for x in self._table_levels()[[0, -1]])
             notices.append(
-                f"Up to {shares.max():.0%} of the failure rate at "
-                f"{site_listing(self.hazard, sites)} comes from shaking "
-                f"outside the demand table ({low} to {high}), where the demand is extrapolated. "
-                "Add levels to the table."
+                Caveat(
+                    "extrapolated",
+                    f"Up to {shares.max():.0%} of the failure rate at "
+                    f"{site_listing(self.hazard, sites)} comes from shaking outside the demand "
+                    f"table ({low} to {high}), where the demand is extrapolated. Add levels to "
+                    "the table.",
+                )
             )
         return tuple(notices)
 
@@ -197,7 +201,7 @@ def _mean_probability(curve: Curve, medians: Floats, betas: Floats) -> Floats:
     return np.minimum(np.concatenate(found) / np.sqrt(2 * np.pi), 1).reshape(np.shape(medians))
 
 
-def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand) -> list[str]:
+def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand) -> list[Caveat]:
     """Refuse links on different measures, and return what had to be assumed."""
     if not same_measure(demand.measure, hazard.measure):
         raise InputError(
@@ -209,12 +213,21 @@ def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand
             f"The component is on {component.measure} but the demand model gives "
             f"{demand.demand_measure}. Use a demand model for {component.measure}."
         )
-    assumed = require_same_measure(demand, hazard)
-    notices = [notice.replace("The fragility", "The demand model") for notice in assumed]
+    notices = list(require_same_measure(demand, hazard, "demand model"))
     if component.measure and not demand.demand_measure:
         unit = f" ({component.unit})" if component.unit and not demand.demand_unit else ""
-        notices.append(f"The demand is taken to be the component's {component.measure}{unit}.")
+        notices.append(
+            Caveat(
+                "assumed-measure",
+                f"The demand is taken to be the component's {component.measure}{unit}.",
+            )
+        )
     elif bool(component.unit) != bool(demand.demand_unit):
         unit = component.unit or demand.demand_unit or ""
-        notices.append(f"Both the demand and the component are taken to be in one unit: {unit}.")
+        notices.append(
+            Caveat(
+                "assumed-unit",
+                f"Both the demand and the component are taken to be in one unit: {unit}.",
+            )
+        )
     return notices

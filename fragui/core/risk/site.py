@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, fraction, intensities, positive, warn
+from fragui.core.checks import Floats, InputError, fraction, intensities, positive
 from fragui.core.damage_states import Curve
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import warn
 from fragui.core.rates import failure_rate_details, on_hazard, one_curve, rates_on_arrays
 from fragui.core.risk.quadrature import corners_of, integrate
 from fragui.core.segments import lognormal_segments

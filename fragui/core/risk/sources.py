@@ -11,6 +11,7 @@ from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, float_array, intensities, listing, positive
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.core.rates import (
     FailureRates,
     exact_rates,
@@ -150,14 +151,17 @@ def _shares(parts: Floats, otherwise: float) -> Floats:
     return np.divide(parts, total, out=np.full(parts.shape, otherwise), where=total > 0)
 
 
-def different_places(sources: HazardCurves) -> list[str]:
+def different_places(sources: HazardCurves) -> list[Caveat]:
     """Return a notice if the rows look like sites and not like sources."""
     places = (sources.longitudes, sources.latitudes)
     if not any(degrees is not None and np.ptp(degrees) > 0.01 for degrees in places):
         return []
     return [
-        f"The curves of {listing(sources.names)} are for different places, but are added as "
-        "sources at one site. Check that the rows are sources and not sites."
+        Caveat(
+            "doubtful-input",
+            f"The curves of {listing(sources.names)} are for different places, but are added as "
+            "sources at one site. Check that the rows are sources and not sites.",
+        )
     ]
 
 

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, fraction, positive, warn
+from fragui.core.checks import Floats, InputError, fraction, positive
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
+from fragui.core.notices import Caveat, warn
 from fragui.core.rates import (
     FailureRates,
     on_hazard,
@@ -45,7 +46,7 @@ def required_median(
 
 def solve_medians(
     fragility: Fragility, hazard: HazardCurves, probability: float, years: float
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Caveat]]:
     """Return what `required_median` does, with its notices as data."""
     fragility = one_curve(fragility)
     curve, assumed = on_hazard(fragility, hazard)
@@ -68,16 +69,19 @@ def solve_medians(
     notices = [*assumed, *_short_curves(standard, hazard, medians, target)]
     if not root.success.all():
         notices.append(
-            f"No median gives {100 * chance:g}% in {years:g} years at "
-            f"{site_listing(hazard, ~root.success)}: the shaking that the hazard curve "
-            "lists is rarer than that, even if all of it causes failure."
+            Caveat(
+                "no-result",
+                f"No median gives {100 * chance:g}% in {years:g} years at "
+                f"{site_listing(hazard, ~root.success)}: the shaking that the hazard curve "
+                "lists is rarer than that, even if all of it causes failure.",
+            )
         )
     return medians * unit_factor(curve.unit, fragility.unit), notices
 
 
 def _short_curves(
     standard: Fragility, hazard: HazardCurves, medians: Floats, target: float
-) -> list[str]:
+) -> list[Caveat]:
     unlimited = Fragility(1.0, standard.beta)
     lowest, highest = standard.min_intensity or 0.0, standard.max_intensity or np.inf
 

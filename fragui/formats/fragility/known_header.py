@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from fragui.core.notices import Caveat
 from fragui.formats.cells import NumberStyle, simplify
 from fragui.formats.delimited import split_rows
 from fragui.formats.layout import is_comment
@@ -64,7 +65,10 @@ def _table(
     grid = [rows[at] + [""] * (len(header) - len(rows[at])) for at in body]
     used = [c for c, name in enumerate(header) if name or any(row[c] for row in grid)]
     columns = [[row[column] for row in grid] for column in used]
-    unread = [f"Of {source.name}, sheet {sheet!r} was read, but not {name!r}." for name in others]
+    unread = [
+        Caveat("not-read", f"Of {source.name}, sheet {sheet!r} was read, but not {name!r}.")
+        for name in others
+    ]
     return Table(
         source=source,
         header=tuple(header[column] for column in used),

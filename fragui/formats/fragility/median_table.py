@@ -11,6 +11,7 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.formats.fragility import probability_table
 from fragui.formats.fragility.columns import (
     BETA,
@@ -214,15 +215,28 @@ def _entry(
 
 def _notices(
     names: list[str] | tuple[str, ...], pairs: list[_Pair], entries: list[Entry]
-) -> list[str]:
+) -> list[Caveat]:
     notices = []
     if logarithms := [repr(names[p.median]) for p in pairs if p.meaning.role == LOG_MEDIAN]:
-        notices.append(f"{listing(logarithms)} is taken to be the natural logarithm of the median.")
+        notices.append(
+            Caveat(
+                "assumed-layout",
+                f"{listing(logarithms)} is taken to be the natural logarithm of the median.",
+            )
+        )
     if vague := list(dict.fromkeys(repr(names[p.beta]) for p in pairs if not p.is_plainly_beta)):
         notices.append(
-            f"{listing(vague)} is taken to be the whole of β, the deviation of ln(capacity)."
+            Caveat(
+                "assumed-layout",
+                f"{listing(vague)} is taken to be the whole of β, the deviation of ln(capacity).",
+            )
         )
     betas = [entry.curve.beta for entry in entries if isinstance(entry.curve, Fragility)]
     if max(betas, default=0) > _USUAL_BETA:
-        notices.append(f"A dispersion β of {max(betas):g} is very large. Is it a percentage?")
+        notices.append(
+            Caveat(
+                "doubtful-input",
+                f"A dispersion β of {max(betas):g} is very large. Is it a percentage?",
+            )
+        )
     return notices

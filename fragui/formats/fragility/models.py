@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from fragui.core.checks import InputError, listing
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import DamageStates, untold_crossings
 from fragui.core.hazard import HazardCurves
 from fragui.core.model_rotation import Pivot, UnbiasedPivots, rotate_models
+from fragui.core.notices import Caveat
 from fragui.formats.fragility.reading import NotFragilityError, Reading, Skipped
 
 __all__ = ["FragilityModels", "NotFragilityError", "digest"]
@@ -37,7 +38,7 @@ class FragilityModels:
     _models: tuple[DamageStates, ...]
     skipped: tuple[Skipped, ...] = ()
     pivots: tuple[tuple[float | None, ...], ...] = ()
-    _notices: tuple[str, ...] = ()
+    _notices: tuple[Caveat, ...] = ()
     _reading: Reading | None = field(default=None)
     _is_whole: bool = True
 
@@ -48,17 +49,13 @@ class FragilityModels:
         return tuple(m.id if counts[m.id] == 1 else f"{m.id} ({n})" for n, m in enumerate(self, 1))
 
     @cached_property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Caveat, ...]:
         """What was assumed or left out, and where curves cross. Each model also has its own."""
         own, crossings = [], []
         for label, model in zip(self.ids, self, strict=True):
             prefix = f"{label}: " if len(self) > 1 else ""
-            own += [prefix + notice for notice in model.notices if notice not in self._notices]
-            crossings += [
-                prefix + crossing.notice
-                for crossing in model.crossings()
-                if not any(notice.endswith(crossing.notice) for notice in model.notices)
-            ]
+            own += [n.prefixed(prefix) for n in model.notices if n not in self._notices]
+            crossings += [notice.prefixed(prefix) for notice in untold_crossings(model)]
         return (*self._notices, *digest(own, "notices"), *digest(crossings, "crossings", 3))
 
     def __len__(self) -> int:
@@ -143,9 +140,14 @@ class FragilityModels:
         return f"<{count} from {self.name} ({self.format}): {listing(self.ids)}>"
 
 
-def digest(notices: Sequence[str], what: str, most: int = _MOST_NOTICES) -> list[str]:
+def digest(notices: Sequence[Caveat], what: str, most: int = _MOST_NOTICES) -> list[Caveat]:
     """Keep a file of hundreds of models from burying its other notices."""
     distinct = list(dict.fromkeys(notices))
     if len(distinct) <= most + 1:
         return distinct
-    return [*distinct[:most], f"There are {len(distinct) - most:,} more {what} of single models."]
+    return [
+        *distinct[:most],
+        Caveat(
+            distinct[most].code, f"There are {len(distinct) - most:,} more {what} of single models."
+        ),
+    ]

@@ -11,6 +11,7 @@ from fragui.core.checks import InputError, finite, listing, positive
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
 from fragui.formats.fragility.patching import encoded_like, spliced
@@ -135,8 +136,11 @@ def _function(document: XmlDocument, container: Element, element: Element) -> _F
     notices = [notice for table in tables for notice in falls(table)]
     if any(t.no_damage_limit == 0 < t.levels[0] and t.probabilities[0] for t in tables):
         notices.append(
-            "There is no noDamageLimit, so below the first level the probability falls in a "
-            "straight line to 0 at zero intensity, as in OpenQuake."
+            Caveat(
+                "assumed-value",
+                "There is no noDamageLimit, so below the first level the probability falls in a "
+                "straight line to 0 at zero intensity, as in OpenQuake.",
+            )
         )
     return _Function(DamageStates(curves, id=name, notices=tuple(notices)), list(states.values()))
 
@@ -198,7 +202,7 @@ def _rewrite(
     document: XmlDocument, functions: list[_Function], models: Sequence[DamageStates]
 ) -> Written:
     content, changes = document.source.utf8, []
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
     for function, model in zip(functions, models, strict=True):
         for holder, old, new in zip(function.holders, function.model, model, strict=True):
             tag = _START_TAG.match(content, document.offset(holder))

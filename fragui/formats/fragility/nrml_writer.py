@@ -13,6 +13,7 @@ import numpy as np
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.nrml import moments, openquake_unit
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
@@ -28,11 +29,16 @@ _TOP_PROBABILITY = 0.9999
 
 def write(models: Sequence[DamageStates]) -> Written:
     require_measure(models, "NRML")
-    notices: list[str] = []
+    notices: list[Caveat] = []
     models = _for_one_file(models, notices)
     states = distinct([_state_name(name) for name in models[0].names])
     if any(model.names != states for model in models):
-        notices.append(f"NRML has one list of states, without spaces: {' '.join(states)}.")
+        notices.append(
+            Caveat(
+                "written-differently",
+                f"NRML has one list of states, without spaces: {' '.join(states)}.",
+            )
+        )
     root = Element("nrml", xmlns=_NAMESPACE)
     container = SubElement(
         root, "fragilityModel", id="fragility", assetCategory="buildings", lossCategory="structural"
@@ -41,12 +47,17 @@ def write(models: Sequence[DamageStates]) -> Written:
     SubElement(container, "limitStates").text = " ".join(states)
     for name, model in zip(_ids(models, notices), models, strict=True):
         container.append(_function(name, _in_openquake_unit(model, notices), states, notices))
-    notices.append("The NRML model is for structural damage; for another, edit its lossCategory.")
+    notices.append(
+        Caveat(
+            "written-differently",
+            "The NRML model is for structural damage; for another, edit its lossCategory.",
+        )
+    )
     indent(root)
     return Written(tostring(root, "UTF-8", xml_declaration=True) + b"\n", tuple(notices))
 
 
-def _for_one_file(models: Sequence[DamageStates], notices: list[str]) -> list[DamageStates]:
+def _for_one_file(models: Sequence[DamageStates], notices: list[Caveat]) -> list[DamageStates]:
     """OpenQuake refuses a whole file for one unknown measure, or one other number of states."""
     kept = [model for model in models if _KNOWN_MEASURE.fullmatch(model.measure or "")]
     unknown = [model for model in models if not _KNOWN_MEASURE.fullmatch(model.measure or "")]
@@ -54,15 +65,23 @@ def _for_one_file(models: Sequence[DamageStates], notices: list[str]) -> list[Da
     if not kept:
         kept = unknown
         notices.append(
-            f"OpenQuake has no measure {measures}, and will not read this file as it is."
+            Caveat(
+                "differs-elsewhere",
+                f"OpenQuake has no measure {measures}, and will not read this file as it is.",
+            )
         )
     elif unknown:
-        notices.append(f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
+        notices.append(
+            Caveat("not-written", f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
+        )
     count = Counter(map(len, kept)).most_common(1)[0][0]
     if others := [model for model in kept if len(model) != count]:
         notices.append(
-            f"{_not_written(others)} All models of an NRML file have the same number of states, "
-            f"here {count}. Convert the others by themselves (--id)."
+            Caveat(
+                "not-written",
+                f"{_not_written(others)} All models of an NRML file have the same number of "
+                f"states, here {count}. Convert the others by themselves (--id).",
+            )
         )
     return [model for model in kept if len(model) == count]
 
@@ -80,28 +99,50 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _ids(models: list[DamageStates], notices: list[str]) -> list[str]:
+def _ids(models: list[DamageStates], notices: list[Caveat]) -> list[str]:
     """OpenQuake tells functions apart by id and measure, and allows no quotes or # in an id."""
     ids = [re.sub("[#'\"]", "_", _printable(model.id)).strip() or "model" for model in models]
     if len(set(zip(ids, (model.measure for model in models), strict=True))) < len(ids):
         ids = list(distinct(ids))
     if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
-        notices.append(f"Ids that OpenQuake would refuse were changed to {listing(changed)}.")
+        notices.append(
+            Caveat(
+                "written-differently",
+                f"Ids that OpenQuake would refuse were changed to {listing(changed)}.",
+            )
+        )
     return ids
 
 
-def _in_openquake_unit(model: DamageStates, notices: list[str]) -> DamageStates:
+def _in_openquake_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates:
     unit = openquake_unit(model.measure)
     if unit and not model.unit:
-        notices.append(f"{model.measure} has no stated unit; OpenQuake will take it to be {unit}.")
+        notices.append(
+            Caveat(
+                "assumed-unit",
+                f"{model.measure} has no stated unit; OpenQuake will take it to be {unit}.",
+            )
+        )
     elif unit and unit != model.unit:
-        notices.append(f"{model.measure} was converted from {model.unit} to OpenQuake's {unit}.")
+        notices.append(
+            Caveat(
+                "converted-unit",
+                f"{model.measure} was converted from {model.unit} to OpenQuake's {unit}.",
+            )
+        )
     elif model.unit and not unit:
-        notices.append(f"NRML has no place for the unit of {model.measure}, {model.unit}.")
+        notices.append(
+            Caveat(
+                "differs-elsewhere",
+                f"NRML has no place for the unit of {model.measure}, {model.unit}.",
+            )
+        )
     return model.to_unit(unit)
 
 
-def _function(name: str, model: DamageStates, states: Sequence[str], notices: list[str]) -> Element:
+def _function(
+    name: str, model: DamageStates, states: Sequence[str], notices: list[Caveat]
+) -> Element:
     tables = [curve for curve in model if isinstance(curve, TabulatedFragility)]
     function = Element("fragilityFunction", id=name)
     levels = SubElement(function, "imls", imt=_printable(str(model.measure)))
@@ -117,7 +158,7 @@ def _function(name: str, model: DamageStates, states: Sequence[str], notices: li
             SubElement(function, "poes", ls=state).text = _listed(table.probabilities)
         return function
     fitted = replace(model, notices=()).to_lognormal()
-    notices += [f"{name}: {notice}" for notice in fitted.notices]
+    notices += [notice.prefixed(f"{name}: ") for notice in fitted.notices]
     function.attrib.update(format="continuous", shape="logncdf")
     levels.attrib.update(_limits(fitted, notices))
     for state, curve in zip(states, fitted, strict=True):
@@ -142,7 +183,7 @@ def _on_common_levels(tables: list[TabulatedFragility]) -> list[TabulatedFragili
     return [TabulatedFragility(common, table.probability(common)) for table in tables]
 
 
-def _limits(model: DamageStates, notices: list[str]) -> dict[str, str]:
+def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
     curves = [curve for curve in model if isinstance(curve, Fragility)]
     limits = {(c.no_damage_limit or 0, c.min_intensity or 0, c.max_intensity) for c in curves}
     if len(limits) > 1:
@@ -156,7 +197,11 @@ def _limits(model: DamageStates, notices: list[str]) -> dict[str, str]:
         step = 10.0 ** math.floor(math.log10(reach) - 1)
         highest = math.ceil(reach / step) * step
         notices.append(
-            f"NRML needs a maxIML. It was put where every state has reached {_TOP_PROBABILITY:.2%}."
+            Caveat(
+                "written-differently",
+                "NRML needs a maxIML. It was put where every state has reached "
+                f"{_TOP_PROBABILITY:.2%}.",
+            )
         )
     values = {"noDamageLimit": no_damage or None, "minIML": lowest, "maxIML": highest}
     return {key: written_number(value) for key, value in values.items() if value is not None}

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from fragui.core.notices import Caveat
 from fragui.formats.delimited import SPACES, split_rows
 from fragui.formats.fragility.reading import Written, written_number
 from fragui.formats.source import Source
@@ -40,7 +41,15 @@ def encoded_like(source: Source, utf8: bytes) -> Written:
     # Without a mark, Excel misreads a table in UTF-8.
     mark = codecs.BOM_UTF8 if source.kind == "text" and not utf8.isascii() else b""
     content = mark + _ENCODING.sub(rb"\1UTF-8", utf8)
-    return Written(content, (f"Unlike {source.name}, the written file is encoded as UTF-8.",))
+    return Written(
+        content,
+        (
+            Caveat(
+                "written-differently",
+                f"Unlike {source.name}, the written file is encoded as UTF-8.",
+            ),
+        ),
+    )
 
 
 def edit_table(table: Table, edits: Edits) -> Written:
@@ -122,8 +131,9 @@ def _edit_workbook(table: Table, edits: Edits) -> Written:
         sheet.cell(row, column).value = value
     stream = io.BytesIO()
     book.save(stream)
-    notice = (
+    notice = Caveat(
+        "written-differently",
         "The workbook keeps its sheets, cells and formats, but not its charts or pictures. "
-        "Formulas inside the table were replaced by their values."
+        "Formulas inside the table were replaced by their values.",
     )
     return Written(stream.getvalue(), (notice,))

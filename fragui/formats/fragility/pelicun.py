@@ -7,6 +7,7 @@ from functools import partial
 from fragui.core.checks import InputError, finite
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.cells import simplify
 from fragui.formats.fragility.patching import cell_of, edit_table
@@ -117,7 +118,7 @@ def _rewrite(
             edits[table.header_row or 1, column] = f"{name.split()[0].upper()}-Theta_1"
         return int(table.row_numbers[row]), added[name]
 
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
     for (row, original), model in zip(originals.items(), models, strict=True):
         for number, old, new in zip(sheet.limit_states(row), original, model, strict=True):
             if not isinstance(new, Fragility) or same_curve(old, new):
@@ -126,6 +127,11 @@ def _rewrite(
             edits[place(row, f"ls{number} theta 1")] = new.beta
             if isinstance(old, TabulatedFragility):
                 edits[place(row, f"ls{number} family")] = "lognormal"
-                notices = ("Rotated multilinear_CDF curves are written as lognormal ones.",)
+                notices = (
+                    Caveat(
+                        "written-differently",
+                        "Rotated multilinear_CDF curves are written as lognormal ones.",
+                    ),
+                )
     written = edit_table(table, edits)
     return Written(written.content, (*notices, *written.notices))

@@ -9,6 +9,7 @@ import numpy as np
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.nrml import openquake_unit
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
@@ -36,22 +37,31 @@ def write(models: Sequence[DamageStates]) -> Written:
     import pandas as pd
 
     require_measure(models, "pelicun")
-    notices: list[str] = []
+    notices: list[Caveat] = []
     # pelicun splits an id at each hyphen.
     ids = distinct([model.id.replace("-", "_") or "model" for model in models])
     if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
         notices.append(
-            f"pelicun needs distinct ids without hyphens, so they are {listing(changed)}."
+            Caveat(
+                "written-differently",
+                f"pelicun needs distinct ids without hyphens, so they are {listing(changed)}.",
+            )
         )
     rows = [{"ID": name, **_row(model, notices)} for name, model in zip(ids, models, strict=True)]
     if limited := [model.id or "the model" for model in models if any(map(_is_limited, model))]:
         notices.append(
-            f"pelicun has no no-damage limit, minIML or maxIML, so those of {listing(limited)} "
-            "were dropped. That changes the probabilities beyond them."
+            Caveat(
+                "written-differently",
+                f"pelicun has no no-damage limit, minIML or maxIML, so those of {listing(limited)} "
+                "were dropped. That changes the probabilities beyond them.",
+            )
         )
     notices.append(
-        "The states are called LS1, LS2 and so on. Demand-Offset is 0 and Demand-Directional is 1, "
-        "so pelicun applies the demand unscaled."
+        Caveat(
+            "written-differently",
+            "The states are called LS1, LS2 and so on. Demand-Offset is 0 and Demand-Directional "
+            "is 1, so pelicun applies the demand unscaled.",
+        )
     )
     return Written(csv_bytes(pd.DataFrame(rows)), tuple(notices))
 
@@ -62,11 +72,16 @@ def _is_limited(curve: Curve) -> bool:
     return bool(curve.no_damage_limit) and _multilinear(curve) is None
 
 
-def _row(model: DamageStates, notices: list[str]) -> dict[str, Any]:
+def _row(model: DamageStates, notices: list[Caveat]) -> dict[str, Any]:
     measure = str(model.measure)
     demand = _DEMANDS.get(measure, re.sub(r"^SA\((.*)\)$", r"Spectral Acceleration|\1", measure))
     if not _KNOWN_DEMAND.match(demand):
-        notices.append(f"pelicun has no demand {demand}: add it to its option CustomDemandTypes.")
+        notices.append(
+            Caveat(
+                "differs-elsewhere",
+                f"pelicun has no demand {demand}: add it to its option CustomDemandTypes.",
+            )
+        )
     model = _in_pelicun_unit(model, notices)
     unit = model.unit or "unitless"
     row = {
@@ -82,24 +97,34 @@ def _row(model: DamageStates, notices: list[str]) -> dict[str, Any]:
     return row
 
 
-def _in_pelicun_unit(model: DamageStates, notices: list[str]) -> DamageStates:
+def _in_pelicun_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates:
     if unit := _CONVERTED.get(model.unit or ""):
-        notices.append(f"pelicun has no unit {model.unit}, so it was converted to {unit}.")
+        notices.append(
+            Caveat(
+                "converted-unit",
+                f"pelicun has no unit {model.unit}, so it was converted to {unit}.",
+            )
+        )
     elif not model.unit and model.measure != "MMI":
         if (unit := openquake_unit(model.measure)) != "g":
             raise InputError(f"pelicun needs the unit of {model.measure}. Give it (--unit).")
-        notices.append(f"{model.measure} has no stated unit, and was written as in g.")
+        notices.append(
+            Caveat("assumed-unit", f"{model.measure} has no stated unit, and was written as in g.")
+        )
     return model.to_unit(unit)
 
 
-def _cells(name: str, curve: Curve, notices: list[str]) -> tuple[str, str, str]:
+def _cells(name: str, curve: Curve, notices: list[Caveat]) -> tuple[str, str, str]:
     if isinstance(curve, TabulatedFragility):
         if points := _multilinear(curve):
             return "multilinear_CDF", points, ""
         fit = curve.fit_lognormal()
         notices += [
-            "pelicun's tables must rise at every step from 0 to 1. Others become lognormals.",
-            f"{name}: {fit.notice}" if name else fit.notice,
+            Caveat(
+                "written-differently",
+                "pelicun's tables must rise at every step from 0 to 1. Others become lognormals.",
+            ),
+            fit.notice.prefixed(f"{name}: " if name else ""),
         ]
         curve = fit.curve
     return "lognormal", written_number(curve.median), written_number(curve.beta)

@@ -6,6 +6,7 @@ from functools import partial
 
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.patching import Edits, edit_table
 from fragui.formats.fragility.reading import (
@@ -31,7 +32,7 @@ class Entry:
 
 
 def gather(
-    table: Table, entries: list[Entry], skipped: Sequence[Skipped], notices: Sequence[str]
+    table: Table, entries: list[Entry], skipped: Sequence[Skipped], notices: Sequence[Caveat]
 ) -> Reading:
     """Make a model of the curves that share an id, unless a state returns on another measure."""
     stem = table.source.name.rpartition(".")[0] or "Model"
@@ -79,7 +80,7 @@ def _model(table: Table, entries: list[Entry], name: str) -> DamageStates:
 
 def _rewrite(table: Table, groups: list[list[Entry]], models: Sequence[DamageStates]) -> Written:
     edits: dict[tuple[int, int], float | str] = {}
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
     for entries, model in zip(groups, models, strict=True):
         for entry, state in zip(entries, model, strict=True):
             # A model has one unit, but its rows may each have their own.

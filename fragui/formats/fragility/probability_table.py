@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.fragility import Fragility
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.cells import simplify
 from fragui.formats.fragility.columns import Labels, Scale, level_scale, title_scale
@@ -55,14 +56,22 @@ def read(table: Table) -> Reading:
     notices = []
     if undamaged := [c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]))]:
         states = _check_cumulative(table, states, undamaged[0])
-        notices.append(f"The column {table.header[undamaged[0]]!r} is no damage state: not read.")
+        notices.append(
+            Caveat(
+                "not-read",
+                f"The column {table.header[undamaged[0]]!r} is no damage state: not read.",
+            )
+        )
     try:
         if not table.has_header:
             notices.append(_without_header(table, level, states))
         if _runs_backwards(table, states):
             states.reverse()
             notices.append(
-                "The columns run from the worst state to the lightest, and were reversed."
+                Caveat(
+                    "assumed-layout",
+                    "The columns run from the worst state to the lightest, and were reversed.",
+                )
             )
         entries = _entries(table, labels, level, states, np.ones(len(table), dtype=bool))
     except InputError as problem:
@@ -72,7 +81,11 @@ def read(table: Table) -> Reading:
     if reach <= (_HIGHEST_HAZARD if could_be_hazard and not labels.columns["state"] else 0):
         raise not_fragility(table.source.name, "a table whose probabilities hardly rise")
     if empty := [n for c, n in enumerate(table.header) if n and not any(table.text(c))]:
-        notices.append(f"Empty, and so not read: the column {listing(list(map(repr, empty)))}.")
+        notices.append(
+            Caveat(
+                "not-read", f"Empty, and so not read: the column {listing(list(map(repr, empty)))}."
+            )
+        )
     return gather(table, entries, (), notices)
 
 
@@ -120,7 +133,7 @@ def _unknown(table: Table) -> NotFragilityError:
     )
 
 
-def _without_header(table: Table, level: int, states: list[int]) -> str:
+def _without_header(table: Table, level: int, states: list[int]) -> Caveat:
     """Two columns of small numbers could also be medians and β, so only an S-curve will do."""
     order = np.argsort(table.numbers(level))
     first = table.numbers(states[0])[order]
@@ -128,9 +141,10 @@ def _without_header(table: Table, level: int, states: list[int]) -> str:
         raise not_fragility(table.source.name, "a table of falling values, as in a hazard curve")
     if len(table) < 3 or not first[0] < 0.1 < 0.5 < first[-1] <= 1:
         raise _unknown(table)
-    return (
+    return Caveat(
+        "assumed-layout",
         f"{table.source.name} has no header. Its first column is taken for intensities, and the "
-        "others for probabilities of reaching each damage state."
+        "others for probabilities of reaching each damage state.",
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure
+from fragui.core.notices import Caveat
 from fragui.formats.cells import TEXT, cell_type, simplify
 from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
 from fragui.formats.fragility.known_header import table_under
@@ -164,35 +165,55 @@ def _named(model: DamageStates, measure: str | None, unit: str | None) -> Damage
 
 def _overruled(
     source: Source, models: list[DamageStates], measure: str | None, unit: str | None
-) -> list[str]:
+) -> list[Caveat]:
     notices = []
     if not any(same_measure(model.measure, canonical_measure(measure)) for model in models):
-        notices.append(f"{source.name} names its own measure, so {measure} was not applied to it.")
+        notices.append(
+            Caveat(
+                "overruled",
+                f"{source.name} names its own measure, so {measure} was not applied to it.",
+            )
+        )
     if unit and not any(model.unit == canonical_unit(unit) for model in models):
-        notices.append(f"{source.name} states its own unit, so {unit} was not applied to it.")
+        notices.append(
+            Caveat(
+                "overruled", f"{source.name} states its own unit, so {unit} was not applied to it."
+            )
+        )
     return notices
 
 
-def _unstated(source: Source, model: DamageStates) -> list[str]:
+def _unstated(source: Source, model: DamageStates) -> list[Caveat]:
     if model.measure and lacks_measure(model):
-        return [f"{source.name} gives no period for {model.measure}. Name the measure, as SA(1.0)."]
+        return [
+            Caveat(
+                "assumed-measure",
+                f"{source.name} gives no period for {model.measure}. Name the measure, as SA(1.0).",
+            )
+        ]
     missing = ["measure"] * (not model.measure) + ["unit"] * lacks_unit(model)
     if not missing:
         return []
     return [
-        f"{source.name} names no {' or '.join(missing)}, so that of the hazard curves will apply."
+        Caveat(
+            "assumed-unit" if model.measure else "assumed-measure",
+            f"{source.name} names no {' or '.join(missing)}, so that of the hazard curves will "
+            "apply.",
+        )
     ]
 
 
-def _about_skipped(reading: Reading) -> list[str]:
+def _about_skipped(reading: Reading) -> list[Caveat]:
     by_reason: dict[str, list[str]] = {}
     for entry in reading.skipped:
         by_reason.setdefault(entry.reason, []).append(entry.id)
     total = len(reading.skipped) + len(reading.models)
     notices = [
-        f"Skipped {len(ids):,} of {total:,} ({listing(ids)}). The reason: {reason}"
+        Caveat(
+            "not-read", f"Skipped {len(ids):,} of {total:,} ({listing(ids)}). The reason: {reason}"
+        )
         for reason, ids in by_reason.items()
     ]
     if rest := sum(len(ids) for ids in list(by_reason.values())[4:]):
-        return [*notices[:4], f"Skipped {rest:,} more, for other reasons."]
+        return [*notices[:4], Caveat("not-read", f"Skipped {rest:,} more, for other reasons.")]
     return notices

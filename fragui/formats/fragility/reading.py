@@ -11,11 +11,13 @@ import numpy as np
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 
-RETABULATED = (
+RETABULATED = Caveat(
+    "written-differently",
     "Tabulated curves stay tables: the rotated lognormal is written at the table's own levels, "
-    "and keeps its last value beyond them."
+    "and keeps its last value beyond them.",
 )
 
 
@@ -34,7 +36,7 @@ class Written(NamedTuple):
     """A file's content, and what writing it changed or left out."""
 
     content: bytes
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Reading:
     _: KW_ONLY
     key: str | None = None
     skipped: Sequence[Skipped] = ()
-    notices: Sequence[str] = ()
+    notices: Sequence[Caveat] = ()
     extras: str = ""
 
 
@@ -76,15 +78,19 @@ def not_fragility(name: str, what: str) -> NotFragilityError:
     return NotFragilityError(f"{name}: this is {what}, but a fragility model is needed.")
 
 
-def falls(curve: TabulatedFragility) -> list[str]:
+def falls(curve: TabulatedFragility) -> list[Caveat]:
     """Return a notice if a table's probability falls by more than its rounding."""
     drops = -np.diff(curve.probabilities)
     if drops.max() < 1e-5:
         return []
     before, after = curve.levels[drops.argmax() :][:2]
     return [
-        f"The probability of {curve.name} falls by {drops.max():.2g} from {before:g} to {after:g}. "
-        "It is used as given, but that of reaching or exceeding a state should never fall."
+        Caveat(
+            "fragility-falls",
+            f"The probability of {curve.name} falls by {drops.max():.2g} from {before:g} to "
+            f"{after:g}. It is used as given, but that of reaching or exceeding a state should "
+            "never fall.",
+        )
     ]
 
 

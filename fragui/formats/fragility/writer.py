@@ -9,6 +9,7 @@ import numpy as np
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
+from fragui.core.notices import Caveat
 from fragui.formats.fragility import nrml_writer, pelicun_writer, table_writer
 from fragui.formats.fragility.models import FragilityModels, digest
 from fragui.formats.fragility.reader import read_source
@@ -40,7 +41,7 @@ def write_fragility(
     *,
     format: str | None = None,
     overwrite: bool = False,
-) -> tuple[str, ...]:
+) -> tuple[Caveat, ...]:
     """Write fragility models to a file, and return notices of what that changed or left out.
 
     Parameters
@@ -90,13 +91,20 @@ def fragility_bytes(models: Models, format: str | None = None) -> Written:
         fate = "are not in the written file"
         origin = models._reading if isinstance(models, FragilityModels) else None
         if origin and origin.extras:
-            notices = (f"Only the curves are written, without {origin.extras}.", *notices)
+            notices = (
+                Caveat("not-written", f"Only the curves are written, without {origin.extras}."),
+                *notices,
+            )
     if skipped:
-        notices = (f"The skipped entries ({listing(skipped)}) {fate}.", *notices)
-    fits = [notice for notice in notices if "a lognormal was fitted" in notice]
+        notices = (
+            Caveat("not-written", f"The skipped entries ({listing(skipped)}) {fate}."),
+            *notices,
+        )
+    fits = [
+        n for code in ("poor-lognormal-fit", "lognormal-fit") for n in notices if n.code == code
+    ]
     others = dict.fromkeys(notice for notice in notices if notice not in fits)
-    worst_first = sorted(fits, key=lambda notice: "poor fit" not in notice)
-    return Written(content, (*others, *digest(worst_first, "fits")))
+    return Written(content, (*others, *digest(fits, "fits")))
 
 
 def _own_file(models: Models) -> Reading | None:

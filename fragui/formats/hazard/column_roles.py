@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fragui.core.checks import Floats, listing
+from fragui.core.notices import Caveat
 from fragui.formats.cells import simplify
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
@@ -29,7 +30,7 @@ class Roles:
     headings: dict[int, Heading]
     pairs: list[tuple[int, int]] = field(default_factory=list)
     guessed: Quantity = UNKNOWN
-    notices: list[str] = field(default_factory=list)
+    notices: list[Caveat] = field(default_factory=list)
 
 
 def named_roles(table: Table) -> tuple[dict[int, Heading], list[int], list[int], list[int]]:
@@ -111,7 +112,12 @@ def _guess_sides(table: Table, columns: list[int], roles: Roles) -> tuple[list[i
     else:
         levels, values = rising, others
     first, second = (listing([table.place(column=c) for c in side]) for side in (levels, values))
-    roles.notices.append(f"Going by their numbers, {first} is read as levels, against {second}.")
+    roles.notices.append(
+        Caveat(
+            "assumed-layout",
+            f"Going by their numbers, {first} is read as levels, against {second}.",
+        )
+    )
     return levels, values
 
 
@@ -131,5 +137,8 @@ def _check_direction(table: Table, roles: Roles) -> None:
         raise rises_error(table, values)
     roles.guessed = RETURN_PERIODS
     roles.notices.append(
-        "The numbers that rise with the level are read as return periods in years."
+        Caveat(
+            "assumed-layout",
+            "The numbers that rise with the level are read as return periods in years.",
+        )
     )

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, InputError, frozen, listing
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.raw import DistinctNames, Quantity, RawCurves
 
 _ROWS_AT_ONCE = 4096
 
 
 def to_curves(
-    raw: RawCurves, quantity: Quantity, measure: str | None, unit: str | None, notices: list[str]
+    raw: RawCurves, quantity: Quantity, measure: str | None, unit: str | None, notices: list[Caveat]
 ) -> HazardCurves:
     """Build the curves, given what their numbers are and what their levels measure."""
     levels, rates = raw.levels, _annual_rates(raw, quantity)
@@ -98,7 +99,7 @@ def _refuse(raw: RawCurves, bad: NDArray[np.bool_], rule: str) -> None:
         )
 
 
-def _arrange(raw: RawCurves, rates: Floats) -> tuple[Floats, Floats, list[str]]:
+def _arrange(raw: RawCurves, rates: Floats) -> tuple[Floats, Floats, list[Caveat]]:
     """Sort each curve by level, and replace each unusable point by a copy of its last one."""
     by_rate = rates.ndim == 1 and raw.levels.ndim == 2
     levels, rates = np.broadcast_arrays(np.atleast_2d(raw.levels), rates)
@@ -126,14 +127,24 @@ def _arrange(raw: RawCurves, rates: Floats) -> tuple[Floats, Floats, list[str]]:
     return levels, rates, _repair_notices(raw, zero.any(axis=1), tied.any(axis=1))
 
 
-def _repair_notices(raw: RawCurves, zero: NDArray[np.bool_], tied: NDArray[np.bool_]) -> list[str]:
+def _repair_notices(
+    raw: RawCurves, zero: NDArray[np.bool_], tied: NDArray[np.bool_]
+) -> list[Caveat]:
     notices = []
     if zero.any():
-        notices.append(f"A level of 0 has no logarithm, and is set aside for {_sites(raw, zero)}.")
+        notices.append(
+            Caveat(
+                "repaired",
+                f"A level of 0 has no logarithm, and is set aside for {_sites(raw, zero)}.",
+            )
+        )
     if tied.any():
         notices.append(
-            f"Rounding gives {_sites(raw, tied)} the same level at several rates. "
-            "The highest of those rates is kept."
+            Caveat(
+                "repaired",
+                f"Rounding gives {_sites(raw, tied)} the same level at several rates. "
+                "The highest of those rates is kept.",
+            )
         )
     return notices
 

@@ -9,6 +9,7 @@ import numpy as np
 from fragui.core.checks import InputError, listing, positive
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.conversion import join, to_curves
 from fragui.formats.hazard.headings import measure_in
 from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity, RawCurves, customary_unit
@@ -41,7 +42,7 @@ class HazardFile:
     name: str
     format: str
     parts: tuple[RawCurves, ...]
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
     @property
     def measures(self) -> list[str]:
@@ -107,12 +108,14 @@ class HazardFile:
         return [part for part in parts if part.measure] or parts if measure else parts
 
     def _build(self, part: RawCurves, answers: Answers) -> HazardCurves:
-        notices: list[str] = []
+        notices: list[Caveat] = []
         quantity = self._quantity(part, answers.quantity, notices)
         measure = part.measure or canonical_measure(answers.measure)
         if not measure:
             hint = f" Its name suggests {self.suggested_measure}." if self.suggested_measure else ""
-            notices.append(f"{self.name} names no intensity measure.{hint}")
+            notices.append(
+                Caveat("assumed-measure", f"{self.name} names no intensity measure.{hint}")
+            )
         unit = part.unit or self._unit(part, measure, canonical_unit(answers.unit), notices)
         try:
             curves = to_curves(
@@ -121,28 +124,37 @@ class HazardFile:
             wanted = canonical_unit(answers.unit)
             if wanted in (None, curves.unit):
                 return curves
-            notice = f"The levels were converted from {curves.unit} to {wanted}."
+            notice = Caveat(
+                "converted-unit", f"The levels were converted from {curves.unit} to {wanted}."
+            )
             return replace(curves, notices=(*curves.notices, notice)).to_unit(wanted)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
     def _unit(
-        self, part: RawCurves, measure: str | None, given: str | None, notices: list[str]
+        self, part: RawCurves, measure: str | None, given: str | None, notices: list[Caveat]
     ) -> str | None:
         usual = part.usual_unit and (part.usual_unit if part.measure else customary_unit(measure))
         if given and usual and given != usual:
             notices.append(
-                f"{self.name} is read in {given}, though such files are usually in {usual}."
+                Caveat(
+                    "assumed-unit",
+                    f"{self.name} is read in {given}, though such files are usually in {usual}.",
+                )
             )
         elif usual and not given:
             notices.append(
-                f"{self.name} names no unit. It is read in {usual}, as is usual for its format."
+                Caveat(
+                    "assumed-unit",
+                    f"{self.name} names no unit. It is read in {usual}, as is usual for its "
+                    "format.",
+                )
             )
         elif not given:
-            notices.append(f"{self.name} names no unit for its levels.")
+            notices.append(Caveat("assumed-unit", f"{self.name} names no unit for its levels."))
         return given or usual
 
-    def _quantity(self, part: RawCurves, given: Quantity, notices: list[str]) -> Quantity:
+    def _quantity(self, part: RawCurves, given: Quantity, notices: list[Caveat]) -> Quantity:
         stated = part.quantity
         if stated == Quantity("probability") and given == UNKNOWN:
             raise InputError(
@@ -157,7 +169,10 @@ class HazardFile:
         if stated not in (UNKNOWN, Quantity("probability")):
             if given not in (UNKNOWN, stated):
                 notices.append(
-                    f"{self.name} says that it holds {stated}, so it is not read as {given}."
+                    Caveat(
+                        "overruled",
+                        f"{self.name} says that it holds {stated}, so it is not read as {given}.",
+                    )
                 )
             return stated
         if given != UNKNOWN:
@@ -166,7 +181,7 @@ class HazardFile:
             part.usual_quantity if part.usual_quantity != UNKNOWN else self._assume(part, notices)
         )
 
-    def _assume(self, part: RawCurves, notices: list[str]) -> Quantity:
+    def _assume(self, part: RawCurves, notices: list[Caveat]) -> Quantity:
         if looks_like_probabilities(part):
             raise InputError(
                 f"{self.name} does not say whether it holds annual rates or probabilities, and "
@@ -174,9 +189,12 @@ class HazardFile:
                 f"{_HOW_TO_GIVE_YEARS}, or confirm that they are rates with --annual-rates."
             )
         notices.append(
-            f"ASSUMED: {self.name} does not say what its numbers are, and they are read as annual "
-            f"rates of exceedance. If they are probabilities, give their time with "
-            f"{_HOW_TO_GIVE_YEARS}: for 50 years the rates are about 50 times smaller."
+            Caveat(
+                "assumed-rates",
+                f"ASSUMED: {self.name} does not say what its numbers are, and they are read as "
+                "annual rates of exceedance. If they are probabilities, give their time with "
+                f"{_HOW_TO_GIVE_YEARS}: for 50 years the rates are about 50 times smaller.",
+            )
         )
         return RATES
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.headings import measure_in
 from fragui.formats.hazard.raw import NotHazardError, Quantity, Reading, customary_unit
 from fragui.formats.hazard.site_rows import Axis, curves_by_row, find_axes
@@ -74,7 +75,9 @@ def _refuse_maps(table: Table, axes: list[Axis], comment: str) -> None:
         )
 
 
-def _kind_notices(kind: str | None) -> tuple[str, ...]:
+def _kind_notices(kind: str | None) -> tuple[Caveat, ...]:
     if kind in (None, "mean"):
         return ()
-    return (f"These are OpenQuake's {kind!r} curves, not its mean curves.",)
+    return (
+        Caveat("not-mean-hazard", f"These are OpenQuake's {kind!r} curves, not its mean curves."),
+    )

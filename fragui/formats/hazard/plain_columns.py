@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.column_roles import Roles, find_roles
 from fragui.formats.hazard.plain import cell_values, describe, gap_notices
 from fragui.formats.hazard.raw import RawCurves, Reading
@@ -35,7 +36,9 @@ def read(table: Table, name: str) -> Reading:
     return Reading("Plain table, a point in each row", parts)
 
 
-def _points(table: Table, roles: Roles, level: int, value: int) -> tuple[Floats, tuple[str, ...]]:
+def _points(
+    table: Table, roles: Roles, level: int, value: int
+) -> tuple[Floats, tuple[Caveat, ...]]:
     """One curve must be complete; of several side by side, some may be shorter."""
     several = len(roles.pairs) > 1
     columns = [cell_values(table, c, roles.headings[c], allow_missing=True) for c in (level, value)]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fragui.core.checks import Floats
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
 from fragui.formats.hazard.plain import cell_values, describe, gap_notices, rises_error
@@ -90,7 +91,7 @@ def _headings(
 
 def _orientation(
     table: Table, numbers: Floats, cells: Floats, on_top: Heading, in_cells: Heading
-) -> tuple[bool, Quantity, tuple[str, ...]]:
+) -> tuple[bool, Quantity, tuple[Caveat, ...]]:
     """Whether the cells are the levels, a quantity that was guessed, and a notice of any guess."""
     if on_top.quantity != UNKNOWN or in_cells.is_level:
         return True, UNKNOWN, ()
@@ -104,15 +105,29 @@ def _orientation(
             return (
                 True,
                 RETURN_PERIODS,
-                ("The numbers in the header are read as return periods in years.",),
+                (
+                    Caveat(
+                        "assumed-layout",
+                        "The numbers in the header are read as return periods in years.",
+                    ),
+                ),
             )
         if np.nanmax(sample) >= 100:
-            return False, RETURN_PERIODS, ("The cells are read as return periods in years.",)
+            return (
+                False,
+                RETURN_PERIODS,
+                (Caveat("assumed-layout", "The cells are read as return periods in years."),),
+            )
         raise rises_error(table, sample)
     if not on_top.is_level and roles_are_swapped(numbers, sample):
         return (
             True,
             UNKNOWN,
-            ("The cells are read as levels, as the header's numbers are too small to be.",),
+            (
+                Caveat(
+                    "assumed-layout",
+                    "The cells are read as levels, as the header's numbers are too small to be.",
+                ),
+            ),
         )
     return False, UNKNOWN, ()

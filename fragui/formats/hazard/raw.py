@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, InputError
+from fragui.core.notices import Caveat
 
 
 class NotHazardError(InputError):
@@ -70,7 +71,7 @@ class RawCurves:
     longitudes: Floats | None = None
     latitudes: Floats | None = None
     ranks: NDArray[np.intp] | None = None
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Reading:
 
     format: str
     parts: Sequence[RawCurves]
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
 
 
 def customary_unit(measure: str | None) -> str | None:

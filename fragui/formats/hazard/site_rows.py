@@ -8,6 +8,7 @@ from unicodedata import normalize
 import numpy as np
 
 from fragui.core.checks import Floats
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.plain import unread_notice
 from fragui.formats.hazard.raw import Quantity, RawCurves
 from fragui.formats.hazard.sites import SiteColumns
@@ -49,7 +50,7 @@ def find_axes(table: Table) -> list[Axis]:
     ]
 
 
-def unread_notices(table: Table) -> tuple[str, ...]:
+def unread_notices(table: Table) -> tuple[Caveat, ...]:
     """Name the columns of numbers that are neither on an axis nor known to describe a site."""
     known = SiteColumns.of(table).descriptive.union(*(axis.columns for axis in find_axes(table)))
     return unread_notice(table, [c for c in range(table.width) if c not in known])

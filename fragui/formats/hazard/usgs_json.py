@@ -12,6 +12,7 @@ import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.formats.documents import load_json
 from fragui.formats.hazard.headings import measure_in, quantity_in, unit_in
 from fragui.formats.hazard.raw import (
@@ -44,7 +45,11 @@ def read(source: Source) -> Reading:
     is_tool = any(key in found[0] for key in ("xvals", "xvalues"))
     notices = source.notices
     if len(totals) < len(found):
-        notices += ("The total curves were read, and not their parts by type of source.",)
+        notices += (
+            Caveat(
+                "not-read", "The total curves were read, and not their parts by type of source."
+            ),
+        )
     return Reading("USGS Unified Hazard Tool JSON" if is_tool else "nshmp-haz JSON", parts, notices)
 
 
@@ -80,10 +85,15 @@ def _curve(source: Source, context: Context, varying: list[str]) -> RawCurves:
         )
     if str(context.get("xlabel", "")).lower().startswith("magnitude"):
         raise NotHazardError(source.error("these are rates of earthquakes, not hazard curves."))
-    notices: tuple[str, ...] = ()
+    notices: tuple[Caveat, ...] = ()
     if levels.min() < 0 and levels.max() < 20:
         levels = np.array([float(f"{level:.12g}") for level in np.exp(levels)])
-        notices = ("The levels are stored as natural logarithms, and were converted back.",)
+        notices = (
+            Caveat(
+                "assumed-layout",
+                "The levels are stored as natural logarithms, and were converted back.",
+            ),
+        )
     measure = canonical_measure(context["imt"]) if isinstance(context.get("imt"), str) else None
     # The services label every axis "Ground Motion (g)", that of PGV included.
     unit = unit_in(str(context.get("xlabel", ""))) if measure != "PGV" else None

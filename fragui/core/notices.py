@@ -1,0 +1,90 @@
+"""Notices: what was assumed or left out, as text that carries a code."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Literal, Self
+
+#: docs/methods.md says what each means. A released code keeps its meaning.
+Code = Literal[
+    "ambiguous-measure",
+    "assumed-layout",
+    "assumed-measure",
+    "assumed-rates",
+    "assumed-unit",
+    "assumed-value",
+    "beta-u-cancels",
+    "converted-unit",
+    "crossing",
+    "differs-elsewhere",
+    "doubtful-input",
+    "example-data",
+    "example-hazard",
+    "extrapolated",
+    "fragility-falls",
+    "fragility-short",
+    "hazard-short",
+    "inexact-rule",
+    "lognormal-fit",
+    "matched-states",
+    "misfit",
+    "narrow-interval",
+    "no-result",
+    "not-converged",
+    "not-mean-hazard",
+    "not-read",
+    "not-written",
+    "other",
+    "overruled",
+    "poor-lognormal-fit",
+    "repaired",
+    "sampled-sites",
+    "stale",
+    "weak-data",
+    "written-differently",
+]
+
+
+class Caveat(str):
+    """One notice. It is its own text, and logic goes by its `code` and `subject`, not its words.
+
+    >>> caveat = Caveat("not-read", "Row 3 is set aside.").prefixed("Masonry: ")
+    >>> caveat, caveat.code
+    ('Masonry: Row 3 is set aside.', 'not-read')
+    """
+
+    code: Code
+    subject: str
+
+    def __new__(cls, code: Code, text: str, subject: str = "") -> Self:
+        caveat = super().__new__(cls, text)
+        caveat.code, caveat.subject = code, subject
+        return caveat
+
+    def __getnewargs__(self) -> tuple[Code, str, str]:  # type: ignore[override]
+        return self.code, str(self), self.subject
+
+    def prefixed(self, opening: str) -> "Caveat":
+        return Caveat(self.code, opening + self, self.subject)
+
+
+class Notice(UserWarning):
+    """Something that was assumed or left out, from a function that returns a bare number.
+
+    Its `code` is that of the same notice in a result's `notices`.
+    """
+
+    @property
+    def code(self) -> Code:
+        return getattr(self.args[0], "code", "other") if self.args else "other"
+
+
+def caveats(notices: Iterable[str]) -> tuple[Caveat, ...]:
+    """Return each notice once. Those that a caller wrote as plain text get the code "other"."""
+    distinct = dict.fromkeys(notices)
+    return tuple(text if isinstance(text, Caveat) else Caveat("other", text) for text in distinct)
+
+
+def warn(notices: Iterable[Caveat], depth: int = 1) -> None:
+    """Show notices as warnings, at the line that called the public function `depth` calls up."""
+    for notice in notices:
+        warnings.warn(Notice(notice), stacklevel=2 + depth)
