@@ -1,4 +1,4 @@
-"""How often 90% intervals hold the true median and β, over seeded simulations.
+"""How often 90% intervals hold the true median, β and failure rate, over seeded simulations.
 
 python benchmarks/fit_coverage.py
 """
@@ -6,6 +6,8 @@ python benchmarks/fit_coverage.py
 import numpy as np
 from scipy.special import ndtr
 
+from fragui import Fragility, InputError, demo, failure_rate
+from fragui.core.risk.uncertainty import sampled_rates
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
 
@@ -33,6 +35,47 @@ def buildings(random):
     return Observations.from_states(x, state)
 
 
+def ten_censored(random):
+    capacity = random.lognormal(np.log(MEDIAN), BETA, 10)
+    return Observations.from_capacities(np.minimum(capacity, 1.1), censored=capacity > 1.1)
+
+
+def specimens(random):
+    x = np.geomspace(0.38, 1.5, 20)
+    return Observations.from_counts(x, random.binomial(1, ndtr(np.log(x / MEDIAN) / BETA)))
+
+
+def four_stripes(random):
+    x = np.array([0.4, 0.6, 0.9, 1.4])
+    return Observations.from_counts(x, random.binomial(10, ndtr(np.log(x / MEDIAN) / BETA)), 10)
+
+
+def rate_coverage(simulate, runs):
+    """Return the runs with a fit, and the shares with the true rate inside and above the interval.
+
+    The last two shares are for percentiles over the fit's samples, for comparison.
+    """
+    site = demo.us_cities()["Los Angeles CA"]
+    truth, random, hits = (
+        failure_rate(Fragility(MEDIAN, BETA), site)[0],
+        np.random.default_rng(7),
+        [],
+    )
+    for _ in range(runs):
+        try:
+            fit = fit_fragility(simulate(random))
+        except InputError:
+            continue
+        found, curves = fit.rate_intervals(site, draws=400), fit.sample(400)
+        kept = np.isfinite(curves.medians[:, 0] * curves.betas[:, 0]) & (curves.medians[:, 0] > 0)
+        rates = sampled_rates(
+            curves.medians[kept, 0], curves.betas[kept, 0], site.levels, site.rates
+        )
+        bounds = (found.low[0, 0], found.high[0, 0]), np.quantile(rates, [0.05, 0.95])
+        hits.append([hit for low, high in bounds for hit in (low <= truth <= high, truth > high)])
+    return len(hits), np.mean(hits, axis=0)
+
+
 def coverage(simulate, method, runs, draws):
     """Return the share of runs that cover the median, β, and the curve at one intensity."""
     random, hits = np.random.default_rng(7), []
@@ -46,6 +89,11 @@ def coverage(simulate, method, runs, draws):
 
 
 if __name__ == "__main__":
+    print(f"{'Rate at Los Angeles':<20} fits inside  above   by percentiles")
+    for simulate in (ten_censored, specimens, four_stripes, few_capacities, stripes, buildings):
+        fits, shares = rate_coverage(simulate, 2 * RUNS)
+        print(f"{simulate.__name__:<20}{fits:5}{''.join(f'{s:7.1%}' for s in shares)}", flush=True)
+    print()
     print(f"{'':<28}median      β   band")
     for simulate in (stripes, few_capacities, truncated, buildings):
         default = "exact" if simulate is few_capacities else "profile"

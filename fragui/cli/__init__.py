@@ -5,9 +5,9 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
 
 from fragui._version import __version__
+from fragui.cli.parser import Parser
 from fragui.core.checks import InputError
 
 # Only the chosen command's module is imported, so that each starts quickly.
@@ -22,25 +22,19 @@ _COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See `{self.prog} --help`.")
-
-
 def _parse(arguments: list[str]) -> argparse.Namespace:
     if arguments and arguments[0] in _COMMANDS:
         name, *arguments = arguments
-        parser = _Parser(prog=f"fragui {name}", description=_COMMANDS[name], allow_abbrev=False)
+        parser = Parser(prog=f"fragui {name}", description=_COMMANDS[name])
     else:
         name = "serve"
-        parser = _Parser(
+        parser = Parser(
             prog="fragui",
             usage="fragui [options]\n       fragui COMMAND ...",
             description="A workbench for seismic fragility functions. Alone, it opens the app.",
             epilog="commands:\n"
             + "\n".join(f"  {command:<14}{purpose}" for command, purpose in _COMMANDS.items()),
             formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
         )
         parser.add_argument("--version", action="version", version=f"fragui {__version__}")
     command = import_module(f"fragui.cli.{name.replace('-', '_')}")

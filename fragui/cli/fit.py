@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from fragui.cli.fit_options import add_arguments as add_arguments
+from fragui.cli.hazard_options import load_hazard
 from fragui.cli.output import print_json, print_notices, print_table
 from fragui.core.checks import InputError, finite, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
+from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.fitting.bayes import update_fragility
 from fragui.fitting.fitter import NoFitError, fit_fragility
 from fragui.fitting.intensity import LognormalIntensity
@@ -45,7 +48,7 @@ def run(options: argparse.Namespace) -> None:
         data = {"kind": columns.kind, "columns": column_names(table, columns)}
         data |= {"measure": first.observations.measure, "unit": first.observations.unit}
         settings = {"method": first.method, "level": options.level}
-        print_json({**report.rows, **data, **settings}, report.notices)
+        print_json({**report.rows, **data, **settings}, report.notices, options)
         return
     print(f"Read {sum(data.size for data in groups):,} observations as {describe(table, columns)}.")
     scale = " in ".join(filter(None, (first.model.measure or "intensity", first.model.unit)))
@@ -56,6 +59,12 @@ def run(options: argparse.Namespace) -> None:
 def _check(options: argparse.Namespace) -> None:
     if options.prior and options.method:
         raise InputError("--method does not apply to a Bayesian update. Leave out one of the two.")
+    if options.prior_states and not options.prior:
+        raise InputError("--prior-states names the states of --prior MODEL. Give that too.")
+    if not options.hazard and (
+        options.site or options.annual_rates or options.poe_years is not None
+    ):
+        raise InputError("--site, --poe-years and --annual-rates describe --hazard. Give that too.")
     if options.intensity_sigma is not None and options.monte_carlo is None:
         raise InputError("--intensity-sigma serves --monte-carlo X. Give that too.")
     if options.monte_carlo is not None:
@@ -75,6 +84,7 @@ class _Report:
         self.notices: list[Caveat] = []
         self.rows: dict[str, list[_Row]] = {"fits": [], "unfitted": [], "goodness_of_fit": []}
         self.prior = _prior(options)
+        self._hazard: HazardCurves | None = None
 
     def add(self, observations: Observations) -> None:
         options, group = self.options, observations.group
@@ -101,6 +111,8 @@ class _Report:
         notices += [notice for test in tests for notice in test.notices]
         if options.monte_carlo is not None:
             notices += self._add_monte_carlo(fit)
+        if options.hazard:
+            notices += self._add_risk(fit)
         self.notices += [n if n in self.common else n.prefixed(_of(group, "")) for n in notices]
 
     def _keep(self, table: str, group: str | None, rows: list[_Row]) -> None:
@@ -113,7 +125,9 @@ class _Report:
             return fit_fragility(observations, method=options.method, **shared)
         median, beta = options.prior_uncertainty
         shared |= {"median_uncertainty": median, "beta_uncertainty": beta, "seed": options.seed}
-        return update_fragility(self.prior, observations, **shared)
+        return update_fragility(
+            self.prior, observations, prior_states=options.prior_states, **shared
+        )
 
     def _add_unbinned(self, rows: list[_Row], observations: Observations) -> None:
         try:
@@ -135,6 +149,30 @@ class _Report:
         )
         return study.notices
 
+    def _add_risk(self, fit: Fit) -> list[Caveat]:
+        options = self.options
+        if self._hazard is None:
+            # --unit is that of the observations. The curves are converted to the hazard's own.
+            own = argparse.Namespace(**vars(options) | {"unit": None})
+            self._hazard = load_hazard(options.hazard, own, measure=fit.model.measure)
+            self.common.update(self._hazard.notices)
+        found = fit.rate_intervals(
+            self._hazard, options.level, draws=options.draws, seed=options.seed
+        )
+        figures = {"rate": found.rates, "rate_low": found.low, "rate_high": found.high}
+        rows = [
+            {"state": state, "site": site}
+            | {key: rates[row, column] for key, rates in figures.items()}
+            for column, state in enumerate(fit.states)
+            for row, site in enumerate(self._hazard.names)
+        ]
+        self._keep("risk", fit.observations.group, rows)
+        last = len(fit.states) - 1
+        return [
+            *found.notices,
+            *found.against_rotation(last, fit.beta_u[last], PORTER_BASELINE["p"]),
+        ]
+
     def print(self) -> None:
         level, method = f"{100 * self.options.level:g}%", self.rows["fits"][0]["interval"]
         for row in self.rows["fits"]:
@@ -146,6 +184,11 @@ class _Report:
             _FIT_COLUMNS | dict.fromkeys(("median_range", "beta_range"), f"{level} interval"),
         )
         print(f"\nIntervals: {method}. βu is the standard error of ln(median).")
+        if self.options.hazard:
+            print(f"\nFailures a year, with their {level} interval:")
+            self._print("risk", {"rate": "Rate", "rate_low": "From", "rate_high": "To"})
+        else:
+            print("Rotating by βu keeps the failure rate. For its uncertainty, add --hazard.")
         if self.options.monte_carlo is not None:
             print(
                 f"\nProbability at {self.options.monte_carlo:g}, and its standard deviation from:"
@@ -158,14 +201,15 @@ class _Report:
             self._print("goodness_of_fit", {"statistic": row["test"], "p_value": "p-value"})
         if self.notices:
             print()
-        print_notices(self.notices)
+        print_notices(self.notices, self.options)
 
     def _print(self, table: str, titles: dict[str, str]) -> None:
         rows = self.rows[table]
         labels = {"group": "Group"} if rows[0]["group"] is not None else {}
-        shown = labels | {"state": "State"} | {k: t for k, t in titles.items() if k in rows[0]}
+        labels |= {"state": "State"} | ({"site": "Site"} if "site" in rows[0] else {})
+        shown = labels | {k: t for k, t in titles.items() if k in rows[0]}
         cells = [[row[key] for key in shown] for row in rows]
-        print_table(list(shown.values()), cells, labels=len(labels) + 1)
+        print_table(list(shown.values()), cells, labels=len(labels))
 
 
 _FIT_COLUMNS = {

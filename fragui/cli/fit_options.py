@@ -2,6 +2,7 @@
 
 import argparse
 
+from fragui.cli.hazard_options import add_hazard_options
 from fragui.cli.output import add_json_flag
 from fragui.fitting.fitter import METHODS
 from fragui.fitting.result import INTERVALS
@@ -46,6 +47,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--prior", metavar="MODEL", help="update this curve: a fragility file, or MEDIAN,BETA")
     add("--id", help="the model to take from the prior's file")
     add(
+        "--prior-states",
+        type=_names,
+        metavar="A,B,…",
+        help="the prior's state for each observed one",
+    )
+    add(
         "--prior-uncertainty",
         type=float,
         nargs=2,
@@ -58,7 +65,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     methods = list(dict.fromkeys(name for names in INTERVALS.values() for name in names))
     add("--level", type=float, default=0.9, help="the intervals' confidence level (0.9)")
     add("--interval", choices=methods, metavar="NAME", help=", ".join(methods))
+    add("--hazard", metavar="HAZARD", help="hazard curves: adds each failure rate and its interval")
     add("--monte-carlo", type=float, metavar="X", help="draw the intensities; report at X")
     add("--intensity-sigma", type=float, metavar="S", help="draw them with this log deviation")
     add("--draws", type=int, default=1000, metavar="N", help="the number of refits (1000)")
     add("--seed", type=int, default=0, metavar="N", help="the seed of all draws (0)")
+
+    add_hazard_options(parser, scale=False)

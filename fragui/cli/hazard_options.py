@@ -9,18 +9,20 @@ from fragui.formats.hazard.file import Answers
 from fragui.formats.hazard.reader import open_hazard
 
 
-def add_hazard_options(parser: argparse.ArgumentParser, *, sites: bool = True) -> None:
+def add_hazard_options(parser: argparse.ArgumentParser, *, scale: bool = True) -> None:
+    """Add the flags. Without `scale`, the command has a --measure and a --unit of its own."""
     group = parser.add_argument_group("reading hazard curves")
-    group.add_argument(
-        "--measure",
-        metavar="M",
-        help="such as PGA or 'SA(1.0)': chooses among a file's measures, or names its only one",
-    )
-    group.add_argument(
-        "--unit",
-        metavar="U",
-        help="such as g or m/s2: the levels' unit if the file states none, else one to convert to",
-    )
+    if scale:
+        group.add_argument(
+            "--measure",
+            metavar="M",
+            help="such as 'SA(1.0)': chooses among a file's measures, or names its only one",
+        )
+        group.add_argument(
+            "--unit",
+            metavar="U",
+            help="such as g: the levels' unit if the file states none, else one to convert to",
+        )
     numbers = group.add_mutually_exclusive_group()
     numbers.add_argument(
         "--poe-years",
@@ -33,10 +35,9 @@ def add_hazard_options(parser: argparse.ArgumentParser, *, sites: bool = True) -
         action="store_true",
         help="a file that does not say so holds annual rates of exceedance",
     )
-    if sites:
-        group.add_argument(
-            "--site", action="append", metavar="NAME", help="use only this site; may be repeated"
-        )
+    group.add_argument(
+        "--site", action="append", metavar="NAME", help="use only this site; may be repeated"
+    )
 
 
 def answers(options: argparse.Namespace, measure: str | None = None) -> Answers:
@@ -46,7 +47,7 @@ def answers(options: argparse.Namespace, measure: str | None = None) -> Answers:
 
 
 def chosen_sites(curves: HazardCurves, options: argparse.Namespace) -> HazardCurves:
-    return curves[options.site] if options.site else curves
+    return curves[list(dict.fromkeys(options.site))] if options.site else curves
 
 
 def load_hazard(

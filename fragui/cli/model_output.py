@@ -95,11 +95,11 @@ def write_and_report(
         pivots = (
             {"pivots": dict(zip(models.ids, models.pivots, strict=True))} if models.pivots else {}
         )
-        print_json({"output": options.output, **models_json(written), **pivots}, notices)
+        print_json({"output": options.output, **models_json(written), **pivots}, notices, options)
     else:
         print_first()
         print_table([f"Wrote {options.output}: {_count(written)} ({written.format})."], [])
-        print_notices(notices)
+        print_notices(notices, options)
 
 
 def _count(models: FragilityModels) -> str:

@@ -28,8 +28,10 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def print_json(result: Mapping[str, Any], notices: Iterable[Caveat]) -> None:
-    distinct = caveats(notices)
+def print_json(
+    result: Mapping[str, Any], notices: Iterable[Caveat], options: argparse.Namespace
+) -> None:
+    distinct = caveats([*options.notices, *notices])
     told = {"notices": distinct, "notice_codes": [notice.code for notice in distinct]}
     print(json.dumps(_strict({**result, **told}), allow_nan=False))
 
@@ -57,6 +59,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, labels:
         print("  ".join(cells).rstrip())
 
 
-def print_notices(notices: Iterable[Caveat]) -> None:
-    for notice in dict.fromkeys(notices):
+def print_notices(notices: Iterable[Caveat], options: argparse.Namespace) -> None:
+    for notice in caveats([*options.notices, *notices]):
         print(f"Notice: {_printable(notice)}")

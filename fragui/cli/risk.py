@@ -24,13 +24,14 @@ from fragui.core.risk.demand import (
     Demand,
     PowerLawDemand,
     is_response,
+    may_need_demand,
     missing_demand,
-    needs_demand,
 )
 from fragui.core.risk.loss import expected_loss
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.sources import SourceRisk, different_places
 from fragui.core.risk.target import solve_medians
+from fragui.core.risk.totals import without_totals
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.core.rules import RULES
 from fragui.formats.demand import read_demand
@@ -114,6 +115,8 @@ def run(options: argparse.Namespace) -> None:
     model = read_fragility(options.model, measure=measure).select(options.id)
     wanted = (demand or model).measure
     hazard = load_hazard(options.hazard, options, measure=None if is_response(wanted) else wanted)
+    if options.sources:
+        hazard = without_totals(hazard)
     if options.beta_u is not None:
         model = model.rotate(
             options.beta_u, PORTER_BASELINE["p"] if options.p is None else options.p
@@ -127,10 +130,10 @@ def run(options: argparse.Namespace) -> None:
     if options.sources:
         _add_total(results, model, hazard, options.years)
     if options.json:
-        print_json(_document(results, model, hazard, options), results.notices)
+        print_json(_document(results, model, hazard, options), results.notices, options)
     else:
         _print(results, model, hazard, options.years)
-        print_notices(results.notices)
+        print_notices(results.notices, options)
 
 
 def _check_flags(options: argparse.Namespace) -> None:
@@ -164,7 +167,7 @@ def _results(rates: Floats, in_state: Floats, years: float, notices: list[Caveat
 
 
 def _direct(model: DamageStates, hazard: HazardCurves, options: argparse.Namespace) -> _Results:
-    if needs_demand(model, hazard):
+    if may_need_demand(model, hazard):
         raise missing_demand(model, hazard, "add --demand or --demand-table")
     risk = DamageRisk(model, hazard, years=options.years, rule=options.rule or "exact")
     results = _results(risk.rates, risk.state_probabilities, risk.years, list(risk.notices))

@@ -6,13 +6,14 @@ from typing import Any
 
 from fragui.cli.hazard_options import add_hazard_options, chosen_sites, load_hazard
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
+from fragui.cli.parser import by_name
 from fragui.core.bias import ERROR_MEASURES, format_error
 from fragui.core.checks import InputError
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.rotation_effect import PORTER_BASELINE, SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
-from fragui.demo.cities import us_cities
+from fragui.demo.cities import NOT_FOR_DESIGN, us_cities
 
 _INPUTS = {
     "median": "the median, in the hazard's unit",
@@ -59,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
     fragility = Fragility(options.median, options.beta)
     hazard = _hazard(options)
     effect = RotationEffect(fragility, hazard, beta_u=options.beta_u, p=options.p)
-    ranges = {name.replace("-", "_"): (low, high) for name, low, high in options.range}
+    ranges = by_name([(name, (low, high)) for name, low, high in options.range], "--range")
     tornadoes = effect.tornadoes(ranges)
     sites = zip(
         hazard.names,
@@ -70,9 +71,10 @@ def run(options: argparse.Namespace) -> None:
         strict=True,
     )
     if options.json:
-        print_json(_as_json(effect, sites, tornadoes), effect.notices)
+        print_json(_as_json(effect, sites, tornadoes), effect.notices, options)
     else:
         _print_tables(effect, sites, tornadoes["ar"])
+        print_notices([*[NOT_FOR_DESIGN] * (not options.hazard), *effect.notices], options)
 
 
 def _as_json(effect: RotationEffect, sites: Any, tornadoes: dict[str, Tornado]) -> dict[str, Any]:
@@ -118,4 +120,3 @@ def _print_tables(effect: RotationEffect, sites: Any, tornado: Tornado) -> None:
     print(f"\n{effect.summary}")
     if effect.unbiased_p is not None:
         print(f"The pivot that keeps the average rate is p* = {effect.unbiased_p:.4g}.")
-    print_notices(effect.notices)

@@ -13,6 +13,8 @@ import webbrowser
 from typing import Any
 
 from fragui._files import ASSETS
+from fragui.cli.hosts import address_of, checked_hosts, origins, refuse_other_hosts
+from fragui.cli.output import print_notices
 from fragui.core.checks import InputError
 
 _FIRST_PORT = 5006
@@ -127,7 +129,7 @@ def run(options: argparse.Namespace) -> None:
         if options.address in ("127.0.0.1", "0.0.0.0")
         else [options.address]
     )
-    hosts = [name if ":" in name else f"{name}:{port}" for name in (*options.host, *own)]
+    hosts = checked_hosts([*options.host, *own], port)
 
     # Bokeh's checks for an app's authors would delay every new tab.
     os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")
@@ -135,6 +137,7 @@ def run(options: argparse.Namespace) -> None:
     # What is imported lives for ever, so the collector need not walk it: not now, which takes a
     # tenth of the start, nor later, which would stall a drag.
     gc.disable()
+    from bokeh.settings import settings
     from panel.io.server import get_server
 
     from fragui.app import create_app
@@ -147,7 +150,7 @@ def run(options: argparse.Namespace) -> None:
         {"/": lambda: create_app(upload)},
         port=port,
         address=options.address,
-        websocket_origin=hosts,
+        websocket_origin=origins(hosts),
         # An upload travels as one message, a third larger than the file.
         websocket_max_message_size=upload * 1_360_000,
         # Signed, so that a link cannot name a session and put two visitors in it.
@@ -157,9 +160,11 @@ def run(options: argparse.Namespace) -> None:
         **login,
     )
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
-    url = f"http://{hosts[0]}/"
+    refuse_other_hosts(server._tornado, [*hosts, *settings.allowed_ws_origin()])
+    url = address_of(next(host for host in hosts if "*" not in host))
     server.start()
     print(f"fragui is running at {url} (Ctrl-C stops it)", flush=True)
+    print_notices((), options)
     if not options.no_browser:
         # A text-mode browser would not return, and the server would never answer it.
         threading.Thread(target=_open_browser, args=(url,), daemon=True).start()

@@ -33,10 +33,10 @@ def run(options: argparse.Namespace) -> None:
         _show_hazard(_as_hazard(source, refusal), options)
         return
     if options.json:
-        print_json(models_json(models), models.notices)
+        print_json(models_json(models), models.notices, options)
     else:
         print_models(models)
-        print_notices(models.notices)
+        print_notices(models.notices, options)
 
 
 def _as_hazard(source: Source, as_fragility: NotFragilityError) -> HazardFile:
@@ -59,14 +59,14 @@ def _show_hazard(file: HazardFile, options: argparse.Namespace) -> None:
     notices = [notice for curves in dict(found) for notice in curves.notices]
     if options.json:
         listed = [_curve_json(curves, site) for curves, site in found]
-        print_json({"kind": "hazard", "format": file.format, "curves": listed}, notices)
+        print_json({"kind": "hazard", "format": file.format, "curves": listed}, notices, options)
         return
     print(f"{len(found):,} hazard curve{'s' if len(found) > 1 else ''} ({file.format})\n")
     if len(found) == 1:
         _print_points(*found[0])
     else:
         _print_summary(found)
-    print_notices(notices)
+    print_notices(notices, options)
 
 
 def _curve_json(curves: HazardCurves, site: int) -> dict[str, Any]:

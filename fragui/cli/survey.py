@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
+from fragui.cli.parser import by_name
 from fragui.core.checks import InputError, finite, listing
 from fragui.core.notices import Caveat
 from fragui.formats.output import write_table
@@ -73,18 +74,22 @@ def run(options: argparse.Namespace) -> None:
     table, motion, about, notices = (_fixed if options.fixed else _bayesian)(survey, options)
     if options.ground_motion:
         damage = survey.buildings[["class", "state"]]
+        if damage.index[-1] >= len(damage):  # Rows were left out, so position no longer tells.
+            damage = damage.assign(building=damage.index + 1)
         write_table(options.ground_motion, motion.join(damage), overwrite=options.overwrite)
     sizes = {"buildings": len(survey.buildings), "stations": len(survey.stations)}
     if options.json:
         labels = {"measure": survey.measure, "unit": survey.unit}
-        print_json({"parameters": table.to_dict("records"), **labels, **sizes, **about}, notices)
+        print_json(
+            {"parameters": table.to_dict("records"), **labels, **sizes, **about}, notices, options
+        )
         return
     method = "Fixed intensities" if options.fixed else "Bayesian fit"
     unit = f", medians in {survey.unit}" if survey.unit else ""
     print(f"{method}: {sizes['buildings']:,} buildings on {survey.measure}{unit}")
     table = table.drop(columns=["ess", "rhat"]) if options.fixed else table.astype({"ess": int})
     print_table(list(table.columns), table.itertuples(index=False), labels=2)
-    print_notices(notices)
+    print_notices(notices, options)
 
 
 _Result = tuple[pd.DataFrame, pd.DataFrame, dict[str, Any], tuple[Caveat, ...]]
@@ -150,7 +155,7 @@ def _pairs(settings: list[str] | None, flag: str) -> dict[str, str]:
         if "=" not in setting:
             raise InputError(f"{flag} takes a name, = and a value, but got {setting!r}.")
     pairs = (setting.split("=", 1) for setting in settings or ())
-    return {name.strip().replace("-", "_"): value.strip() for name, value in pairs}
+    return by_name([(name, value.strip()) for name, value in pairs], flag)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:

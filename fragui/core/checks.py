@@ -48,8 +48,18 @@ def fraction(value: Any, what: str) -> float:
     return number
 
 
+def refuse_masked(values: Any, what: str) -> None:
+    rows = values if isinstance(values, list | tuple) and len(values) < 10_000 else [values]
+    if count := sum(int(np.ma.count_masked(row)) for row in rows if np.ma.isMaskedArray(row)):
+        raise InputError(
+            f"{what} have {count:,} masked value{'s' * (count > 1)}, which cannot be left out "
+            "here. Remove them, with all that belongs to them, or fill them in."
+        )
+
+
 def float_array(values: ArrayLike, what: str) -> Floats:
     """Return a copy of `values` as floats, so that the caller's array stays the caller's."""
+    refuse_masked(values, what)
     try:
         return np.array(values, dtype=float)
     except (TypeError, ValueError):

@@ -1,9 +1,9 @@
 """The fragility functions of one asset, a curve for each damage state."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,14 @@ from numpy.typing import ArrayLike
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.crossings import Crossing, find_crossings
 from fragui.core.fragility import Fragility
+from fragui.core.labels import in_order_of, match_states
+from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat, caveats
 from fragui.core.tabulated import TabulatedFragility
 
 Curve = Fragility | TabulatedFragility
+AnyModel = TypeVar("AnyModel", bound="Curve | DamageStates")
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class DamageStates:
     _: KW_ONLY
     id: str = ""
     notices: tuple[Caveat, ...] = ()
+    # Cells of a pelicun table that fragui does not apply, and hands back when it writes one.
+    _pelicun: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         states = tuple(self.states)
@@ -59,12 +64,17 @@ class DamageStates:
                     f"The damage states of one model must share a measure, but there are both "
                     f"{measure} and {state.measure}. Make a model for each."
                 )
+        notices = list(self.notices)
+        if unit not in (None, "g") and not all(state.unit for state in states):
+            notices.append(
+                Caveat("assumed-unit", f"The states that name no unit are taken to be in {unit}.")
+            )
         vars(self).update(
             states=tuple(
-                replace(state.to_unit(unit), measure=measure, name=state.name or f"DS{number}")
+                replace(in_unit(state, unit), measure=measure, name=state.name or f"DS{number}")
                 for number, state in enumerate(states, 1)
             ),
-            notices=caveats(self.notices),
+            notices=caveats(notices),
         )
 
     @property
@@ -92,6 +102,7 @@ class DamageStates:
             raise InputError(f"There is no state {key!r}. Choose from {listing(self.names, 8)}.")
         return self.states[self.names.index(key)]
 
+    @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
         """Return the probability of reaching each state, with the states on the last axis."""
         return np.stack([state.probability(intensity, unit=unit) for state in self], axis=-1)
@@ -125,13 +136,17 @@ class DamageStates:
             notices=(*self.notices, *(fit.notice for fit in fits.values())),
         )
 
-    def rotate(self, beta_u: float, p: float | Sequence[float] = 0.2) -> "DamageStates":
+    def rotate(
+        self, beta_u: float, p: float | Sequence[float] | Mapping[str, float] = 0.2
+    ) -> "DamageStates":
         """Rotate every state about its own percentile `p`; see `Fragility.rotate`.
 
-        `p` may also list a pivot for each state. Tables are first replaced by fitted lognormals.
-        The notices tell of those fits, and of curves that cross only after the rotation.
+        `p` may also give a pivot for each state, in order or by name. Tables are first replaced by
+        fitted lognormals. The notices tell of those fits, and of curves that cross only after the
+        rotation.
         """
-        pivots: Any = p if np.ndim(p) else [p] * len(self)
+        given = in_order_of(self.names, p, "pivots", "states", match_states)
+        pivots: Any = given if np.ndim(given) else [given] * len(self)
         if len(pivots) != len(self):
             raise InputError(f"Give one pivot p, or one for each of the {len(self)} states.")
         fitted = self.to_lognormal()
@@ -139,6 +154,14 @@ class DamageStates:
             fitted, states=[fitted[i].rotate(beta_u, pivot) for i, pivot in enumerate(pivots)]
         )
         return replace(rotated, notices=(*rotated.notices, *new_crossings(self, rotated)))
+
+
+def in_unit(model: AnyModel, unit: str | None) -> AnyModel:
+    """Return `model.to_unit(unit)` without a warning, for callers that tell what they assume."""
+    if isinstance(model, DamageStates):
+        return replace(model, states=[in_unit(state, unit) for state in model])
+    converted: Any = replace(model, unit=unit) if unit and not model.unit else model.to_unit(unit)
+    return converted  # type: ignore[no-any-return]
 
 
 def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]:

@@ -8,7 +8,12 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fragui.core.checks import InputError, fraction, intensities, non_negative, positive
-from fragui.core.measures import canonical_measure, canonical_unit, unit_factor
+from fragui.core.masks import keeps_mask
+from fragui.core.measures import (
+    checked_scale,
+    factor_from,
+    factor_to,
+)
 from fragui.core.rotation import BETA, MEDIAN, combined_beta, median_factor
 
 _LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")
@@ -54,8 +59,7 @@ class Fragility:
         vars(self).update(
             median=positive(self.median, MEDIAN),
             beta=positive(self.beta, BETA),
-            measure=canonical_measure(self.measure),
-            unit=canonical_unit(self.unit),
+            **checked_scale(self.measure, self.unit),
             **{name: non_negative(value, name) for name, value in self._limits().items()},
         )
         lowest = self.min_intensity or 0.0
@@ -67,9 +71,10 @@ class Fragility:
     def _limits(self) -> dict[str, float]:
         return {name: value for name in _LIMITS if (value := getattr(self, name)) is not None}
 
+    @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Any:
         """Return the probability of failure at each intensity, given in `unit` or the curve's."""
-        x = intensities(intensity) * unit_factor(unit, self.unit)
+        x = intensities(intensity) * factor_from(unit, self, self.median)
         held = np.clip(x, self.min_intensity or 0.0, self.max_intensity or np.inf)
         with np.errstate(divide="ignore"):
             lognormal = ndtr(np.log(held / self.median) / self.beta)
@@ -96,10 +101,10 @@ class Fragility:
         )
 
     def to_unit(self, unit: str | None) -> "Fragility":
-        """Return the same curve in another unit. A curve without a unit is taken to be in it."""
+        """Return it in another unit. One without a unit is taken to be in it, with a `Notice`."""
         if unit is None or unit == self.unit:
             return self
-        factor = unit_factor(self.unit, unit)
+        factor = factor_to(unit, self, self.median)
         limits: dict[str, Any] = {name: value * factor for name, value in self._limits().items()}
         return replace(self, median=self.median * factor, unit=unit, **limits)
 

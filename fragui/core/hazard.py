@@ -10,7 +10,12 @@ from numpy.typing import ArrayLike
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, float_array, frozen, listing, positive
 from fragui.core.hazard_checks import clean_curves
-from fragui.core.measures import canonical_measure, canonical_unit, unit_factor, with_unit
+from fragui.core.labels import aligned, in_order_of, labels_of
+from fragui.core.measures import (
+    checked_scale,
+    factor_to,
+    with_unit,
+)
 from fragui.core.notices import Caveat, caveats
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")
@@ -61,23 +66,35 @@ class HazardCurves:
     notices: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
+        self._pair_by_labels()
         levels = float_array(self.levels, "Hazard levels")
         rates = np.atleast_2d(_own_rates(self.rates))
         _check_shapes(levels, rates)
         names = _site_names(self.names, len(rates))
-        unit = canonical_unit(self.unit)
-        levels, rates, repairs = clean_curves(levels, rates, names, unit)
+        scale = checked_scale(self.measure, self.unit)
+        levels, rates, repairs = clean_curves(levels, rates, names, scale["unit"])
         if levels.ndim == 2 and (levels == levels[0]).all():
             levels = levels[0]
         vars(self).update(
             levels=frozen(levels),
             rates=frozen(rates),
             names=names,
-            measure=canonical_measure(self.measure),
-            unit=unit,
+            **scale,
             notices=caveats([*self.notices, *repairs]),
             **{key: _per_site(values, key, len(rates)) for key, values in self._extras().items()},
         )
+
+    def _pair_by_labels(self) -> None:
+        """Put pandas' rows in the order of the levels, for one site, or else of the sites."""
+        if getattr(self.rates, "ndim", 0) == 1:
+            vars(self).update(aligned(levels=self.levels, rates=self.rates))
+            return
+        by_site = aligned(rates=self.rates, names=self.names, **self._extras())
+        names = by_site["names"]
+        for key, values in by_site.items():
+            if (labels := labels_of(values)) and key != "names" and set(labels) & set(names):
+                by_site[key] = in_order_of(list(names), values, key, "sites")
+        vars(self).update(by_site)
 
     def _extras(self) -> dict[str, Any]:
         return {key: values for key in _PER_SITE if (values := getattr(self, key)) is not None}
@@ -99,6 +116,8 @@ class HazardCurves:
         )
 
     def _positions(self, key: Any) -> np.ndarray:
+        if labels_of(key) and getattr(key, "dtype", None) == np.bool_:
+            key = in_order_of(self.names, key, "choices", "sites")
         if not isinstance(key, slice):
             key = np.atleast_1d(key)
             if key.size == 0:
@@ -134,8 +153,8 @@ class HazardCurves:
         return found
 
     def to_unit(self, unit: str) -> "HazardCurves":
-        """Return the same curves in another unit. Curves without a unit are taken to be in it."""
-        return replace(self, levels=self.levels * unit_factor(self.unit, unit), unit=unit)
+        """Return them in another unit. Without one, they are taken to be in it, with a `Notice`."""
+        return replace(self, levels=self.levels * factor_to(unit, self), unit=unit)
 
     def __repr__(self) -> str:
         span = f"{self.levels.min():g} to {with_unit(self.levels.max(), self.unit)}"
@@ -147,7 +166,7 @@ class HazardCurves:
 
 def _own_rates(rates: ArrayLike) -> Floats:
     """Copy the rates unless nobody can change them: those of a national grid take 100 MB."""
-    if isinstance(rates, np.ndarray) and rates.dtype == float:
+    if type(rates) is np.ndarray and rates.dtype == float:
         owner = rates if rates.base is None else rates.base
         if isinstance(owner, np.ndarray) and owner.flags.owndata and not owner.flags.writeable:
             return rates

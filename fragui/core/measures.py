@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from typing import Protocol
+from functools import lru_cache
+from typing import Any, Protocol
 
 from fragui.core.checks import InputError
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, warn
 
 _GRAVITY = 9.80665
 
@@ -15,10 +16,16 @@ _UNITS = {
     "%g": ("acceleration", _GRAVITY / 100),
     "m/s2": ("acceleration", 1.0),
     "cm/s2": ("acceleration", 0.01),
+    "mm/s2": ("acceleration", 0.001),
+    "mg": ("acceleration", _GRAVITY / 1000),
     "in/s2": ("acceleration", 0.0254),
     "ft/s2": ("acceleration", 0.3048),
     "m/s": ("velocity", 1.0),
     "cm/s": ("velocity", 0.01),
+    "mm/s": ("velocity", 0.001),
+    "km/h": ("velocity", 1 / 3.6),
+    "mph": ("velocity", 0.44704),
+    "g·s": ("velocity", _GRAVITY),
     "in/s": ("velocity", 0.0254),
     "ft/s": ("velocity", 0.3048),
     "m": ("length", 1.0),
@@ -35,6 +42,13 @@ _UNIT_ALIASES = {
     "pctg": "%g",
     "mps2": "m/s2",
     "cmps2": "cm/s2",
+    "mmps2": "mm/s2",
+    "mmps": "mm/s",
+    "kine": "cm/s",
+    "kph": "km/h",
+    "kmph": "km/h",
+    "km/hr": "km/h",
+    **dict.fromkeys(("g-s", "g*s", "g.s", "gs"), "g·s"),
     "inps2": "in/s2",
     "inchps2": "in/s2",
     "ftps2": "ft/s2",
@@ -52,12 +66,17 @@ _UNIT_ALIASES = {
     "unitless": "ratio",
     "percent": "%",
 }
+#: Hazus and IN-CORE call this PGD too, but here, as in OpenQuake, PGD is the peak displacement.
+GROUND_DEFORMATION = "Permanent Ground Deformation"
 _MEASURE_ALIASES = {
     "pga": "PGA",
     "peakgroundacceleration": "PGA",
     "pgv": "PGV",
     "peakgroundvelocity": "PGV",
     "pgd": "PGD",
+    "peakgrounddisplacement": "PGD",
+    "permanentgrounddeformation": GROUND_DEFORMATION,
+    "permanentgrounddisplacement": GROUND_DEFORMATION,
     "mmi": "MMI",
     "modifiedmercalliintensity": "MMI",
     "peakflooracceleration": "Peak Floor Acceleration",
@@ -67,6 +86,25 @@ _MEASURE_ALIASES = {
     "peakroofdriftratio": "Peak Roof Drift Ratio",
     "roofdriftratio": "Peak Roof Drift Ratio",
 }
+# The units that OpenQuake fixes, which for ground motion are also the USGS's.
+_CUSTOMARY_UNITS = {
+    r"(pga|(avg_?)?sa(_?avg|t)?)(?![a-z]).*": "g",
+    r"pgv|fiv3\(.*\)": "cm/s",
+    r"pgd|sdi\(.*\)": "cm",
+    "ia": "m/s",
+    "cav": "g·s",
+    "lsd": "m",
+    "ash": "mm",
+}
+# Of the measures that have no such unit.
+_DIMENSIONS = {
+    "(peak )?(floor|spectral) acceleration": "acceleration",
+    "(peak )?(floor|spectral) velocity": "velocity",
+    f"(peak )?(floor|spectral) displacement|{GROUND_DEFORMATION}": "length",
+    ".* drift ratio|mmi": "ratio",
+}
+# In g. No structure has a median below this, but a median in g that is taken for cm/s² does.
+_WEAKEST_MEDIAN = 0.02
 _PERIOD = r"(\d+(?:[.p_]\d+)?|\.\d+)(?:s|sec|seconds?)?"
 _SPECTRAL = (
     # Sa(T1) is at the structure's first period, and sa03 may mean 0.3 s or 3 s: neither matches.
@@ -138,18 +176,94 @@ def unit_factor(source: str | None, target: str | None) -> float:
     )
 
 
+def _looked_up(table: dict[str, str], measure: str | None) -> str | None:
+    found = (value for name, value in table.items() if re.fullmatch(name, measure or "", re.I))
+    return next(found, None)
+
+
+def customary_unit(measure: str | None) -> str | None:
+    """Return the unit in which OpenQuake gives a measure. NRML 0.5 has no place for another."""
+    return _looked_up(_CUSTOMARY_UNITS, measure)
+
+
+def dimension_of(unit: str | None) -> str | None:
+    """Return "acceleration", "velocity", "length" or "ratio"; None for an unknown unit."""
+    return _UNITS[unit][0] if unit in _UNITS else None
+
+
+@lru_cache(maxsize=256)
+def _dimension_for(measure: str | None) -> str | None:
+    return dimension_of(customary_unit(measure)) or _looked_up(_DIMENSIONS, measure)
+
+
+def unit_fits(measure: str | None, unit: str | None) -> bool:
+    """Tell whether a measure can be in this unit. What fragui does not know may be."""
+    needed = _dimension_for(canonical_measure(measure))
+    # A ratio converts to no ground motion, so it can do no harm.
+    return needed is None or dimension_of(canonical_unit(unit)) in (None, "ratio", needed)
+
+
+def checked_scale(measure: str | None, unit: str | None, prefix: str = "") -> dict[str, Any]:
+    """Return the `measure` and the `unit` in their one spelling, if they go together."""
+    measure, unit = canonical_measure(measure), canonical_unit(unit)
+    if not unit_fits(measure, unit):
+        needed = _dimension_for(measure)
+        usual = customary_unit(measure) or next(u for u in _UNITS if dimension_of(u) == needed)
+        remedy = "give no unit" if needed == "ratio" else f"give its unit, such as {usual}"
+        raise InputError(
+            f"{measure} cannot be in {unit}, which is a unit of {dimension_of(unit)}. Correct the "
+            f"measure, or {remedy}."
+        )
+    return {f"{prefix}measure": measure, f"{prefix}unit": unit}
+
+
+def factor_to(unit: str | None, measured: Measured, median: float | None = None) -> float:
+    """Return what turns `measured`'s intensities into `unit`. If it names none, that is assumed.
+
+    The assumption warns unless the unit is the customary one, and is refused if it would give a
+    fragility a `median` that nothing has.
+    """
+    if measured.unit is not None or unit is None:
+        return unit_factor(measured.unit, unit)
+    unit = checked_scale(measured.measure, unit)["unit"]
+    if unit in (None, customary_unit(measured.measure) or "g"):
+        return 1.0
+    is_shaking = dimension_of(unit) == "acceleration"
+    if median and is_shaking and median * unit_factor(unit, "g") < _WEAKEST_MEDIAN:
+        raise InputError(
+            f"The curve names no unit, so nothing can be converted to or from {unit}, and "
+            f"{with_unit(median, unit)} is no likely median. Give the curve its unit (unit=)."
+        )
+    warn([Caveat("assumed-unit", f"The curve names no unit; it is taken to be in {unit}.")])
+    return 1.0
+
+
+def factor_from(unit: str | None, measured: Measured, median: float) -> float:
+    """Return what turns intensities in `unit` into `measured`'s own; see `factor_to`."""
+    return unit_factor(unit, measured.unit) if measured.unit else factor_to(unit, measured, median)
+
+
 def same_measure(first: str | None, second: str | None) -> bool:
     """Tell whether two canonical measures agree. An unstated one agrees with any."""
     return first is None or second is None or _squeezed(first) == _squeezed(second)
+
+
+def serves(hazard: Measured, measure: str | None) -> bool:
+    """Tell whether hazard curves can be on a fragility's measure."""
+    is_open = measure == GROUND_DEFORMATION and hazard.measure == "PGD"
+    codes = (notice.code for notice in getattr(hazard, "notices", ()))
+    return same_measure(measure, hazard.measure) or (is_open and "ambiguous-measure" in codes)
 
 
 def require_same_measure(
     fragility: Measured, hazard: Measured, what: str = "fragility"
 ) -> tuple[Caveat, ...]:
     """Refuse a fragility and a hazard on different measures, and return what had to be assumed."""
-    if not same_measure(fragility.measure, hazard.measure):
+    if not serves(hazard, fragility.measure):
+        both = {fragility.measure, hazard.measure} == {"PGD", GROUND_DEFORMATION}
         raise InputError(
-            f"The fragility is on {fragility.measure} but the hazard is on {hazard.measure}, so "
+            f"The {what} is on {fragility.measure} but the hazard is on {hazard.measure}"
+            f"{' (PGD is the peak ground displacement)' * both}, so "
             f"they give no failure rate. Use hazard curves for {fragility.measure}, or a "
             f"fragility on {hazard.measure}."
         )
@@ -161,6 +275,14 @@ def require_same_measure(
                 f"The hazard names no measure; it is taken to be {fragility.measure}.",
             )
         )
+    elif not same_measure(fragility.measure, hazard.measure):
+        notices.append(
+            Caveat(
+                "assumed-measure",
+                f"The hazard's {hazard.measure} is taken to be {fragility.measure}.",
+            )
+        )
+    checked_scale(fragility.measure or hazard.measure, fragility.unit or hazard.unit)
     if fragility.unit and not hazard.unit:
         notices.append(
             Caveat(

@@ -8,7 +8,7 @@ from fragui.core.damage_states import Curve, DamageStates, new_crossings
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.lognormal_fit import POOR_MISFIT, LognormalFit
-from fragui.core.measures import same_measure
+from fragui.core.measures import serves
 from fragui.core.notices import Caveat
 from fragui.core.pivot import PivotSearch
 from fragui.core.rates import failure_rate_details, on_hazard
@@ -32,9 +32,10 @@ class UnbiasedPivots:
         self._assumed: dict[Caveat, None] = {}
         self._without: dict[str, None] = {}
         self._short: dict[str, None] = {}
+        self._limited: dict[str, None] = {}
 
     def _hazard(self, model: DamageStates) -> HazardCurves | None:
-        matches = [curves for curves in self._sets if same_measure(model.measure, curves.measure)]
+        matches = [curves for curves in self._sets if serves(curves, model.measure)]
         named = [curves for curves in matches if curves.measure]
         if len(named or matches) > 1:
             raise InputError(
@@ -71,6 +72,8 @@ class UnbiasedPivots:
             self._assumed.update(dict.fromkeys([*hazard.notices, *assumed]))
             if any(notice.code == "hazard-short" for notice in details.notices):
                 self._short[model.id] = None
+            if any(notice.code == "fragility-short" for notice in details.notices):
+                self._limited[model.id] = None
             if details.rates.any():
                 pivot = PivotSearch(converted, hazard, beta_u).portfolio()
         if pivot is not None:
@@ -92,6 +95,15 @@ class UnbiasedPivots:
                     "no-result",
                     f"Curves of {listing(list(self._without))} have no unbiased pivot on these "
                     f"hazard curves, and were rotated about p = {self._other_p:g}.",
+                )
+            )
+        if self._limited:
+            notices.append(
+                Caveat(
+                    "fragility-short",
+                    f"The curves of {listing(list(self._limited))} are cut short by their range "
+                    "of intensity. That moves a failure rate by over 1%, and p* is for the "
+                    "curves as cut.",
                 )
             )
         if self._short:

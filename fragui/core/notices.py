@@ -1,5 +1,6 @@
 """Notices: what was assumed or left out, as text that carries a code."""
 
+import sys
 import warnings
 from collections.abc import Iterable
 from typing import Literal, Self
@@ -84,7 +85,10 @@ def caveats(notices: Iterable[str]) -> tuple[Caveat, ...]:
     return tuple(text if isinstance(text, Caveat) else Caveat("other", text) for text in distinct)
 
 
-def warn(notices: Iterable[Caveat], depth: int = 1) -> None:
-    """Show notices as warnings, at the line that called the public function `depth` calls up."""
+def warn(notices: Iterable[Caveat]) -> None:
+    """Show notices as warnings, at the line that called into fragui."""
     for notice in notices:
-        warnings.warn(Notice(notice), stacklevel=2 + depth)
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("fragui."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(Notice(notice), stacklevel=level)

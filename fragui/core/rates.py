@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,16 +11,16 @@ from scipy.special import ndtr
 
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, float_array, listing, positive
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.cut_short import TOLERATED_SHARE, cut_short
+from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
+from fragui.core.masks import keeps_mask
 from fragui.core.measures import require_same_measure
 from fragui.core.notices import Caveat, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 from fragui.core.segments import linear_segments, lognormal_segments
 
-# A curve is too short when its ends account for more than this share of the rate.
-TOLERATED_SHARE = 0.01
 # Values in a block of sites: the work stays in the processor's cache, and memory stays flat.
 _BLOCK_SIZE = 32_000
 
@@ -41,7 +42,7 @@ class FailureRates:
     omitted_bound
         The most that shaking beyond the curve's end could add to λ, per year.
     notices
-        What was assumed, and where a curve is too short for the fragility.
+        What was assumed, and where a hazard curve or the fragility is too short.
     """
 
     rates: Floats
@@ -57,7 +58,7 @@ def failure_rate(
 
     The integral is exact for a hazard curve that is straight in log-log between its levels.
     Shaking beyond the last level counts at that level's probability; nothing is extrapolated.
-    A `Notice` warns where a curve is too short for the fragility. Damage states give a column
+    A `Notice` warns where a hazard curve or the fragility is too short. Damage states give a column
     for each state.
 
     `rule` may also be ``"midpoint"`` or ``"openquake"``: sums over the listed levels, which show
@@ -84,7 +85,8 @@ def failure_rate_details(
     """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
     curve, assumed = on_hazard(one_curve(fragility), hazard)
     result = with_ends(curve, hazard, exact_rates(curve, hazard))
-    notices = (*assumed, *too_short(curve.name, hazard, result), *rule_notices(checked_rule(rule)))
+    short = [*too_short(curve.name, hazard, result), *fragility_short(curve, hazard, result.rates)]
+    notices = (*assumed, *short, *rule_notices(checked_rule(rule)))
     if rule == "exact":
         return replace(result, notices=notices)
     summed = interval_rates(curve.probability, hazard.levels, hazard.rates, rule).sum(axis=1)
@@ -100,6 +102,7 @@ def with_ends(curve: HasProbability, hazard: HazardCurves, rates: Floats) -> Fai
     return FailureRates(rates, share, omitted, ())
 
 
+@keeps_mask
 def probability_in(rate: ArrayLike, years: float) -> Any:
     """Return 1 − exp(−λt), the probability of one or more events in `years`.
 
@@ -134,7 +137,7 @@ def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[Caveat, 
             f"{type(fragility).__name__} and {type(hazard).__name__}."
         )
     assumed = require_same_measure(fragility, hazard)
-    return fragility.to_unit(hazard.unit), assumed
+    return in_unit(fragility, hazard.unit), assumed
 
 
 def exact_rates(curve: Curve, hazard: HazardCurves) -> Floats:
@@ -209,6 +212,13 @@ def _tabulated_rates(
 def site_listing(hazard: HazardCurves, chosen: Any) -> str:
     """Name the sites of a mask, for a message."""
     return listing([hazard.names[site] for site in np.flatnonzero(chosen).tolist()])
+
+
+def fragility_short(
+    curve: Curve, hazard: HazardCurves, rates: Floats, name: str | None = None
+) -> list[Caveat]:
+    """Return `cut_short` for a curve in the hazard's unit, whose exact `rates` are given."""
+    return cut_short(curve, rates, partial(exact_rates, hazard=hazard), hazard.names, name=name)
 
 
 def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[Caveat]:

@@ -15,12 +15,13 @@ from fragui.core.bias import (
     hazard_ranking,
 )
 from fragui.core.checks import Floats, InputError, fraction, listing, non_negative, positive
+from fragui.core.damage_states import in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
 from fragui.core.pivot import PivotSearch
-from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, too_short
+from fragui.core.rates import FailureRates, exact_rates, failure_rate_details, on_hazard, too_short
 from fragui.core.rotation import PIVOT
 from fragui.core.tornado import Ranges, Tornado, checked_pairs, tornadoes
 
@@ -46,6 +47,10 @@ def checked_ranges(ranges: Ranges) -> dict[str, tuple[float, float]]:
             raise InputError(f"The low {symbol} ({low:g}) must not be above the high ({high:g}).")
         checked[name] = (low, high)
     return checked
+
+
+def _cut_short(result: FailureRates) -> list[Caveat]:
+    return [notice for notice in result.notices if notice.code == "fragility-short"]
 
 
 class RotationEffect:
@@ -92,6 +97,10 @@ class RotationEffect:
         self.rates, self.rates_rotated = before.rates, after.rates
         self._curve, assumed = on_hazard(fragility, hazard)
         self._rate_notices = [*assumed, *too_short(fragility.name, hazard, before, after)]
+        # The limits stay where they are, so rotation can bring them into play.
+        self._rate_notices += _cut_short(before) or [
+            notice.prefixed("After rotation: ") for notice in _cut_short(after)
+        ]
         self._ranking = hazard_ranking(hazard)
         self.errors = error_measures(self.rates, self.rates_rotated, self._ranking)
 
@@ -131,7 +140,7 @@ class RotationEffect:
 
         @cache
         def rates(curve: Fragility) -> Floats:
-            return exact_rates(curve.to_unit(self.hazard.unit), self.hazard)
+            return exact_rates(in_unit(curve, self.hazard.unit), self.hazard)
 
         def errors(median: float, beta: float, beta_u: float, p: float) -> Mapping[str, float]:
             curve = replace(self.original, median=median, beta=beta)

@@ -15,8 +15,14 @@ from fragui.core.checks import (
     non_negative,
 )
 from fragui.core.fragility import Fragility
+from fragui.core.labels import aligned
 from fragui.core.lognormal_fit import LognormalFit, fit_lognormal
-from fragui.core.measures import canonical_measure, canonical_unit, unit_factor
+from fragui.core.masks import keeps_mask
+from fragui.core.measures import (
+    checked_scale,
+    factor_from,
+    factor_to,
+)
 from fragui.core.notices import warn
 
 
@@ -53,17 +59,21 @@ class TabulatedFragility:
     no_damage_limit: float | None = None
 
     def __post_init__(self) -> None:
-        levels = intensities(self.levels)
-        probabilities = float_array(self.probabilities, "Probabilities")
+        given = aligned(levels=self.levels, probabilities=self.probabilities)
+        levels = intensities(given["levels"])
+        probabilities = float_array(given["probabilities"], "Probabilities")
         _check_table(levels, probabilities)
         limit = self.no_damage_limit
         vars(self).update(
             levels=frozen(levels),
             probabilities=frozen(probabilities),
-            measure=canonical_measure(self.measure),
-            unit=canonical_unit(self.unit),
+            **checked_scale(self.measure, self.unit),
             no_damage_limit=None if limit is None else non_negative(limit, "no_damage_limit"),
         )
+
+    @property
+    def _halfway(self) -> float:
+        return float(self.levels[np.argmax(self.probabilities >= self.probabilities.max() / 2)])
 
     def corners(self) -> tuple[Floats, Floats]:
         """Return the points between which the curve is straight. It is 0 before the first."""
@@ -74,9 +84,10 @@ class TabulatedFragility:
         at_limit = np.interp(limit, self.levels, self.probabilities, left=0.0)
         return np.r_[limit, self.levels[above]], np.r_[at_limit, self.probabilities[above]]
 
+    @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Any:
         """Return the probability of failure at each intensity, given in `unit` or the curve's."""
-        x = intensities(intensity) * unit_factor(unit, self.unit)
+        x = intensities(intensity) * factor_from(unit, self, self._halfway)
         return np.interp(x, *self.corners(), left=0.0)
 
     def fit_lognormal(self) -> LognormalFit:
@@ -100,10 +111,10 @@ class TabulatedFragility:
         return fit.curve.rotate(beta_u, p)
 
     def to_unit(self, unit: str | None) -> "TabulatedFragility":
-        """Return the same curve in another unit. A curve without a unit is taken to be in it."""
+        """Return it in another unit. One without a unit is taken to be in it, with a `Notice`."""
         if unit is None or unit == self.unit:
             return self
-        factor = unit_factor(self.unit, unit)
+        factor = factor_to(unit, self, self._halfway)
         limit = None if self.no_damage_limit is None else self.no_damage_limit * factor
         return replace(self, levels=self.levels * factor, unit=unit, no_damage_limit=limit)
 

@@ -9,11 +9,17 @@ from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.reader import read_hazard
 from fragui.formats.table_reader import read_table
 
 _FOLDER = DEMO_DATA / "hazard"
 CITY_MEASURES = {"PGA": "PGA", "SA(0.2)": "SA0P2", "SA(0.3)": "SA0P3", "SA(1.0)": "SA1P0"}
+NOT_FOR_DESIGN = Caveat(
+    "example-hazard",
+    "The built-in hazard curves are computed from the USGS's 2008 model, for rock. They are no "
+    "official USGS product, and not for design.",
+)
 
 
 @cache

@@ -6,13 +6,15 @@ from functools import cache
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError
+from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.cells import simplify
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.table_reader import read_table
 
 _TABLE = DEMO_DATA / "hazus" / "pga_fragility.csv"
+# As SimCenter's library has them.
+_DEMAND = (("Demand-Offset", "0"), ("Demand-Directional", "0"))
 _WHICH_BETA = Caveat(
     "assumed-value",
     "These Hazus 6.1 curves use β = 0.4, as SimCenter's library does. Others list them with "
@@ -59,7 +61,9 @@ def descriptions() -> dict[str, str]:
 
 @cache
 def _catalogue() -> FragilityModels:
-    models = [replace(model, notices=(_WHICH_BETA,)) for model in read_fragility(_TABLE)]
+    models = [
+        replace(model, notices=(_WHICH_BETA,), _pelicun=_DEMAND) for model in read_fragility(_TABLE)
+    ]
     return FragilityModels("Hazus 6.1", "built in", tuple(models), _notices=(_WHICH_BETA,))
 
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fragui.core.checks import Floats as Floats
-from fragui.core.checks import InputError, fraction
+from fragui.core.checks import InputError, fraction, refuse_masked
+from fragui.core.labels import aligned
+from fragui.core.notices import Caveat
 
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -34,6 +37,7 @@ def require(holds: Flags, values: Floats, name: str, rule: str) -> None:
 
 def column(values: ArrayLike, name: str) -> Floats:
     """Return a read-only copy of a list of finite numbers."""
+    refuse_masked(values, f"The values of the {name}")
     try:
         numbers = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:
@@ -47,7 +51,7 @@ def column(values: ArrayLike, name: str) -> Floats:
 
 def same_length(**named: ArrayLike) -> dict[str, Floats]:
     """Return columns as long as the first. A bare number serves every row."""
-    columns = {name: column(values, name) for name, values in named.items()}
+    columns = {name: column(values, name) for name, values in aligned(**named).items()}
     first = next(iter(columns))
     length = len(columns[first])
     for name, values in columns.items():
@@ -57,6 +61,19 @@ def same_length(**named: ArrayLike) -> dict[str, Floats]:
                 "Give one of each for every row."
             )
     return {name: np.broadcast_to(values, length) for name, values in columns.items()}
+
+
+def unmasked_rows(**named: Any) -> tuple[list[Any], tuple[Caveat, ...]]:
+    """Pair the columns' rows by their labels, and set aside those in which anything is masked."""
+    columns = list(aligned(**named).values())
+    masks = [np.ma.getmaskarray(c) for c in columns if np.ma.is_masked(c) and np.ndim(c)]
+    if not masks or len({len(c) for c in columns if np.ndim(c)}) > 1:
+        return columns, ()
+    masked = np.any([mask.reshape(len(mask), -1).any(axis=1) for mask in masks], axis=0)
+    if masked.all():
+        raise InputError("Every row has a masked value, so there is nothing to fit.")
+    notice = Caveat("not-read", f"Rows with a masked value are set aside: {masked.sum():,} here.")
+    return [np.asarray(c)[~masked] if np.ndim(c) else c for c in columns], (notice,)
 
 
 def require_whole(values: Floats, name: str) -> None:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fragui.core.checks import InputError, listing, positive
-from fragui.core.damage_states import DamageStates, as_damage_states
+from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
+from fragui.core.labels import are_unnamed, match_names, match_states, state_key
 from fragui.core.measures import same_measure
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Code
 from fragui.fitting.arrays import Floats, seeded
 from fragui.fitting.estimate import BAYESIAN, Estimate
 from fragui.fitting.likelihood import Cells, evaluate, log_likelihood
@@ -37,6 +39,7 @@ def update_fragility(
     separate_betas: bool = False,
     bins: bool = False,
     seed: int = 0,
+    prior_states: Sequence[str] | None = None,
 ) -> Fit:
     """Update existing curves with observations, even ones that allow no fit of their own.
 
@@ -44,6 +47,9 @@ def update_fragility(
     `beta_uncertainty`²). States that share a β are updated together and stay in order: their mean
     ln θ has the first uncertainty, and the logarithm of each gap between them has the second. The
     result holds the posterior medians of θ and β.
+
+    States are paired by name, in any letter case. Where the names differ, `prior_states` names the
+    prior's state for each observed one.
 
     Examples
     --------
@@ -57,7 +63,7 @@ def update_fragility(
     )
     if max(spreads) > 3:
         raise InputError(f"A prior uncertainty of {max(spreads):g} is too wide. The most is 3.")
-    curves, observations, notices = _matched(as_damage_states(prior), observations)
+    curves, observations, notices = _matched(as_damage_states(prior), observations, prior_states)
     log_medians, betas = np.log([c.median for c in curves]), np.array([c.beta for c in curves])
     shared = bool(np.allclose(betas, betas[0]) and np.all(np.diff(log_medians) > 0))
     if not shared and not separate_betas:
@@ -92,7 +98,7 @@ def update_fragility(
 
 
 def _matched(
-    prior: DamageStates, data: Observations
+    prior: DamageStates, data: Observations, prior_states: Sequence[str] | None
 ) -> tuple[list[Fragility], Observations, list[Caveat]]:
     """Put the prior in the observations' unit, and pair its states with theirs."""
     if not same_measure(prior.measure, data.measure):
@@ -100,42 +106,73 @@ def _matched(
             f"The prior is on {prior.measure} but the observations are on {data.measure}. "
             "Use a prior on the same measure."
         )
-    known = len(prior.notices)
-    prior = prior.to_lognormal().to_unit(data.unit)
-    notices = list(prior.notices[known:])
-    curves = [curve for curve in prior if isinstance(curve, Fragility)]
-    names = data.states
-    if set(names) <= set(prior.names) and names != prior.names[: len(names)]:
-        curves = [prior[name] for name in names]
-    elif data.kind == "states" and len(names) < len(prior):
-        notices.append(
-            Caveat(
-                "assumed-value",
-                f"Nothing is taken to have reached {listing(prior.names[len(names) :])}.",
-            )
-        )
-        names = prior.names
-    elif len(names) != len(prior) and not set(names) <= set(prior.names):
-        raise InputError(
-            f"The prior has curves for {listing(prior.names, 6)}, but the observations are of "
-            f"{listing(names, 6)}. Use a prior with a curve for each of these."
-        )
-    curves = curves[: len(names)]
+    notices = _assumed_scale(prior, data)
+    prior = in_unit(prior.to_lognormal(), data.unit)
+    notices += [notice.prefixed("The prior: ") for notice in prior.notices]
+    names, places = data.states, _places(prior, data, prior_states)
+    pairs = [(name, prior.names[place]) for name, place in zip(names, places, strict=True)]
+    renamed = [f"{a} updates {b}" for a, b in pairs if state_key(a) != state_key(b)]
+    if renamed and (len(prior) > 1 or not are_unnamed(prior.names)):
+        notices.append(Caveat("matched-states", f"Of the prior's curves, {listing(renamed, 8)}."))
+    if data.kind == "states" and places == list(range(len(names))) and len(names) < len(prior):
+        unseen = listing(prior.names[len(names) :])
+        notices.append(Caveat("assumed-value", f"Nothing is taken to have reached {unseen}."))
+        names, places = prior.names, list(range(len(prior)))
+    curves = [prior[place] for place in places]
     if any(curve._limits() for curve in curves):
         notices.append(
-            Caveat(
-                "assumed-value", "The prior's limits on intensity are not carried into the update."
-            )
-        )
-    if prior.unit and not data.unit:
-        notices.append(
-            Caveat(
-                "assumed-unit",
-                f"The observations name no unit; they are taken to be in {prior.unit}.",
-            )
+            Caveat("not-read", "The prior's limits on intensity are not carried into the update.")
         )
     matched = replace(data, states=names, measure=data.measure or prior.measure, unit=prior.unit)
     return curves, matched, notices
+
+
+def _assumed_scale(prior: DamageStates, data: Observations) -> list[Caveat]:
+    found: list[tuple[Code, str, bool]] = [
+        (
+            "assumed-unit",
+            f"The observations name no unit; they are taken to be in {prior.unit}.",
+            bool(prior.unit and not data.unit),
+        ),
+        (
+            "assumed-measure",
+            f"The observations name no measure; they are taken to be on {prior.measure}.",
+            bool(prior.measure and not data.measure),
+        ),
+        (
+            "assumed-unit",
+            f"The prior names no unit; it is taken to be in {data.unit}.",
+            not prior.unit and data.unit not in (None, "g"),
+        ),
+    ]
+    return [Caveat(code, text) for code, text, applies in found if applies]
+
+
+def _places(prior: DamageStates, data: Observations, chosen: Sequence[str] | None) -> list[int]:
+    """Return the position in the prior of each observed state."""
+    names, offered = data.states, prior.names
+    if chosen is not None:
+        chosen = [chosen] if isinstance(chosen, str) else list(chosen)
+        places = match_names(chosen, offered, state_key) if len(chosen) == len(names) else None
+    else:
+        places = match_states(names, offered)
+        if places is None and data.kind == "states" and are_unnamed(names):
+            # Grades that are numbers count from the lightest, and the worst may not have occurred.
+            places = match_states(names, offered[: len(names)])
+    if places is None:
+        given = f" {listing(chosen, 8)} will not do." if chosen else ""
+        raise InputError(
+            f"The observations are of {listing(names, 8)}, but the prior has curves for "
+            f"{listing(offered, 8)}. Which is which?{given} Name the prior's state for each "
+            "observed one, in order (--prior-states, or prior_states= in Python), or use another "
+            "prior."
+        )
+    if places != sorted(places):
+        raise InputError(
+            f"The observations' states run {listing(names, 8)}, but in the prior they come in "
+            f"another order: {listing(offered, 8)}. List both from the lightest to the worst."
+        )
+    return places
 
 
 @dataclass(frozen=True)

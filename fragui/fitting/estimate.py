@@ -59,6 +59,13 @@ def solve_by(method: str, cells: Cells, near: Floats | None = None) -> Solutions
     )
 
 
+def log_moments(cells: Cells) -> Estimate:
+    """Return the log moments of complete capacities, whichever method their fit used."""
+    (log_medians,), (beta,), _ = solve_by(LOG_MOMENTS, cells)
+    covariance = model_covariance(LOG_MOMENTS, cells, log_medians, beta)
+    return Estimate(LOG_MOMENTS, cells, np.arange(2), log_medians, float(beta), covariance)
+
+
 def solve_states(
     cells: Cells, method: str, separate_betas: bool, near: tuple[Floats, Floats] | None = None
 ) -> tuple[Floats, Floats]:

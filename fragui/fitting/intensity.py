@@ -6,13 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaln, xlog1py, xlogy
+from scipy.special import betaincinv, betaln, ndtri, xlog1py, xlogy
 
-from fragui.core.checks import InputError
-from fragui.fitting.arrays import Floats, Integers, column, require, same_length
+from fragui.core.checks import InputError, listing
+from fragui.core.labels import aligned
+from fragui.core.notices import Caveat
+from fragui.fitting.arrays import Floats, Integers, require, same_length
 
 _BINS_PER_DECADE = 3
 _FIRST_EDGE = -0.01
+#: All intensities up to this share the first bin.
+FIRST_BIN_TOP = 10 ** (1 / _BINS_PER_DECADE)
+# Factors between an intensity and its distribution's centre: for one row, and for most rows.
+_NEAR, _TYPICALLY_NEAR = 1.25, 2.0
 
 
 def bin_centres(intensity: Floats) -> tuple[Floats, Integers]:
@@ -65,7 +71,8 @@ def aggregate_liquefaction_hazard(
     least_shaking = shaking_threshold or 0.0
     if not least_shaking >= 0:
         raise InputError(f"The shaking threshold is {least_shaking:g}. It must be 0 or more.")
-    share, size, motion = _grids(probability, area, 0.0 if shaking is None else shaking)
+    cells = aligned(probability=probability, area=area, shaking=0.0 if shaking is None else shaking)
+    share, size, motion = _grids(*cells.values())
     require(~((share < 0) | (share > 1)), share, "probability", "from 0 to 1, not a percentage")
     require(~(motion < 0), motion, "shaking", "0 or more, not a logarithm")
     counted = (share >= probability_threshold) & (motion >= least_shaking)
@@ -129,6 +136,13 @@ class BetaIntensity:
         scale = np.maximum((total + 1) / factor**2 - 1, np.minimum(total, 1.0)) / total
         return BetaIntensity(self.p * scale, self.q * scale, self.limit)
 
+    def _quantiles(self, tails: Floats) -> Floats:
+        return np.asarray(self.limit * betaincinv(self.p, self.q, tails[:, None]))
+
+    @property
+    def _mean(self) -> Floats:
+        return self.limit * self.p / (self.p + self.q)
+
     def _draw(self, generator: np.random.Generator, draws: int) -> Floats:
         return self.limit * generator.beta(self.p, self.q, (draws, len(self)))
 
@@ -155,7 +169,7 @@ class LognormalIntensity:
     sigma: Floats
 
     def __init__(self, median: ArrayLike, sigma: ArrayLike) -> None:
-        for name, values in same_length(median=column(median, "median"), sigma=sigma).items():
+        for name, values in same_length(median=median, sigma=sigma).items():
             require(values >= 0, values, f"lognormal's {name}", "0 or more")
             object.__setattr__(self, name, values)
         require(self.sigma <= 10, self.sigma, "lognormal's sigma", "in log units, 10 at most")
@@ -168,6 +182,13 @@ class LognormalIntensity:
 
     def _widened(self, factor: float) -> LognormalIntensity:
         return LognormalIntensity(self.median, self.sigma * factor)
+
+    def _quantiles(self, tails: Floats) -> Floats:
+        return np.asarray(self.median * np.exp(self.sigma * ndtri(tails[:, None])))
+
+    @property
+    def _mean(self) -> Floats:
+        return self.median * np.exp(self.sigma**2 / 2)
 
     def _draw(self, generator: np.random.Generator, draws: int) -> Floats:
         return self.median * np.exp(self.sigma * generator.standard_normal((draws, len(self))))
@@ -182,3 +203,25 @@ class LognormalIntensity:
 
 
 UncertainIntensity = BetaIntensity | LognormalIntensity
+
+
+def check_agreement(uncertainty: UncertainIntensity, intensity: Floats) -> tuple[Caveat, ...]:
+    """Refuse distributions that describe other intensities, and name single rows that stray."""
+    rows = np.flatnonzero(intensity > 0)
+    x, own = intensity[rows], uncertainty._take(rows)
+    low, median, high = own._quantiles(np.array([0.001, 0.5, 0.999]))
+    # A given intensity may be its distribution's mean or its median.
+    ratio = np.maximum(np.clip(x, *np.sort([median, own._mean], axis=0)) / x, 1e-300)
+    distance = np.abs(np.log(ratio))
+    stray = ((x < low) | (x > high)) & (distance > np.log(_NEAR))
+    if stray.mean() <= 0.5 and np.median(distance) <= np.log(_TYPICALLY_NEAR):
+        named = listing([str(row + 1) for row in rows[stray]], 8)
+        text = f"Observation {named} lies far outside its intensity's distribution. Check both."
+        return (Caveat("doubtful-input", text),) if stray.any() else ()
+    worst = int(distance.argmax())
+    raise InputError(
+        "The intensity distributions are not those of these observations: number "
+        f"{rows[worst] + 1} is at {x[worst]:.3g}, but its distribution has the median "
+        f"{median[worst]:.3g}, and most others are far off too. Give them in the observations' "
+        "unit and order."
+    )

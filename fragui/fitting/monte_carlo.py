@@ -15,7 +15,7 @@ from fragui.core.checks import InputError, positive
 from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, check_level, seeded
 from fragui.fitting.estimate import BAYESIAN
-from fragui.fitting.intensity import UncertainIntensity
+from fragui.fitting.intensity import UncertainIntensity, check_agreement
 from fragui.fitting.result import Fit
 from fragui.fitting.sampling import Progress, SampledCurves, batches, resample
 from fragui.fitting.tally import tally_draws
@@ -61,6 +61,7 @@ class IntensityMonteCarlo:
     seed: int = field(default=0, kw_only=True)
     spread: float = field(default=1.0, kw_only=True)
     progress: Progress | None = field(default=None, kw_only=True)
+    _strays: tuple[Caveat, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
         seeded(self.draws, self.seed)
@@ -72,6 +73,7 @@ class IntensityMonteCarlo:
                 f"There are {rows:,} rows of observations but {given:,} intensity distributions. "
                 "Give one for each row."
             )
+        vars(self)["_strays"] = check_agreement(self._given, self.fit.observations.intensity)
 
     def __repr__(self) -> str:
         return f"<IntensityMonteCarlo: {self.draws:,} draws, seed {self.seed}>"
@@ -79,13 +81,18 @@ class IntensityMonteCarlo:
     @cached_property
     def distribution(self) -> UncertainIntensity:
         """The distributions that are drawn from, after `spread`."""
+        given = self._given
+        return given if self.spread == 1 else given._widened(positive(self.spread, "The spread"))
+
+    @property
+    def _given(self) -> UncertainIntensity:
         given = self.fit.observations.uncertainty if self.uncertainty is None else self.uncertainty
         if not isinstance(given, UncertainIntensity):
             raise InputError(
                 "The intensities have no uncertainty. Add columns for a beta distribution (limit, "
                 "with p and q or sd) or for a lognormal (sigma_ln), or give a sigma for all."
             )
-        return given if self.spread == 1 else given._widened(positive(self.spread, "The spread"))
+        return given
 
     @cached_property
     def intensity(self) -> SampledCurves:
@@ -108,7 +115,7 @@ class IntensityMonteCarlo:
         failed = [
             int(curves.failed.max()) for curves in (self.intensity, self.events, self.combined)
         ]
-        notices = []
+        notices = list(self._strays)
         if any(failed):
             notices.append(
                 Caveat(

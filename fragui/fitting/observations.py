@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import InputError, float_array
-from fragui.core.measures import canonical_measure, canonical_unit
-from fragui.core.notices import Caveat
-from fragui.fitting.arrays import Floats, Integers, column, require, require_whole, same_length
+from fragui.core.labels import match_names, state_key
+from fragui.core.measures import checked_scale
+from fragui.core.notices import Caveat, caveats
+from fragui.fitting.arrays import (
+    Floats,
+    Integers,
+    column,
+    require,
+    require_whole,
+    same_length,
+    unmasked_rows,
+)
 from fragui.fitting.intensity import UncertainIntensity
 from fragui.fitting.likelihood import EXACT
 
@@ -33,7 +42,8 @@ class Observations:
 
     Build one with `from_capacities`, `from_counts`, `from_states` or `from_losses`, or read a table
     with `read_observations`. Each constructor also takes `measure`, `unit` and `group`, which pass
-    on to the fitted curves.
+    on to the fitted curves. pandas' Series are paired by their index, and a row with a masked value
+    is set aside.
 
     Attributes
     ----------
@@ -69,7 +79,7 @@ class Observations:
     notices: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
-        vars(self).update(measure=canonical_measure(self.measure), unit=canonical_unit(self.unit))
+        vars(self).update(checked_scale(self.measure, self.unit), notices=caveats(self.notices))
 
     @property
     def size(self) -> int:
@@ -93,10 +103,13 @@ class Observations:
 
         A specimen marked as `censored` had not failed when its test stopped at that intensity.
         """
+        (capacity, censored), told = unmasked_rows(capacity=capacity, censored=censored)
         values, stopped = same_length(capacity=capacity, censored=censored).values()
         require(values > 0, values, "capacity", "above 0")
         require((stopped == 0) | (stopped == 1), stopped, "censoring mark", "0 or 1")
-        return _by_row("capacities", values, np.where(stopped, 0, EXACT), ("failure",), about)
+        return _by_row(
+            "capacities", values, np.where(stopped, 0, EXACT), ("failure",), about, notices=told
+        )
 
     @classmethod
     def from_counts(
@@ -112,6 +125,11 @@ class Observations:
 
         For several `states`, `failures` has a column for each: how many reached or exceeded it.
         """
+        if states is not None and hasattr(failures, "columns"):
+            failures = _columns_of(states, failures)
+        (intensity, failures, trials), told = unmasked_rows(
+            intensity=intensity, failures=failures, trials=trials
+        )
         levels, total = same_length(intensity=_intensities(intensity), trials=trials).values()
         require_whole(total, "number of trials")
         reached = [total]
@@ -133,6 +151,7 @@ class Observations:
             _row=row,
             _state=state,
             _count=within[state, row],
+            notices=told,
             **about,
         )
 
@@ -151,6 +170,9 @@ class Observations:
         `count` says how many buildings a row stands for. `states` names states 1 and up, including
         any that these buildings never reached.
         """
+        (intensity, state, count), told = unmasked_rows(
+            intensity=intensity, state=state, count=count
+        )
         levels, grade, weight = same_length(
             intensity=_intensities(intensity), state=np.atleast_1d(state), count=count
         ).values()
@@ -161,7 +183,7 @@ class Observations:
         if not weight.any():
             raise InputError("Every row has a count of 0, so there is nothing to fit.")
         names = _names(states, max(int(grade.max()), 1) if states is None else highest)
-        return _by_row("states", levels, grade, names, about, weight)
+        return _by_row("states", levels, grade, names, about, weight, told)
 
     @classmethod
     def from_losses(
@@ -177,6 +199,7 @@ class Observations:
 
         With `inclusive`, a loss equal to the threshold reaches the state too.
         """
+        (intensity, loss), told = unmasked_rows(intensity=intensity, loss=loss)
         levels, amount = same_length(
             intensity=_intensities(intensity), loss=np.atleast_1d(loss)
         ).values()
@@ -189,7 +212,7 @@ class Observations:
             "assumed-value",
             f"Losses equal to a threshold ({ties:,} here) are not counted as above it.",
         )
-        return _by_row("losses", levels, grade, names, about, notices=(notice,) if ties else ())
+        return _by_row("losses", levels, grade, names, about, notices=told + (notice,) * bool(ties))
 
 
 def brief(threshold: float) -> str:
@@ -221,6 +244,12 @@ def _intensities(values: ArrayLike) -> Floats:
     levels = column(values, "intensity")
     require(levels >= 0, levels, "intensity", "0 or more, and not a logarithm")
     return levels
+
+
+def _columns_of(states: Sequence[str], frame: Any) -> Any:
+    """Take a DataFrame's columns by name, if they are named as the states are."""
+    order = match_names(list(map(str, states)), list(map(str, frame.columns)), state_key)
+    return frame if order is None or len(order) < frame.shape[1] else frame.iloc[:, order]
 
 
 def _names(given: Sequence[str] | None, count: int) -> tuple[str, ...]:

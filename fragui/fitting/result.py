@@ -14,7 +14,9 @@ from scipy.special import ndtr, ndtri
 from fragui.core.checks import InputError, frozen, intensities, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
+from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.fitting.arrays import Floats, check_level, seeded
 from fragui.fitting.estimate import (
     BAYESIAN,
@@ -22,6 +24,7 @@ from fragui.fitting.estimate import (
     LOG_MOMENTS,
     MOMENTS,
     Estimate,
+    log_moments,
     robust_covariance,
     solve_states,
 )
@@ -29,6 +32,7 @@ from fragui.fitting.goodness import GoodnessOfFit, goodness
 from fragui.fitting.intervals import exact_bounds, normal_bounds, profile_bounds
 from fragui.fitting.likelihood import Cells
 from fragui.fitting.observations import Observations
+from fragui.fitting.region import edge
 from fragui.fitting.sampling import (
     Progress,
     SampledCurves,
@@ -58,6 +62,7 @@ INTERVALS = {
 # With more distinct observations than these, the normal approximation replaces a slow default.
 MOST_PROFILED, _MOST_RESAMPLED = 5_000, 1_000
 _FEWEST_UNITS = 30
+_BOUNDING_DRAWS = 4000
 _FEW_FOR_BOOTSTRAP = Caveat(
     "narrow-interval", "With under 30 observations, bootstrap intervals are too narrow."
 )
@@ -126,27 +131,30 @@ class Fit:
 
     @property
     def beta_u(self) -> Floats:
-        """A βu for each state that reflects this fit's uncertainty: the standard error of ln θ."""
+        """A βu for each state that reflects this fit's uncertainty: the standard error of ln θ.
+
+        Rotating by it about a low pivot keeps the failure rate, and so cancels this uncertainty.
+        `rate_intervals` shows what the uncertainty does to the rate.
+        """
         return self.standard_errors()[0] / self.medians
 
     @cached_property
     def model(self) -> DamageStates:
-        """The curves, ready to rotate, to write to a file or to join with a hazard."""
+        """The curves with the fit's notices, ready to rotate, to write or to join with a hazard."""
         data = self.observations
         curves = [
             Fragility(median, beta, name=name, measure=data.measure, unit=data.unit)
             for name, median, beta in zip(self.states, self.medians, self.betas, strict=True)
         ]
-        return DamageStates(curves, id=data.group or "")
+        model = DamageStates(curves, id=data.group or "")
+        crossings = model.crossings() if self.separate_betas else ()
+        told = (crossing.notice for crossing in crossings if crossing.excess > 1e-3)
+        return replace(model, notices=(*self._notices, *told))
 
-    @cached_property
+    @property
     def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, and what calls for care, such as curves that cross."""
-        crossings = self.model.crossings() if self.separate_betas else ()
-        return (
-            *self._notices,
-            *(crossing.notice for crossing in crossings if crossing.excess > 1e-3),
-        )
+        return self.model.notices
 
     def standard_errors(self, *, robust: bool = False) -> tuple[Floats, Floats]:
         """Return the standard errors of the medians and of the betas.
@@ -224,6 +232,44 @@ class Fit:
         drawn = [known_distribution(part, generator, draws).T for part in self._parts]
         log_medians, betas = self._gather(drawn)
         return SampledCurves(self.states, np.exp(np.clip(log_medians.T, -700, 700)), betas.T)
+
+    def rate_intervals(
+        self, hazard: HazardCurves, level: float = 0.9, *, draws: int = 1000, seed: int = 0
+    ) -> RateIntervals:
+        """Return each state's annual failure rate at each site, with an interval on it.
+
+        The bounds are those of the profile likelihood; for capacities without censoring, of the
+        exact distribution of their log moments; and after an update, of the posterior. The result
+        has `rates`, `low`, `high`, `notices`, and the `mean` over `sample(draws, seed=seed)`.
+
+        Examples
+        --------
+        >>> import fragui
+        >>> capacities = [0.62, 0.71, 0.75, 0.8, 0.88, 0.93, 1, 1.05, 1.1, 1.1]
+        >>> tests = Observations.from_capacities(capacities, censored=[0] * 8 + [1, 1])
+        >>> site = fragui.demo.us_cities()["Los Angeles CA"]
+        >>> found = fragui.fit_fragility(tests).rate_intervals(site)
+        >>> fragui.probability_in([found.low, found.high], years=50).round(4).ravel()
+        array([0.0072, 0.0163])
+        """
+        return RateIntervals(self.model, self._curve_samples(level, draws, seed), hazard)
+
+    def _curve_samples(self, level: float, draws: int, seed: int) -> CurveSamples:
+        """All that an interval on the rate needs of this fit, whatever the hazard."""
+        tail, curves = check_level(level), self.sample(draws, seed=seed)
+        if self.method == BAYESIAN or self.observations.is_complete:
+            method = "posterior" if self.method == BAYESIAN else "exact"
+            parts = self._parts if self.method == BAYESIAN else [log_moments(self._cells)]
+            generator = seeded(_BOUNDING_DRAWS, seed)
+            drawn = [known_distribution(part, generator, _BOUNDING_DRAWS).T for part in parts]
+            log_medians, betas = self._gather(drawn)
+        else:
+            profile = len(self._cells.state) <= MOST_PROFILED
+            edges = [edge(self._parts[part], k, tail, profile=profile) for part, k in self._slots]
+            log_medians, betas = np.swapaxes(edges, 0, 1)
+            method, tail = "profile" if profile else "normal", 0.0
+        bounding = np.array([np.exp(np.clip(log_medians.T, -600, 600)), betas.T])
+        return CurveSamples(curves.medians, curves.betas, method, bounding, tail)
 
     def goodness_of_fit(self, *, seed: int = 0) -> tuple[GoodnessOfFit, ...]:
         """Test the shape: once for states that share a β, else once for each state.

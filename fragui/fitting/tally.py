@@ -5,12 +5,29 @@ from __future__ import annotations
 import numpy as np
 
 from fragui.core.checks import InputError
+from fragui.core.measures import axis_label
 from fragui.fitting.arrays import Floats, Integers
-from fragui.fitting.intensity import bin_centres
+from fragui.fitting.intensity import FIRST_BIN_TOP, bin_centres
 from fragui.fitting.likelihood import Cells
 from fragui.fitting.observations import Observations
 
 _SMALLEST = np.finfo(float).tiny
+
+
+def why_no_bins(observations: Observations) -> str:
+    """Return why the liquefaction study's bins do not suit these data; nothing, if they do."""
+    if observations.kind == "capacities":
+        return "Capacities cannot be binned, and need no bins"
+    if observations.measure == "Htot":
+        return ""
+    crowded = np.mean(observations.intensity <= FIRST_BIN_TOP)
+    if observations.unit != "g" and crowded <= 0.5:
+        return ""
+    return (
+        f"The bins are made for Htot in km². The first holds all up to {FIRST_BIN_TOP:.4g}, which "
+        f"would put {crowded:.0%} of these observations of {axis_label(observations)} at one "
+        "intensity"
+    )
 
 
 def entries(observations: Observations, bins: bool) -> tuple[Floats, Integers, Floats, Integers]:
@@ -20,8 +37,8 @@ def entries(observations: Observations, bins: bool) -> tuple[Floats, Integers, F
     """
     intensity = observations.intensity
     if bins:
-        if observations.kind == "capacities":
-            raise InputError("Capacities cannot be binned. Fit them without bins.")
+        if refusal := why_no_bins(observations):
+            raise InputError(f"{refusal}: try without them.")
         centres, index = bin_centres(intensity)
         intensity = centres[index]
     row, state, count = observations._row, observations._state, observations._count

@@ -31,11 +31,6 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", _CONTROLS.sub("", cell)).strip()
 
 
-def simplify(name: str) -> str:
-    """Reduce a name to lower-case words, so that `Return_Period` equals `return period`."""
-    return " ".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFKC", name).casefold()))
-
-
 def cell_type(cell: str) -> str:
     """Classify a cleaned cell as EMPTY, MISSING, NUMBER or TEXT."""
     if not cell:

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragui.core.checks import listing
+from fragui.core.checks import InputError, listing
+from fragui.core.measures import canonical_measure, canonical_unit, checked_scale
 from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
@@ -124,7 +125,12 @@ def observations_in(
         raise table.source.error(columns.question)
     notices = [*table.notices, *columns.notices]
     named_measure, named_unit = _scale(table, columns.intensity)
+    notices += _overruled(table, columns.intensity, measure, unit)
     measure, unit = measure or named_measure, unit or named_unit
+    try:
+        checked_scale(measure, unit)
+    except InputError as error:
+        raise table.error(str(error), column=columns.intensity) from None
     if columns.kind == "losses":
         thresholds = _thresholds(table, thresholds, measure, notices)
     elif thresholds is not None:
@@ -157,6 +163,19 @@ def _scale(table: Table, column: int) -> tuple[str | None, str | None]:
     if any(cell.endswith("%") for cell in table.take(slice(100)).text(column)):
         unit = {"%": "ratio", "%g": "g", None: "ratio"}.get(unit, unit)
     return measure, unit
+
+
+def _overruled(table: Table, column: int, measure: str | None, unit: str | None) -> list[Caveat]:
+    given = canonical_measure(measure), canonical_unit(unit)
+    return [
+        Caveat(
+            "overruled",
+            f"{table.names[column]!r} says {stated}, but is read as {chosen}. Its numbers are not "
+            "converted.",
+        )
+        for stated, chosen in zip(_scale(table, column), given, strict=True)
+        if stated and chosen and stated.casefold() != chosen.casefold()
+    ]
 
 
 def _thresholds(

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from enum import StrEnum
 
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure, canonical_unit
-from fragui.formats.cells import simplify
 from fragui.formats.hazard.headings import measure_in
 
 

@@ -6,26 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragui.core.checks import Floats, listing
-from fragui.formats.cells import EMPTY, MISSING, NUMBER, cell_type, simplify
+from fragui.core.labels import simplify, state_number, state_rank
+from fragui.formats.cells import EMPTY, MISSING, NUMBER, cell_type
 from fragui.formats.table import Table
 
 _YES, _NO = {"yes", "y", "true", "t"}, {"no", "n", "false"}
 _FAILED = {"fail", "failed", "failure", "collapse", "collapsed", "damaged", "exceeded", "c"}
 _STOOD = {"pass", "passed", "survived", "survival", "ok", "intact", "undamaged", "safe", "censored"}
 _STOOD |= {"nc"} | {f"{no} {word}" for no in ("no", "not", "non") for word in _FAILED}
-_LADDER = (
-    ("none", "no", "undamaged", "null", "green"),
-    ("negligible", "insignificant"),
-    ("slight", "minor", "light"),
-    ("moderate", "medium", "yellow"),
-    ("substantial",),
-    ("extensive", "severe", "heavy", "major", "red"),
-    ("very heavy", "partial collapse", "near collapse"),
-    ("complete",),
-    ("collapse", "collapsed", "destroyed", "destruction"),
-)
-_RANKS = {word: rank for rank, synonyms in enumerate(_LADDER) for word in synonyms}
-_CODE = re.compile(r"(?:d|ds|dg|g|ls|grade|state|damage state|damage grade) ?(\d\d?)")
 
 
 def is_blank(cell: str) -> bool:
@@ -96,14 +84,6 @@ def failure_flags(table: Table, column: int, *, inverted: bool) -> Floats:
     return np.array([flags.get(cell, np.nan) for cell in cells], dtype=float)
 
 
-def state_rank(name: str) -> int | None:
-    """Return the place of a state's name or code in its usual order, with 0 for no damage."""
-    text = simplify(name)
-    if code := _CODE.fullmatch(text):
-        return int(code[1])
-    return _RANKS.get(text.removesuffix(" damage").removesuffix(" tag"))
-
-
 def header_rank(header: str) -> int | None:
     """Return the rank of the state whose members a column counts, as in `n_DS2`."""
     return state_rank(re.sub(r"^(n|no of|num|number|count) | count$", "", simplify(header)))
@@ -140,7 +120,7 @@ def _usual_order(
 ) -> tuple[dict[str, int], tuple[str, ...] | None]:
     ranks = {cell: rank for cell in seen if (rank := state_rank(cell)) is not None}
     damaged = {cell: rank for cell, rank in ranks.items() if rank}
-    coded = [bool(_CODE.fullmatch(simplify(cell))) for cell in damaged]
+    coded = [state_number(cell) is not None for cell in damaged]
     if len(ranks) == len(seen) and all(coded):
         return ranks, None
     steps = sorted(set(damaged.values()))

@@ -126,7 +126,9 @@ class _Reader:
         table, kept = self._keep(table, ~np.isnan(state) & (classes != ""), "state or no class")
         self.origins["buildings", "state"] = table, column
         frame = self._sites(table, "buildings")
-        return frame.assign(**{"class": classes[kept], "state": state[kept]})
+        frame = frame.assign(**{"class": classes[kept], "state": state[kept]})
+        # As pandas would number the file's rows, so that results go back to the right ones.
+        return frame if kept.all() else frame.set_axis(np.flatnonzero(kept))
 
     def stations(self, table: Table, measure: str) -> pd.DataFrame:
         recording, notices = find_recording(table, measure, self.chosen.get("recorded"))
@@ -134,7 +136,8 @@ class _Reader:
         recorded = recording.values(table, measure)
         table, kept = self._keep(table, ~np.isnan(recorded), f"recording of {measure}")
         self.origins["stations", "recorded"] = table, recording.column
-        return self._sites(table, "stations").assign(recorded=recorded[kept])
+        frame = self._sites(table, "stations").assign(recorded=recorded[kept])
+        return frame if kept.all() else frame.set_axis(np.flatnonzero(kept))
 
     def _classes(self, table: Table) -> list[str]:
         if (column := find(table, "class", self.chosen)) is None:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import InputError
+from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.cells import EMPTY, MISSING, NUMBER, TEXT, NumberStyle, cell_type, simplify
+from fragui.formats.cells import EMPTY, MISSING, NUMBER, TEXT, NumberStyle, cell_type
 from fragui.formats.source import Source
 
 

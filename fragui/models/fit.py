@@ -19,13 +19,13 @@ from fragui.fitting.fitter import METHODS, fit_fragility
 from fragui.fitting.goodness import GoodnessOfFit
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import INTERVALS, Fit
+from fragui.fitting.tally import why_no_bins
 from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations import STUDY_THRESHOLDS
 from fragui.formats.observations_grid import Grid, read_grid
 from fragui.formats.source import Source
-from fragui.models.fit_data import FitData, Memory, attempt
+from fragui.models.fit_data import FitData, Memory, attempt, typed_names
 from fragui.models.fit_work import Simulations
-from fragui.models.fragility import CurveSamples
 from fragui.models.risk import RiskStudy
 from fragui.models.study import Chosen, Quantity, Study
 from fragui.models.workspace import Workspace
@@ -39,6 +39,7 @@ _OF_ONE_TABLE = (
     "interval",
     "spread",
     "event",
+    "prior_states",
 )
 
 
@@ -63,6 +64,7 @@ class FitStudy(Study):
 
     update = param.Boolean(False, label="Update an existing curve (Bayes)")
     prior = param.ClassSelector(class_=DamageStates, default=None, instantiate=False)
+    prior_states = Chosen(None, check="_check_prior_states", label="Its states")
     prior_median = Quantity(1.0, positive, label="Prior median θ")
     prior_beta = Quantity(0.4, positive, label="Prior dispersion β")
     median_uncertainty = Quantity(0.3, _prior_spread, label="Doubt in θ, as sd of ln θ")
@@ -85,7 +87,7 @@ class FitStudy(Study):
         *("tab", "group", "state", "method", "separate_betas", "bins", "interval", "level"),
         *("update", "prior", "prior_median", "prior_beta", "median_uncertainty"),
         *("beta_uncertainty", "at", "spread", "sigma", "event", "draws", "seed", "grid"),
-        *("probability_threshold", "shaking_threshold"),
+        *("probability_threshold", "shaking_threshold", "prior_states"),
     )
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
@@ -134,6 +136,9 @@ class FitStudy(Study):
             raise InputError(f"There is no group {group!r}. Choose {names}.")
         return None if group is None else str(group)
 
+    def _check_prior_states(self, states: Any) -> list[str] | None:
+        return typed_names(states)
+
     def _check_draws(self, draws: Any) -> int:
         if draws not in range(10, 20_001):
             raise InputError(f"The draws must be a whole number from 10 to 20,000, not {draws!r}.")
@@ -165,9 +170,8 @@ class FitStudy(Study):
     @property
     def allows_bins(self) -> bool:
         data = attempt(lambda: self.observations)
-        return data is not None and (
-            data.kind == "losses" or (data.measure == "Htot" and data.kind != "capacities")
-        )
+        offered = data is not None and (data.kind == "losses" or data.measure == "Htot")
+        return offered and not why_no_bins(data)
 
     @property
     def prior_model(self) -> DamageStates:
@@ -175,7 +179,7 @@ class FitStudy(Study):
 
     def take_shared_prior(self) -> None:
         # A copy: if the prior followed the shared model, a result sent on would count twice.
-        self.prior = self.workspace.fragility.states
+        self.param.update(prior=self.workspace.fragility.states, prior_states=None)
 
     def fit_of(self, data: Observations, *, bins: bool = True, update: bool = True) -> Fit:
         """Fit as the inputs say, or without the bins or the prior that they ask for."""
@@ -186,6 +190,7 @@ class FitStudy(Study):
             options["method"] = self.method if data.is_complete else None
             return self._memory(slot, (data, options), lambda: fit_fragility(data, **options))
         options |= {n: getattr(self, n) for n in ("median_uncertainty", "beta_uncertainty", "seed")}
+        options["prior_states"] = self.prior and self.prior_states
         if self.prior is None and len(data.states) > 1:
             raise InputError(
                 f"A typed prior is one curve, but these data have {len(data.states)} states. Send "
@@ -258,8 +263,7 @@ class FitStudy(Study):
     def send(self, page: str) -> None:
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
         fit, state = self.fit, self.state_index
-        curves = fit.sample(self.draws, seed=self.seed)
-        notices = list(curves.notices)
+        notices = [*fit.notices, *(notice for test in self.tests for notice in test.notices)]
         if fit.model.measure is None:
             notices.append(
                 Caveat(
@@ -271,7 +275,7 @@ class FitStudy(Study):
         self.workspace.send(
             replace(self._named(fit), notices=tuple(notices)),
             beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
-            samples=CurveSamples(curves.medians, curves.betas),
+            samples=fit._curve_samples(0.9, self.draws, self.seed),
         )
         self.workspace.fragility.state = state
         if page == "Risk":  # The interval belongs to the curve as it was fitted.

@@ -34,6 +34,12 @@ def attempt(compute: Callable[[], Any]) -> Any:
     return None
 
 
+def typed_names(typed: Any) -> list[str] | None:
+    """Return the names in a list, or in a text with commas between them; None if there are none."""
+    names = typed.split(",") if isinstance(typed, str) else typed or ()
+    return [str(name).strip() for name in names if str(name).strip()] or None
+
+
 class Memory:
     """Keeps the last answer to each question, or its refusal, for as long as its inputs last."""
 
@@ -148,8 +154,7 @@ class FitData(param.Parameterized):
         return None
 
     def _check_states(self, states: Any) -> list[str] | None:
-        names = states.split(",") if isinstance(states, str) else states or ()
-        return [str(name).strip() for name in names if str(name).strip()] or None
+        return typed_names(states)
 
     def _check_thresholds(self, thresholds: Any) -> list[float] | None:
         if isinstance(thresholds, str):

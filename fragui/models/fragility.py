@@ -7,22 +7,17 @@ from typing import Any, NamedTuple
 
 import param
 
-from fragui.core.checks import Floats, InputError, listing, positive
+from fragui.core.checks import InputError, listing, positive
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
+from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.models.study import Chosen, Quantity
 
 _PORTERS_CURVE = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], name="Failure")
 EXAMPLE = DamageStates([_PORTERS_CURVE], id="Porter's baseline")
-
-
-class CurveSamples(NamedTuple):
-    """Curves that the data of a fit also allow: a row for each draw, a column for each state."""
-
-    medians: Floats
-    betas: Floats
 
 
 class FragilityModel(param.Parameterized):
@@ -40,6 +35,7 @@ class FragilityModel(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._samples: CurveSamples | None = None
+        self._intervals: RateIntervals | None = None
         self._edits: dict[int, tuple[float, float]] = {}
         self._shown = self.state
         self.param.watch(self._show_state, "state")
@@ -48,7 +44,7 @@ class FragilityModel(param.Parameterized):
         """Replace the model. `samples` are the curves that its fit also allows."""
         states = as_damage_states(model)
         first = _lognormal(states[0]).curve
-        self._samples, self._edits, self._shown = samples, {}, 0
+        self._samples, self._intervals, self._edits, self._shown = samples, None, {}, 0
         self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
 
     def reset(self) -> None:
@@ -122,6 +118,15 @@ class FragilityModel(param.Parameterized):
     def samples(self) -> CurveSamples | None:
         """The uncertainty of the fit that gave the model, until the sliders move away from it."""
         return None if self.is_edited else self._samples
+
+    def intervals_at(self, site: HazardCurves) -> RateIntervals | None:
+        """The rates' uncertainty at one site, if the model is a fit's."""
+        if (samples := self.samples) is None:
+            return None
+        last = self._intervals
+        if last is None or last.hazard is not site:
+            self._intervals = RateIntervals(self.loaded, samples, site)
+        return self._intervals
 
     def save(self) -> dict[str, Any]:
         return {

@@ -15,7 +15,7 @@ from fragui.models.study import Chosen
 
 #: A page stays live with this many sites. Beyond it, it works on an even sample and says so.
 MOST_SITES = 10_000
-_CITIES = "30 US cities, USGS 2008 model"
+_CITIES = "30 US cities, USGS 2008 model on rock, not for design"
 
 
 def sample_of(curves: HazardCurves, most: int) -> HazardCurves:
@@ -36,6 +36,7 @@ class HazardModel(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         self._sets: dict[str, HazardCurves] | None = None
         self._selections: dict[str, tuple[Any, HazardCurves]] = {}
+        self._selected: tuple[Any, HazardCurves] | None = None
         super().__init__(**params)
         self.param.watch(self._keep_choices_valid, ["measure", "sites"])
 
@@ -129,6 +130,14 @@ class HazardModel(param.Parameterized):
     def site_index(self) -> int:
         """The selected site's position in `curves`."""
         return self.curves.names.index(self.site)
+
+    @property
+    def selected(self) -> HazardCurves:
+        """The selected site's curve, which stays one object until the choice changes."""
+        key = (self.curves, self.site)
+        if self._selected is None or self._selected[0] != key:
+            self._selected = key, self.curves[self.site_index]
+        return self._selected[1]
 
     def select_nearest(self, longitude: float, latitude: float) -> None:
         curves = self.curves

@@ -10,7 +10,7 @@ import param
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import same_measure
+from fragui.core.measures import same_measure, serves
 from fragui.core.notices import Caveat
 from fragui.demo.hazus import descriptions, hazus_pga
 from fragui.formats.fragility.models import FragilityModels
@@ -114,6 +114,8 @@ class ModelImportStudy(Study):
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         self._found = ("", hazus_pga())
+        self._refused: dict[str, Any] | None = None
+        self.refusal: tuple[Caveat, ...] = ()
         super().__init__(workspace, **params)
         if not workspace.fragility.is_example:
             self.origin = IN_USE
@@ -138,9 +140,9 @@ class ModelImportStudy(Study):
         if self.origin != IN_USE:
             return self.upload.models if self.origin == FILE else self._found[1]  # type: ignore[no-any-return]
         # What the model leaves unsaid, every page takes from the hazard.
-        model, hazard = self.workspace.fragility.states, self.workspace.hazard.loaded
-        states = [replace(state, measure=model.measure or hazard.measure) for state in model]
-        named = replace(model, states=states, id=model.id or "Model").to_unit(self.workspace.unit)
+        workspace, model = self.workspace, self.workspace.fragility.states
+        states = [replace(state, measure=workspace.measure, unit=workspace.unit) for state in model]
+        named = replace(model, states=states, id=model.id or "Model")
         return FragilityModels(named.id, "in use", (named,))
 
     @property
@@ -164,7 +166,7 @@ class ModelImportStudy(Study):
     @property
     def has_hazard(self) -> bool:
         sets = self.workspace.hazard.every_measure
-        return any(same_measure(self.model.measure, curves.measure) for curves in sets)
+        return any(serves(curves, self.model.measure) for curves in sets)
 
     def load(self, upload: Upload) -> None:
         """Show a new file, and use its first model that the hazard curves can serve."""
@@ -242,8 +244,16 @@ class ModelImportStudy(Study):
     def save(self) -> dict[str, Any]:
         upload = self.upload
         file = upload and {"source": upload.source, "measure": upload.measure, "unit": upload.unit}
-        return {"file": file, **super().save()}
+        return {"file": file or self._refused, **super().save()}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
-        self.upload = Upload(**saved["file"]) if saved.get("file") else None
+        try:
+            self.upload = Upload(**saved["file"]) if saved.get("file") else None
+        except InputError as error:
+            # An earlier release took a file that this one refuses. The rest must still open.
+            self._refused = saved["file"]
+            self.refusal = (
+                Caveat("not-read", f"The saved file is kept, but can no longer be read. {error}"),
+            )
+            saved = {**saved, "origin": IN_USE if saved["origin"] == FILE else saved["origin"]}
         super().restore(saved)

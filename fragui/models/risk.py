@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import param
 
-from fragui.core.checks import Floats, fraction, positive
+from fragui.core.checks import Floats, InputError, fraction, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
+from fragui.core.labels import match_states
 from fragui.core.measures import require_same_measure
 from fragui.core.notices import Caveat
 from fragui.core.rates import exact_rates
 from fragui.core.risk.damage import DamageRisk, checked_loss_ratios
-from fragui.core.risk.demand import missing_demand, needs_demand
+from fragui.core.risk.demand import may_need_demand, missing_demand, needs_demand
 from fragui.core.risk.loss import LossBias
 from fragui.core.risk.response import ResponseRisk
-from fragui.core.risk.site import FailureIntegral, sampled_rates
+from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
 from fragui.core.risk.target import solve_medians
 from fragui.core.tornado import Tornado, tornado
@@ -58,6 +59,7 @@ class RiskStudy(Study):
         self._followed: Any = None
         self._follow_model()
         workspace.fragility.param.watch(self._follow_model, "loaded")
+        workspace.hazard.param.watch(self.sources.forget_choice, "title")
         self._rotation = workspace.study(RotationStudy)
         self.follow(workspace.fragility, workspace.hazard, workspace.settings)
         self.follow(self.sources, self.response)
@@ -68,11 +70,14 @@ class RiskStudy(Study):
         model = self.workspace.fragility
         if model.loaded is self._followed:
             return
+        before = self._followed.names if self._followed else ()
         self._followed, median = model.loaded, model.unedited.median
         middle: Any = model.loaded.to_lognormal()[len(model.loaded) // 2]
         self._derived.clear()
-        kept = self.loss_ratios if len(self.loss_ratios) == len(model.loaded) else []
-        view = "Response" if self.has_component else self.view.replace("Response", VIEWS[0])
+        same_states = match_states(model.loaded.names, before) == list(range(len(before)))
+        kept = self.loss_ratios if same_states else []
+        is_component = needs_demand(model.loaded, self.workspace.hazard.loaded)
+        view = "Response" if is_component else self.view.replace("Response", VIEWS[0])
         self.usual_intensity = float(f"{middle.median:.2g}")
         self.param.update(intensity=self.usual_intensity, loss_ratios=kept, view=view)
         if self.has_component:
@@ -81,7 +86,7 @@ class RiskStudy(Study):
             self.response.follow_component(DRIFT, self.response.component_median)
 
     def _check_loss_ratios(self, ratios: Any) -> list[float]:
-        if not np.size(ratios):
+        if np.size(ratios) == 0:
             return []
         return [
             float(r) for r in checked_loss_ratios(ratios, self.workspace.fragility.loaded.names)
@@ -112,8 +117,7 @@ class RiskStudy(Study):
     @derived
     def labelled_models(self) -> tuple[DamageStates, DamageStates]:
         """The models with the hazard's measure and unit, where they name none, for an axis."""
-        measure = self.models[0].measure or self.workspace.hazard.loaded.measure
-        labels: dict[str, Any] = {"measure": measure, "unit": self.workspace.unit}
+        labels: dict[str, Any] = {"measure": self.workspace.measure, "unit": self.workspace.unit}
         given, rotated = (
             replace(model, states=[replace(curve, **labels) for curve in model])
             for model in self.models
@@ -123,7 +127,7 @@ class RiskStudy(Study):
     def _matching(self, hazard: HazardCurves) -> HazardCurves:
         """Return `hazard` if the shared model can be used on it."""
         model = self.workspace.fragility.loaded
-        if needs_demand(model, hazard):
+        if may_need_demand(model, hazard):
             raise missing_demand(model, hazard, "use the Response view")
         require_same_measure(model, hazard)
         return hazard
@@ -135,10 +139,7 @@ class RiskStudy(Study):
 
     @property
     def _selected(self) -> HazardCurves:
-        hazard = self.workspace.hazard
-        key = (hazard.curves, hazard.site)
-        site: HazardCurves = self._keep("site", key, lambda: hazard.curves[hazard.site_index])
-        return site
+        return self.workspace.hazard.selected
 
     @derived
     def site(self) -> HazardCurves:
@@ -150,20 +151,13 @@ class RiskStudy(Study):
         return given, rotated
 
     @derived
-    def rate_interval(self) -> Floats | None:
-        """The 5th and 95th percentiles of λ over the curves that a fit's data also allow."""
-        medians, betas = self.sampled_curves
-        usable = (medians > 0) & (betas > 0) & np.isfinite(medians * betas)
-        if not usable.any():
+    def rate_spread(self) -> Floats | None:
+        """The bottom and top of the 90% interval on λ, and its mean, if the model is a fit's."""
+        self._matching(self._selected)
+        if (found := self.workspace.rate_intervals) is None:
             return None
-        return np.quantile(sampled_rates(medians[usable], betas[usable], self.site), [0.05, 0.95])
-
-    @property
-    def sampled_curves(self) -> tuple[Floats, Floats]:
-        """The chosen state's medians and dispersions; none, unless the model comes from a fit."""
-        if (samples := self.workspace.fragility.samples) is None:
-            return np.empty(0), np.empty(0)
-        return samples.medians[:, self.state], samples.betas[:, self.state]
+        spread = np.array([found.low, found.high, found.mean])[:, 0, self.state]
+        return None if np.isnan(spread[0]) else spread
 
     def _risks(self, hazard: HazardCurves) -> tuple[DamageRisk, DamageRisk]:
         given, rotated = (DamageRisk(model, hazard, years=self.years) for model in self.models)
@@ -177,9 +171,20 @@ class RiskStudy(Study):
     def risks(self) -> tuple[DamageRisk, DamageRisk]:
         return self._risks(self._matching(self.workspace.hazard.curves))
 
+    @property
+    def lacks_sources(self) -> bool:
+        """Seattle's sources must not pass for those of a user's own hazard, unless asked for."""
+        sources = self.sources
+        return sources.is_example and not (self.workspace.hazard.is_example or sources.is_chosen)
+
     @derived
     def source_risk(self) -> SourceRisk:
         model, settings = self.workspace.fragility, self.workspace.settings
+        if self.lacks_sources:
+            raise InputError(
+                f"Which sources act at your site? Load a curve for each, or press Use the hazard "
+                f"curves if the rows of {self.workspace.hazard.title} are sources."
+            )
         sources = self.sources.curves(model.loaded.measure or self.workspace.hazard.loaded.measure)
         curves = self.sources.fragilities(self.models[0][self.state], model.curve)
         if self.rotated:
@@ -191,7 +196,7 @@ class RiskStudy(Study):
     @property
     def has_component(self) -> bool:
         """Whether the shared model is on a demand, such as drift, and so is the component."""
-        return needs_demand(self.workspace.fragility.loaded, self.workspace.hazard.loaded)
+        return may_need_demand(self.workspace.fragility.loaded, self.workspace.hazard.loaded)
 
     @property
     def demand_description(self) -> str:

@@ -11,13 +11,15 @@ from fragui.core.checks import Floats, InputError, positive
 from fragui.core.damage_states import Curve
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.core.risk.sources import by_source, source_probabilities
+from fragui.core.risk.totals import without_totals
 from fragui.demo.cities import CITY_MEASURES
 from fragui.demo.sources import seattle_sources
 from fragui.models.study import Chosen
 
 _MOST_SOURCES = 8
-_SEATTLE = "Seattle, USGS 2008"
+_SEATTLE = "Seattle, USGS 2008 model on rock, not for design"
 # An illustration: the long shaking of a subduction earthquake lowers the capacity.
 _SEATTLE_FACTORS = [1.0, 1.0, 0.8]
 _LISTS = ("median_factors", "beta_factors", "probabilities")
@@ -28,6 +30,7 @@ class SourceModel(param.Parameterized):
 
     loaded = param.ClassSelector(class_=HazardCurves, default=None, instantiate=False)
     title = param.String(_SEATTLE)
+    is_chosen = param.Boolean(False, doc="Whether Seattle was asked for beside one's own hazard")
     median_factors = Chosen(_SEATTLE_FACTORS, check="_check_factors", label="Median factors")
     beta_factors = Chosen([1.0] * 3, check="_check_factors", label="Dispersion factors")
     probabilities = Chosen([1 / 3] * 3, check="_check_probabilities", label="Source probabilities")
@@ -36,6 +39,7 @@ class SourceModel(param.Parameterized):
         """Take a row of `curves` for each source; None stands for Seattle's."""
         if curves is not None and not isinstance(curves, HazardCurves):
             raise InputError("Sources must be HazardCurves with a row for each source.")
+        curves = None if curves is None else without_totals(curves)
         if curves is not None and len(curves) > _MOST_SOURCES:
             raise InputError(
                 f"There are {len(curves):,} curves, but this page takes up to {_MOST_SOURCES} "
@@ -43,9 +47,26 @@ class SourceModel(param.Parameterized):
             )
         with param.parameterized.batch_call_watchers(self):
             self.loaded, self.title = curves, _SEATTLE if curves is None else title
-            count = len(self.names)
+            self.is_chosen, count = curves is None, len(self.names)
             self.median_factors = _SEATTLE_FACTORS if curves is None else [1.0] * count
             self.beta_factors, self.probabilities = [1.0] * count, [1 / count] * count
+
+    def forget_choice(self, *_: Any) -> None:
+        self.is_chosen = False
+
+    @property
+    def place(self) -> str:
+        return "At Seattle" if self.is_example else f"With the sources of {self.title}"
+
+    @property
+    def notices(self) -> list[Caveat]:
+        if not (self.is_example and self.median_factors[-1] == _SEATTLE_FACTORS[-1]):
+            return []
+        text = (
+            f"The factor {_SEATTLE_FACTORS[-1]} on the median for interface earthquakes is made "
+            "up, as an illustration. Set it to 1 for the model as it is."
+        )
+        return [Caveat("assumed-value", text)]
 
     def curves(self, measure: str | None) -> HazardCurves:
         """Return the loaded sources, or Seattle's on `measure` if they have it."""
@@ -84,8 +105,15 @@ class SourceModel(param.Parameterized):
 
     def save(self) -> dict[str, Any]:
         lists = {name: getattr(self, name) for name in _LISTS}
-        return {"curves": self.loaded, "title": self.title, **lists}
+        return {"curves": self.loaded, "title": self.title, "is_chosen": self.is_chosen, **lists}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self.use(saved["curves"], saved["title"])
-        self.param.update({name: saved[name] for name in _LISTS})
+        lists = {name: saved[name] for name in _LISTS}
+        if self.loaded is not None and len(self.names) < len(saved["curves"]):
+            # It was saved with the sources' total among them.
+            kept = [saved["curves"].names.index(name) for name in self.names]
+            lists = {name: np.take(values, kept) for name, values in lists.items()}
+            total = lists["probabilities"].sum()
+            lists["probabilities"] = lists["probabilities"] / total if total else self.probabilities
+        self.param.update(is_chosen=saved["is_chosen"], **lists)

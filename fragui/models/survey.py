@@ -12,9 +12,9 @@ import param
 
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
+from fragui.core.risk.uncertainty import CurveSamples
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
-from fragui.models.fragility import CurveSamples
 from fragui.models.jobs import Report
 from fragui.models.study import Chosen, Quantity, Study, derived
 from fragui.models.survey_inputs import SurveyFiles, SurveySettings, count
@@ -31,12 +31,7 @@ SOURCES = {
     "Simulated, 12,000 as in the paper": "large",
     "Your own files": "files",
 }
-CORRELATION_TITLES = {
-    "Esposito and Iervolino, Italy": "italy",
-    "Esposito and Iervolino, Europe": "europe",
-    "Jayaram and Baker": "jayaram-baker",
-    "Jayaram and Baker, clustered Vs30": "jayaram-baker-clustered",
-}
+CORRELATION_TITLES = {model.name: key for key, model in CORRELATIONS.items()}
 _SIZES = {"small": 2000, "large": 12_000}
 _MOST_SAMPLES = 1000
 
@@ -253,6 +248,9 @@ class SurveyStudy(Study):
         name = f"Class {self.shown_class} of {origin} survey"
         name += "" if posterior.converged else " (not converged)"
         model = replace(posterior.curves[self.shown_class], id=name)
+        if self.survey.true_curves:
+            simulated = Caveat("example-data", "These curves are fitted to a simulated survey.")
+            model = replace(model, notices=(*model.notices, simulated))
         self.workspace.send(model, to=page, samples=samples)
 
     @derived

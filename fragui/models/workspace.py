@@ -7,8 +7,11 @@ import param
 from fragui.core.checks import fraction, non_negative
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
+from fragui.core.measures import serves, unit_fits
+from fragui.core.notices import Caveat
+from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE
-from fragui.models.fragility import CurveSamples, FragilityModel
+from fragui.models.fragility import FragilityModel
 from fragui.models.hazard import HazardModel
 from fragui.models.study import Quantity, Study
 
@@ -79,7 +82,28 @@ class Workspace(param.Parameterized):
             self.page = to
 
     @property
+    def rate_intervals(self) -> RateIntervals | None:
+        """The uncertainty of the rates at the selected site, if the model is a fit's."""
+        return self.fragility.intervals_at(self.hazard.selected)
+
+    @property
+    def rotation_notices(self) -> list[Caveat]:
+        """What the rotation does to the rate, beside what the fit's own uncertainty does."""
+        found, settings = self.rate_intervals, self.settings
+        if found is None or not settings.beta_u:
+            return []
+        return found.against_rotation(self.fragility.state, settings.beta_u, settings.p)
+
+    @property
     def unit(self) -> str | None:
         """The unit in which the fragility's intensities are shown."""
-        unit: str | None = self.fragility.loaded.unit or self.hazard.loaded.unit
-        return unit
+        model, hazard = self.fragility.loaded, self.hazard.loaded
+        unit: str | None = model.unit or (hazard.unit if serves(hazard, model.measure) else None)
+        return unit if unit_fits(model.measure, unit) else None
+
+    @property
+    def measure(self) -> str | None:
+        """The fragility's measure or, if it names none, the hazard's where its unit allows."""
+        model, hazard = self.fragility.loaded, self.hazard.loaded
+        measure: str | None = model.measure or hazard.measure
+        return measure if unit_fits(measure, model.unit) else None

@@ -9,9 +9,10 @@ from fragui.formats.documents import load_json
 from fragui.formats.source import Source
 from fragui.formats.values import decode, encode
 from fragui.models.workspace import Workspace
+from fragui.models.workspace_migration import from_version_1
 
 FORMAT = "fragui-workspace"
-VERSION = 1
+VERSION = 2
 
 # A study's key in the file, and its class. The keys are part of the format.
 _STUDIES = {
@@ -60,7 +61,8 @@ def read_workspace(source: Source) -> Workspace:
     workspace = Workspace()
     for part, restore in _parts(workspace).items():
         try:
-            restore(decode(document[part]))
+            saved = document[part]
+            restore(decode(from_version_1(part, saved) if version == 1 else saved))
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
             raise source.error(
@@ -71,7 +73,7 @@ def read_workspace(source: Source) -> Workspace:
 
 def _parts(workspace: Workspace) -> dict[str, Any]:
     def version(number: Any) -> None:
-        if number != VERSION:
+        if number not in range(1, VERSION + 1):
             raise ValueError(f"{number!r} is no format version")
 
     def studies(saved: dict[str, Any]) -> None:

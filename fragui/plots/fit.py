@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fragui.core.checks import Floats
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.measures import axis_label
 from fragui.fitting.goodness import GoodnessOfFit, by_level, kaplan_meier
 from fragui.fitting.likelihood import EXACT
@@ -115,7 +115,7 @@ def fit_chart(
         marks.append(Line(x, fitted[:, k], color=ink, label="Fitted curve" if single else state))
     marks += _observed(data, fit.bins)
     for name, model in (others or {}).items():
-        curves = joined(x, model.to_unit(data.unit).probability(x).T)
+        curves = joined(x, in_unit(model, data.unit).probability(x).T)
         dash = _DASHES.get(name, "dashed")
         marks.append(Line(*curves, color=colors.MUTED, width=1.4, dash=dash, label=name))
     group = f" of {data.group}" if data.group else ""

@@ -141,17 +141,18 @@ def _hazard_lane(parts: FailureIntegral, x: Floats) -> tuple[Line, dict[float, s
 
 
 def rate_table(
-    versions: Mapping[str, FailureIntegral], years: float, interval: Floats | None = None
+    versions: Mapping[str, FailureIntegral], years: float, spread: Floats | None = None
 ) -> Table:
-    """Return the rate and what follows from it. `interval` is that of the curve as given."""
+    """Return the rate and what follows from it. `spread` is a fit's interval and mean."""
     rows = [
         ("Rate λ (per year)", f"{{:{RATE}}}".format),
         ("Return period (years)", lambda value: f"{value:,.0f}" if value < 1e12 else "–"),
         (f"Probability in {years:g} years", percent),
         ("The same, by the CCDF", percent),
     ]
-    if interval is not None:
+    if spread is not None:
         rows += [(f"λ, {end} of the 90% interval", rows[0][1]) for end in ("bottom", "top")]
+        rows.append(("λ, mean over the fit's samples", rows[0][1]))
     columns, formats = {"Result": ([label for label, _ in rows], "")}, {}
     for name, parts in versions.items():
         values = [
@@ -160,8 +161,8 @@ def rate_table(
             probability_in(parts.rate, years),
             ccdf_probabilities(parts.fragility, parts.site, years)[0],
         ]
-        if interval is not None:
-            values += list(interval) if name == GIVEN else [np.nan, np.nan]
+        if spread is not None:
+            values += list(spread) if name == GIVEN else [np.nan] * len(spread)
         columns[name] = (values, "")
         pairs = zip(rows, values, strict=True)
         formats[name] = ["–" if np.isnan(value) else write(value) for (_, write), value in pairs]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fragui.core.checks import Floats
+from fragui.core.damage_states import in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.rates import exact_rates, probability_in, shifted_rates
@@ -53,7 +54,7 @@ def rate_tornado_chart(tornado: Tornado) -> Chart:
 def required_table(curve: Fragility, hazard: HazardCurves, required: Floats, years: float) -> Table:
     """`required` is in the curve's unit."""
     unit = curve.unit or hazard.unit
-    rates = exact_rates(curve.to_unit(hazard.unit), hazard)
+    rates = exact_rates(in_unit(curve, hazard.unit), hazard)
     return table_of(
         "Required median by site",
         {

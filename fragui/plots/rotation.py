@@ -3,6 +3,7 @@
 import numpy as np
 
 from fragui.core.checks import Floats, InputError
+from fragui.core.damage_states import in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label, with_unit
@@ -97,7 +98,7 @@ def hazard_chart(
 
 def site_hazard_chart(effect: RotationEffect, site: int) -> Chart:
     medians = [
-        curve.to_unit(effect.hazard.unit).median for curve in (effect.original, effect.rotated)
+        in_unit(curve, effect.hazard.unit).median for curve in (effect.original, effect.rotated)
     ]
     rules = VerticalRule(medians, color=[colors.ORIGINAL, colors.ROTATED], width=1.3)
     return hazard_chart(effect.hazard, site, extra=(rules,))

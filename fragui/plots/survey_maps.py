@@ -87,7 +87,7 @@ def survey_map(survey: Survey, grid: pd.DataFrame, selected: int | None = None) 
     ]
     marks += _landmarks(survey, grid, colors.INK)
     if selected is not None:
-        east, north = survey.buildings.loc[selected, ["longitude", "latitude"]]
+        east, north = survey.buildings[["longitude", "latitude"]].iloc[selected]
         chosen = _east(east, grid), north
         marks.append(Points(*chosen, size=26, alpha=0.25, outline=colors.INK))
         marks.append(Points(*chosen, size=12, marker="diamond", label="Chosen"))
@@ -129,10 +129,10 @@ def building_chart(
     survey: Survey, prior: pd.DataFrame, posterior: Posterior | None, row: int
 ) -> Chart:
     """Return the lognormal densities with the prior's and the posterior's median and sd."""
-    building = survey.buildings.loc[row]
-    beliefs = [("Prior: stations only", _PRIOR, prior.loc[row])]
+    building = survey.buildings.iloc[row]
+    beliefs = [("Prior: stations only", _PRIOR, prior.iloc[row])]
     if posterior is not None:
-        beliefs.append(("Posterior: with the damage", _POSTERIOR, posterior.buildings.loc[row]))
+        beliefs.append(("Posterior: with the damage", _POSTERIOR, posterior.buildings.iloc[row]))
     scores = np.linspace(-3.5, 3.5, 71)
     marks: list[Mark] = []
     for label, color, belief in beliefs:
@@ -157,7 +157,7 @@ def building_chart(
 
 def building_table(survey: Survey, prior: pd.DataFrame, posterior: Posterior | None) -> Table:
     motion = prior.rename(columns={"median": "prior_median", "sd": "prior_sd"})
-    frame = (motion if posterior is None else posterior.buildings).join(
-        survey.buildings[["class", "state"]]
-    )
+    # By position: an index may repeat, and a posterior from a saved workspace has none.
+    damage = {name: survey.buildings[name].to_numpy() for name in ("class", "state")}
+    frame = (motion if posterior is None else posterior.buildings).assign(**damage)
     return Table(flagged("Ground motion at the buildings", posterior), frame)

@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 from math import log
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,10 @@ _NAME = "The model of Bindi et al. (2011)"
 
 
 class GroundMotionModel(Protocol):
-    """What a ground-motion model must have. Any object with this method will do."""
+    """What a ground-motion model must have. Any object with this method will do.
+
+    A report calls it by its `name` if it has one, and otherwise by its class.
+    """
 
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
@@ -42,6 +45,8 @@ class Bindi2011:
     >>> np.exp(mean).round(2)
     array([0.15])
     """
+
+    name: ClassVar[str] = "Bindi et al. (2011)"
 
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str

@@ -13,7 +13,10 @@ _ESPOSITO_IERVOLINO = {"italy": (11.5, 14.5, 8.6, 11.6), "europe": (13.5, 21.5, 
 
 
 class CorrelationModel(Protocol):
-    """What a model of spatial correlation must have. Any object with this method will do."""
+    """What a model of spatial correlation must have. Any object with this method will do.
+
+    A report calls it by its `name` if it has one, and otherwise by its class.
+    """
 
     def correlation(self, distance: Floats, measure: str) -> Floats:
         """Return the within-event correlation at each distance in km, in an array of any shape."""
@@ -36,6 +39,10 @@ class EspositoIervolino:
     def __post_init__(self) -> None:
         if self.region not in _ESPOSITO_IERVOLINO:
             raise InputError(f"The region must be 'italy' or 'europe', but is {self.region!r}.")
+
+    @property
+    def name(self) -> str:
+        return f"Esposito and Iervolino, {self.region.title()}"
 
     def correlation(self, distance: Floats, measure: str) -> Floats:
         """Return the correlation at each distance in km."""
@@ -61,6 +68,10 @@ class JayaramBaker:
 
     clustered: bool = False
 
+    @property
+    def name(self) -> str:
+        return "Jayaram and Baker" + ", clustered Vs30" * self.clustered
+
     def correlation(self, distance: Floats, measure: str) -> Floats:
         """Return the correlation at each distance in km."""
         period = 1.0 if measure == "PGV" else period_of(measure, "Jayaram and Baker's model")
@@ -69,7 +80,7 @@ class JayaramBaker:
 
 
 #: The built-in models, by the names that the command, the page and saved workspaces use.
-CORRELATIONS: dict[str, CorrelationModel] = {
+CORRELATIONS: dict[str, EspositoIervolino | JayaramBaker] = {
     "italy": EspositoIervolino("italy"),
     "europe": EspositoIervolino("europe"),
     "jayaram-baker": JayaramBaker(),

@@ -49,7 +49,7 @@ def fit_fixed(survey: Survey) -> FixedFit:
     >>> fit_fixed(survey).curves["A"][0].beta > 1.3 * survey.true_curves["A"][0].beta
     True
     """
-    buildings = survey.buildings.assign(intensity=survey.ground_motion()["median"])
+    buildings = survey.buildings.assign(intensity=survey.ground_motion()["median"].to_numpy())
     states = tuple(f"DS{state}" for state in range(1, max(buildings["state"].max(), 1) + 1))
     curves, rows, notices = {}, [], list(survey.notices)
     for name in survey.classes:
@@ -80,7 +80,7 @@ def fit_fixed(survey: Survey) -> FixedFit:
             remarks = [
                 notice.prefixed(f"Class {name}, fixed intensities: ") for notice in fit.notices
             ]
-            curves[name] = replace(fit.model, notices=tuple(remarks))
+            curves[name] = replace(fit.model, notices=(*survey.notices, *remarks))
             notices += remarks
         names = parameter_names(len(states))
         rows += [(name, label, *row) for label, row in zip(names, values, strict=True)]

@@ -129,7 +129,7 @@ class Posterior:
             name: DamageStates(
                 [Fragility(median, beta, measure=self.measure, unit=self.unit) for median in row],
                 id=name if self.converged else f"{name} (not converged)",
-                notices=self._warning,
+                notices=self.notices,
             )
             for name, beta, row in zip(self.classes, betas, medians, strict=True)
         }

@@ -35,6 +35,7 @@ class Problem:
         tables = [buildings] if grid is None else [buildings, grid]
         columns = ["longitude", "latitude", "mean", "tau", "phi"]
         self.sites = pd.concat([table[columns] for table in tables], ignore_index=True)
+        self.grid_index = pd.RangeIndex(0) if grid is None else grid.index
         self.prior = survey._marginals(self.sites)
         # The priors speak of θ in g, whose like among velocities is m/s.
         self.reference = log(100) if survey.unit == "cm/s" else 0.0

@@ -169,8 +169,8 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
         measure=survey.measure,
         betas=betas,
         medians=medians,
-        buildings=motion[: len(survey.buildings)],
-        grid=motion[len(survey.buildings) :].reset_index(drop=True),
+        buildings=motion[: len(survey.buildings)].set_axis(survey.buildings.index),
+        grid=motion[len(survey.buildings) :].set_axis(problem.grid_index),
         seed=seed,
         divergences=int(divergences),
         notices=tuple(notices),
@@ -190,7 +190,7 @@ def _heavy_tails(survey: Survey, medians: Floats) -> list[Caveat]:
 
 def _unseen_states(survey: Survey) -> list[Caveat]:
     state = survey.buildings["state"]
-    counts = pd.crosstab(survey.buildings["class"], state)
+    counts = pd.crosstab(survey.buildings["class"].to_numpy(), state.to_numpy())
     counts = counts.reindex(columns=range(state.max() + 1), fill_value=0)
     return [
         Caveat(

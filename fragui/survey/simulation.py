@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fragui.core.checks import Floats, InputError, listing
-from fragui.core.damage_states import DamageStates, as_damage_states
+from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.measures import same_measure
 from fragui.survey.bindi import GroundMotionModel
@@ -64,7 +64,7 @@ def simulate_survey(
     chance = random.random(len(table))
     for name, states in truth.items():
         own = (table["class"] == name).to_numpy()
-        reached = states.probability(table["true_intensity"][own]) > chance[own, None]
+        reached = states.probability(table["true_intensity"].to_numpy()[own]) > chance[own, None]
         table.loc[own, "state"] = (reached * np.arange(1, len(states) + 1)).max(axis=1)
     return replace(survey, buildings=table, true_curves=truth)
 
@@ -91,4 +91,4 @@ def _true_curves(
                 f"The curves of class {name} are on {model.measure}, but the survey is on "
                 f"{survey.measure}. Use one measure for both."
             )
-    return {name: given[name].to_unit(survey.unit) for name in survey.classes}
+    return {name: in_unit(given[name], survey.unit) for name in survey.classes}

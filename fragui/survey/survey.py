@@ -30,7 +30,8 @@ class Survey:
     Parameters
     ----------
     buildings
-        A table with ``longitude``, ``latitude``, ``class`` and ``state`` (0 is no damage).
+        A table with ``longitude``, ``latitude``, ``class`` and ``state`` (0 is no damage). Every
+        result with a row for each building has this table's index.
     stations
         A table with ``longitude``, ``latitude`` and the ``recorded`` intensity in g (PGV in cm/s).
     measure

@@ -40,7 +40,7 @@ class CellError(InputError):
 def checked(table: TableLike, what: str, needed: tuple[str, ...]) -> pd.DataFrame:
     """Return a copy of `table` whose `needed` columns hold valid numbers."""
     try:
-        frame = pd.DataFrame(table).reset_index(drop=True).copy()
+        frame = pd.DataFrame(table).copy()
     except (TypeError, ValueError):
         raise InputError(f"The {what} must be a DataFrame, or columns of equal length.") from None
     if missing := [repr(name) for name in needed if name not in frame]:
@@ -62,7 +62,7 @@ def _numbers(column: pd.Series, what: str, name: str) -> Any:
         valid &= values == np.round(values)
     if not valid.all():
         row = int(valid.argmin())
-        value = repr(str(column[row])) if np.isnan(values[row]) else f"{values[row]:g}"
+        value = repr(str(column.iloc[row])) if np.isnan(values[row]) else f"{values[row]:g}"
         kind = "whole number" if name == "state" else "number"
         problem = f"{value} is not a {kind} from {lowest:g} to {highest:g}. {remedy}"
         raise CellError(what, row, name, problem)

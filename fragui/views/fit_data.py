@@ -25,7 +25,9 @@ _MOST_EDITED_ROWS = 2000
 _SPARE_ROWS = 3
 
 
-def text_choice(data: FitData, name: str, placeholder: str, shown: Callable[[], Any]) -> pn.Column:
+def text_choice(
+    data: FitData | FitStudy, name: str, placeholder: str, shown: Callable[[], Any]
+) -> pn.Column:
     """Return a box for a choice that is typed. Left empty, the choice is recognised."""
     message = Message()
     look = {"label": data.param[name].label, "placeholder": placeholder, "css_classes": ["beside"]}

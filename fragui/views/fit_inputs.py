@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from fragui.core.checks import listing
 from fragui.demo.observations import EXAMPLES
 from fragui.fitting.observations import brief
 from fragui.fitting.result import INTERVALS, METHOD_NAMES
@@ -23,11 +24,12 @@ from fragui.views.loader import loader
 from fragui.views.messages import Message
 from fragui.views.screen import Screen
 from fragui.views.slider import slider
-from fragui.views.style import heading, side_by_side, stack
+from fragui.views.style import heading, note, side_by_side, stack
 
 MONTE_CARLO_TABS = ("Monte Carlo", "Draws")
 _MOST_LISTED_EVENTS = 300
 _FILES = {"CSV": "table", "XLSX": "xlsx", "NRML": "nrml", "pelicun": "pelicun"}
+_ONWARD = "Rotating by the fit's βu keeps the rate, and so hides this uncertainty. Risk shows it."
 _INTERVAL_NAMES = {
     "profile": "Profile likelihood",
     "bootstrap": "Bootstrap",
@@ -147,12 +149,22 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
         elif option == "typed":
             study.prior = None
 
+    def pairs() -> str:
+        observed = attempt(lambda: study.observations.states) or ()
+        return f"One for each of {listing(observed, 8)}" if observed else ""
+
+    pairing = text_choice(
+        study, "prior_states", "By name", lambda: ", ".join(study.prior_states or ())
+    )
     typed = stack(
         number(study, "prior_median", unit=_unit(study)), number(study, "prior_beta"), gap=3
     )
     return stack(
         _select(study, "Prior", priors, choose),
         screen.when(lambda: study.prior is None, typed),
+        screen.when(
+            lambda: study.prior is not None, stack(pairing, screen.text(pairs, "note"), gap=0)
+        ),
         number(study, "median_uncertainty"),
         number(study, "beta_uncertainty"),
         gap=3,
@@ -221,6 +233,7 @@ def onward_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     files = [download(label, partial(export, format), message) for label, format in _FILES.items()]
     return [
         side_by_side(*sends, margin=(6, 0, 0, 0)),
+        screen.when(lambda: bool(sends) and study.tab == "Curves", note(_ONWARD)),
         screen.when(
             lambda: study.tab not in MONTE_CARLO_TABS,
             stack(heading("Download the curves"), side_by_side(*files, gap=4)),

@@ -7,7 +7,7 @@ import panel as pn
 
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import same_measure, with_unit
+from fragui.core.measures import serves, with_unit
 from fragui.core.notices import Caveat
 from fragui.formats.source import SourceLike, as_source
 from fragui.models.hazard_import import OTHER_TIME, UNANSWERED, HazardImportStudy, Upload
@@ -78,7 +78,7 @@ class HazardImport(Page):
 
     def _notices(self) -> Iterable[Caveat]:
         curves, needed = self._study.shown, self._workspace.fragility.loaded.measure
-        if not same_measure(curves.measure, needed):
+        if not serves(curves, needed):
             yield Caveat(
                 "no-result",
                 f"The fragility model is on {needed}, but these curves are on {curves.measure}. "

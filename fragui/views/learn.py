@@ -1,7 +1,7 @@
 """The Learn page."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -9,10 +9,13 @@ from typing import Any
 
 import panel as pn
 
+from fragui.core.notices import Caveat
+from fragui.demo.cities import NOT_FOR_DESIGN
 from fragui.formats.output import write_file
 from fragui.models.learn import SLIDERS, TABS, LearnStudy
 from fragui.models.workspace import Workspace
 from fragui.plots.chart import Chart
+from fragui.plots.lessons.common import HAZARD_CREDIT
 from fragui.plots.lessons.course import LESSONS, words_of
 from fragui.plots.lessons.export import lesson_html
 from fragui.plots.lessons.lesson import Lesson
@@ -27,6 +30,7 @@ from fragui.views.style import (
     columns,
     heading,
     html,
+    note,
     paragraph,
     rows,
     sheet,
@@ -79,6 +83,9 @@ class Lessons(Page):
 
     def _answer(self) -> str:
         return self._study.scene(LESSONS[self._study.lesson]).reading
+
+    def _notices(self) -> Iterable[Caveat]:
+        return (NOT_FOR_DESIGN,) * (HAZARD_CREDIT in LESSONS[self._study.lesson].credit)
 
     def _links(self) -> Mapping[str, Any]:
         return {name: (self._study, name) for name in ("lesson", *SLIDERS, "explain")}
@@ -137,6 +144,7 @@ class Lessons(Page):
             ),
             *([onward] if self._workspace.in_app else []),
             message.pane,
+            *([note(lesson.credit)] if lesson.credit else []),
         ]
 
     def _prediction(self, lesson: Lesson) -> Any:

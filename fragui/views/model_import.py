@@ -89,6 +89,7 @@ class ModelImport(Page):
 
     def _notices(self) -> Iterable[Caveat]:
         study, hazard = self._study, self._workspace.hazard
+        yield from () if study.upload else study.refusal
         if not study.has_hazard:
             yield Caveat(
                 "no-result",

@@ -57,8 +57,10 @@ class RiskExplorer(ModelPage):
         "nothing is extrapolated. The probability in t years is 1 − exp(−λt). The probability of "
         "being in a state is that of reaching it, less that of reaching the next. The rates of "
         "several sources add. With an intermediate response, the demand is lognormal at each "
-        "intensity. The expected annual loss sums each state's loss ratio times the rate of ending "
-        "in that state, with the asset repaired after each earthquake."
+        "intensity. The expected annual loss sums each state's loss ratio times the rate of "
+        "ending in that state, with the asset repaired after each earthquake. A fit's interval "
+        "on the rate is that of the profile likelihood; for complete capacities, of the exact "
+        "distribution of their log moments; and for a Bayesian fit, of the posterior."
     )
     _study_class = RiskStudy
     _study: RiskStudy

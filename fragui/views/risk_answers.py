@@ -41,8 +41,8 @@ def _one_site(study: RiskStudy) -> str:
     parts = study.chosen(study.integrals)
     often = _how_often(parts.rate, study.years)
     sentence = f"At {parts.site.names[0]}{_after(study)}, {_state(study)} {often}"
-    if not study.rotated and (interval := study.rate_interval) is not None:
-        low, high = map(percent, probability_in(interval, study.years))
+    if not study.rotated and (spread := study.rate_spread) is not None:
+        low, high = map(percent, probability_in(spread[:2], study.years))
         return f"{sentence}; the 90% interval is {low} to {high}."
     if study.rotated or parts.rate < 1e-300:
         return f"{sentence}."
@@ -76,7 +76,8 @@ def _all_sites(study: RiskStudy) -> str:
 
 def _sources(study: RiskStudy) -> str:
     risk = study.source_risk
-    sentence = f"{_state(study)}{_after(study)} {_how_often(risk.rate, study.years)}"
+    often = _how_often(risk.rate, study.years)
+    sentence = f"{study.sources.place}{_after(study)}, {_state(study)} {often}"
     if risk.rate < 1e-300:
         return f"{sentence}."
     first = int(risk.rates.argmax())
@@ -133,17 +134,10 @@ def answer_of(study: RiskStudy) -> str:
     return _ANSWERS[study.view](study) + caveat
 
 
-def _lost_samples(study: RiskStudy) -> list[Caveat]:
-    medians, _ = study.sampled_curves
-    if not (lost := np.count_nonzero(~np.isfinite(medians))):
+def _about_the_fit(study: RiskStudy) -> list[Caveat]:
+    if (found := study.workspace.rate_intervals) is None:
         return []
-    return [
-        Caveat(
-            "narrow-interval",
-            f"{lost:,} of the fit's {len(medians):,} samples gave no curve. The interval on the "
-            "rate leaves them out, so it may be too narrow.",
-        )
-    ]
+    return study.workspace.rotation_notices if study.rotated else found.interval_notices
 
 
 def _about_loss(study: RiskStudy) -> list[Caveat]:
@@ -185,11 +179,17 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
     match study.view:
         case "One site":
             model, parts = study.chosen(study.models), study.chosen(study.integrals)
-            return [*model.notices, *parts.notices, *crossing_notices(model), *_lost_samples(study)]
+            return [
+                *model.notices,
+                *parts.notices,
+                *crossing_notices(model),
+                *_about_the_fit(study),
+            ]
         case "Damage states":
             return [notice for risk in study.site_risks for notice in risk.notices]
         case "Sources":
-            return [*workspace.fragility.curve_notices, *study.source_risk.notices]
+            told = study.source_risk.notices
+            return [*study.sources.notices, *workspace.fragility.curve_notices, *told]
         case "Response":
             guessed = study.has_component and study.response.is_example
             return [*study.response_risk.notices, *[_EXAMPLE_DEMAND] * guessed]

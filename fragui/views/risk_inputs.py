@@ -145,20 +145,19 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
     from_hazard = button(
         "Use the hazard curves", lambda: sources.use(hazard.curves, hazard.title), message
     )
-    return stack(
-        heading("Sources"),
+    settings = stack(
         screen.text(described, "note"),
         side_by_side(listed("median_factors"), listed("beta_factors")),
-        screen.when(
-            lambda: sources.is_example and sources.median_factors[-1] == 0.8,
-            note("The factor 0.8 is only an illustration"),
-        ),
         listed("probabilities", "That each is the one to act; they sum to 1"),
+    )
+    return stack(
+        heading("Sources"),
+        screen.when(lambda: not study.lacks_sources, settings),
         stack(upload(load, message), message.pane, gap=0),
         screen.when(lambda: not hazard.is_example, from_hazard),
         screen.when(
-            lambda: not sources.is_example,
-            button("Back to Seattle", partial(sources.use, None), message),
+            lambda: study.lacks_sources or not sources.is_example,
+            button("Show the Seattle example", partial(sources.use, None), message),
         ),
     )
 

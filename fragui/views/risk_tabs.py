@@ -56,7 +56,7 @@ class RiskTabs:
 
         def rates() -> Table:
             versions = dict(zip((GIVEN, ROTATED), study.integrals, strict=True))
-            return risk_site.rate_table(versions, study.years, study.rate_interval)
+            return risk_site.rate_table(versions, study.years, study.rate_spread)
 
         rules = screen.table(lambda: risk_site.rule_table(study.chosen(study.integrals)))
         side = rows(

@@ -95,7 +95,8 @@ class RotationExplorer(ModelPage):
         return self.result.summary + sample
 
     def _notices(self) -> Iterable[Caveat]:
-        return (*self.hazard.notices, *self.fragility.curve_notices, *self.result.notices)
+        told = (*self.hazard.notices, *self.fragility.curve_notices, *self.result.notices)
+        return (*self._workspace.rotation_notices, *told)
 
     def _facts(self) -> Mapping[str, str]:
         return shared.shared_facts(self._workspace)
@@ -149,8 +150,9 @@ class RotationExplorer(ModelPage):
         return len(self.hazard.curves) > _MOST_SITES_LIVE
 
     def _curves(self) -> Chart:
-        curve, hazard = self.fragility.curve, self.hazard.loaded
-        curve = replace(curve, measure=curve.measure or hazard.measure, unit=self._workspace.unit)
+        curve = replace(
+            self.fragility.curve, measure=self._workspace.measure, unit=self._workspace.unit
+        )
         return rotation.rotation_chart(curve, self.settings.beta_u, self.settings.p)
 
     def _tornado(self, key: str | None = None) -> Chart:

@@ -10,7 +10,7 @@ import panel as pn
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
 from fragui.formats.posterior import posterior_bytes
-from fragui.models.survey import CORRELATION_TITLES, Run, SurveyStudy
+from fragui.models.survey import Run, SurveyStudy
 from fragui.models.survey_inputs import SurveySettings
 from fragui.models.workspace import Workspace
 from fragui.survey import FixedFit, Posterior, Survey
@@ -118,14 +118,15 @@ class SurveyExplorer(Page):
         kind = "simulated" if survey.true_curves else "surveyed"
         motion = "The tables' own mean, τ and φ"
         if rupture := survey.rupture:
-            motion = f"Bindi et al. (2011), magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
-        titles = {key: title for title, key in CORRELATION_TITLES.items()}
+            motion = (
+                f"{_name_of(survey.model)}, magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
+            )
         priors = asdict(arguments.pop("priors"))
         return {
             "Buildings": f"{len(survey.buildings):,} {kind}, in {listing(survey.classes, 12)}",
             "Stations": f"{len(survey.stations):,}, on {survey.measure}",
             "Ground motion": motion,
-            "Correlation": titles[self._study.correlation],
+            "Correlation": _name_of(survey.correlation),
             "Priors": ", ".join(f"{name} {value:.4g}" for name, value in priors.items()),
             "Sampler": ", ".join(f"{name} {value}" for name, value in arguments.items()),
         }
@@ -203,3 +204,7 @@ class SurveyExplorer(Page):
 
     def _tabs(self) -> Mapping[str, Builder]:
         return SurveyTabs(self._study).builders()
+
+
+def _name_of(model: object) -> str:
+    return str(getattr(model, "name", None) or type(model).__name__)

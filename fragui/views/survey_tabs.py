@@ -142,10 +142,11 @@ class SurveyTabs:
             self._study.survey,
             self._study.posterior,
         )
-        building = survey.buildings.loc[row]
+        building = survey.buildings.iloc[row]
 
         def belief(table: Any) -> str:
-            return f"{with_unit(table['median'][row], survey.unit)} (log sd {table['sd'][row]:.2f})"
+            median, sd = table[["median", "sd"]].iloc[row]
+            return f"{with_unit(median, survey.unit)} (log sd {sd:.2f})"
 
         after = f", and with the damage {belief(posterior.buildings)}" if posterior else ""
         before = belief(self._study.prepared.prior)

@@ -7,8 +7,9 @@ from scipy.stats import norm
 
 from fragui import DamageStates, Fragility, HazardCurves, InputError, Notice, TabulatedFragility
 from fragui.core.rates import exact_rates
-from fragui.core.risk.site import FailureIntegral, failure_probability, sampled_rates
+from fragui.core.risk.site import FailureIntegral, failure_probability
 from fragui.core.risk.target import required_median
+from fragui.core.risk.uncertainty import sampled_rates
 from fragui.demo import us_cities
 
 WALL = Fragility(0.5, 0.4)
@@ -80,7 +81,7 @@ def test_probability_from_the_ccdf(years):
 
 def test_sampled_curves_each_get_their_rate():
     medians, betas = np.array([0.3, 0.5, 2.0]), np.array([0.2, 0.6, 0.4])
-    found = sampled_rates(medians, betas, power_law())
+    found = sampled_rates(medians, betas, power_law().levels, power_law().rates)[:, 0]
     np.testing.assert_allclose(found, closed_form(medians, betas), rtol=1e-10)
 
 

@@ -4,8 +4,8 @@ from scipy.stats import norm
 
 from fragui import DamageStates, Fragility, HazardCurves, InputError, TabulatedFragility
 from fragui.core.risk.demand import PowerLawDemand, TabulatedDemand
+from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
-from fragui.models.fragility import CurveSamples
 from fragui.models.risk import VIEWS, RiskStudy
 from fragui.models.workspace import Workspace
 from fragui.models.workspace_file import read_workspace, workspace_bytes
@@ -58,9 +58,9 @@ def test_sampled_curves_give_an_interval_until_a_slider_moves():
     workspace.send(Fragility(0.5, 0.4), samples=samples)
     study = workspace.study(RiskStudy)
     expected = 4e-4 * np.exp(0.32 + 0.2 * norm.ppf([0.05, 0.95]))
-    np.testing.assert_allclose(study.rate_interval, expected, rtol=2e-3)
+    np.testing.assert_allclose(study.rate_spread[:2], expected, rtol=2e-3)
     workspace.fragility.median = 0.6
-    assert study.rate_interval is None
+    assert study.rate_spread is None
 
 
 def test_each_source_scales_the_shared_curve():

@@ -135,7 +135,7 @@ def test_an_unconverged_result_says_so_everywhere(small):
     assert posterior.notices[0].startswith("Not converged")
     assert "Not converged" in repr(posterior)
     assert posterior.curves["A"].id == "A (not converged)"
-    assert posterior.curves["A"].notices == posterior.notices[:1]
+    assert posterior.curves["A"].notices == posterior.notices
 
 
 def test_raising_in_progress_stops_every_chain(small):

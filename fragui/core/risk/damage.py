@@ -11,8 +11,17 @@ from fragui.core.checks import Floats, InputError, float_array, listing, positiv
 from fragui.core.crossings import find_crossings
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states, untold_crossings
 from fragui.core.hazard import HazardCurves
+from fragui.core.labels import in_order_of, match_states
+from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, warn
-from fragui.core.rates import exact_rates, on_hazard, probability_in, too_short, with_ends
+from fragui.core.rates import (
+    exact_rates,
+    fragility_short,
+    on_hazard,
+    probability_in,
+    too_short,
+    with_ends,
+)
 from fragui.core.risk.quadrature import corners_of, integrate
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 
@@ -98,8 +107,8 @@ class DamageRisk:
     def annual_loss(self, loss_ratios: ArrayLike) -> Floats:
         """Return the expected annual loss at each site, Σ Lᵢ (λᵢ − λᵢ₊₁).
 
-        `loss_ratios` gives each state's repair cost Lᵢ as a fraction of the asset's value. The
-        asset is taken to be repaired after each earthquake.
+        `loss_ratios` gives each state's repair cost Lᵢ as a fraction of the asset's value, in
+        order or by the states' names. The asset is taken to be repaired after each earthquake.
         """
         return np.asarray(self.annual_loss_by_state(loss_ratios).sum(axis=1))
 
@@ -110,12 +119,13 @@ class DamageRisk:
 
     @cached_property
     def notices(self) -> tuple[Caveat, ...]:
-        """What was assumed, where curves cross, and where a hazard curve is too short."""
+        """What was assumed, where curves cross, and which are too short."""
         hazard = self.hazard
         notices = [*hazard.notices, *self.model.notices, *self._assumed]
         for curve, rates in zip(self._converted, self._exact.T, strict=True):
             name = curve.name if len(self.model) > 1 else ""
             notices += too_short(name, hazard, with_ends(curve, hazard, rates))
+            notices += fragility_short(curve, hazard, rates, name)
         notices += crossing_notices(self.model)
         return tuple(dict.fromkeys([*notices, *rule_notices(self.rule)]))
 
@@ -126,6 +136,7 @@ class DamageRisk:
         return f"<DamageRisk in {self.years:g} years {where}: {chances}>"
 
 
+@keeps_mask
 def state_probabilities(
     model: Curve | DamageStates, intensity: ArrayLike, *, unit: str | None = None
 ) -> Floats:
@@ -182,7 +193,8 @@ def ordered_rates(curves: Sequence[Curve], hazard: HazardCurves, rates: Floats) 
 
 
 def checked_loss_ratios(loss_ratios: ArrayLike, names: Sequence[str]) -> Floats:
-    ratios = np.atleast_1d(float_array(loss_ratios, "Loss ratios"))
+    given = in_order_of(names, loss_ratios, "loss ratios", "states", match_states)
+    ratios = np.atleast_1d(float_array(given, "Loss ratios"))
     if ratios.shape != (len(names),):
         raise InputError(
             f"Give one loss ratio for each damage state ({listing(names, 8)}): {len(names)}, not "

@@ -9,10 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
-from fragui.core.measures import Measured, canonical_measure, canonical_unit, same_measure
+from fragui.core.labels import aligned
+from fragui.core.masks import keeps_mask
+from fragui.core.measures import (
+    Measured,
+    checked_scale,
+    serves,
+)
 
-_RESPONSE = re.compile(r"drift|floor|rotation", re.IGNORECASE)
-_GROUND_MOTION = re.compile(r"PG[AVD]|MMI|(Avg)?S[ADV]\b.*", re.IGNORECASE)
+_RESPONSE = re.compile(
+    r"drift|floor|rotation|ductility|curvature|strain|\b(m?idr|m?isdr?|edp)\b"
+    r"|^peak (joint|abutment|bearing|deck|foundation|shear key)",
+    re.IGNORECASE,
+)
+# What the earthquake, or another peril, does to a site and not to a structure.
+_INTENSITY = re.compile(
+    r"(PG[AVD]|MMI|JMA|EMS|MSK|MCS|IA|CAV|LS[DE]|FIV3|RSD\d*|SDi|H ?tot)\b.*"
+    r"|(Avg_?)?S[ADV](_?avg\d?)?\b.*"
+    r"|.*\b(ground|arias|spectral|liquefaction|wind|flood|inundation|water|tsunami)\b.*",
+    re.IGNORECASE,
+)
 
 
 def is_response(measure: str | None) -> bool:
@@ -21,17 +37,26 @@ def is_response(measure: str | None) -> bool:
 
 def needs_demand(model: Measured, hazard: Measured) -> bool:
     """Tell whether a model is on a response, which only a demand model can join to the hazard."""
-    if model.measure is None or (hazard.measure and same_measure(model.measure, hazard.measure)):
+    return is_response(model.measure) and may_need_demand(model, hazard)
+
+
+def may_need_demand(model: Measured, hazard: Measured) -> bool:
+    """As `needs_demand`, but also for a measure that fragui does not know."""
+    if model.measure is None or (hazard.measure and serves(hazard, model.measure)):
         return False
-    if hazard.measure is None:
-        return is_response(model.measure)
-    return not _GROUND_MOTION.fullmatch(model.measure)
+    unknown = hazard.measure is not None and not _INTENSITY.fullmatch(model.measure)
+    return is_response(model.measure) or unknown
 
 
 def missing_demand(model: Measured, hazard: Measured, remedy: str) -> InputError:
+    kind = (
+        "A response, such as drift,"
+        if is_response(model.measure)
+        else "If that is a response, such as drift, it"
+    )
     return InputError(
         f"The model is on {model.measure} but the hazard is on "
-        f"{hazard.measure or 'an unnamed measure'}. A response, such as drift, needs a demand "
+        f"{hazard.measure or 'an unnamed measure'}. {kind} needs a demand "
         f"model to join them: {remedy}. Or load hazard curves that are on {model.measure}."
     )
 
@@ -47,17 +72,17 @@ class Demand:
 
     def __post_init__(self) -> None:
         vars(self).update(
-            measure=canonical_measure(self.measure),
-            unit=canonical_unit(self.unit),
-            demand_measure=canonical_measure(self.demand_measure),
-            demand_unit=canonical_unit(self.demand_unit),
+            **checked_scale(self.measure, self.unit),
+            **checked_scale(self.demand_measure, self.demand_unit, "demand_"),
         )
 
+    @keeps_mask
     def median_at(self, intensity: ArrayLike) -> Any:
         """Return the median demand at each intensity, given in the model's unit."""
         with np.errstate(over="ignore"):
             return np.exp(self._log_median(_logarithm(intensity)))
 
+    @keeps_mask
     def beta_at(self, intensity: ArrayLike) -> Any:
         """Return the demand's dispersion at each intensity, given in the model's unit."""
         return self._beta(_logarithm(intensity))
@@ -138,6 +163,7 @@ class TabulatedDemand(Demand):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        vars(self).update(aligned(levels=self.levels, medians=self.medians, betas=self.betas))
         levels = float_array(self.levels, "The demand table's levels")
         medians = float_array(self.medians, "The demand table's medians")
         betas = float_array(self.betas, "The demand table's dispersions")

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.hazard import HazardCurves
+from fragui.core.masks import keeps_mask
 from fragui.core.notices import warn
 from fragui.core.rates import exact_rates, on_hazard, shifted_rates
 from fragui.core.risk.damage import (
@@ -21,6 +22,7 @@ from fragui.core.risk.damage import (
 )
 
 
+@keeps_mask
 def mean_loss_ratio(
     model: Curve | DamageStates,
     intensity: ArrayLike,

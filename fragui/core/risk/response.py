@@ -9,12 +9,14 @@ from scipy.special import ndtr
 
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, intensities, listing
+from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
+from fragui.core.masks import keeps_mask
 from fragui.core.measures import require_same_measure, same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat
-from fragui.core.rates import TOLERATED_SHARE, site_listing, too_short, with_ends
+from fragui.core.rates import site_listing, too_short, with_ends
 from fragui.core.risk.demand import Demand, TabulatedDemand
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
 
@@ -94,6 +96,7 @@ class ResponseRisk:
     def _like_component(self, values: Floats) -> Any:
         return values if isinstance(self.component, DamageStates) else values[..., 0][()]
 
+    @keeps_mask
     def failure_probability(self, intensity: ArrayLike) -> Any:
         """Return P(F | x) = ∫ P(F | d) |dG(d | x)|, with any damage states on the last axis."""
         return self._like_component(self._chances(intensity))
@@ -110,6 +113,12 @@ class ResponseRisk:
 
         found = integrate(both, self.hazard.levels, self.hazard.rates, self._corners)
         return np.stack(np.split(found, 2, axis=1))
+
+    def _rates_of(self, curve: Curve) -> Floats:
+        def chances(x: Floats) -> Floats:
+            return _mean_probability(curve, *self.demand_at(x))[..., None]
+
+        return integrate(chances, self.hazard.levels, self.hazard.rates, self._corners)[:, 0]
 
     @property
     def rates(self) -> Floats:
@@ -148,7 +157,7 @@ class ResponseRisk:
 
     @cached_property
     def notices(self) -> tuple[Caveat, ...]:
-        """What was assumed, and where a hazard curve or the demand table is too short."""
+        """What was assumed, and where a hazard curve, the demand table or a curve is too short."""
         rates, outside = self._integrals
         ends = [
             with_ends(_Chained(self, curve), self.hazard, rates[:, state])
@@ -156,6 +165,8 @@ class ResponseRisk:
         ]
         notices = [*self.hazard.notices, *self._states.notices, *self._assumed]
         notices += too_short("", self.hazard, *ends)
+        for state, curve in enumerate(self._states):
+            notices += cut_short(curve, rates[:, state], self._rates_of, self.hazard.names)
         shares = np.divide(outside, rates, out=np.zeros_like(rates), where=rates > 0).max(axis=1)
         if (sites := shares > TOLERATED_SHARE).any():
             low, high = (with_unit(x, self.hazard.unit) for x in self._table_levels()[[0, -1]])

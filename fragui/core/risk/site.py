@@ -4,16 +4,15 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, fraction, intensities, positive
 from fragui.core.damage_states import Curve
 from fragui.core.hazard import HazardCurves
+from fragui.core.masks import keeps_mask
 from fragui.core.notices import warn
 from fragui.core.rates import failure_rate_details, on_hazard, one_curve, rates_on_arrays
 from fragui.core.risk.quadrature import corners_of, integrate
-from fragui.core.segments import lognormal_segments
 
 
 class FailureIntegral:
@@ -61,12 +60,14 @@ class FailureIntegral:
         last_level, _ = loglog.curve_ends(self._levels, self._rates[None])
         return float(self._levels[0]), float(last_level[0])
 
+    @keeps_mask
     def density(self, intensity: ArrayLike) -> Floats:
         """Return P |dG/d ln x|: failures per year, per unit of the intensity's logarithm."""
         x = intensities(intensity)
         slopes = loglog.densities_at(self._levels, self._rates[None], x.ravel())
         return np.asarray(self.fragility.probability(x) * slopes.reshape(x.shape))[()]
 
+    @keeps_mask
     def cumulative(self, intensity: ArrayLike) -> Floats:
         """Return the rate of failures from shaking up to each intensity; λ at the curve's end."""
         x = intensities(intensity)
@@ -123,12 +124,3 @@ def ccdf_probabilities(curve: Curve, hazard: HazardCurves, years: float) -> Floa
         years=positive(years, "The time in years"),
     )
     return np.minimum(found[:, 0], 1.0)
-
-
-def sampled_rates(medians: Floats, betas: Floats, site: HazardCurves) -> Floats:
-    """Return λ at one site for each of many lognormal curves in the site's unit."""
-    levels, rates = site.curve()
-    log_levels, log_medians = np.log(levels), np.log(medians)
-    repeated = np.broadcast_to(rates, (len(medians), len(rates)))
-    segments = lognormal_segments(log_levels, repeated, log_medians[:, None], betas[:, None])
-    return np.asarray(ndtr((log_levels[0] - log_medians) / betas) * rates[0] + segments.sum(axis=1))

@@ -1,17 +1,28 @@
 """Failure at one site from several earthquake sources, each with its own hazard and fragility."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, float_array, intensities, listing, positive
+from fragui.core.checks import (
+    Floats,
+    InputError,
+    float_array,
+    intensities,
+    listing,
+    positive,
+    refuse_masked,
+)
+from fragui.core.cut_short import cut_short
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
-from fragui.core.notices import Caveat
+from fragui.core.labels import in_order_of
+from fragui.core.masks import keeps_mask
+from fragui.core.notices import Caveat, caveats
 from fragui.core.rates import (
     FailureRates,
     exact_rates,
@@ -22,6 +33,7 @@ from fragui.core.rates import (
     with_ends,
 )
 from fragui.core.risk.quadrature import Shaking, corners_of, shaking
+from fragui.core.risk.totals import without_totals
 
 # Three thirds typed as 0.333 pass; a forgotten source does not.
 _SUM_TOLERANCE = 2e-3
@@ -35,7 +47,8 @@ class SourceRisk:
     fragility
         One curve for all sources, or a curve for each: in their order, or by their names.
     sources
-        Hazard curves with a row for each source. Intensities are in their unit.
+        Hazard curves with a row for each source. Intensities are in their unit. A row that is the
+        total of the others is left out, with a notice.
 
     Attributes
     ----------
@@ -60,9 +73,13 @@ class SourceRisk:
     ) -> None:
         if not isinstance(sources, HazardCurves):
             raise InputError("Give the fragility and then HazardCurves with a row for each source.")
+        listed, sources = sources, without_totals(sources)
         self.sources, self.names = sources, tuple(sources.names)
-        if isinstance(fragility, DamageStates) or not isinstance(fragility, Sequence | Mapping):
+        if isinstance(fragility, DamageStates) or not np.iterable(fragility):
             fragility = [one_curve(fragility)] * len(sources)
+        elif len(listed) == len(fragility) > len(sources):
+            every = by_source(fragility, listed.names, "fragility functions")
+            fragility = [every[listed.names.index(name)] for name in self.names]
         given = by_source(fragility, self.names, "fragility functions")
         curves, assumed = zip(*(on_hazard(one_curve(c), sources) for c in given), strict=True)
         self.fragilities: tuple[Curve, ...] = curves
@@ -77,7 +94,10 @@ class SourceRisk:
             (),
         )
         notices = [*sources.notices, *sum(assumed, ()), *too_short("", sources, ends)]
-        self.notices = tuple(dict.fromkeys([*notices, *different_places(sources)]))
+        for curve in dict.fromkeys(curves):
+            rate_of = partial(_summed_rate, sources, [own == curve for own in curves])
+            notices += cut_short(curve, np.array([self.rate]), rate_of, ["this site"], name="")
+        self.notices = caveats([*notices, *different_places(sources)])
 
     @property
     def shares(self) -> Floats:
@@ -88,6 +108,7 @@ class SourceRisk:
         """How likely is failure from any source within `years`? 1 − exp(−t Σ λ(F | s))."""
         return float(probability_in(self.rate, years))
 
+    @keeps_mask
     def weights(self, intensity: ArrayLike) -> Floats:
         """Which source caused shaking of this intensity? p(s) = |dλ_s| / Σ |dλ_s|.
 
@@ -97,6 +118,7 @@ class SourceRisk:
         slopes = loglog.densities_at(self.sources.levels, self.sources.rates, x.ravel())
         return _shares(slopes, np.nan).T.reshape(*x.shape, -1)
 
+    @keeps_mask
     def probability_at(self, intensity: ArrayLike) -> Any:
         """How likely is failure at a known intensity from an unknown source? Σ P(F | x, s) p(s)."""
         chances = np.stack([curve.probability(intensity) for curve in self.fragilities], axis=-1)
@@ -146,6 +168,10 @@ class SourceRisk:
         return "\n".join([*lines, f"{'Total':<{width}}  {self.rate:.3e}/yr"])
 
 
+def _summed_rate(sources: HazardCurves, chosen: list[bool], curve: Curve) -> Floats:
+    return exact_rates(curve, sources)[chosen].sum(keepdims=True)
+
+
 def _shares(parts: Floats, otherwise: float) -> Floats:
     total = parts.sum(axis=0)
     return np.divide(parts, total, out=np.full(parts.shape, otherwise), where=total > 0)
@@ -167,14 +193,8 @@ def different_places(sources: HazardCurves) -> list[Caveat]:
 
 def by_source(values: Sequence[Any] | Mapping[str, Any], names: Sequence[str], what: str) -> list:
     """Return one of `values` for each source, in the sources' order."""
-    if isinstance(values, Mapping):
-        if set(values) != set(names):
-            raise InputError(
-                f"The {what} are for {listing([str(key) for key in values], 8) or 'nothing'}, but "
-                f"the sources are {listing(names, 8)}. Give one for each source."
-            )
-        return [values[name] for name in names]
-    listed = list(values) if np.iterable(values) else [values]
+    given = in_order_of(names, values, what, "sources")
+    listed = list(given) if np.iterable(given) else [given]
     if len(listed) != len(names):
         raise InputError(
             f"The {len(names)} sources ({listing(names, 8)}) need {len(names)} {what}, not "
@@ -185,6 +205,7 @@ def by_source(values: Sequence[Any] | Mapping[str, Any], names: Sequence[str], w
 
 def source_probabilities(values: Any, names: Sequence[str]) -> Floats:
     """Return p(s) in the sources' order, if it is a probability distribution."""
+    refuse_masked(values, "Source probabilities")
     found = float_array(by_source(values, names, "probabilities"), "Source probabilities")
     if (wrong := np.flatnonzero(~((found >= 0) & (found <= 1)))).size:
         raise InputError(

@@ -7,6 +7,7 @@ from scipy.optimize import elementwise
 
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, fraction, positive
+from fragui.core.cut_short import TOLERATED_SHARE
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
@@ -67,6 +68,7 @@ def solve_medians(
     root = elementwise.find_root(excess, bracket, args=(sites,), tolerances={"xatol": 1e-12})
     medians = np.where(root.success, np.exp(np.clip(root.x, -700, 700)), np.nan)
     notices = [*assumed, *_short_curves(standard, hazard, medians, target)]
+    notices += _limits_in_play(curve, hazard, medians, target)
     if not root.success.all():
         notices.append(
             Caveat(
@@ -94,3 +96,25 @@ def _short_curves(
     omitted = (chance(np.inf) - chance(last_level)) * last_rate
     ends = FailureRates(np.full(len(hazard), target), share, omitted, ())
     return too_short("the required median", hazard, ends)
+
+
+def _limits_in_play(
+    curve: Fragility, hazard: HazardCurves, medians: Floats, target: float
+) -> list[Caveat]:
+    """The range of intensity stays where it is while the median moves, and may cut the curve."""
+    if not (curve.min_intensity or curve.max_intensity) or np.isnan(medians).all():
+        return []
+    whole = replace(curve, median=1.0, min_intensity=None, max_intensity=None)
+    rates = shifted_rates(whole, hazard.levels, hazard.rates, np.log(np.nan_to_num(medians, nan=1)))
+    errors = np.where(np.isnan(medians), 0, rates / target - 1)
+    if not (moved := np.abs(errors) > TOLERATED_SHARE).any():
+        return []
+    return [
+        Caveat(
+            "fragility-short",
+            f"At {site_listing(hazard, moved)} the curve with the required median is cut short by "
+            "its range of intensity (NRML's minIML and maxIML). Without that range its rate "
+            f"would differ from the target by up to {errors[np.abs(errors).argmax()]:+.0%}. Widen "
+            "or remove the range.",
+        )
+    ]

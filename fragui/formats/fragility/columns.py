@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_unit, is_known_unit
-from fragui.formats.cells import simplify
 from fragui.formats.hazard.headings import measure_in, read_titles, unit_in
 from fragui.formats.table import Table
 

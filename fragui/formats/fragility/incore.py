@@ -11,6 +11,7 @@ from typing import Any
 from fragui.core.checks import InputError, finite
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.measures import GROUND_DEFORMATION, canonical_measure
 from fragui.formats.documents import load_json
 from fragui.formats.fragility.patching import encoded_like
 from fragui.formats.fragility.reading import (
@@ -161,6 +162,8 @@ def _demand(entry: Any, variable: str | None, what: str) -> tuple[str | None, st
     position = matches[0] if matches else 0
     measure = types[position] if types else _member(own, "fullName") or variable
     unit = units[position] if position < len(units) else _member(own, "unit")
+    if canonical_measure(str(measure)) == "PGD" and "peak" not in str(measure).lower():
+        measure = GROUND_DEFORMATION
     return measure and str(measure), unit and str(unit)
 
 

@@ -9,8 +9,9 @@ from itertools import chain
 
 import numpy as np
 
+from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.cells import NumberStyle, simplify
+from fragui.formats.cells import NumberStyle
 from fragui.formats.delimited import split_rows
 from fragui.formats.layout import is_comment
 from fragui.formats.source import Source

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from fragui.core.checks import InputError, finite, listing, positive
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
-from fragui.core.measures import canonical_measure
+from fragui.core.measures import canonical_measure, customary_unit
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
@@ -37,17 +37,11 @@ _OTHER_MODELS = {
     "sourceModel": "an NRML seismic source model",
     "logicTree": "an NRML logic tree",
 }
+_NEGLIGIBLE = 1e-8
 _LOGNORMAL = ("logncdf", "lognormal")
 _START_TAG = re.compile(rb"""<[^\s>/]+(?:\s+[^\s=]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*/?>""")
 _ATTRIBUTE = re.compile(rb"""([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _TEXT = re.compile(rb"\s*((?:<!--.*?-->|<!\[CDATA\[.*?\]\]>|[^<])*?)\s*</", re.DOTALL)
-
-
-def openquake_unit(measure: str | None) -> str | None:
-    """The unit that OpenQuake fixes for a measure. NRML 0.5 has no place for another."""
-    if re.fullmatch(r"PGA|(SA|AvgSA|Sa_avg\d)(\(.*\))?", measure or ""):
-        return "g"
-    return {"PGV": "cm/s", "PGD": "cm"}.get(measure or "")
 
 
 def moments(curve: Fragility) -> tuple[float, float]:
@@ -56,6 +50,23 @@ def moments(curve: Fragility) -> tuple[float, float]:
         raise InputError(f"NRML cannot hold a dispersion β as large as {curve.beta:g}.")
     mean = curve.median * math.exp(curve.beta**2 / 2)
     return mean, mean * math.sqrt(math.expm1(curve.beta**2))
+
+
+def limit_below_range(curves: Sequence[Curve]) -> list[Caveat]:
+    """OpenQuake clips an intensity to minIML before it tests noDamageLimit."""
+    for curve in curves:
+        if not isinstance(curve, Fragility) or not curve.no_damage_limit:
+            continue
+        limit, lowest = curve.no_damage_limit, curve.min_intensity or 0.0
+        if limit < lowest and (held := curve.probability(lowest)) > _NEGLIGIBLE:
+            text = (
+                f"The noDamageLimit ({limit:g}) lies below minIML ({lowest:g}). fragui gives P = "
+                "0 up to the limit, but OpenQuake differs: it ignores such a limit, and gives "
+                f"{held:.3g} for {curve.name} at every weaker intensity. Make the two equal for "
+                "one result in both."
+            )
+            return [Caveat("differs-elsewhere", text)]
+    return []
 
 
 @dataclass(frozen=True)
@@ -142,6 +153,17 @@ def _function(document: XmlDocument, container: Element, element: Element) -> _F
                 "straight line to 0 at zero intensity, as in OpenQuake.",
             )
         )
+    notices += limit_below_range(curves)
+    usual = customary_unit(curves[0].measure)
+    if usual and curves[0].unit != usual:
+        notices.append(
+            Caveat(
+                "differs-elsewhere",
+                f"The file's imlUnit puts {curves[0].measure} in {curves[0].unit}, and fragui "
+                f"follows it. OpenQuake ignores imlUnit and takes these numbers for {usual}, so "
+                "its results will change after a conversion.",
+            )
+        )
     return _Function(DamageStates(curves, id=name, notices=tuple(notices)), list(states.values()))
 
 
@@ -174,7 +196,7 @@ def _curve(state: str, holder: Element, scopes: tuple[Element, ...]) -> Curve:
     imt, period = _attribute("imt", *scopes), _attribute("saPeriod", *scopes)
     measure = canonical_measure(f"SA({period})" if period and imt == "SA" else imt)
     stated = None if measure == "MMI" else _attribute("imlUnit", *scopes)
-    unit, limit = stated or openquake_unit(measure), _number("noDamageLimit", *scopes)
+    unit, limit = stated or customary_unit(measure), _number("noDamageLimit", *scopes)
     if local_name(holder).lower() != "params":
         return TabulatedFragility(
             _numbers(scopes[0]),  # type: ignore[arg-type]

@@ -4,18 +4,20 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
 from fragui.core.checks import InputError, listing
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.fragility import Fragility
+from fragui.core.labels import are_unnamed, match_states
+from fragui.core.measures import customary_unit
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.fragility.nrml import moments, openquake_unit
+from fragui.formats.fragility.nrml import limit_below_range, moments
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
 
 _NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
@@ -25,20 +27,24 @@ _KNOWN_MEASURE = re.compile(
 )
 _LONGEST_NAME = 70
 _TOP_PROBABILITY = 0.9999
+# Weak shaking is common, so the foot of a curve counts for far more than its top.
+_BOTTOM_PROBABILITY = 1e-6
 
 
 def write(models: Sequence[DamageStates]) -> Written:
     require_measure(models, "NRML")
     notices: list[Caveat] = []
     models = _for_one_file(models, notices)
-    states = distinct([_state_name(name) for name in models[0].names])
-    if any(model.names != states for model in models):
-        notices.append(
-            Caveat(
-                "written-differently",
-                f"NRML has one list of states, without spaces: {' '.join(states)}.",
-            )
-        )
+    states = distinct([_state_name(name) for name in _common_states(models)])
+    renamed = dict.fromkeys(
+        f"{old} is written as {new}"
+        for model in models
+        for old, new in zip(model.names, states, strict=True)
+        if old != new
+    )
+    if renamed:
+        text = f"NRML has one list of states, without spaces, so {listing(list(renamed), 8)}."
+        notices.append(Caveat("written-differently", text))
     root = Element("nrml", xmlns=_NAMESPACE)
     container = SubElement(
         root, "fragilityModel", id="fragility", assetCategory="buildings", lossCategory="structural"
@@ -58,7 +64,7 @@ def write(models: Sequence[DamageStates]) -> Written:
 
 
 def _for_one_file(models: Sequence[DamageStates], notices: list[Caveat]) -> list[DamageStates]:
-    """OpenQuake refuses a whole file for one unknown measure, or one other number of states."""
+    """OpenQuake refuses a whole file for one unknown measure, and has one list of states."""
     kept = [model for model in models if _KNOWN_MEASURE.fullmatch(model.measure or "")]
     unknown = [model for model in models if not _KNOWN_MEASURE.fullmatch(model.measure or "")]
     measures = listing(list(dict.fromkeys(str(model.measure) for model in unknown)))
@@ -74,16 +80,25 @@ def _for_one_file(models: Sequence[DamageStates], notices: list[Caveat]) -> list
         notices.append(
             Caveat("not-written", f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
         )
-    count = Counter(map(len, kept)).most_common(1)[0][0]
-    if others := [model for model in kept if len(model) != count]:
+    states = _common_states(kept)
+    shares = [match_states(model.names, states) == list(range(len(states))) for model in kept]
+    if others := [model for model, same in zip(kept, shares, strict=True) if not same]:
         notices.append(
             Caveat(
                 "not-written",
-                f"{_not_written(others)} All models of an NRML file have the same number of "
-                f"states, here {count}. Convert the others by themselves (--id).",
+                f"{_not_written(others)} All models of an NRML file have the same states, here "
+                f"{listing(states, 8)}, but {others[0].id or 'the first'} has "
+                f"{listing(others[0].names, 8)}. Convert the others by themselves (--id).",
             )
         )
-    return [model for model in kept if len(model) == count]
+    return [model for model, same in zip(kept, shares, strict=True) if same]
+
+
+def _common_states(models: Sequence[DamageStates]) -> tuple[str, ...]:
+    """The most common names among the most common number of states. Words beat numbers."""
+    count = Counter(map(len, models)).most_common(1)[0][0]
+    lists = Counter(model.names for model in models if len(model) == count)
+    return max(lists, key=lambda names: (not are_unnamed(names), lists[names]))
 
 
 def _not_written(models: list[DamageStates]) -> str:
@@ -115,7 +130,8 @@ def _ids(models: list[DamageStates], notices: list[Caveat]) -> list[str]:
 
 
 def _in_openquake_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates:
-    unit = openquake_unit(model.measure)
+    unit = customary_unit(model.measure)
+    notices += [notice for notice in model.notices if notice.code == "differs-elsewhere"]
     if unit and not model.unit:
         notices.append(
             Caveat(
@@ -137,7 +153,7 @@ def _in_openquake_unit(model: DamageStates, notices: list[Caveat]) -> DamageStat
                 f"NRML has no place for the unit of {model.measure}, {model.unit}.",
             )
         )
-    return model.to_unit(unit)
+    return in_unit(model, unit)
 
 
 def _function(
@@ -193,9 +209,10 @@ def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
         )
     ((no_damage, lowest, highest),) = limits
     if highest is None:
-        reach = max(2 * lowest, *(curve.percentile(_TOP_PROBABILITY) for curve in curves))
-        step = 10.0 ** math.floor(math.log10(reach) - 1)
-        highest = math.ceil(reach / step) * step
+        reach = max(
+            2 * lowest, 2 * no_damage, *(curve.percentile(_TOP_PROBABILITY) for curve in curves)
+        )
+        highest = _rounded(reach, math.ceil)
         notices.append(
             Caveat(
                 "written-differently",
@@ -203,5 +220,23 @@ def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
                 f"{_TOP_PROBABILITY:.2%}.",
             )
         )
+    if not lowest:
+        # OpenQuake spreads its levels from minIML up, and from 0 too few would fall on the curves.
+        start = min(highest / 2, *(curve.percentile(_BOTTOM_PROBABILITY) for curve in curves))
+        start = _rounded(start, math.floor)
+        where = "at the no-damage limit"
+        if no_damage < start:
+            where = "with a noDamageLimit where every state is below one in a million"
+        # Without the limit, all weaker shaking would keep the probability at minIML.
+        no_damage = max(no_damage, start)
+        lowest = no_damage if no_damage < highest else start
+        notices.append(Caveat("written-differently", f"NRML needs a minIML. It was put {where}."))
+    notices += limit_below_range(curves)
     values = {"noDamageLimit": no_damage or None, "minIML": lowest, "maxIML": highest}
     return {key: written_number(value) for key, value in values.items() if value is not None}
+
+
+def _rounded(level: float, direction: Callable[[float], int]) -> float:
+    """Round up or down to two figures."""
+    step = 10.0 ** math.floor(math.log10(level) - 1)
+    return direction(level / step) * step

@@ -7,14 +7,15 @@ from functools import partial
 from fragui.core.checks import InputError, finite
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.cells import simplify
 from fragui.formats.fragility.patching import cell_of, edit_table
 from fragui.formats.fragility.reading import Reading, Skipped, Written, falls, same_curve
 from fragui.formats.table import Table
 
 _FIELDS = ("family", "theta 0", "theta 1", "truncatelower", "truncateupper")
+DEMAND_SETTINGS, WEIGHTS = ("Demand-Offset", "Demand-Directional"), "DamageStateWeights"
 
 
 def recognises(table: Table) -> bool:
@@ -29,7 +30,9 @@ class _Sheet:
         names = [simplify(name) for name in table.header]
         found = (re.fullmatch(r"ls(\d+) theta 0", name) for name in names)
         self.numbers = sorted({int(match[1]) for match in found if match})
-        wanted = ["id", "incomplete", "demand type", "demand unit"]
+        wanted = ["id", "incomplete", "demand type", "demand unit", "demand expression"]
+        wanted += [simplify(name) for name in DEMAND_SETTINGS]
+        wanted += [f"ls{number} {simplify(WEIGHTS)}" for number in self.numbers]
         wanted += [f"ls{number} {field}" for number in self.numbers for field in _FIELDS]
         self.columns = {name: at for name in wanted if (at := table.find(name)) is not None}
         self.columns.setdefault("id", 0)  # pelicun takes the first column, whatever its name.
@@ -73,11 +76,17 @@ def read(table: Table) -> Reading:
 def _model(sheet: _Sheet, row: int, name: str) -> DamageStates:
     if re.fullmatch(r"1([.,]0*)?|true", sheet.text(row, "incomplete").lower()):
         raise InputError("it is marked incomplete.")
+    if (expression := sheet.text(row, "demand expression")) not in ("", "X1"):
+        raise InputError(
+            f"it is on an expression of its demands, {expression[:60]!r}, and not on one measure."
+        )
     curves = [_curve(sheet, row, number) for number in sheet.limit_states(row)]
     if not curves:
         raise InputError("it has no limit states.")
     notices = [n for curve in curves if isinstance(curve, TabulatedFragility) for n in falls(curve)]
-    return DamageStates(curves, id=name, notices=tuple(notices))
+    kept = (*DEMAND_SETTINGS, *(f"{curve.name}-{WEIGHTS}" for curve in curves))
+    cells = tuple((key, cell) for key in kept if (cell := sheet.text(row, simplify(key))))
+    return DamageStates(curves, id=name, notices=tuple(notices), _pelicun=cells)
 
 
 def _curve(sheet: _Sheet, row: int, number: int) -> Curve:

@@ -2,22 +2,49 @@
 
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from fragui.core.checks import InputError, listing
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
+from fragui.core.labels import are_unnamed, match_names
+from fragui.core.measures import GROUND_DEFORMATION, customary_unit, dimension_of
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.fragility.nrml import openquake_unit
+from fragui.formats.fragility.pelicun import WEIGHTS
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
 from fragui.formats.output import csv_bytes
 
-_DEMANDS = {"PGA": "Peak Ground Acceleration", "PGV": "Peak Ground Velocity"}
-# Every demand that pelicun knows by default starts with one of these.
-_KNOWN_DEMAND = re.compile(r"(Peak|Permanent|Spectral|Residual|Racking|Mega|Damageable) ")
+_SPELLED = {"PGA": "Peak Ground Acceleration", "PGV": "Peak Ground Velocity"}
+# What pelicun 3.10 knows by default. It refuses a file with another unit.
+_DEMANDS = {
+    "Peak": "Interstory Drift Ratio, Roof Drift Ratio, Effective Drift Ratio, Floor Acceleration, "
+    "Floor Velocity, Floor Displacement, Link Rotation Angle, Link Beam Chord Rotation, Column "
+    "Curvature Ductility, Column Drift Ratio, Joint Opening, Abutment Active Displacement, "
+    "Abutment Passive Displacement, Abutment Transverse Displacement, Bearing Deformation, Deck "
+    "Displacement, Foundation Translation, Foundation Rotation, Shear Key Deformation, Gust Wind "
+    "Speed, Wind Force, Internal Force, Line Force, Wind Pressure, Inundation Height, Ground "
+    "Acceleration, Ground Velocity, Spectral Acceleration, Spectral Velocity, Spectral "
+    "Displacement",
+    "Spectral": "Acceleration, Velocity, Displacement",
+    "Permanent": "Approach Settlement, Ground Deformation",
+    "Residual": "Drift Ratio, Interstory Drift Ratio",
+    "Racking": "Drift Ratio",
+    "Mega": "Drift Ratio",
+    "Damageable": "Wall Drift",
+}
+_KNOWN_DEMANDS = [f"{first} {rest}" for first in _DEMANDS for rest in _DEMANDS[first].split(", ")]
+_KNOWN_UNITS = re.compile(
+    r"sec|minute|hour|day|([mck]?m|in|inch|ft|mile)2?|(m|in|inch|ft)(3|ps2?)|cmps|mph|g|kg|ton|lbf?"
+    r"|k?N(pm)?|kips?(pft)?|lbpft|[kMG]?Pa|M?psi|ksi|A|k?V|ea|EA|unitless|rad|C|M?J"
+)
+# pelicun would read these ids as a number, a gap, or its row of units.
+_NO_ID = re.compile(
+    r"(?i)[+\d.]+(e\+?\d+)?|n/?a|nan|#n/?a|<na>|null|none|true|false|inf(inity)?|units"
+)
 _UNITS = {
     "m/s2": "mps2",
     "in/s2": "inps2",
@@ -29,7 +56,7 @@ _UNITS = {
     "in": "inch",
     "ratio": "unitless",
 }
-_CONVERTED = {"%g": "g", "cm/s2": "g", "%": "ratio"}
+_CONVERTED = {"acceleration": "g", "velocity": "m/s", "ratio": "ratio"}
 _FIELDS = ("Family", "Theta_0", "Theta_1")
 
 
@@ -39,12 +66,14 @@ def write(models: Sequence[DamageStates]) -> Written:
     require_measure(models, "pelicun")
     notices: list[Caveat] = []
     # pelicun splits an id at each hyphen.
-    ids = distinct([model.id.replace("-", "_") or "model" for model in models])
+    plain = [model.id.replace("-", "_").strip() or "model" for model in models]
+    ids = distinct([f"model_{name}" if _NO_ID.fullmatch(name) else name for name in plain])
     if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
         notices.append(
             Caveat(
                 "written-differently",
-                f"pelicun needs distinct ids without hyphens, so they are {listing(changed)}.",
+                "pelicun needs distinct ids that are words without hyphens, so they are "
+                f"{listing(changed)}.",
             )
         )
     rows = [{"ID": name, **_row(model, notices)} for name, model in zip(ids, models, strict=True)]
@@ -56,14 +85,20 @@ def write(models: Sequence[DamageStates]) -> Written:
                 "were dropped. That changes the probabilities beyond them.",
             )
         )
-    notices.append(
-        Caveat(
-            "written-differently",
-            "The states are called LS1, LS2 and so on. Demand-Offset is 0 and Demand-Directional "
-            "is 1, so pelicun applies the demand unscaled.",
+    if any(not are_unnamed(model.names) or not model.names[0].startswith("LS") for model in models):
+        notices.append(Caveat("written-differently", "The states are called LS1, LS2 and so on."))
+    if not all(model._pelicun for model in models):
+        notices.append(
+            Caveat(
+                "assumed-value",
+                "Where a model does not say, Demand-Offset is 0 and Demand-Directional is 1, so "
+                "pelicun applies the demand unscaled.",
+            )
         )
-    )
-    return Written(csv_bytes(pd.DataFrame(rows)), tuple(notices))
+    frame = pd.DataFrame(rows)
+    # Models with fewer states must not push a state's columns apart.
+    by_state = sorted(frame, key=lambda name: int(re.sub(r"\D", "", name.split("-")[0]) or 0))
+    return Written(csv_bytes(frame[by_state]), tuple(notices))
 
 
 def _is_limited(curve: Curve) -> bool:
@@ -73,32 +108,59 @@ def _is_limited(curve: Curve) -> bool:
 
 
 def _row(model: DamageStates, notices: list[Caveat]) -> dict[str, Any]:
-    measure = str(model.measure)
-    demand = _DEMANDS.get(measure, re.sub(r"^SA\((.*)\)$", r"Spectral Acceleration|\1", measure))
-    if not _KNOWN_DEMAND.match(demand):
-        notices.append(
-            Caveat(
-                "differs-elsewhere",
-                f"pelicun has no demand {demand}: add it to its option CustomDemandTypes.",
-            )
-        )
+    demand, own = _demand(str(model.measure), notices), dict(model._pelicun)
     model = _in_pelicun_unit(model, notices)
     unit = model.unit or "unitless"
     row = {
         "Incomplete": 0,
         "Demand-Type": demand,
         "Demand-Unit": _UNITS.get(unit, unit),
-        "Demand-Offset": 0,
-        "Demand-Directional": 1,
+        "Demand-Offset": _number(own.get("Demand-Offset", "0")),
+        "Demand-Directional": _number(own.get("Demand-Directional", "1")),
     }
     for number, curve in enumerate(model, 1):
         cells = _cells(model.id, curve, notices)
         row |= {f"LS{number}-{field}": cell for field, cell in zip(_FIELDS, cells, strict=True)}
+        if weights := own.get(f"{curve.name}-{WEIGHTS}"):
+            row[f"LS{number}-{WEIGHTS}"] = weights
     return row
 
 
+def _number(cell: str) -> int | str:
+    """As text, an offset of −1 would be guarded against spreadsheets, and pelicun refuse it."""
+    whole = re.fullmatch(r"([-+]?\d+)([.,]0*)?", cell)
+    return int(whole[1]) if whole else cell
+
+
+def _demand(measure: str, notices: list[Caveat]) -> str:
+    demand = _SPELLED.get(measure, re.sub(r"^SA\((.*)\)$", r"Spectral Acceleration|\1", measure))
+    name, bar, period = demand.partition("|")
+    if found := match_names([name], _KNOWN_DEMANDS):
+        return _KNOWN_DEMANDS[found[0]] + bar + period
+    if measure == "PGD":
+        raise InputError(
+            f"pelicun has no peak ground displacement: its PGD is {GROUND_DEFORMATION}. If the "
+            "curves are on that, name it as their measure; else write another format."
+        )
+    if name.partition(" ")[0] in _DEMANDS:
+        close = listing(get_close_matches(name, _KNOWN_DEMANDS, cutoff=0))
+        raise InputError(
+            f"pelicun has no demand {name!r}, and would refuse the file. Its closest are {close}. "
+            "Name one of those as the measure, or write another format."
+        )
+    text = f"pelicun has no demand {demand}: add it to its option CustomDemandTypes."
+    notices.append(Caveat("differs-elsewhere", text))
+    return demand
+
+
 def _in_pelicun_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates:
-    if unit := _CONVERTED.get(model.unit or ""):
+    unit = None
+    if model.unit and not _KNOWN_UNITS.fullmatch(_UNITS.get(model.unit, model.unit)):
+        if (unit := _CONVERTED.get(dimension_of(model.unit) or "")) is None:
+            raise InputError(
+                f"pelicun has no unit {model.unit}, and fragui cannot convert it. Give "
+                f"{model.id or 'the model'} in one of pelicun's units, or write another format."
+            )
         notices.append(
             Caveat(
                 "converted-unit",
@@ -106,12 +168,12 @@ def _in_pelicun_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates
             )
         )
     elif not model.unit and model.measure != "MMI":
-        if (unit := openquake_unit(model.measure)) != "g":
+        if (unit := customary_unit(model.measure)) != "g":
             raise InputError(f"pelicun needs the unit of {model.measure}. Give it (--unit).")
         notices.append(
             Caveat("assumed-unit", f"{model.measure} has no stated unit, and was written as in g.")
         )
-    return model.to_unit(unit)
+    return in_unit(model, unit)
 
 
 def _cells(name: str, curve: Curve, notices: list[Caveat]) -> tuple[str, str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
@@ -84,7 +84,7 @@ def _rewrite(table: Table, groups: list[list[Entry]], models: Sequence[DamageSta
     for entries, model in zip(groups, models, strict=True):
         for entry, state in zip(entries, model, strict=True):
             # A model has one unit, but its rows may each have their own.
-            new = state.to_unit(entry.curve.unit)
+            new = in_unit(state, entry.curve.unit)
             if isinstance(new, Fragility) and not same_curve(entry.curve, new):
                 edits.update(entry.edits(new))
                 if isinstance(entry.curve, TabulatedFragility):

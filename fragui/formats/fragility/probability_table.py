@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.fragility import Fragility
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.cells import simplify
 from fragui.formats.fragility.columns import Labels, Scale, level_scale, title_scale
 from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather

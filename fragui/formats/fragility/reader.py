@@ -4,14 +4,15 @@ import re
 from dataclasses import replace
 
 from fragui.core.checks import InputError, listing
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import DamageStates, in_unit
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure
 from fragui.core.notices import Caveat
-from fragui.formats.cells import TEXT, cell_type, simplify
+from fragui.formats.cells import TEXT, cell_type
 from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
 from fragui.formats.fragility.known_header import table_under
 from fragui.formats.fragility.models import FragilityModels
-from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility
+from fragui.formats.fragility.reading import NotFragilityError, Reading, located, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.table import Table, footer_notice
@@ -61,7 +62,8 @@ def read_fragility(
         first, *others = reading.skipped
         more = f" Nor can the other {len(others):,}." if others else ""
         raise source.error(f"{first.id} cannot be used: {first.reason}{more}")
-    models = [_named(model, measure, unit) for model in reading.models]
+    with located(source.error):
+        models = [_named(model, measure, unit) for model in reading.models]
     notices = [
         *reading.notices,
         *_about_skipped(reading),
@@ -160,7 +162,7 @@ def _named(model: DamageStates, measure: str | None, unit: str | None) -> Damage
     is_spectral = (canonical_measure(measure) or "").startswith("SA(")
     if measure and lacks_measure(model) and (is_spectral or not model.measure):
         model = replace(model, states=[replace(state, measure=measure) for state in model])
-    return model.to_unit(unit) if unit and not model.unit else model
+    return in_unit(model, unit) if unit and lacks_unit(model) else model
 
 
 def _overruled(

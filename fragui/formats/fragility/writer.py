@@ -90,7 +90,7 @@ def fragility_bytes(models: Models, format: str | None = None) -> Written:
         content, notices = _WRITERS[format or "table"](listed)
         fate = "are not in the written file"
         origin = models._reading if isinstance(models, FragilityModels) else None
-        if origin and origin.extras:
+        if origin and origin.extras and not (format == "pelicun" and listed[0]._pelicun):
             notices = (
                 Caveat("not-written", f"Only the curves are written, without {origin.extras}."),
                 *notices,

@@ -6,7 +6,7 @@ The layout is inverted: annual probabilities name the columns, and the cells are
 
 from dataclasses import replace
 
-from fragui.formats.cells import simplify
+from fragui.core.labels import simplify
 from fragui.formats.hazard.headings import read_titles
 from fragui.formats.hazard.raw import UNKNOWN, Quantity, Reading
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes

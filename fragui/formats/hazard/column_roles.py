@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fragui.core.checks import Floats, listing
+from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.cells import simplify
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
 from fragui.formats.hazard.plain import rises_error, unread_notice
@@ -15,7 +15,9 @@ from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, NotHazardError, Q
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.table import Table
 
-_DERIVED = re.compile(r"\b(predicted|fit|fitted|approx\w*|error|residual|ln|log|log10|std|sigma)\b")
+_DERIVED = re.compile(
+    r"\b(predicted|fit|fitted|approx\w*|error|residual|ln|log|log10|std|std?dev|sigma|cov)\b"
+)
 _EXACTNESS = ["rate", "return period", "probability"]
 _ADVICE = (
     "Name the column of levels (such as 'PGA (g)') and those beside it (such as 'annual rate', "

@@ -41,7 +41,8 @@ def join(sets: Sequence[HazardCurves]) -> HazardCurves:
     if len(sets) == 1:
         return sets[0]
     unit = next((curves.unit for curves in sets if curves.unit), None)
-    sets = [curves.to_unit(unit) if unit and curves.unit != unit else curves for curves in sets]
+    # Those without a unit already have a notice that says so.
+    sets = [c.to_unit(unit) if unit and c.unit not in (None, unit) else c for c in sets]
     width = max(curves.rates.shape[1] for curves in sets)
 
     def stack(arrays: list[Floats]) -> Floats:

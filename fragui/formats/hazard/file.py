@@ -12,9 +12,10 @@ from fragui.core.measures import canonical_measure, canonical_unit, same_measure
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.conversion import join, to_curves
 from fragui.formats.hazard.headings import measure_in
-from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity, RawCurves, customary_unit
+from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity, RawCurves, usual_unit
 
 _HOW_TO_GIVE_YEARS = "--poe-years (poe_years= in Python)"
+_OPENQUAKE = ("OpenQuake CSV", "NRML hazard curves")
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,14 @@ class HazardFile:
             notices.append(
                 Caveat("assumed-measure", f"{self.name} names no intensity measure.{hint}")
             )
+        elif measure == "PGD" and self.format not in _OPENQUAKE:
+            notices.append(
+                Caveat(
+                    "ambiguous-measure",
+                    f"{self.name} does not say whether PGD is the peak ground displacement or the "
+                    "permanent ground deformation, so it serves a fragility on either.",
+                )
+            )
         unit = part.unit or self._unit(part, measure, canonical_unit(answers.unit), notices)
         try:
             curves = to_curves(
@@ -134,7 +143,7 @@ class HazardFile:
     def _unit(
         self, part: RawCurves, measure: str | None, given: str | None, notices: list[Caveat]
     ) -> str | None:
-        usual = part.usual_unit and (part.usual_unit if part.measure else customary_unit(measure))
+        usual = part.usual_unit and (part.usual_unit if part.measure else usual_unit(measure))
         if given and usual and given != usual:
             notices.append(
                 Caveat(

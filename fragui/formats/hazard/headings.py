@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure, canonical_unit
-from fragui.formats.cells import simplify
 from fragui.formats.hazard.raw import RATES, RETURN_PERIODS, UNKNOWN, Quantity
 
 _LONGEST_TEXT = 2000
@@ -21,7 +21,7 @@ _MEASURES = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"(?:^|[\s_(\[,])(%\s?g|g|gal|(?:cm|m|in|ft)/s(?:ec)?(?:\^?2|/s)?|cmps2?|mps2?|cm|mm)"
+    r"(?:^|[\s_(\[,])(%\s?g|g|gal|(?:[cm]?m|in|ft)/s(?:ec)?(?:\^?2|/s)?|cmps2?|mps2?|cm|mm)"
     r"(?=$|[\s_)\],])",
     re.IGNORECASE,
 )

@@ -5,8 +5,7 @@ A row is one site, Vs30, measure (`period`) and statistic, under `annual poe - 0
 
 import numpy as np
 
-from fragui.core.notices import Caveat
-from fragui.formats.cells import simplify
+from fragui.core.labels import simplify
 from fragui.formats.hazard.headings import unit_in
 from fragui.formats.hazard.raw import Quantity, Reading
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
@@ -38,13 +37,4 @@ def read(table: Table) -> Reading | None:
         Quantity("probability", 1.0),
         unit=unit_in(axis.after),
     )
-    notices = []
-    if {cell.lower() for cell in table.text(statistic)} != {"mean"}:
-        notices.append(
-            Caveat(
-                "not-mean-hazard",
-                "The file holds quantile curves, which count as sites here and are named by their "
-                "quantile. The mean failure rate comes from the curve named 'mean'.",
-            )
-        )
-    return Reading("New Zealand NSHM CSV", parts, tuple(notices))
+    return Reading("New Zealand NSHM CSV", parts)

@@ -5,10 +5,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, positive
-from fragui.core.measures import canonical_measure
+from fragui.core.measures import canonical_measure, customary_unit
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
-from fragui.formats.hazard.raw import NotHazardError, Quantity, RawCurves, Reading, customary_unit
+from fragui.formats.hazard.raw import NotHazardError, Quantity, RawCurves, Reading
 from fragui.formats.hazard.sites import coordinate_names
+from fragui.formats.hazard.statistics import SPREADS_LEFT_OUT, is_spread, not_the_mean, only_spreads
 from fragui.formats.source import Source
 
 _OTHER_CONTENT = {
@@ -35,13 +36,17 @@ def read(source: Source) -> Reading:
             source.error(f"this is {found}, but hazard curves (<hazardCurves>) are needed."),
             is_fragility=content in ("fragilityModel", "vulnerabilityModel"),
         )
+    spreads = [element for element in sets if is_spread(_branch(element))]
+    if not (sets := [element for element in sets if element not in spreads]):
+        raise only_spreads(source)
     branches = [_branch(element) for element in sets]
     several = len(set(branches)) > 1
     parts = [
         _read_set(document, element, f", {branch}" if several else "")
         for element, branch in zip(sets, branches, strict=True)
     ]
-    return Reading("NRML hazard curves", parts, source.notices)
+    told = (*source.notices, *[SPREADS_LEFT_OUT] * bool(spreads), *not_the_mean(branches))
+    return Reading("NRML hazard curves", parts, told)
 
 
 def _read_set(document: XmlDocument, element: Element, suffix: str) -> RawCurves:
@@ -77,7 +82,7 @@ def _read_set(document: XmlDocument, element: Element, suffix: str) -> RawCurves
         Quantity("probability", _years(document, element, settings)),
         [name + suffix for name in names],
         measure=measure,
-        unit=customary_unit(measure) if measure else None,
+        unit=customary_unit(measure),
         longitudes=longitudes,
         latitudes=latitudes,
     )

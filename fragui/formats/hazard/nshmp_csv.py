@@ -1,6 +1,6 @@
 """The CSV files of the USGS's nshmp-haz: `name,lon,lat`, then annual rates under each level."""
 
-from fragui.formats.cells import simplify
+from fragui.core.labels import simplify
 from fragui.formats.hazard.headings import read_titles
 from fragui.formats.hazard.raw import RATES, UNKNOWN, Reading
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from fragui.core.measures import canonical_measure
-from fragui.core.notices import Caveat
 from fragui.formats.hazard.headings import measure_in
-from fragui.formats.hazard.raw import NotHazardError, Quantity, Reading, customary_unit
+from fragui.formats.hazard.raw import NotHazardError, Quantity, Reading, usual_unit
 from fragui.formats.hazard.site_rows import Axis, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.hazard.statistics import is_spread, not_the_mean, only_spreads
 from fragui.formats.table import Table
 
 
@@ -30,19 +30,26 @@ def read(table: Table) -> Reading | None:
         return None
     if not marked:
         _refuse_maps(table, axes, comment)
+    # Old versions say the statistic only in the file's name.
+    in_name = re.match(
+        r"hazard_curve-(std|max|rlz-\d+)|(quantile)_curve", table.source.name.lower()
+    )
+    kind = _setting(comment, "kind") or (in_name and (in_name[1] or in_name[2])) or "mean"
+    if is_spread(kind):
+        raise only_spreads(table.source)
     quantity = Quantity("probability", _years(table, time))
     parts = []
     for axis in marked or axes:
         named = axis.before if axis.before.lower() != "poe" else None
         measure = canonical_measure(named or _setting(comment, "imt"))
-        unit: dict[str, Any] = {"unit" if measure else "usual_unit": customary_unit(measure)}
+        unit: dict[str, Any] = {"unit" if measure else "usual_unit": usual_unit(measure)}
         cells = table.matrix(axis.columns)
         parts += curves_by_row(sites, axis.numbers, cells, quantity, measure=measure, **unit)
-    return Reading("OpenQuake CSV", parts, _kind_notices(_setting(comment, "kind")))
+    return Reading("OpenQuake CSV", parts, not_the_mean([kind]))
 
 
 def _setting(comment: str, key: str) -> str | None:
-    match = re.search(rf"\b{key}\s*=\s*['\"]*([^\s,;'\"]+)", comment, re.IGNORECASE)
+    match = re.search(rf"\b{key}\s*=\s*['\"]*((?:\([\d.,]+\)|[^\s,;'\"])+)", comment, re.IGNORECASE)
     return match[1] if match else None
 
 
@@ -73,11 +80,3 @@ def _refuse_maps(table: Table, axes: list[Axis], comment: str) -> None:
                 "curves are needed. Export `hcurves`, whose columns are named like poe-0.1."
             )
         )
-
-
-def _kind_notices(kind: str | None) -> tuple[Caveat, ...]:
-    if kind in (None, "mean"):
-        return ()
-    return (
-        Caveat("not-mean-hazard", f"These are OpenQuake's {kind!r} curves, not its mean curves."),
-    )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, InputError
+from fragui.core.measures import customary_unit
 from fragui.core.notices import Caveat
 
 
@@ -83,9 +84,6 @@ class Reading:
     notices: tuple[Caveat, ...] = ()
 
 
-def customary_unit(measure: str | None) -> str | None:
-    """The unit in which OpenQuake and the USGS's programs give a measure."""
-    name = (measure or "PGA").upper()
-    if name.startswith(("PGA", "SA", "AVGSA")):
-        return "g"
-    return {"PGV": "cm/s", "PGD": "cm"}.get(name)
+def usual_unit(measure: str | None) -> str | None:
+    """The unit of a program's curves, which are accelerations unless they say otherwise."""
+    return customary_unit(measure or "PGA")

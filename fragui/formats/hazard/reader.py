@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from fragui.core.hazard import HazardCurves
-from fragui.formats.cells import simplify
+from fragui.core.labels import simplify
 from fragui.formats.hazard import (
     canada,
     new_zealand,
@@ -21,6 +21,7 @@ from fragui.formats.hazard.file import Answers, HazardFile
 from fragui.formats.hazard.raw import NotHazardError, RawCurves, Reading
 from fragui.formats.hazard.site_rows import find_axes, unread_notices
 from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.hazard.statistics import hazard_rows
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.table import Table
 from fragui.formats.table_reader import passed_over, read_tables
@@ -84,14 +85,15 @@ def _read_tables(source: Source) -> Reading:
     # Numbers under numbers could be any calculation, so only the largest table's kin count.
     kin = [table for table in tables if table.has_header and table.header == largest.header]
     chosen = chosen or kin or [largest]
+    usable = [hazard_rows(table) for table in chosen]
     done = [
         _read_rows(table) or plain_columns.read(table, _title(table, chosen) or stem)
-        for table in chosen
+        for table in usable
     ]
     parts = [part for reading in done for part in reading.parts]
     if len(done) > 1:
         parts = _titled(chosen, done)
-    notices = [notice for table in chosen for notice in table.notices]
+    notices = [notice for table in usable for notice in table.notices]
     notices += [notice for reading in done for notice in reading.notices]
     return Reading(done[0].format, parts, (*notices, *passed_over(chosen, tables)))
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure
-from fragui.formats.cells import NUMBER, cell_type, simplify
+from fragui.formats.cells import NUMBER, cell_type
 from fragui.formats.hazard.headings import measure_in
 from fragui.formats.hazard.raw import DistinctNames
 from fragui.formats.table import Table

@@ -20,7 +20,7 @@ from fragui.formats.hazard.raw import (
     NotHazardError,
     RawCurves,
     Reading,
-    customary_unit,
+    usual_unit,
 )
 from fragui.formats.hazard.sites import coordinate_names
 from fragui.formats.source import Source
@@ -112,7 +112,7 @@ def _curve(source: Source, context: Context, varying: list[str]) -> RawCurves:
         measure=measure,
         unit=unit,
         usual_quantity=RATES,
-        usual_unit=customary_unit(measure),
+        usual_unit=usual_unit(measure),
         longitudes=longitudes,
         latitudes=latitudes,
         notices=notices,

@@ -13,7 +13,9 @@ WALL = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], measure="SA
 SHAKING = f"Shaking, {axis_label(WALL)}"
 PROBABILITY = Axis("Probability of failure", span=(-0.01, 1.01), style="percent")
 CITY = "Seattle"
-HAZARD_CREDIT = "Hazard computed from the USGS 2008 model: no USGS product, and not for design."
+HAZARD_CREDIT = (
+    "Hazard computed from the USGS 2008 model, for rock: no USGS product, and not for design."
+)
 ROTATION_CREDIT = f"After Porter (2017). {HAZARD_CREDIT}"
 _RATE_AT_MEDIAN = 1 / 2500
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.rates import exact_rates
-from fragui.core.risk.site import sampled_rates
+from fragui.core.risk.uncertainty import sampled_rates
 from fragui.demo.experiments import LABORATORIES, laboratory_fits
 from fragui.fitting.sampling import SampledCurves
 from fragui.plots import colors
@@ -33,7 +33,9 @@ _EDGES = np.geomspace(1 / 8, 8, 42)
 
 def _rate_ratios(medians: Floats, betas: Floats) -> Floats:
     site = city_hazard()
-    return np.asarray(sampled_rates(medians, betas, site) / exact_rates(WALL, site))
+    return np.asarray(
+        sampled_rates(medians, betas, site.levels, site.rates)[:, 0] / exact_rates(WALL, site)
+    )
 
 
 def _middle(values: Floats) -> Floats:

@@ -1,0 +1,163 @@
+"""What the uncertainty of a fit does to the failure rate."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from fragui.core.checks import Floats, listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import unit_factor
+from fragui.core.notices import Caveat, caveats
+from fragui.core.rates import exact_rates, on_hazard, site_blocks
+from fragui.core.risk.damage import DamageRisk
+from fragui.core.segments import lognormal_segments
+
+_FLAT_BETA = 5.0
+_TOLERATED_LOSS = 0.05
+
+
+class CurveSamples(NamedTuple):
+    """Curves that the data of a fit also allow: a row for each draw, a column for each state.
+
+    The interval on a rate runs between the `tail` quantiles over the `bounding` curves, whose
+    medians and betas are stacked, or without those over the draws. NaN marks a failed refit.
+    """
+
+    medians: Floats
+    betas: Floats
+    method: str = "posterior"
+    bounding: Floats | None = None
+    tail: float = 0.05
+
+
+class RateIntervals:
+    """Fitted curves' failure rates with their uncertainty, from `Fit.rate_intervals`.
+
+    Arrays have a row for each site and a column for each state, and are per year.
+
+    Attributes
+    ----------
+    rates
+        λ of the fitted curves.
+    method
+        How the bounds were found: "profile", "exact", "posterior" or "normal".
+    """
+
+    def __init__(self, model: DamageStates, samples: CurveSamples, hazard: HazardCurves) -> None:
+        self._risk, self._samples = DamageRisk(model, hazard), samples
+        self.model, self.hazard, self.method = model, hazard, samples.method
+        self.rates: Floats = self._risk.rates
+
+    @property
+    def low(self) -> Floats:
+        """The bottom of the interval on λ."""
+        return np.minimum(self._bounds[0], self.rates)
+
+    @property
+    def high(self) -> Floats:
+        """The top of the interval on λ."""
+        return np.maximum(self._bounds[1], self.rates)
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean of λ over the fit's samples, which is mostly above that of the fitted curve."""
+        return self._summary(self._samples.medians, self._samples.betas, None)[0]
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        medians, betas = self._bounding
+        return self._summary(medians, betas, [self._samples.tail, 1 - self._samples.tail])
+
+    @property
+    def _bounding(self) -> Floats:
+        samples = self._samples
+        return np.array(samples[:2]) if samples.bounding is None else samples.bounding
+
+    def _summary(self, medians: Floats, betas: Floats, quantiles: list[float] | None) -> Floats:
+        """Return the mean or the quantiles of λ over some curves, as (figure, site, state)."""
+        found = np.full((len(quantiles or [0]), *self.rates.shape), np.nan)
+        medians = medians * unit_factor(self.model.unit, self.hazard.unit)
+        for state, curves in enumerate(np.stack([medians, betas]).transpose(2, 0, 1)):
+            usable = curves[:, (np.isfinite(curves) & (curves > 0)).all(axis=0)]
+            if not usable.size:
+                continue
+            for sites, *block in site_blocks(self.hazard.levels, self.hazard.rates, usable.size):
+                rates = sampled_rates(*usable, *block)
+                found[:, sites, state] = (
+                    np.quantile(rates, quantiles, 0) if quantiles else rates.mean(0)
+                )
+        return found
+
+    @cached_property
+    def notices(self) -> tuple[Caveat, ...]:
+        """Those of the fit and of the rates, and what limits the intervals."""
+        notices = [*self._risk.notices, *self.interval_notices]
+        if self.model.measure is None and self.hazard.measure:
+            text = (
+                f"The observations name no measure; they are taken to be on {self.hazard.measure}."
+            )
+            notices.append(Caveat("assumed-measure", text))
+        return caveats(notices)
+
+    @property
+    def interval_notices(self) -> list[Caveat]:
+        notices = []
+        is_flat = (self._bounding[1] > _FLAT_BETA).any(axis=0) & (self._samples.tail == 0)
+        if flat := [name for name, flag in zip(self.model.names, is_flat, strict=True) if flag]:
+            notices.append(
+                Caveat(
+                    "weak-data",
+                    f"The data cannot rule out a nearly flat curve for {listing(flat)}, so the "
+                    "top of the interval on the rate is set by the hazard's weakest shaking. Add "
+                    "observations at low intensities.",
+                )
+            )
+        lost = np.isnan(self._samples.medians).mean(axis=0)
+        if lost.max() > _TOLERATED_LOSS:
+            text = f"{lost.max():.0%} of the fit's samples gave no curve; the mean leaves them out."
+            notices.append(Caveat("weak-data", text))
+        if self.method == "bootstrap":
+            notices.append(
+                Caveat(
+                    "narrow-interval",
+                    "This interval was saved as percentiles of the fit's samples, which are too "
+                    "narrow for few data. Press On to Risk on the Fit page for a sound one.",
+                )
+            )
+        return notices
+
+    def against_rotation(self, state: int, beta_u: float, p: float) -> list[Caveat]:
+        """Compare what a rotation and the fit's uncertainty do to λ at the first site."""
+        site = self.hazard[0]
+        own = self if len(self.hazard) == 1 else RateIntervals(self.model, self._samples, site)
+        if not (rate := own.rates[0, state]) > 1e-290 or np.isnan(own.mean[0, state]):
+            return []
+        rotated = exact_rates(on_hazard(self.model[state].rotate(beta_u, p), site)[0], site)[0]
+        name = f" of {self.model.names[state]}" * (len(self.model) > 1)
+        text = (
+            "Rotation about a low pivot keeps λ, and so cancels the uncertainty that it adds. At "
+            f"{site.names[0]}, βu = {beta_u:.3g} about p = {p:.3g} changes λ{name} by "
+            f"{rotated / rate - 1:+.1%}; the mean over the fit's own samples changes it by "
+            f"{own.mean[0, state] / rate - 1:+.0%}."
+        )
+        return [Caveat("beta-u-cancels", text)]
+
+    def __repr__(self) -> str:
+        rows = zip(self.model.names, self.rates[0], self.low[0], self.high[0], strict=True)
+        first = "; ".join(
+            f"{name} {r:.3g} ({low:.3g} to {high:.3g})" for name, r, low, high in rows
+        )
+        more = f", and {len(self.hazard) - 1:,} more sites" * (len(self.hazard) > 1)
+        return f"<RateIntervals per year at {self.hazard.names[0]}: {first}{more}>"
+
+
+def sampled_rates(medians: Floats, betas: Floats, levels: Floats, rates: Floats) -> Floats:
+    """Return λ with a row for each lognormal curve and a column for each site."""
+    log_levels, log_medians, betas = np.log(levels), np.log(medians)[:, None], betas[:, None]
+    repeated = np.broadcast_to(rates, (len(medians), *rates.shape))
+    segments = lognormal_segments(log_levels, repeated, log_medians[..., None], betas[..., None])
+    start = ndtr((log_levels[..., 0] - log_medians) / betas) * rates[:, 0]
+    return np.asarray(start + segments.sum(axis=-1))
