@@ -152,7 +152,7 @@ def rate_table(
     ]
     if spread is not None:
         rows += [(f"λ, {end} of the 90% interval", rows[0][1]) for end in ("bottom", "top")]
-        rows.append(("λ, mean over the fit's samples", rows[0][1]))
+        rows.append(("λ, mean of the fit's samples", rows[0][1]))
     columns, formats = {"Result": ([label for label, _ in rows], "")}, {}
     for name, parts in versions.items():
         values = [

@@ -44,6 +44,7 @@ def test_from_pasted_counts_to_a_rotated_curve_and_its_failure_rate(app):
     wider = np.hypot(BETA, beta_u)
     rotated = MEDIAN * np.exp(-stats.norm.ppf(0.2) * (wider - BETA))
     expect(app.answer).to_contain_text(f"θ′ = {rotated:.3f} g, βc = {wider:.3f}")
+    app.see("cancels the uncertainty that it adds")
     app.click("Sites")
     sites = pd.read_csv(io.BytesIO(app.download("CSV", card="ite")), index_col=0)
     row = sites.loc["Los Angeles CA"].to_numpy(float)
@@ -54,6 +55,16 @@ def test_from_pasted_counts_to_a_rotated_curve_and_its_failure_rate(app):
     app.see("The median is 0.494")
     app.click("On to Risk →")
     app.see("90% interval")
+    app.see("λ, mean of the fit's samples")
+
+    app.click("Fit")
+    paste(app, COUNTS.replace("Collapses", "Severe"))
+    app.field("Update an existing curve (Bayes)").check()
+    app.choose("Prior", "Copy the shared model")
+    app.type("Its states", "spalled")
+    app.see("Which is which?")
+    app.type("Its states", "failure")
+    expect(app.answer).to_contain_text("The updated median is 0.49")
 
 
 def test_a_question_an_edit_and_data_without_a_fit(app):

@@ -111,6 +111,9 @@ def test_damage_states_all_sites_and_loss(open_risk):
 def test_sources(open_app, tmp_path):
     app = open_app("?page=risk&view=Sources")
     expect(app.answer).to_contain_text("of that from Interface")
+    expect(app.answer).to_contain_text("At Seattle")
+    app.see("USGS 2008 model on rock, not for design")
+    app.see("is made up, as an illustration")
     app.see("How likely in 50 years, from one blend of all the sources?")
     app.type("Source probabilities", "0.5, 0.3, 0.1")
     app.see("The source probabilities sum to 0.9, but must sum to 1")

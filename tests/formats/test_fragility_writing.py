@@ -181,9 +181,16 @@ def test_pelicun_loads_our_files(shared, unavailable, tmp_path):
     write_fragility(mixed_library(), tmp_path / "ours.csv", format="pelicun")
     jobs.append([str(tmp_path / "ours.csv"), '"A" #1', "pipe_2", "drift"])
 
+    awkward = [
+        read_fragility(shared / "cases" / name)[0] for name in ("numeric_id.csv", "wind_in_kmh.csv")
+    ]
+    awkward.append(read_fragility(samples / "hazus_6.1_building_fragility.csv")["LF.W1.HC"])
+    write_fragility(awkward, tmp_path / "awkward.csv", format="pelicun")
+    jobs.append([str(tmp_path / "awkward.csv"), "model_101", "A", "LF.W1.HC"])
+
     run = subprocess.run([python, "-c", LOAD_IN_PELICUN, json.dumps(jobs)], capture_output=True)
     assert run.returncode == 0, run.stderr.decode()
-    hazus, p58, water, ours = json.loads(run.stdout.splitlines()[-1])
+    hazus, p58, water, ours, converted = json.loads(run.stdout.splitlines()[-1])
 
     def parameters(row):
         return float(row["Theta_0"]), float(row["Theta_1"])
@@ -197,4 +204,6 @@ def test_pelicun_loads_our_files(shared, unavailable, tmp_path):
     assert parameters(water["PWP.B.GS"])[1] > 0.3
     assert parameters(ours['"A" #1']) == pytest.approx((1, 0.4))
     assert parameters(ours["drift"]) == pytest.approx((0.01, 0.4))
+    assert parameters(converted["model_101"]) == pytest.approx((0.3 * 9.80665, 0.5))
+    assert parameters(converted["A"]) == pytest.approx((100 / 3.6, 0.5))
     assert ours["pipe_2"]["Family"] == "multilinear_CDF"

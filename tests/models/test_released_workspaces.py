@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.source import Source
 from fragui.models.fit import FitStudy
 from fragui.models.learn import LearnStudy
@@ -12,7 +13,7 @@ from fragui.models.model_import import ModelImportStudy
 from fragui.models.risk import RiskStudy
 from fragui.models.rotate import RotationStudy
 from fragui.models.survey import SurveyStudy
-from fragui.models.workspace_file import VERSION, read_workspace
+from fragui.models.workspace_file import VERSION, read_workspace, workspace_bytes
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "workspaces"
 
@@ -52,3 +53,32 @@ def test_version_1_keeps_the_simulated_survey_and_its_posterior(first):
     assert len(survey.survey.buildings) == 150
     assert survey.posterior.betas.shape == (4, 30, 3)
     assert not survey.stale
+
+
+def test_version_1_opens_with_what_is_now_corrected_or_refused():
+    saved = read_workspace(Source.from_path(FOLDER / "version-1-corrected.json"))
+    for workspace in (saved, read_workspace(Source("again.json", workspace_bytes(saved)))):
+        risk = workspace.study(RiskStudy)
+        assert risk.sources.names == ("Near", "Far")
+        assert (risk.sources.median_factors, risk.sources.odds) == (
+            [0.5, 1],
+            pytest.approx([0.25, 0.75]),
+        )
+        assert "narrow-interval" in [notice.code for notice in workspace.rate_intervals.notices]
+        models = workspace.study(ModelImportStudy)
+        assert "PGV cannot be in g" in models.refusal[0]
+        assert models.save()["file"]["source"].name == "pipe.csv"
+        workspace.hazard.measure = "PGV"
+        assert workspace.hazard.loaded.unit is None
+        assert "saved as PGV in g" in workspace.hazard.loaded.notices[0]
+
+
+def test_version_2_keeps_codes_the_rates_bounds_and_the_paired_states():
+    workspace = read_workspace(Source.from_path(FOLDER / "version-2.json"))
+    assert [notice.code for notice in workspace.fragility.loaded.notices] == ["extrapolated"]
+    assert not workspace.study(RiskStudy).lacks_sources
+    fit = workspace.study(FitStudy)
+    assert "failure updates complete" in " ".join(fit.fit.notices)
+    assert b"Acceleration,g,0,0," in fragility_bytes(fit.prior, "pelicun").content
+    fresh = fit.fit_of(fit.observations, update=False).rate_intervals(workspace.hazard.curves)
+    assert workspace.rate_intervals.high == pytest.approx(fresh.high, rel=1e-3)

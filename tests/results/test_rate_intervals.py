@@ -143,6 +143,6 @@ def test_rotating_by_the_fits_beta_u_is_shown_beside_the_mean():
     ratio = fragui.power_law_ratio(SLOPE, beta=beta, beta_u=beta / np.sqrt(8), p=0.2)
     mean = rate_of(np.log(samples.medians), samples.betas).mean() / rate_of(logs.mean(), beta)
     assert (
-        f"by {ratio - 1:+.1%}; the mean over the fit's own samples changes it by {mean - 1:+.0%}"
+        f"by {ratio - 1:+.1%}. The mean over the fit's own samples changes it by {mean - 1:+.0%}"
         in notice
     )

@@ -137,11 +137,12 @@ class RateIntervals:
             return []
         rotated = exact_rates(on_hazard(self.model[state].rotate(beta_u, p), site)[0], site)[0]
         name = f" of {self.model.names[state]}" * (len(self.model) > 1)
+        mean, low, high = (f"{x[0, state] / rate - 1:+z.0%}" for x in (own.mean, own.low, own.high))
         text = (
             "Rotation about a low pivot keeps λ, and so cancels the uncertainty that it adds. At "
             f"{site.names[0]}, βu = {beta_u:.3g} about p = {p:.3g} changes λ{name} by "
-            f"{rotated / rate - 1:+.1%}; the mean over the fit's own samples changes it by "
-            f"{own.mean[0, state] / rate - 1:+.0%}."
+            f"{rotated / rate - 1:+z.1%}. The mean over the fit's own samples changes it by "
+            f"{mean}, and its interval runs from {low} to {high}."
         )
         return [Caveat("beta-u-cancels", text)]
 

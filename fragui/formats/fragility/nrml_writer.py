@@ -27,8 +27,8 @@ _KNOWN_MEASURE = re.compile(
 )
 _LONGEST_NAME = 70
 _TOP_PROBABILITY = 0.9999
-# Weak shaking is common, so the foot of a curve counts for far more than its top.
-_BOTTOM_PROBABILITY = 1e-6
+# All weaker shaking keeps this probability, and it is common: 0.01% would add up to 13% to a rate.
+_BOTTOM_PROBABILITY = 1e-9
 
 
 def write(models: Sequence[DamageStates]) -> Written:
@@ -223,13 +223,9 @@ def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
     if not lowest:
         # OpenQuake spreads its levels from minIML up, and from 0 too few would fall on the curves.
         start = min(highest / 2, *(curve.percentile(_BOTTOM_PROBABILITY) for curve in curves))
-        start = _rounded(start, math.floor)
-        where = "at the no-damage limit"
-        if no_damage < start:
-            where = "with a noDamageLimit where every state is below one in a million"
-        # Without the limit, all weaker shaking would keep the probability at minIML.
-        no_damage = max(no_damage, start)
-        lowest = no_damage if no_damage < highest else start
+        lowest, where = _rounded(start, math.floor), "where every state is below one in a billion"
+        if lowest < no_damage < highest:
+            lowest, where = no_damage, "at the no-damage limit"
         notices.append(Caveat("written-differently", f"NRML needs a minIML. It was put {where}."))
     notices += limit_below_range(curves)
     values = {"noDamageLimit": no_damage or None, "minIML": lowest, "maxIML": highest}
