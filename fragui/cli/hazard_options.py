@@ -4,7 +4,7 @@ import argparse
 
 from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import same_measure
+from fragui.core.measures import GROUND_DEFORMATION, same_measure
 from fragui.formats.hazard.file import Answers
 from fragui.formats.hazard.reader import open_hazard
 
@@ -56,7 +56,7 @@ def load_hazard(
     """Read a file as the flags say. `measure`, the fragility's, chooses if the file has several."""
     file = open_hazard(path)
     hint = None if file.measures or options.measure else file.suggested_measure
-    if not same_measure(hint, measure):
+    if not same_measure(hint, measure) and (hint, measure) != ("PGD", GROUND_DEFORMATION):
         raise InputError(
             f"The fragility is on {measure}, but the name of {file.name} suggests {hint}, and the "
             "file itself names no measure. Say which it holds with --measure."

@@ -14,7 +14,7 @@ from fragui.core.fragility import Fragility
 from fragui.core.labels import in_order_of, match_states
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure
-from fragui.core.notices import Caveat, caveats
+from fragui.core.notices import Caveat, HasNotices, caveats
 from fragui.core.tabulated import TabulatedFragility
 
 Curve = Fragility | TabulatedFragility
@@ -22,7 +22,7 @@ AnyModel = TypeVar("AnyModel", bound="Curve | DamageStates")
 
 
 @dataclass(frozen=True)
-class DamageStates:
+class DamageStates(HasNotices):
     """An ordered set of fragility functions, from the lightest damage to the worst.
 
     Each gives the probability of reaching or exceeding its state. Index it by position or name.

@@ -16,13 +16,13 @@ from fragui.core.measures import (
     factor_to,
     with_unit,
 )
-from fragui.core.notices import Caveat, caveats
+from fragui.core.notices import Caveat, HasNotices, caveats
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HazardCurves:
+class HazardCurves(HasNotices):
     """Annual rates of exceeding each level of one intensity measure, at one or many sites.
 
     A curve is straight in log-log between its levels and ends at its last positive rate.

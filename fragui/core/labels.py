@@ -150,9 +150,15 @@ def aligned(**columns: Any) -> dict[str, Any]:
         shared = first.index.isin(values.index)
         if shared.all() and first.index.is_unique:
             columns[name] = values.loc[first.index]
-        elif shared.all() or (labels_of(first) and labels_of(values)):
+        elif shared.all() or _are_other_rows(first, values, overlap=shared.any()):
             raise InputError(
                 f"The rows of {indexed[0]} and of {name} cannot be paired, as their indexes "
                 "differ. Give both one index, or pass plain arrays in the same order."
             )
     return columns
+
+
+def _are_other_rows(*pair: Any, overlap: bool) -> bool:
+    """Other names, or other selections of one table's rows. A fresh index from 0 says nothing."""
+    is_fresh = any(list(values.index) == list(range(len(values))) for values in pair)
+    return all(map(labels_of, pair)) or (overlap and not is_fresh)

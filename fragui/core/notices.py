@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterable
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 #: docs/methods.md says what each means. A released code keeps its meaning.
 Code = Literal[
@@ -92,3 +92,10 @@ def warn(notices: Iterable[Caveat]) -> None:
         while frame.f_back and frame.f_globals.get("__name__", "").startswith("fragui."):
             frame, level = frame.f_back, level + 1
         warnings.warn(Notice(notice), stacklevel=level)
+
+
+class HasNotices:
+    """For a value that may have been pickled while its notices were plain text."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, notices=caveats(state["notices"]))

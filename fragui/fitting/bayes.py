@@ -12,7 +12,7 @@ from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.labels import are_unnamed, match_names, match_states, state_key
 from fragui.core.measures import same_measure
-from fragui.core.notices import Caveat, Code
+from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Floats, seeded
 from fragui.fitting.estimate import BAYESIAN, Estimate
 from fragui.fitting.likelihood import Cells, evaluate, log_likelihood
@@ -128,24 +128,21 @@ def _matched(
 
 
 def _assumed_scale(prior: DamageStates, data: Observations) -> list[Caveat]:
-    found: list[tuple[Code, str, bool]] = [
-        (
-            "assumed-unit",
-            f"The observations name no unit; they are taken to be in {prior.unit}.",
-            bool(prior.unit and not data.unit),
-        ),
-        (
-            "assumed-measure",
-            f"The observations name no measure; they are taken to be on {prior.measure}.",
-            bool(prior.measure and not data.measure),
-        ),
-        (
-            "assumed-unit",
-            f"The prior names no unit; it is taken to be in {data.unit}.",
-            not prior.unit and data.unit not in (None, "g"),
-        ),
-    ]
-    return [Caveat(code, text) for code, text, applies in found if applies]
+    taken = [f"in {prior.unit}"] * bool(prior.unit and not data.unit)
+    taken += [f"on {prior.measure}"] * bool(prior.measure and not data.measure)
+    notices = []
+    if taken:
+        text = (
+            f"The observations do not say, and are taken to be {listing(taken)}, as the prior is."
+        )
+        notices.append(
+            Caveat("assumed-unit" if prior.unit and not data.unit else "assumed-measure", text)
+        )
+    if not prior.unit and data.unit not in (None, "g"):
+        notices.append(
+            Caveat("assumed-unit", f"The prior names no unit; it is taken to be in {data.unit}.")
+        )
+    return notices
 
 
 def _places(prior: DamageStates, data: Observations, chosen: Sequence[str] | None) -> list[int]:

@@ -151,7 +151,7 @@ class Fit:
         told = (crossing.notice for crossing in crossings if crossing.excess > 1e-3)
         return replace(model, notices=(*self._notices, *told))
 
-    @property
+    @cached_property
     def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, and what calls for care, such as curves that cross."""
         return self.model.notices

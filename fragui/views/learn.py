@@ -111,9 +111,9 @@ class Lessons(Page):
             for index, first in enumerate(self._study.scene(lesson).figures)
         ]
         reading = screen.text(lambda: self._study.scene(lesson).reading, "answer")
-        results = rows(
-            reading, _figures(cards), self._explanation(lesson, screen), shares=(0, 1, 0)
-        )
+        parts = [reading, _figures(cards), self._explanation(lesson, screen)]
+        parts += [note(lesson.credit)] if lesson.credit else []
+        results = rows(*parts, shares=(0, 1, 0, 0)[: len(parts)])
         both = columns(screen.box(*self._steps(lesson, screen)), results)
         both[0].styles = {**both[0].styles, "flex": "0 0 calc(var(--size) * 23)"}
         return both
@@ -144,7 +144,6 @@ class Lessons(Page):
             ),
             *([onward] if self._workspace.in_app else []),
             message.pane,
-            *([note(lesson.credit)] if lesson.credit else []),
         ]
 
     def _prediction(self, lesson: Lesson) -> Any:

@@ -29,6 +29,7 @@ def page(open_app):
     return open_app("?page=hazard")
 
 
+@pytest.mark.each_panel
 def test_pasted_numbers_wait_for_an_answer_and_a_broken_upload_changes_nothing(page):
     expect(page.answer).to_contain_text("30 curves of SA(1.0)")
     page.field("paste cells").fill("0,1\t0,1\n0,5\t0,02\n2\t0,001")

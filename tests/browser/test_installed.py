@@ -19,6 +19,7 @@ STRIPES = "PGA (g),failures,trials\n0.25,2,10\n0.5,5,10\n1.0,8,10\n"
 SCRIPT = Path(sys.executable).with_name("fragui")
 
 
+@pytest.mark.each_panel
 def test_every_command_runs(tmp_path):
     def run(*arguments):
         done = subprocess.run([SCRIPT, *arguments, "--json"], cwd=tmp_path, capture_output=True)
@@ -42,6 +43,7 @@ def test_every_command_runs(tmp_path):
     assert run("survey", *tables, "--seed", "1", "-o", "posterior.nc")["converged"]
 
 
+@pytest.mark.each_panel
 def test_every_page_opens_with_its_data_and_assets(visit, tmp_path):
     with Server([SCRIPT, "--no-browser", "--port", "{port}"], cwd=tmp_path) as server:
         app = visit(server.url)

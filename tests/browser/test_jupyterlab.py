@@ -2,6 +2,7 @@ import os
 import sys
 
 import nbformat
+import pytest
 from driver import Server
 from playwright.sync_api import expect
 
@@ -17,6 +18,7 @@ PIVOTS = """() => Bokeh.documents.flatMap((document) => [...document.all_models]
     (model) => model.name == "Pivot").map((renderer) => renderer.data_source.data.y[0])"""
 
 
+@pytest.mark.each_panel
 def test_a_slider_moves_the_plots_of_two_cells(visit, tmp_path):
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}

@@ -44,6 +44,7 @@ def button(app, name):
     return app.page.get_by_role("button", name=name)
 
 
+@pytest.mark.each_panel
 def test_a_link_opens_the_same_view(open_app, visit):
     teacher = open_app("?page=learn&lesson=pivot&large=1")
     teacher.drag("slope", 1)

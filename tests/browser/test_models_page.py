@@ -27,6 +27,7 @@ def written(folder, name, text):
     return folder / name
 
 
+@pytest.mark.each_panel
 def test_files_go_in_and_the_rotated_model_comes_out(open_app, tmp_path):
     points = "".join(f"{level},{1e-4 * level**-3}\n" for level in np.geomspace(1e-4, 1e3, 8))
     app = open_app("?page=hazard")

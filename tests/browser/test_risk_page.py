@@ -46,6 +46,7 @@ def table(app, card):
     return list(csv.DictReader(io.StringIO(app.download("CSV", card=card).decode("utf-8-sig"))))
 
 
+@pytest.mark.each_panel
 def test_one_site_and_the_target(open_risk):
     spread = np.exp(0.1 * norm.ppf(np.linspace(0.0005, 0.9995, 1000)))[:, None]
     app = open_risk(samples=CurveSamples(spread * [0.5, 1], np.full((1000, 2), 0.4)))

@@ -18,6 +18,7 @@ def plotted_errors(app):
     return np.add(bars["left"], bars["right"]) - 2
 
 
+@pytest.mark.each_panel
 def test_numbers_and_plots_follow_a_held_slider(app):
     expect(app.answer).to_have_text(BASELINE)
     axis = app.chart("after ÷ before")["x"]

@@ -33,6 +33,7 @@ def test_panel_serve_on_the_apps_file(visit):
         app.page.goto("about:blank")
 
 
+@pytest.mark.each_panel
 def test_no_browser_and_ctrl_c_end_well(visit):
     hidden = ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY", "TERM")
     bare = {name: value for name, value in os.environ.items() if name not in hidden}
@@ -48,6 +49,7 @@ def test_no_browser_and_ctrl_c_end_well(visit):
         app.faults = [fault for fault in app.faults if "onnection" not in fault]
 
 
+@pytest.mark.each_panel
 def test_a_class_signs_in(visit, tmp_path):
     passwords = tmp_path / "passwords.json"
     passwords.write_text(json.dumps({"class": "rotate about twenty"}))

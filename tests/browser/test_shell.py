@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -30,6 +31,7 @@ def test_sliders_work_by_keyboard(app):
     expect(app.answer).to_contain_text("-3.8% on average")
 
 
+@pytest.mark.each_panel
 def test_save_open_and_report(app, open_app, visit, tmp_path):
     app.click("Fixed median")
     expect(app.answer).to_contain_text("+10.7%")

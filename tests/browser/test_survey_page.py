@@ -10,6 +10,7 @@ def chooser(app, index):
     return app.visible("input[type=file]:not([accept='.json'])").nth(index)
 
 
+@pytest.mark.each_panel
 def test_the_example_is_fitted_shown_saved_and_handed_on(open_app, tmp_path):
     app = open_app("?page=survey")
     expect(app.answer).to_contain_text("fixed intensities give")

@@ -37,6 +37,12 @@ def test_a_notice_is_a_string_that_keeps_its_code():
     assert HazardCurves([1, 2], [1, 0.1], notices=["Mine"]).notices[0].code == "other"
 
 
+def test_a_model_pickled_with_plain_notices_still_serves():
+    model = fragui.DamageStates([Fragility(0.5, 0.4)])
+    vars(model)["notices"] = ("Plain",)
+    assert fragui.DamageRisk(pickle.loads(pickle.dumps(model)), DAM).notices == ("Plain",)
+
+
 def test_the_manual_explains_every_code():
     text = (Path(__file__).parents[2] / "docs" / "methods.md").read_text("utf-8")
     table = text.partition("| Code |")[2].partition("\n\n")[0]

@@ -60,7 +60,7 @@ def test_every_result_says_so():
     results = [
         fragui.DamageRisk(short, SITE),
         fragui.FailureIntegral(short, SITE),
-        fragui.SourceRisk(short, HazardCurves(LEVELS, [SITE.rates[0]] * 2)),
+        fragui.SourceRisk(short, HazardCurves(LEVELS, [SITE.rates[0]] * 2, unit="g")),
         fragui.ResponseRisk(short, SITE, demand=fragui.PowerLawDemand(1, 1, 0.1)),
         fragui.RotationEffect(held, SITE, beta_u=0.2),
     ]

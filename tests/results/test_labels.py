@@ -126,6 +126,13 @@ def test_columns_are_paired_by_their_index(order):
     assert htot == pytest.approx(0.4 + 2.5 + 6.4)
 
 
+def test_other_selections_of_rows_are_refused():
+    table = pd.DataFrame({"x": [0.3, 0.4, 0.5, 0.6], "failed": [1, 2, 5, 8]})
+    with pytest.raises(InputError, match="cannot be paired"):
+        Observations.from_counts(table["x"][[0, 2, 3]], table["failed"][[1, 2, 3]], 10)
+    assert Observations.from_counts(table["x"][1:], pd.Series([2, 5, 8]), 10).size == 30
+
+
 def test_a_frames_columns_follow_the_states_and_a_sites_values_its_name():
     reached = pd.DataFrame({"complete": [0, 1, 3], "slight": [2, 5, 8]})
     data = Observations.from_counts([0.4, 0.5, 0.6], reached, 10, states=["slight", "complete"])
@@ -209,7 +216,8 @@ def test_a_total_above_its_parts_and_a_sum_by_coincidence_are_told():
             WALL, HazardCurves(LEVELS, np.outer(scales, LEVELS**-2), names=names)
         )
 
-    assert "only 75% of it" in risk([1e-4, 2e-4, 4e-4], ["A", "B", "Total"]).notices[0]
+    assert len(risk([1e-4, 2e-4, 9e-4], ["A", "B", "Crustal total"]).names) == 3
+    assert "75% of it" in risk([1e-4, 2e-4, 4e-4], ["A", "B", "Total"]).notices[0]
     kept = risk([1e-4, 2e-4, 3e-4], ["A", "B", "C"])
     assert kept.rate == pytest.approx(power_law_rate(6e-4, 2))
     assert "is counted as a source" in kept.notices[0]

@@ -104,6 +104,8 @@ def test_an_iml_unit_that_openquake_ignores_is_told():
         fragility_bytes(read_fragility(old.format("m/s")), "nrml").notices
     )
     assert read_fragility(old.format("cm/s")).notices == ()
+    with pytest.raises(InputError, match="A cannot be used: PGV cannot be in g"):
+        read_fragility(old.format("g"))
 
 
 def test_pelicuns_own_settings_come_back_to_it():

@@ -65,6 +65,15 @@ def test_a_hazard_in_millimetres_a_second_is_read_so():
     assert site.levels.tolist() == pytest.approx([10, 100])
 
 
+def test_one_headings_unit_is_not_given_to_another_measure():
+    text = "imt,level (g),annual rate\nPGA,0.1,0.01\nPGA,1,0.001\nPGV,10,0.01\nPGV,100,0.001\n"
+    assert [fragui.read_hazard(text, measure=name).unit for name in ("PGA", "PGV")] == ["g", None]
+    models = fragui.read_fragility(
+        "id,state,imt,median (g),beta\nA,s,PGA,0.5,0.4\nB,s,PGV,50,0.4\n"
+    )
+    assert (models.ids, [entry.id for entry in models.skipped]) == (("A",), ["B"])
+
+
 def test_a_unit_that_overrules_a_header_says_so():
     (data,) = fragui.read_observations("PGA (cm/s2),Failed\n100,0\n300,1\n", unit="g")
     assert [notice.code for notice in data.notices] == ["overruled"]

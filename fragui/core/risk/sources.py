@@ -81,7 +81,9 @@ class SourceRisk:
             every = by_source(fragility, listed.names, "fragility functions")
             fragility = [every[listed.names.index(name)] for name in self.names]
         given = by_source(fragility, self.names, "fragility functions")
-        curves, assumed = zip(*(on_hazard(one_curve(c), sources) for c in given), strict=True)
+        # Once for each curve, so that sources which share a table still do after its conversion.
+        converted = {id(curve): on_hazard(one_curve(curve), sources) for curve in given}
+        curves, assumed = zip(*(converted[id(curve)] for curve in given), strict=True)
         self.fragilities: tuple[Curve, ...] = curves
         results = [with_ends(curve, sources, exact_rates(curve, sources)) for curve in curves]
         self.rates = np.diag([result.rates for result in results]).copy()

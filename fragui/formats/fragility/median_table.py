@@ -11,6 +11,7 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing
 from fragui.core.fragility import Fragility
+from fragui.core.measures import checked_scale
 from fragui.core.notices import Caveat
 from fragui.formats.fragility import probability_table
 from fragui.formats.fragility.columns import (
@@ -100,6 +101,11 @@ def read(table: Table) -> Reading:
                 skipped.append(Skipped(ids[row], f"{place} is empty."))
                 continue
             scale = scales[row].otherwise(pair.meaning.scale).otherwise(titles)
+            try:
+                checked_scale(scale.measure, scale.unit)
+            except InputError as problem:
+                skipped.append(Skipped(ids[row], f"{table.place(row)}: {problem}"))
+                continue
             details = {"name": pair.meaning.state or states[row], **vars(scale), **limits[row]}
             cells = ((row, pair.median), (row, pair.beta))
             entries.append(_entry(table, pair, cells, numbers[row], ids[row], details))

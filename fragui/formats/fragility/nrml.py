@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from fragui.core.checks import InputError, finite, listing, positive
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
-from fragui.core.measures import canonical_measure, customary_unit
+from fragui.core.measures import canonical_measure, checked_scale, customary_unit
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
@@ -18,6 +19,7 @@ from fragui.formats.fragility.patching import encoded_like, spliced
 from fragui.formats.fragility.reading import (
     RETABULATED,
     Reading,
+    Skipped,
     Written,
     falls,
     located,
@@ -83,13 +85,14 @@ def read(source: Source) -> Reading:
     if not containers:
         found = (what for tag, what in _OTHER_MODELS.items() if descendants(document.root, tag))
         raise not_fragility(source.name, next(found, "XML without a <fragilityModel>"))
-    functions = [
+    entries = [
         _function(document, container, element)
         for container in containers
         for element in container
         if local_name(element).lower() in ("fragilityfunction", "ffs")
     ]
-    if not functions:
+    functions = [entry for entry in entries if isinstance(entry, _Function)]
+    if not entries:
         raise document.error("the model holds no <fragilityFunction>.", containers[0])
     is_old = bool(descendants(document.root, "ffs"))
     return Reading(
@@ -97,6 +100,7 @@ def read(source: Source) -> Reading:
         [function.model for function in functions],
         partial(_rewrite, document, functions),
         key=None if is_old else "nrml",
+        skipped=[entry for entry in entries if isinstance(entry, Skipped)],
         notices=source.notices,
     )
 
@@ -127,7 +131,7 @@ def _numbers(element: Element) -> list[float]:
     return [finite(word, what) for word in text.replace(",", " ").split()]
 
 
-def _function(document: XmlDocument, container: Element, element: Element) -> _Function:
+def _function(document: XmlDocument, container: Element, element: Element) -> _Function | Skipped:
     taxonomy = _child(element, "taxonomy")
     name = _attribute("id", element) if taxonomy is None else (taxonomy.text or "").strip()
     # The earliest files give the levels once, for the whole model.
@@ -137,12 +141,16 @@ def _function(document: XmlDocument, container: Element, element: Element) -> _F
         raise document.error(f"this function lacks its {'<imls>' if name else 'id'}.", element)
     shape = _attribute("shape", element) or _attribute("type", element) or "lognormal"
     states = _states(document, container, element, name)
+    try:
+        scale = _scale((levels, element, container))
+    except InputError as problem:  # OpenQuake ignores imlUnit, so the file's other models stand.
+        return Skipped(name, str(problem))
     curves = []
     for state, holder in states.items():
         with located(partial(_error, document, holder, f"{name}, {state}")):
             if local_name(holder).lower() == "params" and shape.lower() not in _LOGNORMAL:
                 raise InputError(f"the shape is {shape!r}, but only logncdf is defined.")
-            curves.append(_curve(state, holder, (levels, element, container)))
+            curves.append(_curve(state, holder, (levels, element, container), scale))
     tables = [curve for curve in curves if isinstance(curve, TabulatedFragility)]
     notices = [notice for table in tables for notice in falls(table)]
     if any(t.no_damage_limit == 0 < t.levels[0] and t.probabilities[0] for t in tables):
@@ -192,17 +200,22 @@ def _states(
     return {state: holders[state] for state in order}
 
 
-def _curve(state: str, holder: Element, scopes: tuple[Element, ...]) -> Curve:
+def _scale(scopes: tuple[Element, ...]) -> dict[str, Any]:
     imt, period = _attribute("imt", *scopes), _attribute("saPeriod", *scopes)
     measure = canonical_measure(f"SA({period})" if period and imt == "SA" else imt)
     stated = None if measure == "MMI" else _attribute("imlUnit", *scopes)
-    unit, limit = stated or customary_unit(measure), _number("noDamageLimit", *scopes)
+    return checked_scale(measure, stated or customary_unit(measure))
+
+
+def _curve(
+    state: str, holder: Element, scopes: tuple[Element, ...], scale: dict[str, Any]
+) -> Curve:
+    limit = _number("noDamageLimit", *scopes)
     if local_name(holder).lower() != "params":
         return TabulatedFragility(
             _numbers(scopes[0]),  # type: ignore[arg-type]
             _numbers(holder),  # type: ignore[arg-type]
-            measure=measure,
-            unit=unit,
+            **scale,
             name=state,
             no_damage_limit=limit or 0.0,
         )
@@ -211,8 +224,7 @@ def _curve(state: str, holder: Element, scopes: tuple[Element, ...]) -> Curve:
     return Fragility(
         mean / math.hypot(1, variation),
         math.sqrt(math.log1p(variation * variation)),
-        measure=measure,
-        unit=unit,
+        **scale,
         name=state,
         no_damage_limit=limit or None,
         min_intensity=_number("minIML", *scopes) or None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing, positive
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import canonical_measure, canonical_unit, same_measure
+from fragui.core.measures import canonical_measure, canonical_unit, same_measure, unit_fits
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.conversion import join, to_curves
 from fragui.formats.hazard.headings import measure_in
@@ -125,7 +125,9 @@ class HazardFile:
                     "permanent ground deformation, so it serves a fragility on either.",
                 )
             )
-        unit = part.unit or self._unit(part, measure, canonical_unit(answers.unit), notices)
+        # One heading for several measures cannot give the unit of them all.
+        stated = part.unit if len(self.measures) < 2 or unit_fits(measure, part.unit) else None
+        unit = stated or self._unit(part, measure, canonical_unit(answers.unit), notices)
         try:
             curves = to_curves(
                 part, quantity, measure, unit, [*notices, *self.notices, *part.notices]
