@@ -7,13 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from fragui.core.assumptions import factor_from, factor_to
 from fragui.core.checks import InputError, fraction, intensities, non_negative, positive
 from fragui.core.masks import keeps_mask
-from fragui.core.measures import (
-    checked_scale,
-    factor_from,
-    factor_to,
-)
+from fragui.core.measures import checked_scale
 from fragui.core.rotation import BETA, MEDIAN, combined_beta, median_factor
 
 _LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")

@@ -8,14 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core import loglog
+from fragui.core.assumptions import factor_to
 from fragui.core.checks import Floats, InputError, float_array, frozen, listing, positive
 from fragui.core.hazard_checks import clean_curves
 from fragui.core.labels import aligned, in_order_of, labels_of
-from fragui.core.measures import (
-    checked_scale,
-    factor_to,
-    with_unit,
-)
+from fragui.core.measures import checked_scale, with_unit
 from fragui.core.notices import Caveat, HasNotices, caveats
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")

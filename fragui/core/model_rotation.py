@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from fragui.core.assumptions import serves
 from fragui.core.checks import InputError, fraction, listing, non_negative
 from fragui.core.damage_states import Curve, DamageStates, new_crossings
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.lognormal_fit import POOR_MISFIT, LognormalFit
-from fragui.core.measures import serves
 from fragui.core.notices import Caveat
 from fragui.core.pivot import PivotSearch
 from fragui.core.rates import failure_rate_details, on_hazard

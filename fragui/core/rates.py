@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from fragui.core import loglog
+from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, float_array, listing, positive
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
-from fragui.core.measures import require_same_measure
 from fragui.core.notices import Caveat, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 from fragui.core.segments import linear_segments, lognormal_segments

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fragui.core.assumptions import factor_from, factor_to
 from fragui.core.checks import (
     Floats,
     InputError,
@@ -18,11 +19,7 @@ from fragui.core.fragility import Fragility
 from fragui.core.labels import aligned
 from fragui.core.lognormal_fit import LognormalFit, fit_lognormal
 from fragui.core.masks import keeps_mask
-from fragui.core.measures import (
-    checked_scale,
-    factor_from,
-    factor_to,
-)
+from fragui.core.measures import checked_scale
 from fragui.core.notices import warn
 
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import param
 
+from fragui.core.assumptions import serves
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import same_measure, serves
+from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat
 from fragui.demo.hazus import descriptions, hazus_pga
 from fragui.formats.fragility.models import FragilityModels

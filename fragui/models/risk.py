@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import param
 
+from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, fraction, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import match_states
-from fragui.core.measures import require_same_measure
 from fragui.core.notices import Caveat
 from fragui.core.rates import exact_rates
 from fragui.core.risk.damage import DamageRisk, checked_loss_ratios

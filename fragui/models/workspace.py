@@ -4,10 +4,11 @@ from typing import Any, TypeVar
 
 import param
 
+from fragui.core.assumptions import serves
 from fragui.core.checks import fraction, non_negative
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import serves, unit_fits
+from fragui.core.measures import unit_fits
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE

@@ -97,7 +97,9 @@ def integral_chart(
     hazard, ticks = _hazard_lane(parts, x)
     ticks |= {float(_in_lane(_FRAGILITY, p)): f"{p:.0%}" for p in (0, 0.5, 1)}
     ticks |= {float(_PRODUCT): "0", float(_in_lane(_PRODUCT, 1)): "peak", float(_RUNNING): "0"}
-    ticks |= {float(_in_lane(_RUNNING, 1 / top)): "λ", float(_in_lane(_RUNNING, 0.5 / top)): "λ/2"}
+    ticks |= {float(_in_lane(_RUNNING, 1 / top)): "λ"}
+    if top < 3:  # Beside a far higher rate, it would run into its neighbours.
+        ticks |= {float(_in_lane(_RUNNING, 0.5 / top)): "λ/2"}
     marks: list[Mark] = [
         HorizontalRule(list(ticks), color=colors.GRID),
         hazard,

@@ -5,9 +5,10 @@ from typing import Any
 
 import panel as pn
 
+from fragui.core.assumptions import serves
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import serves, with_unit
+from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
 from fragui.formats.source import SourceLike, as_source
 from fragui.models.hazard_import import OTHER_TIME, UNANSWERED, HazardImportStudy, Upload

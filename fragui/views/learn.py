@@ -111,9 +111,12 @@ class Lessons(Page):
             for index, first in enumerate(self._study.scene(lesson).figures)
         ]
         reading = screen.text(lambda: self._study.scene(lesson).reading, "answer")
-        parts = [reading, _figures(cards), self._explanation(lesson, screen)]
-        parts += [note(lesson.credit)] if lesson.credit else []
-        results = rows(*parts, shares=(0, 1, 0, 0)[: len(parts)])
+        # The explanation takes the credit's place, since a projector has no room for both.
+        credit = screen.when(
+            lambda: bool(lesson.credit) and self._study.explain != lesson.key, note(lesson.credit)
+        )
+        explanation = self._explanation(lesson, screen)
+        results = rows(reading, _figures(cards), explanation, credit, shares=(0, 1, 0, 0))
         both = columns(screen.box(*self._steps(lesson, screen)), results)
         both[0].styles = {**both[0].styles, "flex": "0 0 calc(var(--size) * 23)"}
         return both

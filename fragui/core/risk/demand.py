@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fragui.core.assumptions import serves
 from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
 from fragui.core.labels import aligned
 from fragui.core.masks import keeps_mask
-from fragui.core.measures import (
-    Measured,
-    checked_scale,
-    serves,
-)
+from fragui.core.measures import Measured, checked_scale
 
 _RESPONSE = re.compile(
     r"drift|floor|rotation|ductility|curvature|strain|\b(m?idr|m?isdr?|edp)\b"

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from fragui.core import loglog
+from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, intensities, listing
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
-from fragui.core.measures import require_same_measure, same_measure, unit_factor, with_unit
+from fragui.core.measures import same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat
 from fragui.core.rates import site_listing, too_short, with_ends
 from fragui.core.risk.demand import Demand, TabulatedDemand
