@@ -89,6 +89,11 @@ def match_states(wanted: Sequence[str], offered: Sequence[str]) -> list[int] | N
     return list(range(len(wanted))) if in_order else None
 
 
+def same_states(one: Sequence[str], other: Sequence[str]) -> bool:
+    """Tell whether two lists name the same states in the same order."""
+    return match_states(one, other) == list(range(len(other)))
+
+
 def are_unnamed(states: Sequence[str]) -> bool:
     """Tell whether names say no more than the states' order: DS1, DS2 …, or a lone "failure"."""
     keys = [state_key(name) for name in states]

@@ -188,11 +188,11 @@ def dimension_of(unit: str | None) -> str | None:
     return _UNITS[unit][0] if unit in _UNITS else None
 
 
-@lru_cache(maxsize=256)
 def _dimension_for(measure: str | None) -> str | None:
     return dimension_of(customary_unit(measure)) or _looked_up(_DIMENSIONS, measure)
 
 
+@lru_cache(maxsize=256)
 def unit_fits(measure: str | None, unit: str | None) -> bool:
     """Tell whether a measure can be in this unit. What fragui does not know may be."""
     needed = _dimension_for(canonical_measure(measure))

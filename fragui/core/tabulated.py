@@ -1,6 +1,7 @@
 """The fragility function given as a table of probabilities."""
 
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,7 +69,7 @@ class TabulatedFragility:
             no_damage_limit=None if limit is None else non_negative(limit, "no_damage_limit"),
         )
 
-    @property
+    @cached_property
     def _halfway(self) -> float:
         return float(self.levels[np.argmax(self.probabilities >= self.probabilities.max() / 2)])
 

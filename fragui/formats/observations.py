@@ -125,7 +125,9 @@ def observations_in(
         raise table.source.error(columns.question)
     notices = [*table.notices, *columns.notices]
     named_measure, named_unit = _scale(table, columns.intensity)
-    notices += _overruled(table, columns.intensity, measure, unit)
+    notices += _overruled(
+        table.names[columns.intensity], (named_measure, named_unit), measure, unit
+    )
     measure, unit = measure or named_measure, unit or named_unit
     try:
         checked_scale(measure, unit)
@@ -165,15 +167,16 @@ def _scale(table: Table, column: int) -> tuple[str | None, str | None]:
     return measure, unit
 
 
-def _overruled(table: Table, column: int, measure: str | None, unit: str | None) -> list[Caveat]:
+def _overruled(
+    header: str, named: Sequence[str | None], measure: str | None, unit: str | None
+) -> list[Caveat]:
     given = canonical_measure(measure), canonical_unit(unit)
     return [
         Caveat(
             "overruled",
-            f"{table.names[column]!r} says {stated}, but is read as {chosen}. Its numbers are not "
-            "converted.",
+            f"{header!r} says {stated}, but is read as {chosen}. Its numbers are not converted.",
         )
-        for stated, chosen in zip(_scale(table, column), given, strict=True)
+        for stated, chosen in zip(named, given, strict=True)
         if stated and chosen and stated.casefold() != chosen.casefold()
     ]
 

@@ -12,7 +12,7 @@ from fragui.core.checks import Floats, InputError, fraction, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
-from fragui.core.labels import match_states
+from fragui.core.labels import same_states
 from fragui.core.notices import Caveat
 from fragui.core.rates import exact_rates
 from fragui.core.risk.damage import DamageRisk, checked_loss_ratios
@@ -74,8 +74,7 @@ class RiskStudy(Study):
         self._followed, median = model.loaded, model.unedited.median
         middle: Any = model.loaded.to_lognormal()[len(model.loaded) // 2]
         self._derived.clear()
-        same_states = match_states(model.loaded.names, before) == list(range(len(before)))
-        kept = self.loss_ratios if same_states else []
+        kept = self.loss_ratios if same_states(model.loaded.names, before) else []
         is_component = needs_demand(model.loaded, self.workspace.hazard.loaded)
         view = "Response" if is_component else self.view.replace("Response", VIEWS[0])
         self.usual_intensity = float(f"{middle.median:.2g}")
@@ -86,7 +85,7 @@ class RiskStudy(Study):
             self.response.follow_component(DRIFT, self.response.component_median)
 
     def _check_loss_ratios(self, ratios: Any) -> list[float]:
-        if np.size(ratios) == 0:
+        if not np.size(ratios):
             return []
         return [
             float(r) for r in checked_loss_ratios(ratios, self.workspace.fragility.loaded.names)

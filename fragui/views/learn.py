@@ -15,7 +15,6 @@ from fragui.formats.output import write_file
 from fragui.models.learn import SLIDERS, TABS, LearnStudy
 from fragui.models.workspace import Workspace
 from fragui.plots.chart import Chart
-from fragui.plots.lessons.common import HAZARD_CREDIT
 from fragui.plots.lessons.course import LESSONS, words_of
 from fragui.plots.lessons.export import lesson_html
 from fragui.plots.lessons.lesson import Lesson
@@ -85,7 +84,7 @@ class Lessons(Page):
         return self._study.scene(LESSONS[self._study.lesson]).reading
 
     def _notices(self) -> Iterable[Caveat]:
-        return (NOT_FOR_DESIGN,) * (HAZARD_CREDIT in LESSONS[self._study.lesson].credit)
+        return (NOT_FOR_DESIGN,) * LESSONS[self._study.lesson].uses_cities
 
     def _links(self) -> Mapping[str, Any]:
         return {name: (self._study, name) for name in ("lesson", *SLIDERS, "explain")}

@@ -131,8 +131,9 @@ class RateIntervals:
 
     def against_rotation(self, state: int, beta_u: float, p: float) -> list[Caveat]:
         """Compare what a rotation and the fit's uncertainty do to λ at the first site."""
-        site = self.hazard[0]
-        own = self if len(self.hazard) == 1 else RateIntervals(self.model, self._samples, site)
+        is_one = len(self.hazard) == 1
+        own = self if is_one else RateIntervals(self.model, self._samples, self.hazard[0])
+        site = own.hazard
         if not (rate := own.rates[0, state]) > 1e-290 or np.isnan(own.mean[0, state]):
             return []
         rotated = exact_rates(on_hazard(self.model[state].rotate(beta_u, p), site)[0], site)[0]

@@ -13,7 +13,7 @@ import numpy as np
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.fragility import Fragility
-from fragui.core.labels import are_unnamed, match_states
+from fragui.core.labels import are_unnamed, same_states
 from fragui.core.measures import customary_unit
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
@@ -81,7 +81,7 @@ def _for_one_file(models: Sequence[DamageStates], notices: list[Caveat]) -> list
             Caveat("not-written", f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
         )
     states = _common_states(kept)
-    shares = [match_states(model.names, states) == list(range(len(states))) for model in kept]
+    shares = [same_states(model.names, states) for model in kept]
     if others := [model for model, same in zip(kept, shares, strict=True) if not same]:
         notices.append(
             Caveat(

@@ -95,6 +95,8 @@ class Lesson:
     page: ClassVar[str]
     #: Whose data and ideas it uses, for the exported file, which travels without the manual.
     credit: ClassVar[str] = ""
+    #: Whether its numbers rest on the built-in cities, whose caveat its report must then give.
+    uses_cities: ClassVar[bool] = False
 
     def words(self) -> Words:
         raise NotImplementedError

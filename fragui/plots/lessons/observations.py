@@ -50,6 +50,7 @@ class ObservationsLesson(Lesson):
     sliders = (SPECIMENS,)
     page = "Fit"
     credit = HAZARD_CREDIT
+    uses_cities = True
 
     def words(self) -> Words:
         medians, betas = laboratory_fits(WALL, _FEW)

@@ -44,6 +44,7 @@ class PivotLesson(Lesson):
     sliders = (SLOPE, BETA_U)
     page = "Rotate"
     credit = ROTATION_CREDIT
+    uses_cities = True
 
     def words(self) -> Words:
         widening = {"beta": WALL.beta, "beta_u": BETA_U.default}

@@ -49,6 +49,7 @@ class ShakingLesson(Lesson):
     sliders = (UP_TO, CAPACITY)
     page = "Risk"
     credit = HAZARD_CREDIT
+    uses_cities = True
 
     def words(self) -> Words:
         parts, median = FailureIntegral(_BUILDING, city_hazard()), _BUILDING.median

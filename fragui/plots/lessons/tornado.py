@@ -55,6 +55,7 @@ class TornadoLesson(Lesson):
     sliders = (STEP,)
     page = "Rotate"
     credit = ROTATION_CREDIT
+    uses_cities = True
 
     def words(self) -> Words:
         first, second, *_ = _finished().bars
