@@ -39,7 +39,9 @@ class SourceModel(param.Parameterized):
         """Take a row of `curves` for each source; None stands for Seattle's."""
         if curves is not None and not isinstance(curves, HazardCurves):
             raise InputError("Sources must be HazardCurves with a row for each source.")
-        curves = None if curves is None else without_totals(curves)
+        # Not for a map of thousands of sites, whose refusal must stay quick.
+        if curves is not None and len(curves) <= 2 * _MOST_SOURCES:
+            curves = without_totals(curves)
         if curves is not None and len(curves) > _MOST_SOURCES:
             raise InputError(
                 f"There are {len(curves):,} curves, but this page takes up to {_MOST_SOURCES} "

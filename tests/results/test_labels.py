@@ -224,6 +224,15 @@ def test_a_total_above_its_parts_and_a_sum_by_coincidence_are_told():
     assert risk([1e-4, 1e-4], ["A", "B"]).notices == ()
 
 
+def test_a_total_that_is_given_twice_is_left_out_twice(command, tmp_path):
+    rows = [f"{x},{1e-4 / x**2},{3e-4 / x**2},{4e-4 / x**2},{4e-4 / x**2}" for x in LEVELS]
+    (hazard := tmp_path / "sources.csv").write_text("\n".join(["PGA (g),A,B,Sum,Total", *rows]))
+    (model := tmp_path / "wall.csv").write_text("id,state,median PGA (g),beta\nwall,s,0.5,0.4\n")
+    result = command("risk", hazard, model, "--sources", "--annual-rates", "--json").json
+    assert [source["name"] for source in result["sites"]] == ["A", "B"]
+    assert result["total"][0]["rate"] == pytest.approx(power_law_rate(4e-4, 2))
+
+
 def test_no_flag_replaces_another_in_silence(command, tmp_path):
     path = tmp_path / "tests.csv"
     path.write_text("a,b,PGA (g),Analyses,Collapses\nx,y,0.4,10,2\nx,y,0.5,10,5\nx,y,0.6,10,8\n")

@@ -17,7 +17,7 @@ _ROUNDING = 0.06
 
 
 def without_totals(sources: HazardCurves) -> HazardCurves:
-    """Return the curves without one that its name or its rates show to be the total."""
+    """Return the curves without any that its name or its rates show to be the total."""
     if len(sources) < 2:
         return sources
     rates = loglog.rates_at(sources.levels, sources.rates, np.unique(sources.levels))
@@ -32,7 +32,7 @@ def without_totals(sources: HazardCurves) -> HazardCurves:
     summed = shares.sum(axis=0) if counted.any() else np.zeros(1)
     adds_up = np.quantile(np.abs(summed - 1), 0.8) < _ROUNDING
     text = f"{name!r} is the total of the other curves, so it is not counted as a source."
-    if named and not adds_up:
+    if len(named) == 1 and not adds_up:
         text += (
             f" They add up to {np.median(summed):.0%} of it: check that each source is there once."
         )
@@ -45,7 +45,10 @@ def without_totals(sources: HazardCurves) -> HazardCurves:
                 "have one shape. If it is their total, name it Total or leave it out."
             )
             return replace(sources, notices=(*sources.notices, Caveat("doubtful-input", text)))
-    return replace(sources[others], notices=(*sources.notices, Caveat("not-read", text)))
+    # A file may give its total twice, and callers count on a second pass changing nothing.
+    return without_totals(
+        replace(sources[others], notices=(*sources.notices, Caveat("not-read", text)))
+    )
 
 
 def _are_multiples(shares: Floats) -> bool:
