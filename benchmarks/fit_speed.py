@@ -64,7 +64,7 @@ def monte_carlo():
     print(f"1,000 draws × 4 states, {events.size} events: {1000 * ours:.1f} ms")
     drawn = np.transpose([IntensityMonteCarlo(fit).event_draws(row) for row in range(events.size)])
     for objective in (with_scipy_stats, with_ufuncs):
-        theirs, medians = timed(lambda o=objective: nelder_mead(o, drawn, events._state))
+        theirs, medians = timed(lambda o=objective: nelder_mead(o, drawn, events.entries[1]))
         same = np.mean(np.abs(medians / curves.medians - 1) < 1e-3)
         print(
             f"  Nelder-Mead {objective.__name__:<17}{theirs:6.1f} s  {theirs / ours:6.0f} ×;"

@@ -21,7 +21,7 @@ from fragui.fitting.fitter import NoFitError, fit_fragility
 from fragui.fitting.intensity import LognormalIntensity
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
-from fragui.fitting.result import METHOD_NAMES, Fit
+from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns, robust_notices
 from fragui.formats.observations import column_names, describe, observations_in, observations_table
 from fragui.formats.observations_columns import recognise
 
@@ -45,7 +45,7 @@ def run(options: argparse.Namespace) -> None:
     if options.output:
         report.notices += _write(report.fits, options)
     if options.json:
-        data = {"kind": columns.kind, "columns": column_names(table, columns)}
+        data = {"kind": columns.kind and columns.kind.name, "columns": column_names(table, columns)}
         data |= {"measure": first.observations.measure, "unit": first.observations.unit}
         settings = {"method": first.method, "level": options.level}
         print_json({**report.rows, **data, **settings}, report.notices, options)
@@ -99,7 +99,10 @@ class _Report:
         self.fits.append(fit)
         seeding = {"draws": options.draws, "seed": options.seed}
         intervals = fit.intervals(options.level, method=options.interval, **seeding)
-        rows = [row | {"interval": intervals.method} for row in _records(fit._columns(intervals))]
+        rows = [
+            row | {"interval": intervals.method}
+            for row in _records(estimate_columns(fit, intervals))
+        ]
         if options.bins:
             self._add_unbinned(rows, observations)
         tests = fit.goodness_of_fit(seed=options.seed)
@@ -107,7 +110,7 @@ class _Report:
         self._keep("unfitted", group, [{"state": s, "reason": r} for s, r in fit.unfitted.items()])
         self._keep("goodness_of_fit", group, [asdict(test) for test in tests])
         notices = [*fit.notices, *intervals.notices]
-        notices += fit._robust_notices() if options.json else ()
+        notices += robust_notices(fit) if options.json else ()
         notices += [notice for test in tests for notice in test.notices]
         if options.monte_carlo is not None:
             notices += self._add_monte_carlo(fit)

@@ -5,8 +5,8 @@ import argparse
 from fragui.cli.hazard_options import add_hazard_options
 from fragui.cli.output import add_json_flag
 from fragui.fitting.fitter import METHODS
-from fragui.fitting.result import INTERVALS
-from fragui.formats.observations_columns import KINDS
+from fragui.fitting.kinds import KINDS
+from fragui.fitting.solution import INTERVALS
 
 
 def _names(text: str) -> list[str]:

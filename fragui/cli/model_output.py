@@ -6,20 +6,12 @@ from typing import Any
 
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
 from fragui.core.damage_states import Curve
-from fragui.core.fragility import Fragility
+from fragui.core.fragility import LIMITS
 from fragui.core.measures import axis_label
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.fragility.writer import FORMATS, fragility_bytes
 from fragui.formats.output import write_file
-
-_LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")
-
-
-def _state_json(curve: Curve) -> dict[str, Any]:
-    keys = ("median", "beta") if isinstance(curve, Fragility) else ("levels", "probabilities")
-    values = {key: getattr(curve, key, None) for key in ("name", *keys, *_LIMITS)}
-    return {key: value for key, value in values.items() if value is not None}
 
 
 def models_json(models: FragilityModels) -> dict[str, Any]:
@@ -32,7 +24,7 @@ def models_json(models: FragilityModels) -> dict[str, Any]:
                 "id": name,
                 "measure": model.measure,
                 "unit": model.unit,
-                "states": [_state_json(curve) for curve in model],
+                "states": [{"name": c.name, **c.numbers, **c.limits} for c in model],
             }
             for name, model in zip(models.ids, models, strict=True)
         ],
@@ -41,12 +33,9 @@ def models_json(models: FragilityModels) -> dict[str, Any]:
 
 
 def _remarks(curve: Curve) -> str:
-    remarks = []
-    if not isinstance(curve, Fragility):
-        remarks.append(f"{len(curve.levels)} levels, {curve.levels[0]:g} to {curve.levels[-1]:g}")
-    words = ("no damage up to", "held below", "held above")
-    limits = zip(words, (getattr(curve, key, None) for key in _LIMITS), strict=True)
-    return "; ".join([*remarks, *(f"{word} {value:g}" for word, value in limits if value)])
+    levels = curve.numbers.get("levels", ())
+    table = [f"{len(levels)} levels, {levels[0]:g} to {levels[-1]:g}"] if len(levels) else []
+    return "; ".join([*table, *(f"{LIMITS[key]} {x:g}" for key, x in curve.limits.items() if x)])
 
 
 def print_models(models: FragilityModels) -> None:
@@ -57,7 +46,7 @@ def print_models(models: FragilityModels) -> None:
         [
             *((name, axis_label(model)) if curve is model[0] else ("", "")),
             curve.name,
-            *(getattr(curve, key, None) for key in ("median", "beta")),
+            *(curve.numbers.get(key) for key in ("median", "beta")),
             _remarks(curve),
         ]
         for name, model in zip(models.ids, models, strict=True)

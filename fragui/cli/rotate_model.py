@@ -92,9 +92,7 @@ def _print_changes(models: FragilityModels, rotated: FragilityModels) -> None:
         models.ids, models, rotated, rotated.pivots, strict=True
     ):
         for old, new, p in zip(before, after, pivots, strict=True):
-            numbers = (
-                getattr(curve, key, None) for curve in (old, new) for key in ("median", "beta")
-            )
+            numbers = (curve.numbers.get(key) for curve in (old, new) for key in ("median", "beta"))
             rows.append([name, old.name, *numbers, p])
     print_table(["Model", "State", "θ", "βd", "θ′", "βc", "p"], rows[:_MOST_ROWS], labels=2)
     if len(rows) > _MOST_ROWS:

@@ -9,8 +9,8 @@ from fragui.cli.output import add_json_flag, print_json, print_notices, print_ta
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
-from fragui.formats.fragility.models import NotFragilityError
 from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.fragility.reading import NotFragilityError
 from fragui.formats.hazard.file import HazardFile
 from fragui.formats.hazard.raw import NotHazardError
 from fragui.formats.hazard.reader import open_hazard

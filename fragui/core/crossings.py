@@ -75,7 +75,9 @@ def find_crossings(
     def excess(intensity: Floats | float) -> Floats:
         return worse.probability(intensity) - lighter.probability(intensity)
 
-    nodes = np.unique(np.concatenate([_nodes(lighter), _nodes(worse)]))
+    # Between these both are straight or nearly so. They lie on both sides of any jump.
+    sides = np.outer(np.r_[lighter.breaks(), worse.breaks()], [1 - 1e-12, 1 + 1e-12]).ravel()
+    nodes = np.unique(np.r_[lighter.breaks(_SCORES), worse.breaks(_SCORES), sides])
     gaps = excess(nodes)
     if gaps.max() <= _NEGLIGIBLE:
         return
@@ -93,13 +95,3 @@ def find_crossings(
             start = root(first) if first else 0.0
             end = root(stop) if stop < len(nodes) else math.inf
             yield Crossing(lighter.name, worse.name, start, end, largest, lighter.unit)
-
-
-def _nodes(curve: Fragility | TabulatedFragility) -> Floats:
-    """Intensities between which the curve is straight or nearly so, on both sides of any jump."""
-    if isinstance(curve, TabulatedFragility):
-        levels = curve.corners()[0]
-        return np.r_[levels[0] * (1 - 1e-12), levels]
-    limits = [curve.no_damage_limit, curve.min_intensity, curve.max_intensity]
-    jumps = [limit * factor for limit in limits if limit for factor in (1, 1 + 1e-12)]
-    return np.r_[curve.median * np.exp(np.clip(curve.beta * _SCORES, -300, 300)), jumps]

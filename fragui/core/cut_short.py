@@ -7,7 +7,6 @@ import numpy as np
 
 from fragui.core.checks import Floats, listing
 from fragui.core.damage_states import Curve
-from fragui.core.fragility import Fragility
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat, Code
 from fragui.core.tabulated import TabulatedFragility
@@ -44,7 +43,7 @@ def cut_short(
     """
     name = curve.name if name is None else name
     notices = []
-    for gap in _gaps(curve):
+    for gap in (*_range_gaps(curve), *_table_gaps(curve)):
         deciding = rate_of(gap.likely or gap.most)
         if not (matters := np.flatnonzero(deciding > TOLERATED_SHARE * rates)).size:
             continue
@@ -73,11 +72,10 @@ def _against(bound: float, rate: float) -> str:
     )
 
 
-def _gaps(curve: Curve) -> Iterator[_Gap]:
-    if isinstance(curve, Fragility):
-        yield from _lognormal_gaps(curve)
-        return
+def _table_gaps(curve: Curve) -> Iterator[_Gap]:
     levels, chances = curve.corners()
+    if not levels.size:
+        return
     highest = np.maximum.accumulate(chances)
     yield from _above(curve, levels[-1], highest[-1], "its table ends", "Extend the table.")
     # A no-damage limit is the author's word that nothing fails below it.
@@ -99,12 +97,12 @@ def _gaps(curve: Curve) -> Iterator[_Gap]:
         )
 
 
-def _lognormal_gaps(curve: Fragility) -> Iterator[_Gap]:
-    if (top := curve.max_intensity) is not None:
+def _range_gaps(curve: Curve) -> Iterator[_Gap]:
+    if (top := curve.limits.get("max_intensity")) is not None:
         remedy = "Raise or remove max_intensity (NRML's maxIML)."
-        yield from _above(curve, top, curve.probability(top), "its range ends", remedy)
-    limit, lowest = curve.no_damage_limit or 0.0, curve.min_intensity or 0.0
-    if lowest > limit and (held := curve.probability(lowest)) > 0:
+        yield from _above(curve, top, float(curve.probability(top)), "its range ends", remedy)
+    limit, lowest = curve.no_damage_limit or 0.0, curve.limits.get("min_intensity", 0.0)
+    if lowest > limit and (held := float(curve.probability(lowest))) > 0:
         yield _Gap(
             "fragility-short",
             f"is cut short: its range starts at {_point(curve, lowest, held)}, which it keeps "
@@ -118,7 +116,7 @@ def _lognormal_gaps(curve: Fragility) -> Iterator[_Gap]:
 def _above(curve: Curve, level: float, chance: float, what: str, remedy: str) -> Iterator[_Gap]:
     # λ is at least P G there and the gap at most (1 − P) G, so most curves need no integral.
     if 1 - chance > TOLERATED_SHARE * chance:
-        cause = f"is cut short: {what} at {_point(curve, level, curve.probability(level))}"
+        cause = f"is cut short: {what} at {_point(curve, level, float(curve.probability(level)))}"
         rest = TabulatedFragility(np.array([level, 2 * level]), np.full(2, 1 - chance))
         yield _Gap("fragility-short", cause, remedy, rest)
 

@@ -17,6 +17,7 @@ from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat, HasNotices, caveats
 from fragui.core.tabulated import TabulatedFragility
 
+#: Both have the same internal members, so callers need not ask which they hold.
 Curve = Fragility | TabulatedFragility
 AnyModel = TypeVar("AnyModel", bound="Curve | DamageStates")
 
@@ -49,7 +50,6 @@ class DamageStates(HasNotices):
     _: KW_ONLY
     id: str = ""
     notices: tuple[Caveat, ...] = ()
-    # Cells of a pelicun table that fragui does not apply, and hands back when it writes one.
     _pelicun: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -89,13 +89,18 @@ class DamageStates(HasNotices):
     def unit(self) -> str | None:
         return self.states[0].unit
 
+    @property
+    def pelicun_cells(self) -> dict[str, str]:
+        """Internal: cells of a pelicun table that fragui hands back when it writes one."""
+        return dict(self._pelicun)
+
     def __len__(self) -> int:
         return len(self.states)
 
     def __iter__(self) -> Iterator[Curve]:
         return iter(self.states)
 
-    def __getitem__(self, key: int | str) -> Any:
+    def __getitem__(self, key: int | str) -> Curve:
         if not isinstance(key, str):
             return self.states[key]
         if key not in self.names:
@@ -127,14 +132,9 @@ class DamageStates(HasNotices):
 
     def to_lognormal(self) -> "DamageStates":
         """Return the model with a lognormal fitted to each table, and a notice of each misfit."""
-        fits = {s: s.fit_lognormal() for s in self if isinstance(s, TabulatedFragility)}
-        if not fits:
+        if not (fitted := [fit.notice for state in self if (fit := state.lognormal_fit)]):
             return self
-        return replace(
-            self,
-            states=[fits[s].curve if isinstance(s, TabulatedFragility) else s for s in self],
-            notices=(*self.notices, *(fit.notice for fit in fits.values())),
-        )
+        return replace(self, states=[s.lognormal for s in self], notices=(*self.notices, *fitted))
 
     def rotate(
         self, beta_u: float, p: float | Sequence[float] | Mapping[str, float] = 0.2
@@ -151,7 +151,8 @@ class DamageStates(HasNotices):
             raise InputError(f"Give one pivot p, or one for each of the {len(self)} states.")
         fitted = self.to_lognormal()
         rotated = replace(
-            fitted, states=[fitted[i].rotate(beta_u, pivot) for i, pivot in enumerate(pivots)]
+            fitted,
+            states=[fitted[i].lognormal.rotate(beta_u, pivot) for i, pivot in enumerate(pivots)],
         )
         return replace(rotated, notices=(*rotated.notices, *new_crossings(self, rotated)))
 

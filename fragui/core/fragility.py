@@ -8,12 +8,18 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fragui.core.assumptions import factor_from, factor_to
-from fragui.core.checks import InputError, fraction, intensities, non_negative, positive
+from fragui.core.checks import Floats, InputError, fraction, intensities, non_negative, positive
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import checked_scale
 from fragui.core.rotation import BETA, MEDIAN, combined_beta, median_factor
+from fragui.core.segments import shifted_rates
 
-_LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")
+#: The limits that a curve can have, and each in words.
+LIMITS = {
+    "no_damage_limit": "no damage up to",
+    "min_intensity": "held below",
+    "max_intensity": "held above",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +63,7 @@ class Fragility:
             median=positive(self.median, MEDIAN),
             beta=positive(self.beta, BETA),
             **checked_scale(self.measure, self.unit),
-            **{name: non_negative(value, name) for name, value in self._limits().items()},
+            **{name: non_negative(value, name) for name, value in self.limits.items()},
         )
         lowest = self.min_intensity or 0.0
         if self.max_intensity is not None and self.max_intensity <= lowest:
@@ -65,17 +71,14 @@ class Fragility:
                 f"max_intensity ({self.max_intensity:g}) must be above min_intensity ({lowest:g})."
             )
 
-    def _limits(self) -> dict[str, float]:
-        return {name: value for name in _LIMITS if (value := getattr(self, name)) is not None}
-
     @keeps_mask
-    def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Any:
+    def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
         """Return the probability of failure at each intensity, given in `unit` or the curve's."""
         x = intensities(intensity) * factor_from(unit, self, self.median)
-        held = np.clip(x, self.min_intensity or 0.0, self.max_intensity or np.inf)
+        limit, lowest, highest = self.bounds
         with np.errstate(divide="ignore"):
-            lognormal = ndtr(np.log(held / self.median) / self.beta)
-        return np.where(x > (self.no_damage_limit or 0.0), lognormal, 0.0)[()]
+            lognormal = ndtr(np.log(np.clip(x, lowest, highest) / self.median) / self.beta)
+        return np.where(x > limit, lognormal, 0.0)[()]
 
     def percentile(self, p: float) -> float:
         """Return the intensity at which the lognormal curve, limits aside, reaches `p`."""
@@ -102,12 +105,59 @@ class Fragility:
         if unit is None or unit == self.unit:
             return self
         factor = factor_to(unit, self, self.median)
-        limits: dict[str, Any] = {name: value * factor for name, value in self._limits().items()}
+        limits: dict[str, Any] = {name: value * factor for name, value in self.limits.items()}
         return replace(self, median=self.median * factor, unit=unit, **limits)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """Internal: those of `LIMITS` that it has."""
+        return {name: value for name in LIMITS if (value := getattr(self, name)) is not None}
+
+    @property
+    def bounds(self) -> tuple[float, float, float]:
+        """Internal: all three `LIMITS`, with 0 or infinity for one that it lacks."""
+        return self.no_damage_limit or 0.0, self.min_intensity or 0.0, self.max_intensity or np.inf
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """Internal: what defines it, apart from its limits."""
+        return {"median": self.median, "beta": self.beta}
+
+    @property
+    def lognormal(self) -> "Fragility":
+        """Internal: the lognormal curve that stands in for it."""
+        return self
+
+    @property
+    def lognormal_fit(self) -> None:
+        """Internal: how `lognormal` was fitted, if it had to be."""
+
+    @property
+    def middle(self) -> float:
+        """Internal: the intensity at which half fail, or NaN."""
+        return self.median
+
+    @property
+    def reach(self) -> float:
+        """Internal: an intensity by which it has done most of its rising."""
+        return min(self.percentile(0.95), 4 * self.median)
+
+    def corners(self) -> tuple[Floats, Floats]:
+        """Internal: the points between which it is straight."""
+        return np.empty(0), np.empty(0)
+
+    def breaks(self, scores: ArrayLike = ()) -> Floats:
+        """Internal: where it bends sharply or jumps, and where a lognormal's z is at `scores`."""
+        shifts = np.clip(self.beta * np.asarray(scores), -300, 300)
+        return np.append(self.median * np.exp(shifts), list(filter(None, self.limits.values())))
+
+    def rates_on(self, levels: Floats, rates: Floats) -> Floats:
+        """Internal: λ on valid hazard curves in its own unit, a row for each site."""
+        return shifted_rates(self, levels, rates, np.zeros(1))
 
     def __repr__(self) -> str:
         labels = {"measure": self.measure, "unit": self.unit, "name": self.name}
         parts = [f"median={self.median:g}", f"beta={self.beta:g}"]
         parts += [f"{key}={text!r}" for key, text in labels.items() if text]
-        parts += [f"{key}={value:g}" for key, value in self._limits().items()]
+        parts += [f"{key}={value:g}" for key, value in self.limits.items()]
         return f"Fragility({', '.join(parts)})"

@@ -1,7 +1,7 @@
 """The lognormal curve that comes closest to a table of probabilities."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import scipy
@@ -11,9 +11,6 @@ from fragui.core.checks import Floats, InputError
 from fragui.core.fragility import Fragility
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
-
-if TYPE_CHECKING:
-    from fragui.core.tabulated import TabulatedFragility
 
 POOR_MISFIT = 0.05
 # Beyond this the table is as good as flat, and its median is an accident.
@@ -53,39 +50,18 @@ class LognormalFit:
         )
 
 
-def fit_lognormal(table: "TabulatedFragility") -> LognormalFit:
-    """Minimise Σ (Φ(ln(xᵢ/θ)/β) − Pᵢ)² over the table's points."""
-    levels, probabilities = _points(table)
+def fit_lognormal(levels: Floats, probabilities: Floats, name: str, **about: Any) -> LognormalFit:
+    """Minimise Σ (Φ(ln(xᵢ/θ)/β) − Pᵢ)² over some points. `about` goes to the curve."""
     parameters = _least_squares(np.log(levels), probabilities)
     if parameters is None:
         raise InputError(
-            f"No lognormal curve fits {table.name or 'the table'}, because its probabilities "
+            f"No lognormal curve fits {name or 'the table'}, because its probabilities "
             "hardly rise with intensity. Extend the table to stronger shaking."
         )
     median, beta = parameters
-    curve = Fragility(
-        median,
-        beta,
-        measure=table.measure,
-        unit=table.unit,
-        name=table.name,
-        no_damage_limit=table.no_damage_limit or None,
-    )
+    curve = Fragility(median, beta, name=name, **about)
     gaps = np.abs(ndtr(np.log(levels / median) / beta) - probabilities)
     return LognormalFit(curve, float(gaps.max()), float(levels[gaps.argmax()]))
-
-
-def _points(table: "TabulatedFragility") -> tuple[Floats, Floats]:
-    """The listed points that count, and points between them where those leave β open."""
-    counted = (table.levels > 0) & (table.levels >= (table.no_damage_limit or 0.0))
-    levels, probabilities = table.levels[counted], table.probabilities[counted]
-    if len(np.unique(probabilities[(probabilities > 0) & (probabilities < 1)])) >= 2:
-        return levels, probabilities
-    # A step would fit 0, 0.5, 1 exactly, though the table means straight lines between them.
-    corners = table.corners()[0]
-    levels = np.unique(np.linspace(corners[:-1], corners[1:], 9))
-    levels = levels[levels > 0]
-    return levels, table.probability(levels)
 
 
 def _least_squares(log_levels: Floats, probabilities: Floats) -> tuple[float, float] | None:

@@ -139,17 +139,14 @@ def rotate_models(
     unfitted: list[str] = []
 
     def rotate(model: DamageStates, curve: Curve) -> tuple[Curve, float | None, list[Caveat]]:
-        notices = []
-        if not isinstance(curve, Fragility):
-            try:
-                fit = curve.fit_lognormal()
-            except InputError:
-                unfitted.append(f"{curve.name} of {model.id}")
-                return curve, None, []
-            fits.append((model.id, fit))
-            curve, notices = fit.curve, [fit.notice]
+        try:
+            fit, curve = curve.lognormal_fit, curve.lognormal
+        except InputError:
+            unfitted.append(f"{curve.name} of {model.id}")
+            return curve, None, []
+        fits.extend([(model.id, fit)] if fit else ())
         p = pivot.find(model, curve, beta_u) if isinstance(pivot, UnbiasedPivots) else float(pivot)
-        return curve.rotate(beta_u, p), p, notices
+        return curve.rotate(beta_u, p), p, [fit.notice] if fit else []
 
     rotated, pivots = [], []
     for model in models:

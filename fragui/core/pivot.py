@@ -10,7 +10,8 @@ from fragui.core.bias import failing_sites
 from fragui.core.checks import Floats
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
-from fragui.core.rates import exact_rates, shifted_rates
+from fragui.core.rates import exact_rates
+from fragui.core.segments import shifted_rates
 
 # z_p is sought between these: p from 1e-89 to what a float can still tell from 1.
 _BRACKET = (-20.0, 8.0)

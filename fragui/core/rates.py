@@ -1,32 +1,25 @@
 """The annual failure rate of a fragility function on hazard curves."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from fragui.core import loglog
 from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, float_array, listing, positive
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, in_unit
-from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
-from fragui.core.segments import linear_segments, lognormal_segments
-
-# Values in a block of sites: the work stays in the processor's cache, and memory stays flat.
-_BLOCK_SIZE = 32_000
 
 
 class HasProbability(Protocol):
-    def probability(self, intensity: ArrayLike, /) -> Any: ...
+    def probability(self, intensity: ArrayLike, /) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +59,9 @@ def failure_rate(
 
     Examples
     --------
-    >>> site = HazardCurves([0.01, 10.0], [1.0, 1e-6])
-    >>> failure_rate(Fragility(median=0.5, beta=0.4), site).round(6)
+    >>> import fragui
+    >>> site = fragui.HazardCurves([0.01, 10.0], [1.0, 1e-6])
+    >>> failure_rate(fragui.Fragility(median=0.5, beta=0.4), site).round(6)
     array([0.000551])
     """
     if isinstance(fragility, DamageStates):
@@ -103,7 +97,7 @@ def with_ends(curve: HasProbability, hazard: HazardCurves, rates: Floats) -> Fai
 
 
 @keeps_mask
-def probability_in(rate: ArrayLike, years: float) -> Any:
+def probability_in(rate: ArrayLike, years: float) -> Floats:
     """Return 1 − exp(−λt), the probability of one or more events in `years`.
 
     Examples
@@ -142,71 +136,7 @@ def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[Caveat, 
 
 def exact_rates(curve: Curve, hazard: HazardCurves) -> Floats:
     """Return λ at each site, for a curve that is already in the hazard's unit."""
-    return rates_on_arrays(curve, hazard.levels, hazard.rates)
-
-
-def rates_on_arrays(curve: Curve, levels: Floats, rates: Floats) -> Floats:
-    """Return `exact_rates` for bare arrays that hold valid hazard curves."""
-    if isinstance(curve, Fragility):
-        return shifted_rates(curve, levels, rates, np.zeros(1))
-    corners, probabilities = curve.corners()
-    blocks = site_blocks(levels, rates, repeats=2)
-    return np.concatenate([_tabulated_rates(corners, probabilities, x, g) for _, x, g in blocks])
-
-
-def shifted_rates(curve: Fragility, levels: Floats, rates: Floats, log_shift: Floats) -> Floats:
-    """Return λ with the median times exp(`log_shift`), whose last axis is 1 long or the sites."""
-    log_median = np.log(curve.median) + log_shift
-    result = np.empty((*log_median.shape[:-1], len(rates)))
-    per_site = log_median.shape[-1] > 1
-    for sites, *block in site_blocks(levels, rates, repeats=result.size // len(rates)):
-        block_levels, block_rates, start_rate = _within_limits(curve, *block)
-        log_levels = np.log(block_levels)
-        medians = log_median[..., sites] if per_site else log_median
-        held = np.clip(block_levels[..., 0], curve.min_intensity, curve.max_intensity or np.inf)
-        start = ndtr((np.log(held) - medians) / curve.beta) * start_rate
-        segments = lognormal_segments(log_levels, block_rates, medians[..., None], curve.beta)
-        result[..., sites] = start + segments.sum(axis=-1)
-    return result
-
-
-def site_blocks(
-    levels: Floats, rates: Floats, repeats: int
-) -> Iterator[tuple[slice, Floats, Floats]]:
-    """Yield a few sites at a time, for work that makes `repeats` values for each rate."""
-    step = max(_BLOCK_SIZE // (rates.shape[1] * repeats), 32)
-    for first in range(0, len(rates), step):
-        sites = slice(first, first + step)
-        yield sites, levels if levels.ndim == 1 else levels[sites], rates[sites]
-
-
-def _within_limits(
-    curve: Fragility, levels: Floats, rates: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Cut hazard curves to where P changes; also return the rate of shaking with P above 0."""
-    limit = curve.no_damage_limit or 0.0
-    lowest = max(limit, curve.min_intensity or 0.0)
-    if not lowest and curve.max_intensity is None:
-        return levels, rates, rates[:, 0]
-    first = levels[..., :1]
-    last = loglog.curve_ends(levels, rates)[0][:, None]
-    highest = np.maximum(max(curve.max_intensity or np.inf, lowest), first)
-    cut = np.clip(levels, lowest, highest)
-    # At a limit on or beyond the curve's end, the shaking that remains counts as harmless.
-    start_rate = np.where(limit < last, loglog.rates_at(levels, rates, np.array([limit])), 0.0)
-    return cut, loglog.rates_at(levels, rates, cut), start_rate[:, 0]
-
-
-def _tabulated_rates(
-    corners: Floats, probabilities: Floats, levels: Floats, rates: Floats
-) -> Floats:
-    levels = np.atleast_2d(levels)
-    start = np.maximum(levels[:, :1], corners[0])
-    merged = np.hstack([levels, np.broadcast_to(corners, (len(levels), len(corners)))])
-    knots = np.maximum(np.sort(merged, axis=1), start)
-    at_knots = loglog.rates_at(levels, rates, knots)
-    chance = np.interp(knots, corners, probabilities)
-    return chance[:, 0] * at_knots[:, 0] + linear_segments(knots, at_knots, chance).sum(axis=1)
+    return curve.rates_on(hazard.levels, hazard.rates)
 
 
 def site_listing(hazard: HazardCurves, chosen: Any) -> str:

@@ -8,20 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.assumptions import factor_from, factor_to
-from fragui.core.checks import (
-    Floats,
-    InputError,
-    float_array,
-    frozen,
-    intensities,
-    non_negative,
-)
+from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, non_negative
 from fragui.core.fragility import Fragility
 from fragui.core.labels import aligned
 from fragui.core.lognormal_fit import LognormalFit, fit_lognormal
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import checked_scale
 from fragui.core.notices import warn
+from fragui.core.segments import site_blocks, tabulated_rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +77,7 @@ class TabulatedFragility:
         return np.r_[limit, self.levels[above]], np.r_[at_limit, self.probabilities[above]]
 
     @keeps_mask
-    def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Any:
+    def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
         """Return the probability of failure at each intensity, given in `unit` or the curve's."""
         x = intensities(intensity) * factor_from(unit, self, self._halfway)
         return np.interp(x, *self.corners(), left=0.0)
@@ -100,7 +94,7 @@ class TabulatedFragility:
         >>> round(fit.curve.median, 2), round(fit.curve.beta, 2), round(fit.misfit, 2)
         (0.49, 0.42, 0.02)
         """
-        return fit_lognormal(self)
+        return self.lognormal_fit
 
     def rotate(self, beta_u: float, p: float = 0.2) -> Fragility:
         """Rotate the closest lognormal curve. A `Notice` gives that curve and its misfit."""
@@ -115,6 +109,54 @@ class TabulatedFragility:
         factor = factor_to(unit, self, self._halfway)
         limit = None if self.no_damage_limit is None else self.no_damage_limit * factor
         return replace(self, levels=self.levels * factor, unit=unit, no_damage_limit=limit)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """Internal, as are the members below: see `Fragility`."""
+        return {} if self.no_damage_limit is None else {"no_damage_limit": self.no_damage_limit}
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """Internal."""
+        return {"levels": self.levels, "probabilities": self.probabilities}
+
+    @property
+    def lognormal(self) -> Fragility:
+        """Internal."""
+        return self.lognormal_fit.curve
+
+    @cached_property
+    def lognormal_fit(self) -> LognormalFit:
+        """Internal."""
+        counted = (self.levels > 0) & (self.levels >= (self.no_damage_limit or 0.0))
+        levels, chances = self.levels[counted], self.probabilities[counted]
+        if len(np.unique(chances[(chances > 0) & (chances < 1)])) < 2:
+            # A step would fit 0, 0.5, 1 exactly, though the table means straight lines between.
+            levels = np.unique(np.linspace(self.breaks()[:-1], self.breaks()[1:], 9))
+            levels, chances = levels[levels > 0], self.probability(levels[levels > 0])
+        scale = {"measure": self.measure, "unit": self.unit}
+        return fit_lognormal(
+            levels, chances, self.name, no_damage_limit=self.no_damage_limit or None, **scale
+        )
+
+    @property
+    def middle(self) -> float:
+        """Internal."""
+        return float(np.interp(0.5, self.probabilities, self.levels, np.nan, np.nan))
+
+    @property
+    def reach(self) -> float:
+        """Internal."""
+        return float(self.levels[np.argmax(self.probabilities >= 0.97 * self.probabilities.max())])
+
+    def breaks(self, scores: ArrayLike = ()) -> Floats:
+        """Internal."""
+        return self.corners()[0]
+
+    def rates_on(self, levels: Floats, rates: Floats) -> Floats:
+        """Internal."""
+        corners, blocks = self.corners(), site_blocks(levels, rates, repeats=2)
+        return np.concatenate([tabulated_rates(*corners, x, g) for _, x, g in blocks])
 
 
 def _check_table(levels: Floats, probabilities: Floats) -> None:

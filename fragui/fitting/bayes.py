@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragui.core.checks import InputError, listing, positive
+from fragui.core.checks import Floats, InputError, listing, positive
 from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.labels import are_unnamed, match_names, match_states, state_key
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat
-from fragui.fitting.arrays import Floats, seeded
+from fragui.fitting.arrays import seeded
 from fragui.fitting.estimate import BAYESIAN, Estimate
+from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import Cells, evaluate, log_likelihood
 from fragui.fitting.newton import to_parameters
 from fragui.fitting.observations import Observations
@@ -114,12 +115,16 @@ def _matched(
     renamed = [f"{a} updates {b}" for a, b in pairs if state_key(a) != state_key(b)]
     if renamed and (len(prior) > 1 or not are_unnamed(prior.names)):
         notices.append(Caveat("matched-states", f"Of the prior's curves, {listing(renamed, 8)}."))
-    if data.kind == "states" and places == list(range(len(names))) and len(names) < len(prior):
+    if (
+        kind_of(data).outcome == "state"
+        and places == list(range(len(names)))
+        and len(names) < len(prior)
+    ):
         unseen = listing(prior.names[len(names) :])
         notices.append(Caveat("assumed-value", f"Nothing is taken to have reached {unseen}."))
         names, places = prior.names, list(range(len(prior)))
-    curves = [prior[place] for place in places]
-    if any(curve._limits() for curve in curves):
+    curves = [prior[place].lognormal for place in places]
+    if any(curve.limits for curve in curves):
         notices.append(
             Caveat("not-read", "The prior's limits on intensity are not carried into the update.")
         )
@@ -153,7 +158,7 @@ def _places(prior: DamageStates, data: Observations, chosen: Sequence[str] | Non
         places = match_names(chosen, offered, state_key) if len(chosen) == len(names) else None
     else:
         places = match_states(names, offered)
-        if places is None and data.kind == "states" and are_unnamed(names):
+        if places is None and kind_of(data).outcome == "state" and are_unnamed(names):
             # Grades that are numbers count from the lightest, and the worst may not have occurred.
             places = match_states(names, offered[: len(names)])
     if places is None:

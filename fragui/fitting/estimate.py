@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragui.fitting.arrays import Floats, Integers
+from fragui.core.checks import Floats
+from fragui.fitting.arrays import Integers
+from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import EXACT, Cells, evaluate, scores
 from fragui.fitting.newton import Solutions, Verdict, solve, to_parameters
 from fragui.fitting.observations import Observations
@@ -125,11 +127,11 @@ def robust_covariance(estimate: Estimate, observations: Observations, bins: bool
         units = powers / np.average(powers, axis=0, weights=cells.weight[0]) - 1
         spread = units.T @ (cells.weight.T * units) / cells.weight.sum() ** 2
         return _from_raw_moments(spread, estimate.beta)
-    if observations.kind == "counts":
+    if kind_of(observations).is_counted:
         units = _row_scores(estimate, observations, bins)
     else:
         units = np.sqrt(cells.weight.T) * scores(cells, estimate.parameters)
-    if observations.kind == "counts" and len(units) <= 2:
+    if kind_of(observations).is_counted and len(units) <= 2:
         return unknown  # The curve passes through both rows, and leaves no scatter to measure.
     information = evaluate(cells, estimate.parameters[None]).information[0]
     bread = from_parameters(estimate.log_medians, estimate.beta, cells.centre)

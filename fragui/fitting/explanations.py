@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragui.core.checks import listing
+from fragui.core.checks import Floats, listing
 from fragui.core.notices import Caveat, Code
-from fragui.fitting.arrays import Floats
 from fragui.fitting.estimate import Estimate
+from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import Cells
 from fragui.fitting.newton import Verdict, state_ranges
 from fragui.fitting.observations import Observations
@@ -25,7 +25,7 @@ def no_fit(verdict: int, cells: Cells, observations: Observations, bins: bool) -
     unbin = " The bins may hide the spread of the intensities: try without them." if bins else ""
     if verdict == Verdict.ONE_OUTCOME:
         return _one_outcome(totals, f"{least[0]:.4g}{unit}", f"{greatest[0]:.4g}{unit}")
-    if observations.kind == "capacities":
+    if kind_of(observations).at_failure:
         return (
             f"There is only one failure intensity, {greatest[-1]:.4g}{unit}, so β cannot be "
             f"estimated. Add specimens, {_UPDATE}."
@@ -40,10 +40,9 @@ def no_fit(verdict: int, cells: Cells, observations: Observations, bins: bool) -
     if verdict == Verdict.UNSETTLED:
         return "The likelihood has no clear maximum. Check the intensities for stray values."
     trend = "falls" if verdict == Verdict.FALLING else "does not rise"
-    kind = " If each row gives the intensity at failure, fit them as capacities."
     return (
         f"Damage {trend} as the intensity grows, so no fragility curve fits. Check that the "
-        f"outcome counts failures, not survivals.{kind if observations.kind == 'specimens' else ''}"
+        f"outcome counts failures, not survivals.{kind_of(observations).if_falling}"
     )
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
+from fragui.core.checks import Floats
 from fragui.core.notices import Caveat
-from fragui.fitting.arrays import Flags, Floats, Integers
+from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.estimate import Estimate, solve_by
 from fragui.fitting.likelihood import EXACT, Cells
 from fragui.fitting.newton import solve, to_parameters

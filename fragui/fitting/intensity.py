@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv, betaln, ndtri, xlog1py, xlogy
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import Floats, InputError, listing
 from fragui.core.labels import aligned
 from fragui.core.notices import Caveat
-from fragui.fitting.arrays import Floats, Integers, require, same_length
+from fragui.fitting.arrays import Integers, require, same_length
 
 _BINS_PER_DECADE = 3
 _FIRST_EDGE = -0.01
@@ -19,6 +19,7 @@ _FIRST_EDGE = -0.01
 FIRST_BIN_TOP = 10 ** (1 / _BINS_PER_DECADE)
 # Factors between an intensity and its distribution's centre: for one row, and for most rows.
 _NEAR, _TYPICALLY_NEAR = 1.25, 2.0
+_TAILS = np.array([[0.001], [0.5], [0.999]])
 
 
 def bin_centres(intensity: Floats) -> tuple[Floats, Integers]:
@@ -127,23 +128,20 @@ class BetaIntensity:
     def __len__(self) -> int:
         return len(self.p)
 
-    def _take(self, rows: Integers) -> BetaIntensity:
-        return BetaIntensity(self.p[rows], self.q[rows], self.limit[rows])
-
-    def _widened(self, factor: float) -> BetaIntensity:
+    def widened(self, factor: float) -> BetaIntensity:
+        """Internal."""
         # The mean stays. Variance on a bounded range has a ceiling, which the floor stays under.
         total = self.p + self.q
         scale = np.maximum((total + 1) / factor**2 - 1, np.minimum(total, 1.0)) / total
         return BetaIntensity(self.p * scale, self.q * scale, self.limit)
 
-    def _quantiles(self, tails: Floats) -> Floats:
-        return np.asarray(self.limit * betaincinv(self.p, self.q, tails[:, None]))
+    def spans(self, tails: Floats) -> Floats:
+        """Internal: each event's mean, and under it its quantiles at a column of `tails`."""
+        p, q = self.p, self.q
+        return self.limit * np.vstack([p / (p + q), betaincinv(p, q, tails)])
 
-    @property
-    def _mean(self) -> Floats:
-        return self.limit * self.p / (self.p + self.q)
-
-    def _draw(self, generator: np.random.Generator, draws: int) -> Floats:
+    def draw(self, generator: np.random.Generator, draws: int) -> Floats:
+        """Internal."""
         return self.limit * generator.beta(self.p, self.q, (draws, len(self)))
 
     def density(self, event: int, intensity: ArrayLike) -> Floats:
@@ -177,20 +175,16 @@ class LognormalIntensity:
     def __len__(self) -> int:
         return len(self.median)
 
-    def _take(self, rows: Integers) -> LognormalIntensity:
-        return LognormalIntensity(self.median[rows], self.sigma[rows])
-
-    def _widened(self, factor: float) -> LognormalIntensity:
+    def widened(self, factor: float) -> LognormalIntensity:
+        """Internal."""
         return LognormalIntensity(self.median, self.sigma * factor)
 
-    def _quantiles(self, tails: Floats) -> Floats:
-        return np.asarray(self.median * np.exp(self.sigma * ndtri(tails[:, None])))
+    def spans(self, tails: Floats) -> Floats:
+        """Internal."""
+        return self.median * np.exp(np.vstack([self.sigma**2 / 2, self.sigma * ndtri(tails)]))
 
-    @property
-    def _mean(self) -> Floats:
-        return self.median * np.exp(self.sigma**2 / 2)
-
-    def _draw(self, generator: np.random.Generator, draws: int) -> Floats:
+    def draw(self, generator: np.random.Generator, draws: int) -> Floats:
+        """Internal."""
         return self.median * np.exp(self.sigma * generator.standard_normal((draws, len(self))))
 
     def density(self, event: int, intensity: ArrayLike) -> Floats:
@@ -208,10 +202,9 @@ UncertainIntensity = BetaIntensity | LognormalIntensity
 def check_agreement(uncertainty: UncertainIntensity, intensity: Floats) -> tuple[Caveat, ...]:
     """Refuse distributions that describe other intensities, and name single rows that stray."""
     rows = np.flatnonzero(intensity > 0)
-    x, own = intensity[rows], uncertainty._take(rows)
-    low, median, high = own._quantiles(np.array([0.001, 0.5, 0.999]))
+    x, (mean, low, median, high) = intensity[rows], uncertainty.spans(_TAILS)[:, rows]
     # A given intensity may be its distribution's mean or its median.
-    ratio = np.maximum(np.clip(x, *np.sort([median, own._mean], axis=0)) / x, 1e-300)
+    ratio = np.maximum(np.clip(x, *np.sort([median, mean], axis=0)) / x, 1e-300)
     distance = np.abs(np.log(ratio))
     stray = ((x < low) | (x > high)) & (distance > np.log(_NEAR))
     if stray.mean() <= 0.5 and np.median(distance) <= np.log(_TYPICALLY_NEAR):

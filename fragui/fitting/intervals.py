@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import chdtri, ndtri, stdtrit
 
-from fragui.fitting.arrays import Floats
+from fragui.core.checks import Floats
 from fragui.fitting.estimate import LIKELIHOOD, Estimate, model_covariance
 from fragui.fitting.likelihood import log_likelihood
 from fragui.fitting.newton import maximise, solve, to_parameters

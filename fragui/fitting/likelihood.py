@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from fragui.fitting.arrays import Flags, Floats, Integers
+from fragui.core.checks import Floats
+from fragui.fitting.arrays import Flags, Integers
 
 #: The state of a specimen that failed at its intensity exactly, not at or below it.
 EXACT = -1

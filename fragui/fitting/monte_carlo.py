@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from fragui.core.checks import InputError, positive
+from fragui.core.checks import Floats, InputError, positive
 from fragui.core.notices import Caveat
-from fragui.fitting.arrays import Floats, check_level, seeded
+from fragui.fitting.arrays import check_level, seeded
 from fragui.fitting.estimate import BAYESIAN
 from fragui.fitting.intensity import UncertainIntensity, check_agreement
 from fragui.fitting.result import Fit
@@ -82,7 +82,7 @@ class IntensityMonteCarlo:
     def distribution(self) -> UncertainIntensity:
         """The distributions that are drawn from, after `spread`."""
         given = self._given
-        return given if self.spread == 1 else given._widened(positive(self.spread, "The spread"))
+        return given if self.spread == 1 else given.widened(positive(self.spread, "The spread"))
 
     @property
     def _given(self) -> UncertainIntensity:
@@ -102,7 +102,7 @@ class IntensityMonteCarlo:
     @cached_property
     def events(self) -> SampledCurves:
         """Refits of events drawn with replacement, at their given intensities."""
-        return self.fit._bootstrap(self.draws, self.seed, self.progress)
+        return self.fit.solution.bootstrap(self.draws, self.seed, self.progress)
 
     @cached_property
     def combined(self) -> SampledCurves:
@@ -173,19 +173,19 @@ class IntensityMonteCarlo:
 
     def _intensities(self, progress: Progress | None) -> Iterator[Floats]:
         generator = seeded(self.draws, self.seed, _INTENSITY_STREAM)
-        for size in batches(self.draws, len(self.fit.observations._row), progress):
-            yield self.distribution._draw(generator, size)
+        for size in batches(self.draws, len(self.fit.observations.entries[0]), progress):
+            yield self.distribution.draw(generator, size)
 
     def _simulate(self, vary_events: bool) -> SampledCurves:
-        fit, count = self.fit, self.fit.observations._count
+        fit, count = self.fit, self.fit.observations.entries[2]
         generator = seeded(self.draws, self.seed, _EVENT_STREAM)
-        return fit._refit(
+        return fit.solution.refit(
             tally_draws(
                 fit.observations,
                 drawn,
                 resample(generator, count, len(drawn)) if vary_events else count,
                 fit.bins,
-                fit._cells.centre,
+                fit.solution.cells.centre,
             )
             for drawn in self._intensities(self.progress)
         )

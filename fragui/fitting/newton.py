@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from fragui.fitting.arrays import Flags, Floats, Integers
+from fragui.core.checks import Floats
+from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.likelihood import EXACT, Cells, evaluate
 
 _MOST_STEPS = 200

@@ -9,12 +9,11 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragui.core.checks import InputError, float_array
+from fragui.core.checks import Floats, InputError, float_array
 from fragui.core.labels import match_names, state_key
 from fragui.core.measures import checked_scale
 from fragui.core.notices import Caveat, caveats
 from fragui.fitting.arrays import (
-    Floats,
     Integers,
     column,
     require,
@@ -67,7 +66,6 @@ class Observations:
     kind: str
     intensity: Floats
     states: tuple[str, ...]
-    # Entry i says that _count[i] specimens of row _row[i] ended in state _state[i].
     _row: Integers = field(repr=False)
     _state: Integers = field(repr=False)
     _count: Floats = field(repr=False)
@@ -87,9 +85,14 @@ class Observations:
         return int(self._count.sum())
 
     @property
+    def entries(self) -> tuple[Integers, Integers, Floats]:
+        """Internal: the row, the state and the count of each group of like specimens."""
+        return self._row, self._state, self._count
+
+    @property
     def is_complete(self) -> bool:
         """Whether these are capacities without censoring."""
-        return self.kind == "capacities" and bool(np.all(self._state == EXACT))
+        return bool(np.all(self._state == EXACT))
 
     def __repr__(self) -> str:
         rows, states = len(self.intensity), ", ".join(self.states)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from fragui.fitting.arrays import Floats
+from fragui.core.checks import Floats
 from fragui.fitting.estimate import Estimate
 from fragui.fitting.likelihood import evaluate, log_likelihood
 from fragui.fitting.newton import maximise

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,40 +11,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from fragui.core.checks import InputError, frozen, intensities, listing
+from fragui.core.checks import Floats, intensities
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
-from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
-from fragui.fitting.arrays import Floats, check_level, seeded
+from fragui.core.risk.uncertainty import RateIntervals
+from fragui.fitting.arrays import check_level, seeded
 from fragui.fitting.estimate import (
     BAYESIAN,
     LIKELIHOOD,
     LOG_MOMENTS,
     MOMENTS,
     Estimate,
-    log_moments,
     robust_covariance,
-    solve_states,
 )
 from fragui.fitting.goodness import GoodnessOfFit, goodness
 from fragui.fitting.intervals import exact_bounds, normal_bounds, profile_bounds
+from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import Cells
 from fragui.fitting.observations import Observations
-from fragui.fitting.region import edge
-from fragui.fitting.sampling import (
-    Progress,
-    SampledCurves,
-    batches,
-    bias_corrected,
-    known_distribution,
-    percentiles,
-    resample,
-)
+from fragui.fitting.sampling import Progress, SampledCurves, bias_corrected, percentiles
+from fragui.fitting.solution import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 METHOD_NAMES = {
     LIKELIHOOD: "maximum likelihood",
@@ -52,17 +44,7 @@ METHOD_NAMES = {
     MOMENTS: "plain moments",
     BAYESIAN: "Bayesian updating",
 }
-#: The interval methods that each estimator allows, its default first.
-INTERVALS = {
-    LIKELIHOOD: ("profile", "bootstrap", "normal", "robust"),
-    LOG_MOMENTS: ("exact", "profile", "bootstrap", "normal", "robust"),
-    MOMENTS: ("bootstrap", "normal", "robust"),
-    BAYESIAN: ("posterior",),
-}
-# With more distinct observations than these, the normal approximation replaces a slow default.
-MOST_PROFILED, _MOST_RESAMPLED = 5_000, 1_000
 _FEWEST_UNITS = 30
-_BOUNDING_DRAWS = 4000
 _FEW_FOR_BOOTSTRAP = Caveat(
     "narrow-interval", "With under 30 observations, bootstrap intervals are too narrow."
 )
@@ -116,18 +98,23 @@ class Fit:
     _notices: tuple[Caveat, ...]
     _cells: Cells
     _parts: tuple[Estimate, ...]
-    # For each state: its part, and its threshold within that part.
     _slots: tuple[tuple[int, int], ...]
+
+    @cached_property
+    def solution(self) -> Solution:
+        """Internal: the working behind the estimates."""
+        how = self.observations, self.states, self.method, self.separate_betas
+        return Solution(*how, self._cells, self._parts, self._slots)
 
     @property
     def medians(self) -> Floats:
         """θ of each state."""
-        return np.exp(self._gather([part.values for part in self._parts])[0])
+        return np.exp(self.solution.gather([part.values for part in self._parts])[0])
 
     @property
     def betas(self) -> Floats:
         """β of each state."""
-        return self._gather([part.values for part in self._parts])[1]
+        return self.solution.gather([part.values for part in self._parts])[1]
 
     @property
     def beta_u(self) -> Floats:
@@ -162,7 +149,7 @@ class Fit:
         They come from the observed information, or with `robust` from the sandwich estimator,
         which does not assume that the curve is lognormal. That is NaN for two rows of counts.
         """
-        errors = self._gather([np.sqrt(np.diag(c)) for c in self._covariances(robust)])
+        errors = self.solution.gather([np.sqrt(np.diag(c)) for c in self._covariances(robust)])
         return self.medians * errors[0], errors[1]
 
     def intervals(
@@ -179,9 +166,9 @@ class Fit:
         `method` is "profile" (likelihood), "bootstrap" (bias-corrected, of `draws` refits),
         "normal", "robust", "exact" (for log moments) or "posterior". The default suits the fit.
         """
-        tail, method = check_level(level), self._interval_method(method)
+        tail, method = check_level(level), self.solution.interval_method(method)
         if method == "bootstrap":
-            curves = self._bootstrap(draws, seed, progress)
+            curves = self.solution.bootstrap(draws, seed, progress)
             medians = bias_corrected(curves.medians, self.medians, tail)
             betas = bias_corrected(curves.betas, self.betas, tail)
             few = (_FEW_FOR_BOOTSTRAP,) if self.observations.size < _FEWEST_UNITS else ()
@@ -195,8 +182,8 @@ class Fit:
                 bounds.append(normal_bounds(part, covariance, tail))
             else:
                 bounds.append((exact_bounds if method == "exact" else profile_bounds)(part, tail))
-        log_medians, betas = self._gather(bounds)
-        notices = self._robust_notices() if method == "robust" else ()
+        log_medians, betas = self.solution.gather(bounds)
+        notices = robust_notices(self) if method == "robust" else ()
         with np.errstate(over="ignore"):
             return Intervals(np.exp(log_medians), betas, level, method, notices)
 
@@ -226,12 +213,7 @@ class Fit:
         They are bootstrap refits, except where the distribution is known: a posterior, the exact
         one of log moments, and the normal one beyond 1,000 distinct observations.
         """
-        if self.method in (LIKELIHOOD, MOMENTS) and len(self._cells.state) <= _MOST_RESAMPLED:
-            return self._bootstrap(draws, seed, None)
-        generator = seeded(draws, seed)
-        drawn = [known_distribution(part, generator, draws).T for part in self._parts]
-        log_medians, betas = self._gather(drawn)
-        return SampledCurves(self.states, np.exp(np.clip(log_medians.T, -700, 700)), betas.T)
+        return self.solution.sample(draws, seed)
 
     def rate_intervals(
         self, hazard: HazardCurves, level: float = 0.9, *, draws: int = 1000, seed: int = 0
@@ -252,24 +234,7 @@ class Fit:
         >>> fragui.probability_in([found.low, found.high], years=50).round(4).ravel()
         array([0.0072, 0.0163])
         """
-        return RateIntervals(self.model, self._curve_samples(level, draws, seed), hazard)
-
-    def _curve_samples(self, level: float, draws: int, seed: int) -> CurveSamples:
-        """All that an interval on the rate needs of this fit, whatever the hazard."""
-        tail, curves = check_level(level), self.sample(draws, seed=seed)
-        if self.method == BAYESIAN or self.observations.is_complete:
-            method = "posterior" if self.method == BAYESIAN else "exact"
-            parts = self._parts if self.method == BAYESIAN else [log_moments(self._cells)]
-            generator = seeded(_BOUNDING_DRAWS, seed)
-            drawn = [known_distribution(part, generator, _BOUNDING_DRAWS).T for part in parts]
-            log_medians, betas = self._gather(drawn)
-        else:
-            profile = len(self._cells.state) <= MOST_PROFILED
-            edges = [edge(self._parts[part], k, tail, profile=profile) for part, k in self._slots]
-            log_medians, betas = np.swapaxes(edges, 0, 1)
-            method, tail = "profile" if profile else "normal", 0.0
-        bounding = np.array([np.exp(np.clip(log_medians.T, -600, 600)), betas.T])
-        return CurveSamples(curves.medians, curves.betas, method, bounding, tail)
+        return RateIntervals(self.model, self.solution.curve_samples(level, draws, seed), hazard)
 
     def goodness_of_fit(self, *, seed: int = 0) -> tuple[GoodnessOfFit, ...]:
         """Test the shape: once for states that share a β, else once for each state.
@@ -288,7 +253,7 @@ class Fit:
         """Return a row for each state: estimates, standard errors and `intervals` (or 90% ones)."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns(intervals or self.intervals()))
+        return pd.DataFrame(estimate_columns(self, intervals or self.intervals()))
 
     def __repr__(self) -> str:
         unit = f" {self.observations.unit}" if self.observations.unit else ""
@@ -303,27 +268,6 @@ class Fit:
         )
         return "\n".join([title, *lines, *(f"  Notice: {notice}" for notice in self.notices)])
 
-    def _columns(self, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
-        columns: dict[str, Sequence[str] | Floats] = {"state": self.states}
-        for name, value, bounds, error, robust in zip(
-            ("median", "beta"),
-            (self.medians, self.betas),
-            (intervals.medians, intervals.betas),
-            self.standard_errors(),
-            self.standard_errors(robust=True),
-            strict=True,
-        ):
-            columns |= {name: value, f"{name}_low": bounds[:, 0], f"{name}_high": bounds[:, 1]}
-            columns |= {f"{name}_se": error, f"{name}_robust_se": robust}
-        return columns | {"beta_u": self.beta_u}
-
-    def _gather(self, by_part: Sequence[Floats]) -> tuple[Floats, Floats]:
-        """Pick each state's entries from arrays that run over (ln θ_1 … ln θ_K, β)."""
-        return (
-            np.array([by_part[part][threshold] for part, threshold in self._slots]),
-            np.array([by_part[part][-1] for part, _ in self._slots]),
-        )
-
     def _covariances(self, robust: bool) -> list[Floats]:
         return self._robust if robust else [part.covariance for part in self._parts]
 
@@ -331,46 +275,30 @@ class Fit:
     def _robust(self) -> list[Floats]:
         return [robust_covariance(part, self.observations, self.bins) for part in self._parts]
 
-    def _robust_notices(self) -> tuple[Caveat, ...]:
-        data = self.observations
-        units = len(data.intensity) if data.kind == "counts" else data.size
-        if units >= _FEWEST_UNITS or self.method == BAYESIAN:
-            return ()
-        return (
-            Caveat(
-                "narrow-interval",
-                f"The robust errors rest on only {units} rows, and may be far too small.",
-            ),
-        )
 
-    def _interval_method(self, method: str | None) -> str:
-        allowed = INTERVALS[self.method]
-        if method is None:
-            slow = allowed[0] in ("profile", "bootstrap") and len(self._cells.state) > MOST_PROFILED
-            return "normal" if slow else allowed[0]
-        if method not in allowed:
-            raise InputError(f"This fit has no {method!r} intervals. It has {listing(allowed, 5)}.")
-        return method
+def estimate_columns(fit: Fit, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
+    columns: dict[str, Sequence[str] | Floats] = {"state": fit.states}
+    for name, value, bounds, error, robust in zip(
+        ("median", "beta"),
+        (fit.medians, fit.betas),
+        (intervals.medians, intervals.betas),
+        fit.standard_errors(),
+        fit.standard_errors(robust=True),
+        strict=True,
+    ):
+        columns |= {name: value, f"{name}_low": bounds[:, 0], f"{name}_high": bounds[:, 1]}
+        columns |= {f"{name}_se": error, f"{name}_robust_se": robust}
+    return columns | {"beta_u": fit.beta_u}
 
-    def _bootstrap(self, draws: int, seed: int, progress: Progress | None) -> SampledCurves:
-        generator, cells = seeded(draws, seed), self._cells
-        last = vars(self).get("_last_bootstrap")
-        if last is None or last[0] != (draws, seed):
-            curves = self._refit(
-                replace(cells, weight=resample(generator, cells.weight[0], size))
-                for size in batches(draws, len(cells.state), progress)
-            )
-            last = vars(self)["_last_bootstrap"] = (draws, seed), curves
-        return last[1]
 
-    def _refit(self, data: Iterable[Cells]) -> SampledCurves:
-        """Fit batches of other data sets as these observations were fitted."""
-        columns = [self.observations.states.index(state) for state in self.states]
-        near = np.full((2, len(self.observations.states)), np.nan)
-        near[:, columns] = np.log(self.medians), self.betas
-        solved = [
-            solve_states(cells, self.method, self.separate_betas, (near[0], near[1]))
-            for cells in data
-        ]
-        log_medians, betas = np.concatenate(solved, axis=1)[..., columns]
-        return SampledCurves(self.states, frozen(np.exp(log_medians)), frozen(betas))
+def robust_notices(fit: Fit) -> tuple[Caveat, ...]:
+    data = fit.observations
+    units = len(data.intensity) if kind_of(data).is_counted else data.size
+    if units >= _FEWEST_UNITS or fit.method == BAYESIAN:
+        return ()
+    return (
+        Caveat(
+            "narrow-interval",
+            f"The robust errors rest on only {units} rows, and may be far too small.",
+        ),
+    )

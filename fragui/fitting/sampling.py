@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from fragui.core.checks import intensities, listing
+from fragui.core.checks import Floats, intensities, listing
 from fragui.core.notices import Caveat
-from fragui.fitting.arrays import Floats, Integers, check_level
+from fragui.fitting.arrays import Integers, check_level
 from fragui.fitting.estimate import LOG_MOMENTS, Estimate, from_parameters
 
 #: Told the share of the work that is done. It may raise to stop the work.

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fragui.core.checks import InputError
+from fragui.core.checks import Floats, InputError
 from fragui.core.measures import axis_label
-from fragui.fitting.arrays import Floats, Integers
+from fragui.fitting.arrays import Integers
 from fragui.fitting.intensity import FIRST_BIN_TOP, bin_centres
+from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import Cells
 from fragui.fitting.observations import Observations
 
@@ -16,7 +17,7 @@ _SMALLEST = np.finfo(float).tiny
 
 def why_no_bins(observations: Observations) -> str:
     """Return why the liquefaction study's bins do not suit these data; nothing, if they do."""
-    if observations.kind == "capacities":
+    if kind_of(observations).at_failure:
         return "Capacities cannot be binned, and need no bins"
     if observations.measure == "Htot":
         return ""
@@ -41,7 +42,7 @@ def entries(observations: Observations, bins: bool) -> tuple[Floats, Integers, F
             raise InputError(f"{refusal}: try without them.")
         centres, index = bin_centres(intensity)
         intensity = centres[index]
-    row, state, count = observations._row, observations._state, observations._count
+    row, state, count = observations.entries
     levels = intensity[row]
     if not levels.all():
         shaken = levels > 0
@@ -72,13 +73,13 @@ def tally_draws(
     observations: Observations, intensity: Floats, count: Floats, bins: bool, centre: float
 ) -> Cells:
     """Make a data set of each row of drawn intensities and of counts."""
-    state, thresholds = observations._state, len(observations.states)
+    (row, state, _), thresholds = observations.entries, len(observations.states)
     if not bins:
-        x = np.log(np.maximum(intensity[:, observations._row], _SMALLEST)) - centre
+        x = np.log(np.maximum(intensity[:, row], _SMALLEST)) - centre
         return Cells.of(x, count, state, thresholds, centre)
     centres, index = bin_centres(intensity)
     width, sets = len(centres) * (thresholds + 1), len(intensity)
-    cell = index[:, observations._row] + state * len(centres) + width * np.arange(sets)[:, None]
+    cell = index[:, row] + state * len(centres) + width * np.arange(sets)[:, None]
     totals = np.bincount(cell.ravel(), np.broadcast_to(count, cell.shape).ravel(), sets * width)
     weight = totals.reshape(sets, width).astype(float)
     used = np.flatnonzero(weight.any(axis=0))

@@ -12,7 +12,7 @@ from fragui.core.measures import canonical_measure, canonical_unit, checked_scal
 from fragui.core.notices import Caveat
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
-from fragui.formats.observations_columns import KINDS, Columns, recognise
+from fragui.formats.observations_columns import Columns, recognise
 from fragui.formats.observations_headers import Role, measure_and_unit, role_of, words
 from fragui.formats.observations_outcomes import is_blank
 from fragui.formats.observations_rows import Rows
@@ -95,7 +95,7 @@ def describe(table: Table, columns: Columns) -> str:
     parts = [
         f"{role} {listing([repr(n) for n in names], 6)}" for role, names in chosen.items() if names
     ]
-    return f"{KINDS[columns.kind or '']} ({', '.join(parts)})"
+    return f"{columns.kind and columns.kind.title} ({', '.join(parts)})"
 
 
 def column_names(table: Table, columns: Columns) -> dict[str, list[str]]:
@@ -133,7 +133,7 @@ def observations_in(
         checked_scale(measure, unit)
     except InputError as error:
         raise table.error(str(error), column=columns.intensity) from None
-    if columns.kind == "losses":
+    if columns.kind and columns.kind.outcome == "loss":
         thresholds = _thresholds(table, thresholds, measure, notices)
     elif thresholds is not None:
         raise table.source.error(
@@ -243,7 +243,7 @@ def _usable(
         "no count": np.isnan(rows.trials) | (rows.trials == 0),
         "no group": ungrouped,
         # The study's first bin has room for an Htot of 0.
-        "an intensity of 0": (rows.intensity == 0) & (rows.kind != "losses"),
+        "an intensity of 0": (rows.intensity == 0) & (rows.kind.outcome != "loss"),
     }
     kept = np.ones(len(table), dtype=bool)
     for reason, applies in reasons.items():
@@ -251,7 +251,7 @@ def _usable(
             named = listing(numbers.astype(str).tolist(), 8)
             count = "1 row was" if len(numbers) == 1 else f"{len(numbers):,} rows were"
             notices.append(Caveat("not-read", f"{count} set aside for having {reason}: {named}."))
-            if rows.kind == "capacities" and reason == "no intensity":
+            if rows.kind.at_failure and reason == "no intensity":
                 notices.append(
                     Caveat(
                         "assumed-value",

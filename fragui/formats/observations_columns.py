@@ -7,6 +7,16 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
+from fragui.fitting.kinds import (
+    CAPACITIES,
+    COUNTS,
+    KINDS,
+    LOSSES,
+    SPECIMENS,
+    STATE_COUNTS,
+    STATES,
+    Kind,
+)
 from fragui.formats.observations_headers import Role, role_of, words
 from fragui.formats.observations_outcomes import (
     could_be_failures,
@@ -19,14 +29,6 @@ from fragui.formats.observations_outcomes import (
 )
 from fragui.formats.table import Table
 
-KINDS = {
-    "counts": "failures out of trials",
-    "specimens": "one row for each specimen",
-    "capacities": "capacities",
-    "states": "damage states",
-    "state-counts": "counts in each damage state",
-    "losses": "losses",
-}
 _FAILURE_ROLES = (Role.FAILURES, Role.CENSORED, Role.SURVIVORS)
 _NAMES = {"intensity": "the intensity", "outcome": "the outcome", "group": "the group"}
 
@@ -35,7 +37,7 @@ _NAMES = {"intensity": "the intensity", "outcome": "the outcome", "group": "the 
 class Columns:
     """A table's columns by position. `question` says what must be settled before reading it."""
 
-    kind: str | None = None
+    kind: Kind | None = None
     intensity: int | None = None
     outcome: tuple[int, ...] = ()
     trials: int | None = None
@@ -58,8 +60,9 @@ def recognise(
     if kind is not None and kind not in KINDS:
         raise InputError(f"There is no kind of data {kind!r}. Choose {listing(list(KINDS), 6)}.")
     outcomes = [outcome] if isinstance(outcome, str) else outcome or []
+    chosen = KINDS.get(kind or "")
     found = Columns(
-        kind,
+        chosen,
         table.index(intensity) if intensity else None,
         tuple(table.index(name) for name in outcomes if name),
         table.index(trials) if trials else None,
@@ -70,10 +73,10 @@ def recognise(
         guess.ask("one column is chosen for two purposes. Choose a different one for each.")
     if found.intensity is None:
         guess.intensity()
-    if trials is None and kind not in ("capacities", "losses"):
+    if trials is None and not (chosen and chosen.trials == "none"):
         found.trials = guess.one(guess.free(Role.TRIALS, numeric=True), "trials")
     if outcome is None:
-        guess.outcome(with_trials=trials is None and kind in (None, "counts"))
+        guess.outcome(with_trials=trials is None and (chosen is None or chosen.trials == "needed"))
     if kind is None:
         found.kind = guess.kind()
     if group is None:
@@ -89,6 +92,10 @@ class _Guess:
             Role.LABEL if role == Role.TRIALS and numbers_the_rows(table, column) else role
             for column, role in enumerate(map(role_of, table.header))
         ]
+
+    @property
+    def at_failure(self) -> bool:
+        return bool(self.found.kind and self.found.kind.at_failure)
 
     def taken(self) -> list[int]:
         found = self.found
@@ -151,13 +158,14 @@ class _Guess:
             last = self.free(Role.FAILURES, Role.SURVIVORS, numeric=True)
             several = sorted(several + [c for c in last if self.rank(c) is not None])
             failures = [column for column in failures if column not in several]
-        if kind == "capacities" or (kind is None and self.role(found.intensity) == Role.CAPACITY):
+        holds = kind and kind.outcome
+        if kind.at_failure if kind else self.role(found.intensity) == Role.CAPACITY:
             candidates = self.free(*_FAILURE_ROLES)
-        elif kind == "losses":
+        elif holds == "loss":
             candidates = self.losses()
-        elif kind == "states":
+        elif holds == "state":
             candidates = states
-        elif several and (kind == "state-counts" or not failures + states):
+        elif several and (holds == "count within" or not failures + states):
             found.outcome = tuple(several)
             return
         else:
@@ -197,24 +205,24 @@ class _Guess:
             if not np.any(numbers[:, 0] > numbers[:, 1]):
                 found.trials = self.assume(more, "the number of trials")
                 return [self.assume(fewer, "the number of failures")]
-        if found.kind in (None, "specimens", "capacities") and found.trials is None:
+        if (found.kind is None or found.kind.outcome == "flag") and found.trials is None:
             unknown = [column for column in unknown if holds_two_outcomes(self.table, column)]
-        if len(unknown) == 1 and (found.kind != "capacities" or self.table.width == 2):
+        if len(unknown) == 1 and (not self.at_failure or self.table.width == 2):
             return [self.assume(unknown[0], "the outcome")]
         return []
 
-    def kind(self) -> str | None:
+    def kind(self) -> Kind | None:
         found = self.found
         if found.intensity is None:
             return None
         if not found.outcome:
-            return "capacities" if self.only_capacities(found.intensity) else None
+            return CAPACITIES if self.only_capacities(found.intensity) else None
         column = found.outcome[0]
         role = self.roles[column]
         if len(found.outcome) > 1:
             return self.kind_of_several()
         if role in (Role.LOSS, Role.INTENSITY):
-            return "losses"
+            return LOSSES
         if role == Role.STATE and could_be_failures(
             self.table, found.intensity, column, found.trials
         ):
@@ -223,18 +231,18 @@ class _Guess:
             )
             return None
         if role == Role.STATE and not (found.trials is None and self.in_two_words(column)):
-            return "states"
+            return STATES
         if found.trials is not None:
             # "0.4, failed, 3" stands for three specimens, but "0.4, 1, 3" is one failure of three.
-            return "counts" if self.table.is_numeric(column) else "specimens"
+            return COUNTS if self.table.is_numeric(column) else SPECIMENS
         if holds_two_outcomes(self.table, column):
             return self.kind_of_flags(found.intensity, column)
         if role == Role.UNKNOWN and not self.table.is_numeric(column):
-            return "states"
+            return STATES
         if role == Role.UNKNOWN:
             self.ask(f"what does {self.named([column])} hold? Choose the kind of data (--kind).")
             return None
-        return "counts" if self.table.is_numeric(column) else "specimens"
+        return COUNTS if self.table.is_numeric(column) else SPECIMENS
 
     def in_two_words(self, column: int) -> bool:
         return not self.table.is_numeric(column) and holds_two_outcomes(self.table, column)
@@ -254,23 +262,23 @@ class _Guess:
         )
         return True
 
-    def kind_of_several(self) -> str | None:
+    def kind_of_several(self) -> Kind | None:
         columns = self.found.outcome
         if not all(map(self.whole, columns)):
             self.ask(f"{self.named(columns)} hold fractions, but counts are needed to fit them.")
         if any(self.rank(column) == 0 for column in columns):
-            return "state-counts"
+            return STATE_COUNTS
         if all(self.roles[column] == Role.REACHED for column in columns):
-            return "counts"
+            return COUNTS
         self.ask(
             f"{self.named(columns)} could count those that reached each state (--kind counts) or "
             "those that ended in it (--kind state-counts). Choose the kind of data."
         )
         return None
 
-    def kind_of_flags(self, intensity: int, column: int) -> str:
+    def kind_of_flags(self, intensity: int, column: int) -> Kind:
         if self.roles[column] == Role.CENSORED or self.roles[intensity] == Role.CAPACITY:
-            return "capacities"
+            return CAPACITIES
         inverted = self.roles[column] == Role.SURVIVORS
         failed = failure_flags(self.table, column, inverted=inverted)
         levels = self.table.numbers(intensity, allow_missing=True)
@@ -284,12 +292,12 @@ class _Guess:
                     "were taken for capacities from tests that stopped there (a truncated IDA).",
                 )
             )
-            return "capacities"
-        return "specimens"
+            return CAPACITIES
+        return SPECIMENS
 
     def group(self) -> None:
         columns = self.free(Role.GROUP)
-        if self.found.kind == "capacities":
+        if self.at_failure:
             columns += self.free(Role.STATE)
         columns = [column for column in columns if len(distinct(self.table, column)) > 0]
         classes = [c for c in columns if "class" in words(self.table.header[c]).split()]
@@ -302,21 +310,28 @@ class _Guess:
             self.ask("this looks like a hazard curve, but observations of damage are needed.")
         if found.intensity is None:
             self.ask(f"which column is the intensity? Choose one (--intensity). {listed}")
-        if not found.outcome and found.kind != "capacities":
+        if not found.outcome and not self.at_failure:
             self.ask(
                 "which column is the outcome: failures, damage state or loss? Choose one "
                 f"(--outcome), or choose capacities as the kind of data. {listed}"
             )
-        if len(found.outcome) > 1 and found.kind not in ("counts", "state-counts"):
+        kind = found.kind
+        if len(found.outcome) > 1 and not (kind and kind.is_counted):
             self.ask("this kind of data has one outcome. Choose a single column (--outcome).")
-        if found.kind == "counts" and found.trials is None:
+        if kind and kind.trials == "needed" and found.trials is None:
             self.ask(f"failures out of how many? Choose the column of trials (--trials). {listed}")
         unused = [column for column in self.free(Role.UNKNOWN, numeric=True) if self.whole(column)]
-        if found.kind in ("states", "specimens") and found.trials is None and unused:
+        if (
+            kind
+            and kind.trials == "optional"
+            and not kind.is_counted
+            and found.trials is None
+            and unused
+        ):
             found.notices.append(
                 Caveat("not-read", f"Each row counts once; {self.named(unused)} was not used.")
             )
-        if found.kind in ("capacities", "losses") and found.trials is not None:
+        if kind and kind.trials == "none" and found.trials is not None:
             self.ask(
-                f"{found.kind} take a row for each, so {self.named([found.trials])} cannot be used."
+                f"{kind.name} take a row for each, so {self.named([found.trials])} cannot be used."
             )

@@ -8,6 +8,7 @@ import numpy as np
 from fragui.core.checks import Floats, listing
 from fragui.core.notices import Caveat
 from fragui.fitting.arrays import BadValueError, Integers
+from fragui.fitting.kinds import Kind, TableColumns
 from fragui.fitting.observations import MOST_STATES, Observations
 from fragui.formats.observations_columns import Columns
 from fragui.formats.observations_headers import Role, role_of
@@ -19,7 +20,7 @@ from fragui.formats.table import Table
 class Rows:
     """NaN marks a blank. `outcome` has a column for each state only if the data are counts."""
 
-    kind: str
+    kind: Kind
     intensity: Floats
     outcome: Floats
     trials: Floats
@@ -38,19 +39,19 @@ class Rows:
         rows = cls(columns.kind, intensity, ones[:, None], trials)
         if order is not None and (isinstance(order, str) or len(order) < 2):
             raise table.source.error("list at least two states, from no damage upwards.")
-        if rows.kind == "states":
+        if rows.kind.outcome == "state":
             grades, rows.states = damage_states(table, columns.outcome[0], order)
             rows.outcome = grades[:, None]
             highest = int(np.clip(np.nanmax(grades, initial=1), 1, MOST_STATES))
             rows.states = rows.states or tuple(f"DS{k}" for k in range(1, highest + 1))
             return rows
-        if rows.kind in ("capacities", "specimens"):
+        if rows.kind.outcome == "flag":
             for column in columns.outcome:
                 inverted = role_of(table.header[column]) in (Role.CENSORED, Role.SURVIVORS)
                 rows.outcome = failure_flags(table, column, inverted=inverted)[:, None]
-        elif rows.kind == "losses":
+        elif rows.kind.outcome == "loss":
             rows.outcome = table.matrix(columns.outcome, allow_missing=True)
-        elif rows.kind == "counts" and len(columns.outcome) == 1:
+        elif rows.kind.outcome == "count reaching" and len(columns.outcome) == 1:
             rows._read_failures(table, columns, notices)
         else:
             rows._read_states(table, columns)
@@ -96,7 +97,7 @@ class Rows:
             chosen.sort(key=lambda column: ranks[column] or 0)
         self.outcome = table.matrix(chosen, allow_missing=True)
         self.states = tuple(table.names[column] for column in chosen)
-        if self.kind == "counts":
+        if self.kind.outcome == "count reaching":
             return
         if np.any(wrong := (self.outcome < 0) | (self.outcome % 1 > 0)):
             row, position = np.argwhere(wrong)[0]
@@ -120,18 +121,8 @@ class Rows:
         self, part: Table, rows: Integers, thresholds: Sequence[float] | None
     ) -> Observations:
         """Make observations of some rows. `part` is the table of those rows, for messages."""
-        intensity, outcome, trials = self.intensity[rows], self.outcome[rows], self.trials[rows]
+        numbers = self.intensity[rows], self.outcome[rows], self.trials[rows]
         try:
-            if self.kind == "capacities":
-                return Observations.from_capacities(intensity, censored=1 - outcome[:, 0])
-            if self.kind == "losses":
-                return Observations.from_losses(intensity, outcome[:, 0], thresholds or ())
-            if self.kind == "states":
-                return Observations.from_states(
-                    intensity, outcome[:, 0], count=trials, states=self.states
-                )
-            if self.kind == "specimens":
-                outcome = outcome * trials[:, None]
-            return Observations.from_counts(intensity, outcome, trials, states=self.states)
+            return self.kind.build(TableColumns(*numbers, self.states, thresholds or ()))
         except BadValueError as error:
             raise part.error(error.problem, row=error.position) from None

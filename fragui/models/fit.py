@@ -18,7 +18,8 @@ from fragui.fitting.bayes import update_fragility
 from fragui.fitting.fitter import METHODS, fit_fragility
 from fragui.fitting.goodness import GoodnessOfFit
 from fragui.fitting.observations import Observations
-from fragui.fitting.result import INTERVALS, Fit
+from fragui.fitting.result import Fit
+from fragui.fitting.solution import INTERVALS
 from fragui.fitting.tally import why_no_bins
 from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations import STUDY_THRESHOLDS
@@ -225,7 +226,9 @@ class FitStudy(Study):
     @property
     def interval_method(self) -> str:
         offered = INTERVALS[self.fit.method]
-        return self.fit._interval_method(self.interval if self.interval in offered else None)
+        return self.fit.solution.interval_method(
+            self.interval if self.interval in offered else None
+        )
 
     @property
     def tests(self) -> tuple[GoodnessOfFit, ...]:
@@ -275,7 +278,7 @@ class FitStudy(Study):
         self.workspace.send(
             replace(self._named(fit), notices=tuple(notices)),
             beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
-            samples=fit._curve_samples(0.9, self.draws, self.seed),
+            samples=fit.solution.curve_samples(0.9, self.draws, self.seed),
         )
         self.workspace.fragility.state = state
         if page == "Risk":  # The interval belongs to the curve as it was fitted.

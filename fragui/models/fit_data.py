@@ -11,6 +11,7 @@ import param
 
 from fragui.core.checks import InputError
 from fragui.demo.observations import example_source
+from fragui.fitting.kinds import KINDS
 from fragui.fitting.observations import Observations, check_thresholds
 from fragui.formats.observations import column_names, observations_in, observations_table
 from fragui.formats.observations_columns import Columns, recognise
@@ -134,7 +135,7 @@ class FitData(param.Parameterized):
         if not self.has_table:
             return tuple(self.source)
         details = {name: getattr(self, name) for name in CHOICES if name not in COLUMN_CHOICES}
-        if self.columns.kind != "losses":
+        if self.outcome_holds != "loss":
             details["thresholds"] = None
         return self._memory(
             "groups", self.save(), lambda: observations_in(self.table, self.columns, **details)
@@ -148,10 +149,15 @@ class FitData(param.Parameterized):
             if name in ("measure", "unit"):
                 return getattr(self.groups[0], name)
             if name == "kind":
-                return self.columns.kind
+                return self.columns.kind and self.columns.kind.name
             found = column_names(self.table, self.columns)[name]
             return found if name == "outcome" else "".join(found)
         return None
+
+    @property
+    def outcome_holds(self) -> str | None:
+        kind = KINDS.get(self.in_effect("kind"))
+        return kind.outcome if kind else None
 
     def _check_states(self, states: Any) -> list[str] | None:
         return typed_names(states)

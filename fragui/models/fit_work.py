@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from fragui.core.checks import InputError
 from fragui.fitting.intensity import LognormalIntensity
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
-from fragui.fitting.result import MOST_PROFILED, Intervals
+from fragui.fitting.result import Intervals
+from fragui.fitting.solution import MOST_PROFILED
 from fragui.models.fit_data import Memory
 from fragui.models.jobs import Report
 
@@ -40,8 +41,8 @@ class Simulations:
     def is_slow(self, name: str) -> bool:
         study = self._study
         if name == "monte_carlo":
-            return bool(len(study.observations._row) * study.draws > _MOST_LIVE)
-        cells, method = len(study.fit._cells.state), study.interval_method
+            return bool(len(study.observations.entries[0]) * study.draws > _MOST_LIVE)
+        cells, method = len(study.fit.solution.cells.state), study.interval_method
         if method == "bootstrap":
             return bool(cells * study.draws > 4 * _MOST_LIVE)
         return method == "profile" and cells > MOST_PROFILED

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import param
@@ -151,14 +150,11 @@ class _Lognormal(NamedTuple):
     problem: str = ""
 
 
-@lru_cache(maxsize=64)
 def _lognormal(curve: Curve) -> _Lognormal:
-    if isinstance(curve, Fragility):
-        return _Lognormal(curve)
     try:
-        fit = curve.fit_lognormal()
+        fit = curve.lognormal_fit
     except InputError as error:
         # The table still serves the Risk page; the sliders only need somewhere to stand.
-        start = replace(_PORTERS_CURVE, median=curve.levels[-1], name=curve.name)
+        start = replace(_PORTERS_CURVE, median=curve.breaks()[-1], name=curve.name)
         return _Lognormal(replace(start, measure=curve.measure, unit=curve.unit), (), str(error))
-    return _Lognormal(fit.curve, (fit.notice,))
+    return _Lognormal(curve.lognormal, (fit.notice,) if fit else ())

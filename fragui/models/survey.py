@@ -20,7 +20,7 @@ from fragui.models.study import Chosen, Quantity, Study, derived
 from fragui.models.survey_inputs import SurveyFiles, SurveySettings, count
 from fragui.survey import FixedFit, Posterior, Survey, fit_fixed, sample_posterior
 from fragui.survey.correlation import CORRELATIONS
-from fragui.survey.posterior import parameter_names
+from fragui.survey.posterior import class_draws, parameter_names
 from fragui.survey.rupture import positions
 
 if TYPE_CHECKING:
@@ -241,7 +241,7 @@ class SurveyStudy(Study):
     def send(self, page: str) -> None:
         """Hand the shown class's curves on, with draws for the uncertainty of the risk."""
         posterior = self.current_posterior()
-        betas, medians = posterior._draws(self.shown_class)
+        betas, medians = class_draws(posterior, self.shown_class)
         kept = np.linspace(0, len(betas) - 1, min(len(betas), _MOST_SAMPLES)).astype(int)
         samples = CurveSamples(medians[kept], np.repeat(betas[kept, None], medians.shape[1], 1))
         origin = "a simulated" if self.survey.true_curves else "the"
@@ -257,16 +257,15 @@ class SurveyStudy(Study):
     def summary(self) -> str:
         name, posterior = self.shown_class, self.posterior
         fixed, truth = self.prepared.fixed.curves.get(name), self.survey.true_curves.get(name)
-        traditional = f"β = {fixed[0].beta:.2f}" if fixed else "no fit"
-        known = (
-            f"; the true β is {truth[0].beta:.2f}" if truth and hasattr(truth[0], "beta") else ""
-        )
+        traditional = f"β = {fixed[0].lognormal.beta:.2f}" if fixed else "no fit"
+        true_beta = truth and truth[0].numbers.get("beta")
+        known = f"; the true β is {true_beta:.2f}" if true_beta else ""
         if posterior is None:
             return (
                 f"Class {name}: fixed intensities give {traditional}{known}. The Bayesian fit also "
                 "allows for the uncertain shaking."
             )
-        betas = posterior._draws(name)[0]
+        betas = class_draws(posterior, name)[0]
         low, high = np.quantile(betas, [0.05, 0.95])
         flags = "Stale. " * self.stale + "Not converged. " * (not posterior.converged)
         return (

@@ -11,6 +11,7 @@ from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.measures import axis_label
 from fragui.fitting.goodness import GoodnessOfFit, by_level, kaplan_meier
+from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import EXACT
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit, Intervals
@@ -55,7 +56,7 @@ def state_color(data: Observations, state: str) -> str:
 def _observed(data: Observations, bins: bool) -> list[Mark]:
     """The share that reached each state, in the groups that the test of fit uses."""
     cells = tally(data, bins)
-    if data.kind == "capacities":
+    if kind_of(data).at_failure:
         counts = cells.weight[0].astype(int)
         x, failed = np.repeat(cells.x[0], counts), np.repeat(cells.state == EXACT, counts)
         x, failed, share = kaplan_meier(x + cells.centre, failed)

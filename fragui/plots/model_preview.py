@@ -8,7 +8,7 @@ import pandas as pd
 
 from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import Curve, DamageStates
-from fragui.core.fragility import Fragility
+from fragui.core.fragility import LIMITS
 from fragui.core.lognormal_fit import LognormalFit
 from fragui.core.measures import axis_label
 from fragui.formats.fragility.models import FragilityModels
@@ -19,16 +19,11 @@ from fragui.plots.table import Table
 
 _MOST_MARKERS = 25
 _LEGEND_LETTERS = 60
-_LIMITS = {
-    "no_damage_limit": "No damage up to",
-    "min_intensity": "Held below",
-    "max_intensity": "Held above",
-}
 
 
 def _line(curve: Curve, span: Span) -> tuple[Floats, Floats]:
     """The curve on a grid, with its corners and both sides of its jumps."""
-    corners = np.zeros(0) if isinstance(curve, Fragility) else curve.levels
+    corners = curve.numbers.get("levels", np.empty(0))
     jumps = np.r_[corners[:1], curve.no_damage_limit or 0.0]
     x = np.unique(np.r_[rising_grid(span), corners, jumps * (1 - 1e-9), jumps * (1 + 1e-9)])
     return x, curve.probability(x)
@@ -36,7 +31,7 @@ def _line(curve: Curve, span: Span) -> tuple[Floats, Floats]:
 
 def _fit(curve: Curve) -> LognormalFit | None:
     try:
-        return None if isinstance(curve, Fragility) else curve.fit_lognormal()
+        return curve.lognormal_fit
     except InputError:
         return None
 
@@ -57,8 +52,8 @@ def model_chart(model: DamageStates) -> Chart:
         marks.append(Line(*_line(curve, span), color=ink, label=curve.name))
         if fit := _fit(curve):
             marks.append(Line(*_line(fit.curve, span), color=ink, width=1.3, dash="dashed"))
-        if not isinstance(curve, Fragility) and len(curve.levels) <= _MOST_MARKERS:
-            marks.append(Points(curve.levels, curve.probabilities, color=ink, size=7))
+        if 0 < len(curve.numbers.get("levels", ())) <= _MOST_MARKERS:
+            marks.append(Points(*curve.numbers.values(), color=ink, size=7))
     fitted = any(isinstance(mark, Line) and mark.dash == "dashed" for mark in marks)
     title = "Curves as read" + (" (dashed: fitted lognormal)" if fitted else "")
     return _chart(title, model, span, marks)
@@ -83,10 +78,9 @@ def _table(title: str, rows: list[dict[str, Any]], formats: Mapping[str, str]) -
 
 def _parameters(curve: Curve) -> tuple[float, float, float]:
     """The median, the dispersion and the misfit; for a table, those of its fit."""
-    if isinstance(curve, Fragility):
-        return curve.median, curve.beta, np.nan
     fit = _fit(curve)
-    return (fit.curve.median, fit.curve.beta, fit.misfit) if fit else (np.nan,) * 3
+    numbers = (fit.curve if fit else curve).numbers
+    return numbers.get("median", np.nan), numbers.get("beta", np.nan), fit.misfit if fit else np.nan
 
 
 def states_table(model: DamageStates) -> Table:
@@ -94,10 +88,12 @@ def states_table(model: DamageStates) -> Table:
     for curve in model:
         median, beta, misfit = _parameters(curve)
         row = {"State": curve.name, _with_unit("Median θ", model): median, "β": beta}
-        row["Points"] = np.nan if isinstance(curve, Fragility) else len(curve.levels)
-        limits = {words: getattr(curve, name, None) or np.nan for name, words in _LIMITS.items()}
+        row["Points"] = len(curve.numbers.get("levels", ())) or np.nan
+        limits = {
+            text.capitalize(): curve.limits.get(key) or np.nan for key, text in LIMITS.items()
+        }
         rows.append({**row, "Misfit": misfit, **limits})
-    fitted = "" if all(isinstance(curve, Fragility) for curve in model) else ", with fitted θ and β"
+    fitted = ", with fitted θ and β" * any("levels" in curve.numbers for curve in model)
     return _table(f"States of {model.id}{fitted}", rows, {"β": ".3f", "Misfit": ".2g"})
 
 
@@ -115,7 +111,7 @@ def rotated_states_table(
 def library_table(models: FragilityModels, descriptions: Mapping[str, str]) -> Table:
     rows = []
     for name, model in zip(models.ids, models, strict=True):
-        medians = [f"{c.median:.3g}" if isinstance(c, Fragility) else "table" for c in model]
+        medians = [f"{m:.3g}" if (m := c.numbers.get("median")) else "table" for c in model]
         about = {"Building": descriptions[name]} if descriptions else {"Measure": axis_label(model)}
         listed = "tabulated" if set(medians) == {"table"} else ", ".join(medians)
         rows.append({"Model": name, **about, "Medians": listed})

@@ -8,7 +8,6 @@ import pandas as pd
 
 from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve
-from fragui.core.fragility import Fragility
 from fragui.core.measures import Measured, axis_label
 from fragui.plots import colors
 from fragui.plots.chart import Area, Axis, Span, band, span_of
@@ -21,7 +20,7 @@ RATE, PERIOD = ".3e", ",.0f"
 PROBABILITY_AXIS = (-0.01, 1.01)
 
 
-def percent(probability: float) -> str:
+def percent(probability: float | Floats) -> str:
     """Write a probability to three figures, without rounding it to never or to always.
 
     >>> [percent(p) for p in (0, 2.5e-9, 0.0396, 0.5, 0.99999, 1)]
@@ -55,13 +54,7 @@ def intensity_axis(measured: Measured, span: Span, *, log: bool = True) -> Axis:
 
 def reach_of(curves: Sequence[Curve], intensity: float = 0.0) -> Span:
     """Return a range from 0 in which the curves do most of their rising."""
-    ends = [
-        min(curve.percentile(0.95), 4 * curve.median)
-        if isinstance(curve, Fragility)
-        else curve.levels[np.argmax(curve.probabilities >= 0.97 * curve.probabilities.max())]
-        for curve in curves
-    ]
-    return span_of([0, *ends, intensity])
+    return span_of([0, *(curve.reach for curve in curves), intensity])
 
 
 def rising_grid(span: Span, count: int = 100) -> Floats:

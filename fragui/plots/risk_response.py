@@ -4,7 +4,6 @@ import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, as_damage_states
-from fragui.core.fragility import Fragility
 from fragui.core.rates import probability_in
 from fragui.core.risk.response import ResponseRisk
 from fragui.plots import colors
@@ -23,12 +22,7 @@ from fragui.plots.table import Table
 
 
 def _medians(component: DamageStates) -> list[float]:
-    return [
-        curve.median
-        if isinstance(curve, Fragility)
-        else float(np.interp(0.5, curve.probabilities, curve.levels, np.nan, np.nan))
-        for curve in component
-    ]
+    return [curve.middle for curve in component]
 
 
 def _shaking(risk: ResponseRisk, count: int) -> tuple[Floats, Axis]:

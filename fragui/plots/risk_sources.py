@@ -1,6 +1,7 @@
 """Several sources: their hazard, fragility and weights, and the answers to each question."""
 
 from dataclasses import replace
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -91,7 +92,7 @@ def question_table(
 ) -> Table:
     time, shaking = f"in {years:g} years", with_unit(intensity, risk.sources.unit)
     given = risk.probability_given(probabilities.tolist(), years)
-    answers = {
+    answers: dict[str, SupportsFloat] = {
         "How often does it fail, from any source?": risk.rate,
         f"How likely is failure {time}, from any source?": risk.probability(years),
         f"How likely at {shaking}, whichever source caused it?": risk.probability_at(intensity),

@@ -6,8 +6,9 @@ from fragui.core.checks import Floats
 from fragui.core.damage_states import in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
-from fragui.core.rates import exact_rates, probability_in, shifted_rates
+from fragui.core.rates import exact_rates, probability_in
 from fragui.core.rotation_effect import SYMBOLS
+from fragui.core.segments import shifted_rates
 from fragui.core.tornado import Tornado
 from fragui.plots import colors
 from fragui.plots.chart import Axis, Chart, HorizontalRule, Line, Points, span_of

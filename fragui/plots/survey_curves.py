@@ -142,4 +142,4 @@ def _true_value(model: DamageStates | None, parameter: str) -> float:
     state = 0 if parameter == "beta" else int(parameter.removeprefix("median_")) - 1
     if model is None or state >= len(model):
         return np.nan
-    return getattr(model[state], parameter.partition("_")[0], np.nan)
+    return model[state].numbers.get(parameter.partition("_")[0], np.nan)

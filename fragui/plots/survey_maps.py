@@ -9,17 +9,7 @@ import pandas as pd
 from fragui.core.measures import axis_label, with_unit
 from fragui.plots import colors
 from fragui.plots.basemap import map_chart
-from fragui.plots.chart import (
-    Area,
-    Axis,
-    Chart,
-    ColorScale,
-    Line,
-    Mark,
-    Points,
-    Raster,
-    span_of,
-)
+from fragui.plots.chart import Area, Axis, Chart, ColorScale, Line, Mark, Points, Raster, span_of
 from fragui.plots.survey_curves import flagged
 from fragui.plots.table import Table
 from fragui.survey import Posterior, Survey

@@ -3,9 +3,10 @@
 The method is that of Bodenmann, Baker and Stojadinović (2024). numba loads when sampling starts.
 """
 
-from fragui.survey.bindi import Bindi2011, GroundMotionModel
+from fragui.survey.bindi import Bindi2011
 from fragui.survey.correlation import CorrelationModel, EspositoIervolino, JayaramBaker
 from fragui.survey.fixed import FixedFit, fit_fixed
+from fragui.survey.model import GroundMotionModel
 from fragui.survey.posterior import Posterior
 from fragui.survey.priors import Priors
 from fragui.survey.rupture import Rupture

@@ -9,13 +9,7 @@ from scipy.special import ndtri
 from fragui.core.checks import Floats
 from fragui.survey.density import Damage, add_curvature, log_density
 from fragui.survey.hamiltonian import Coordinates
-from fragui.survey.sparse import (
-    Triangle,
-    conjugate_gradients,
-    incomplete_cholesky,
-    multiply,
-    solve,
-)
+from fragui.survey.sparse import Triangle, conjugate_gradients, incomplete_cholesky, multiply, solve
 from fragui.survey.vecchia import SparseField
 
 _MOST_ROUNDS = 30

@@ -1,34 +1,22 @@
-"""The interface of a ground-motion model, and that of Bindi et al. (2011) for Italy."""
+"""The ground-motion model of Bindi et al. (2011), for Italy."""
 
 import csv
 from dataclasses import dataclass
 from functools import cache
 from math import log
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import Floats, InputError
 from fragui.core.measures import canonical_measure, unit_factor
-from fragui.core.notices import Caveat
 from fragui.survey.measures import period_of
+from fragui.survey.model import Traits
 from fragui.survey.rupture import Rupture
 
-_NAME = "The model of Bindi et al. (2011)"
-
-
-class GroundMotionModel(Protocol):
-    """What a ground-motion model must have. Any object with this method will do.
-
-    A report calls it by its `name` if it has one, and otherwise by its class.
-    """
-
-    def predict(
-        self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
-    ) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
+_TRAITS = Traits("Bindi et al. (2011)", magnitudes=(4, 6.9), farthest=200, is_verified=True)
+_NAME = f"The model of {_TRAITS.name}"
 
 
 @dataclass(frozen=True)
@@ -46,7 +34,8 @@ class Bindi2011:
     array([0.15])
     """
 
-    name: ClassVar[str] = "Bindi et al. (2011)"
+    name: ClassVar[str] = _TRAITS.name
+    traits: ClassVar[Traits] = _TRAITS
 
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
@@ -69,25 +58,6 @@ class Bindi2011:
         mean = log(10) * log10 + (0 if measure == "PGV" else log(unit_factor("cm/s2", "g")))
         tau, phi = (np.full(mean.shape, log(10) * c[name]) for name in ("SigmaB", "SigmaW"))
         return mean, tau, phi
-
-
-def beyond_its_data(rupture: Rupture, distances: Floats) -> list[Caveat]:
-    """Return notices of where Bindi's model is extrapolated."""
-    notices = []
-    if not 4 <= rupture.magnitude <= 6.9:
-        notices.append(
-            Caveat(
-                "extrapolated",
-                f"{_NAME} covers magnitudes 4 to 6.9; {rupture.magnitude:g} is beyond it.",
-            )
-        )
-    if far := int((distances > 200).sum()):
-        notices.append(
-            Caveat(
-                "extrapolated", f"{_NAME} reaches 200 km; {far:,} of the buildings lie beyond that."
-            )
-        )
-    return notices
 
 
 def _faulting(rake: float) -> str:

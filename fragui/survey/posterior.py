@@ -137,19 +137,11 @@ class Posterior:
     def band(self, name: str, intensity: ArrayLike, *, level: float = 0.9) -> Floats:
         """Return a class's credible band, as (lower and upper, intensity, state)."""
         tail = (1 - fraction(level, "The level")) / 2
-        betas, medians = self._draws(name)
+        betas, medians = class_draws(self, name)
         with np.errstate(divide="ignore"):
             logs = np.log(intensities(intensity))
         scores = (logs[..., None, None] - np.log(medians.T)) / betas
         return ndtr(np.quantile(scores, [tail, 1 - tail], axis=-1, method="inverted_cdf"))
-
-    def _draws(self, name: str) -> tuple[Floats, Floats]:
-        """Return one class's β and medians, with a row for each draw of every chain."""
-        if name not in self.classes:
-            raise InputError(f"There is no class {name!r}. Choose from {listing(self.classes, 8)}.")
-        index = self.classes.index(name)
-        betas = self.betas[:, :, index].ravel()
-        return betas, self.medians[:, :, index].reshape(len(betas), -1)
 
     def __repr__(self) -> str:
         chains, draws, _ = self.betas.shape
@@ -161,3 +153,14 @@ class Posterior:
                 table.to_string(index=False, float_format="{:.4g}".format),
             ]
         )
+
+
+def class_draws(posterior: Posterior, name: str) -> tuple[Floats, Floats]:
+    """Return one class's β and medians, with a row for each draw of every chain."""
+    if name not in posterior.classes:
+        raise InputError(
+            f"There is no class {name!r}. Choose from {listing(posterior.classes, 8)}."
+        )
+    index = posterior.classes.index(name)
+    betas = posterior.betas[:, :, index].ravel()
+    return betas, posterior.medians[:, :, index].reshape(len(betas), -1)

@@ -36,12 +36,12 @@ class Problem:
         columns = ["longitude", "latitude", "mean", "tau", "phi"]
         self.sites = pd.concat([table[columns] for table in tables], ignore_index=True)
         self.grid_index = pd.RangeIndex(0) if grid is None else grid.index
-        self.prior = survey._marginals(self.sites)
+        self.prior = survey.marginals(self.sites)
         # The priors speak of θ in g, whose like among velocities is m/s.
         self.reference = log(100) if survey.unit == "cm/s" else 0.0
         places, self.place = distinct_places(_positions(buildings))
         self.damage = self._damage(_prior_rows(priors, survey.classes))
-        self.sparse = SparseField.build(survey._field, places, neighbours, checkpoint)
+        self.sparse = SparseField.build(survey.conditioned, places, neighbours, checkpoint)
         self.predictor, self.unpredicted = None, np.zeros(len(self.sites))
         if grid is not None and len(grid):
             self.predictor, left = self.sparse.predictor(_positions(grid), checkpoint)

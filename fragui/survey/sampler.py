@@ -81,7 +81,7 @@ def sample_posterior(
             f"Every building is in state {survey.buildings['state'][0]}, which tells nothing of "
             "the curves. A fit needs at least two states."
         )
-    sites = None if grid is None else survey._located(grid, "grid's sites")
+    sites = None if grid is None else survey.located(grid, "grid's sites")
     report = progress or (lambda fraction, text: None)
 
     report(None, "Preparing the ground motion")

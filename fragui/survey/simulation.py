@@ -10,8 +10,8 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.measures import same_measure
-from fragui.survey.bindi import GroundMotionModel
 from fragui.survey.correlation import CorrelationModel
+from fragui.survey.model import GroundMotionModel
 from fragui.survey.rupture import Rupture, positions
 from fragui.survey.sampler import whole
 from fragui.survey.survey import Survey
@@ -54,7 +54,7 @@ def simulate_survey(
         correlation=correlation,
     )
     if stations is not None:
-        table = survey._located(stations, "stations")
+        table = survey.located(stations, "stations")
         if "recorded" not in table:
             table["recorded"] = _draw_intensity(survey, table, random)
         survey = replace(survey, stations=table)
@@ -72,9 +72,9 @@ def simulate_survey(
 def _draw_intensity(survey: Survey, table: pd.DataFrame, random: np.random.Generator) -> Floats:
     if not len(table):
         return np.empty(0)
-    prior = survey._marginals(table)
+    prior = survey.marginals(table)
     places, place = distinct_places(positions(table["longitude"], table["latitude"]))
-    sparse = SparseField.build(survey._field, places, _NEIGHBOURS)
+    sparse = SparseField.build(survey.conditioned, places, _NEIGHBOURS)
     within = sparse.correlate(random.standard_normal(len(places)))[place]
     return np.exp(prior.mean + prior.between * random.standard_normal() + prior.phi * within)
 

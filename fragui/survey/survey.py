@@ -12,10 +12,11 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
-from fragui.survey.bindi import Bindi2011, GroundMotionModel, beyond_its_data
+from fragui.survey.bindi import Bindi2011
 from fragui.survey.conditioning import ConditionedField, Marginals, Sites
 from fragui.survey.correlation import CorrelationModel, EspositoIervolino
 from fragui.survey.measures import unit_of
+from fragui.survey.model import GroundMotionModel, traits_of
 from fragui.survey.rupture import Rupture, positions
 from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, checked, class_names
 
@@ -89,8 +90,8 @@ class Survey:
         if stations is None:
             stations = {name: [] for name in (*_POSITION, "vs30", "recorded", *MODEL_COLUMNS)}
         vars(self).update(
-            buildings=self._located(buildings, "buildings", "class", "state"),
-            stations=self._located(stations, "stations", "recorded"),
+            buildings=self.located(buildings, "buildings", "class", "state"),
+            stations=self.located(stations, "stations", "recorded"),
         )
         self.buildings["class"] = class_names(self.buildings["class"])
         self._check_sizes()
@@ -112,8 +113,8 @@ class Survey:
 
         `sites` needs the columns that place a building. By default they are the buildings.
         """
-        table = self.buildings if sites is None else self._located(sites, "sites")
-        prior = self._marginals(table)
+        table = self.buildings if sites is None else self.located(sites, "sites")
+        prior = self.marginals(table)
         return table[list(_POSITION)].assign(median=np.exp(prior.mean), sd=prior.sd)
 
     def grid(self, *, cells: int = 64) -> pd.DataFrame:
@@ -156,8 +157,8 @@ class Survey:
             f"{listing(self.classes, 6)}; {len(self.stations):,} stations>"
         )
 
-    def _located(self, table: TableLike, what: str, *others: str) -> pd.DataFrame:
-        """Return the checked table, with the model's mean, τ and φ."""
+    def located(self, table: TableLike, what: str, *others: str) -> pd.DataFrame:
+        """Internal: the checked table, with the model's mean, τ and φ."""
         if self.rupture is None:
             return checked(table, what, (*_POSITION, *others, *MODEL_COLUMNS))
         frame = checked(table, what, (*_POSITION, "vs30", *others))
@@ -168,12 +169,14 @@ class Survey:
             else [0] * 3
         )
         frame = frame.assign(**dict(zip(MODEL_COLUMNS, predicted, strict=True)))
-        if isinstance(self.model, Bindi2011):
+        if traits_of(self.model).is_verified:
             return frame
         return checked(frame, f"model's values for the {what}", MODEL_COLUMNS)
 
     @cached_property
-    def _field(self) -> ConditionedField:
+    def conditioned(self) -> ConditionedField:
+        """Internal: the ground motion, given the stations."""
+
         def correlation(distance: Floats) -> Floats:
             return np.asarray(self.correlation.correlation(distance, self.measure), dtype=float)
 
@@ -186,8 +189,9 @@ class Survey:
         recorded = np.log(self.stations["recorded"].to_numpy())
         return ConditionedField(_sites(self.stations), recorded, correlation)
 
-    def _marginals(self, table: pd.DataFrame) -> Marginals:
-        return self._field.marginals(_sites(table))
+    def marginals(self, table: pd.DataFrame) -> Marginals:
+        """Internal: the ground motion at each of some `located` sites."""
+        return self.conditioned.marginals(_sites(table))
 
     def _check_sizes(self) -> None:
         if not len(self.buildings):
@@ -206,14 +210,11 @@ class Survey:
     def _model_notices(self) -> list[Caveat]:
         if self.rupture is None:
             return []
-        notices = list(self.rupture.notices)
-        if isinstance(self.model, Bindi2011):
-            distances = self.rupture.distance(*(self.buildings[name] for name in _POSITION))
-            notices += beyond_its_data(self.rupture, distances)
-        return notices
+        distances = self.rupture.distance(*(self.buildings[name] for name in _POSITION))
+        return [*self.rupture.notices, *traits_of(self.model).notices(self.rupture, distances)]
 
     def _station_notices(self) -> list[Caveat]:
-        terms = abs(self._field.event_mean)
+        terms = abs(self.conditioned.event_mean)
         if not len(self.stations):
             return [
                 Caveat(

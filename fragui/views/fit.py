@@ -12,7 +12,7 @@ from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
-from fragui.fitting.result import METHOD_NAMES, Fit
+from fragui.fitting.result import METHOD_NAMES, Fit, robust_notices
 from fragui.formats.observations import describe
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.models.fit import FitStudy
@@ -162,7 +162,7 @@ class FitExplorer(Page):
             *fit.notices,
             *(attempt(lambda: study.simulations.intervals.notices) or ()),
             *(notice for test in study.tests for notice in test.notices),
-            *(fit._robust_notices() if study.tab == "Checks" else ()),
+            *(robust_notices(fit) if study.tab == "Checks" else ()),
         )
 
     def _facts(self) -> Mapping[str, str]:

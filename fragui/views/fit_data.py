@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
-from fragui.formats.observations_columns import KINDS
+from fragui.fitting.kinds import KINDS
 from fragui.formats.observations_grid import read_grid
 from fragui.models.fit import FitStudy
 from fragui.models.fit_data import FitData, attempt
@@ -51,7 +51,7 @@ def _column_choice(data: FitData, name: str) -> pn.Column:
             chosen = [value] if isinstance(value, str) else list(value or ())
             return {"options": {escape(n): n for n in names}, "value": chosen}
         if name == "kind":
-            kinds = {title.capitalize(): kind for kind, title in KINDS.items()}
+            kinds = {kind.title.capitalize(): kind.name for kind in KINDS.values()}
             return {"options": kinds if value else {"Choose…": "", **kinds}, "value": value or ""}
         nothing = "Choose…" if name == "intensity" else "(none)"
         return {"options": {nothing: "", **{n: n for n in names}}, "value": value or ""}
@@ -140,7 +140,7 @@ def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> An
             _column_choice(data, name)
             for name in ("kind", "intensity", "outcome", "trials", "group")
         ),
-        screen.when(lambda: data.in_effect("kind") == "states" or bool(data.states), order),
+        screen.when(lambda: data.outcome_holds == "state" or bool(data.states), order),
         text_choice(data, "measure", "PGA, SA(1.0) …", lambda: data.in_effect("measure")),
         text_choice(data, "unit", "g, cm/s …", lambda: data.in_effect("unit")),
     )

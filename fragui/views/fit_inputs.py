@@ -9,11 +9,12 @@ import panel as pn
 
 from fragui.core.checks import listing
 from fragui.demo.observations import EXAMPLES
+from fragui.fitting.kinds import KINDS
 from fragui.fitting.observations import brief
-from fragui.fitting.result import INTERVALS, METHOD_NAMES
+from fragui.fitting.result import METHOD_NAMES
+from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations import STUDY_THRESHOLDS
-from fragui.formats.observations_columns import KINDS
 from fragui.models.fit import FitStudy
 from fragui.models.fit_data import FitData, attempt
 from fragui.plots.chart import round_step
@@ -80,9 +81,9 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def summary() -> str:
         if not study.is_readable:
             return data.title
-        kind = data.columns.kind if data.has_table else study.observations.kind
+        kind = KINDS[data.in_effect("kind") or study.observations.kind]
         size = sum(group.size for group in data.groups)
-        return f"{data.title}: {size:,} observations, as {KINDS[kind or '']}."
+        return f"{data.title}: {size:,} observations, as {kind.title}."
 
     def thresholds() -> str:
         values = data.thresholds or (STUDY_THRESHOLDS if study.is_readable else ())
@@ -94,7 +95,7 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         _select(study, "Example", examples, study.load_example),
         screen.when(lambda: study.tab not in ("Htot", *MONTE_CARLO_TABS), stack(*loading, gap=4)),
         screen.when(
-            lambda: data.has_table and data.in_effect("kind") == "losses",
+            lambda: data.has_table and data.outcome_holds == "loss",
             text_choice(data, "thresholds", "1e4, 1e6, 1e7", thresholds),
         ),
     ]

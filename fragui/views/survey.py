@@ -14,6 +14,7 @@ from fragui.models.survey import Run, SurveyStudy
 from fragui.models.survey_inputs import SurveySettings
 from fragui.models.workspace import Workspace
 from fragui.survey import FixedFit, Posterior, Survey
+from fragui.survey.model import traits_of
 from fragui.views.controls import button, choice, download, number
 from fragui.views.job_control import JobControl
 from fragui.views.messages import Message
@@ -118,15 +119,14 @@ class SurveyExplorer(Page):
         kind = "simulated" if survey.true_curves else "surveyed"
         motion = "The tables' own mean, τ and φ"
         if rupture := survey.rupture:
-            motion = (
-                f"{_name_of(survey.model)}, magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
-            )
+            name = traits_of(survey.model).name
+            motion = f"{name}, magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
         priors = asdict(arguments.pop("priors"))
         return {
             "Buildings": f"{len(survey.buildings):,} {kind}, in {listing(survey.classes, 12)}",
             "Stations": f"{len(survey.stations):,}, on {survey.measure}",
             "Ground motion": motion,
-            "Correlation": _name_of(survey.correlation),
+            "Correlation": traits_of(survey.correlation).name,
             "Priors": ", ".join(f"{name} {value:.4g}" for name, value in priors.items()),
             "Sampler": ", ".join(f"{name} {value}" for name, value in arguments.items()),
         }
@@ -204,7 +204,3 @@ class SurveyExplorer(Page):
 
     def _tabs(self) -> Mapping[str, Builder]:
         return SurveyTabs(self._study).builders()
-
-
-def _name_of(model: object) -> str:
-    return str(getattr(model, "name", None) or type(model).__name__)

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from scipy.stats import norm
 
 from fragui import DamageStates, Fragility, HazardCurves
-from fragui.models.fragility import CurveSamples
+from fragui.core.risk.uncertainty import CurveSamples
 from fragui.models.workspace import Workspace
 from fragui.models.workspace_file import workspace_bytes
 

@@ -86,9 +86,9 @@ def test_a_separated_state_does_not_stop_the_others():
 def test_a_loss_at_a_threshold():
     arguments = ([1, 2, 3], [0, 1e4, 2e4], [1e4])
     strict = Observations.from_losses(*arguments)
-    assert strict._state.tolist() == [0, 0, 1]
+    assert strict.entries[1].tolist() == [0, 0, 1]
     assert "equal to a threshold" in strict.notices[0]
-    assert Observations.from_losses(*arguments, inclusive=True)._state.tolist() == [0, 1, 1]
+    assert Observations.from_losses(*arguments, inclusive=True).entries[1].tolist() == [0, 1, 1]
 
 
 def test_zero_intensity():

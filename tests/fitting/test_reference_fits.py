@@ -79,7 +79,7 @@ def test_liquefaction_refits(sample, variant):
     options = {"bins": variant == "binned", "separate_betas": True}
     fit = fitted(path, thresholds=thresholds, fit=options)
     assert fit.observations.size == entry["n_rows"]
-    reached = [np.sum(fit.observations._state > k) for k in range(len(thresholds))]
+    reached = [np.sum(fit.observations.entries[1] > k) for k in range(len(thresholds))]
     assert reached == [row["n_exceeding"] for row in entry["computed"]]
     assert fit.medians == approx([row[variant]["theta"] for row in entry["computed"]], rel=2e-6)
     assert fit.betas == approx([row[variant]["beta"] for row in entry["computed"]], rel=2e-6)

@@ -34,7 +34,7 @@ def test_each_draw_equals_a_fit_of_its_own(events, bins, separate_betas):
     study = IntensityMonteCarlo(fit_fragility(events, **options), draws=12, spread=4)
     drawn = np.transpose([study.event_draws(row) for row in range(events.size)])
     for intensities, medians in zip(drawn, study.intensity.medians, strict=True):
-        again = Observations.from_states(intensities, events._state, states=study.fit.states)
+        again = Observations.from_states(intensities, events.entries[1], states=study.fit.states)
         model = fit_fragility(again, **options).model
         expected = [model[s].median if s in model.names else np.nan for s in study.fit.states]
         assert medians == approx(expected, rel=1e-6, nan_ok=True)

@@ -108,7 +108,7 @@ def test_a_workbook():
 )
 def test_capacities(text, censored, notice):
     (data,) = read_observations(text)
-    assert (data.kind, np.sum(data._state == 0)) == ("capacities", censored)
+    assert (data.kind, np.sum(data.entries[1] == 0)) == ("capacities", censored)
     assert notice in " ".join(data.notices) if notice else not data.notices
 
 
@@ -155,8 +155,8 @@ def test_choices_settle_the_doubt():
         == ANSWER
     )
     ended = "im,n,DS1,DS2\n0.4,9,3,1\n"
-    assert read_observations(ended, kind="counts")[0]._count.tolist() == [6, 2, 1]
-    assert read_observations(ended, kind="state-counts")[0]._count.tolist() == [5, 3, 1]
+    assert read_observations(ended, kind="counts")[0].entries[2].tolist() == [6, 2, 1]
+    assert read_observations(ended, kind="state-counts")[0].entries[2].tolist() == [5, 3, 1]
 
 
 def test_rows_set_aside_are_counted_and_named():

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import fragui
 from fragui import DamageStates, Fragility, HazardCurves, InputError, TabulatedFragility
+from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
 from fragui.formats.values import decode, encode
-from fragui.models.fragility import CurveSamples
 from fragui.models.rotate import RotationStudy
 from fragui.models.workspace import Workspace
 from fragui.models.workspace_file import read_workspace, workspace_bytes

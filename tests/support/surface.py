@@ -12,6 +12,7 @@ import io
 import json
 import tempfile
 from pathlib import Path
+from typing import Protocol
 from unittest import mock
 
 import fragui
@@ -19,6 +20,7 @@ from fragui.cli import main
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
 COMMANDS = ("", "show", "rotate", "rotate-model", "convert", "risk", "fit", "survey")
+_NUMBERS = {int: "int", float: "float"}
 FILES = {
     "hazard.csv": "PGA (g),Annual rate\n0.001,1\n100,1e-10\n",
     "sources.csv": "PGA (g),Near annual rate,Far annual rate\n0.001,1,2\n100,1e-10,1e-12\n",
@@ -138,7 +140,7 @@ def flags():
         for action in actions:
             for flag in action.option_strings or [f"#{positional.index(action) + 1}"]:
                 found[f"{command} {flag}".strip()] = [
-                    f"takes {action.nargs} { {int: 'int', float: 'float'}.get(action.type, 'text') }",
+                    f"takes {action.nargs} {_NUMBERS.get(action.type, 'text')}",
                     f"default {action.default!r}",
                     "required" if action.required else "optional",
                     *(action.choices or ()),
@@ -178,7 +180,9 @@ def _record():
         "flags": flags(),
         "json": {run: json_keys(run) for run in RUNS},
         "pickled as": {
-            kind.__name__: [kind.__module__] for kind in classes if not hasattr(kind, "param")
+            kind.__name__: [kind.__module__]
+            for kind in classes
+            if not hasattr(kind, "param") and Protocol not in kind.__bases__
         },
     }
     parts = []

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,15 +73,19 @@ class Demand:
         )
 
     @keeps_mask
-    def median_at(self, intensity: ArrayLike) -> Any:
+    def median_at(self, intensity: ArrayLike) -> Floats:
         """Return the median demand at each intensity, given in the model's unit."""
         with np.errstate(over="ignore"):
             return np.exp(self._log_median(_logarithm(intensity)))
 
     @keeps_mask
-    def beta_at(self, intensity: ArrayLike) -> Any:
+    def beta_at(self, intensity: ArrayLike) -> Floats:
         """Return the demand's dispersion at each intensity, given in the model's unit."""
         return self._beta(_logarithm(intensity))
+
+    def breaks(self) -> Floats:
+        """Internal: the intensities at which it is given, if it is given only at some."""
+        return np.empty(0)
 
     def _log_median(self, log_intensity: Floats) -> Floats:
         raise NotImplementedError
@@ -167,6 +170,10 @@ class TabulatedDemand(Demand):
         betas = np.full(levels.shape, betas) if betas.ndim == 0 else betas
         _check_table(levels, medians, betas)
         vars(self).update(levels=frozen(levels), medians=frozen(medians), betas=frozen(betas))
+
+    def breaks(self) -> Floats:
+        """Internal."""
+        return self.levels
 
     def _log_median(self, log_intensity: Floats) -> Floats:
         x, y = np.log(self.levels), np.log(self.medians)

@@ -1,7 +1,6 @@
 """The vulnerability curve, and how the pivot of a rotation biases the expected annual loss."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +12,9 @@ from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import warn
-from fragui.core.rates import exact_rates, on_hazard, shifted_rates
-from fragui.core.risk.damage import (
-    checked_loss_ratios,
-    crossing_notices,
-    in_order,
-    ordered_rates,
-)
+from fragui.core.rates import exact_rates, on_hazard
+from fragui.core.risk.damage import checked_loss_ratios, crossing_notices, in_order, ordered_rates
+from fragui.core.segments import shifted_rates
 
 
 @keeps_mask
@@ -29,7 +24,7 @@ def mean_loss_ratio(
     *,
     loss_ratios: ArrayLike,
     unit: str | None = None,
-) -> Any:
+) -> Floats:
     """Return the vulnerability curve, Σ Lᵢ P(DS = dsᵢ), at each intensity.
 
     Examples
@@ -46,7 +41,7 @@ def mean_loss_ratio(
     return expected_loss(reached, checked_loss_ratios(loss_ratios, states.names))
 
 
-def expected_loss(reached: Floats, ratios: Floats) -> Any:
+def expected_loss(reached: Floats, ratios: Floats) -> Floats:
     """Return the loss from the probabilities, or the rates, of reaching each state."""
     return in_order(reached) @ np.diff(ratios, prepend=0.0)
 
@@ -66,10 +61,7 @@ class LossBias:
         if not self._losing.any():
             raise InputError("The expected loss is zero at every site, so it has no bias.")
         # Curves of one shape stay in order when they turn about one pivot.
-        shapes = {
-            (curve.beta, curve.no_damage_limit, curve.min_intensity, curve.max_intensity)
-            for curve in self._curves
-        }
+        shapes = {(curve.beta, curve.bounds) for curve in self._curves}
         medians = [curve.median for curve in self._curves]
         self._may_cross = len(shapes) > 1 or medians != sorted(medians)
 

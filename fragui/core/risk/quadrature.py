@@ -11,8 +11,7 @@ import numpy as np
 from fragui.core import loglog
 from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve
-from fragui.core.fragility import Fragility
-from fragui.core.rates import site_blocks
+from fragui.core.segments import site_blocks
 
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(8)
 POINTS, WEIGHTS = (POINTS + 1) / 2, WEIGHTS / 2
@@ -42,15 +41,7 @@ class Shaking(NamedTuple):
 
 def corners_of(*curves: Curve) -> Floats:
     """Return the intensities between which every curve is smooth."""
-    found = []
-    for curve in curves:
-        if isinstance(curve, Fragility):
-            limits = (curve.no_damage_limit, curve.min_intensity, curve.max_intensity)
-            with np.errstate(over="ignore"):
-                found += [*curve.median * np.exp(curve.beta * _STEPS), *filter(None, limits)]
-        else:
-            found += list(curve.corners()[0])
-    corners = np.unique(found)
+    corners = np.unique(np.concatenate([curve.breaks(_STEPS) for curve in curves]))
     return corners[(corners > 0) & np.isfinite(corners)]
 
 

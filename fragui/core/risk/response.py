@@ -1,7 +1,7 @@
 """Intermediate response: from shaking to a demand such as drift, and from there to failure."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,12 @@ from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, intensities, listing
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
-from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat
 from fragui.core.rates import site_listing, too_short, with_ends
-from fragui.core.risk.demand import Demand, TabulatedDemand
+from fragui.core.risk.demand import Demand
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
 
 # Standard deviations of the demand between which its density is integrated.
@@ -86,19 +85,17 @@ class ResponseRisk:
         return np.concatenate([knots, *(np.geomspace(a, b, n + 1)[1:-1] for a, b, n in steps)])
 
     def _table_levels(self) -> Floats:
-        if isinstance(self.demand, TabulatedDemand):
-            return self.demand.levels / self._intensity_factor
-        return np.empty(0)
+        return self.demand.breaks() / self._intensity_factor
 
     def _chances(self, intensity: ArrayLike) -> Floats:
         medians, betas = self.demand_at(intensity)
         return np.stack([_mean_probability(curve, medians, betas) for curve in self._states], -1)
 
-    def _like_component(self, values: Floats) -> Any:
+    def _like_component(self, values: Floats) -> Floats:
         return values if isinstance(self.component, DamageStates) else values[..., 0][()]
 
     @keeps_mask
-    def failure_probability(self, intensity: ArrayLike) -> Any:
+    def failure_probability(self, intensity: ArrayLike) -> Floats:
         """Return P(F | x) = ∫ P(F | d) |dG(d | x)|, with any damage states on the last axis."""
         return self._like_component(self._chances(intensity))
 
@@ -124,8 +121,7 @@ class ResponseRisk:
     @property
     def rates(self) -> Floats:
         """λ(F) at each site, per year; damage states give a column each."""
-        rates: Floats = self._like_component(self._integrals[0])
-        return rates
+        return self._like_component(self._integrals[0])
 
     def demand_hazard(self, levels: ArrayLike | None = None) -> HazardCurves:
         """Return λ(d), the annual rate at which the demand exceeds each level.
@@ -195,11 +191,16 @@ class _Chained:
 
 def _mean_probability(curve: Curve, medians: Floats, betas: Floats) -> Floats:
     """Return the mean of a fragility function over lognormal demands."""
-    if isinstance(curve, Fragility) and not (
-        curve.no_damage_limit or curve.min_intensity or curve.max_intensity
-    ):
-        return np.asarray(ndtr(np.log(medians / curve.median) / np.hypot(betas, curve.beta)))
-    corners = corners_of(curve)
+    if curve.breaks().size:
+        return _mean_of(curve.probability, corners_of(curve), medians, betas)
+    whole = curve.lognormal
+    return np.asarray(ndtr(np.log(medians / whole.median) / np.hypot(betas, whole.beta)))
+
+
+def _mean_of(
+    chance: Callable[[Floats], Floats], corners: Floats, medians: Floats, betas: Floats
+) -> Floats:
+    """The same for any probability that is smooth between `corners`."""
     pairs = np.column_stack([np.ravel(medians), np.ravel(betas)])
     found = []
     for chunk in np.array_split(pairs, len(pairs) // _CHUNK + 1):
@@ -208,7 +209,7 @@ def _mean_probability(curve: Curve, medians: Floats, betas: Floats) -> Floats:
         knots = np.sort(np.hstack([at_corners, np.tile(_SCORES, (len(chunk), 1))]), axis=1)
         widths = np.diff(knots)[..., None]
         z = knots[:, :-1, None] + widths * POINTS
-        chances = curve.probability(median[..., None] * np.exp(beta[..., None] * z))
+        chances = chance(median[..., None] * np.exp(beta[..., None] * z))
         found.append((chances * np.exp(-z * z / 2) * widths * WEIGHTS).sum(axis=(1, 2)))
     return np.minimum(np.concatenate(found) / np.sqrt(2 * np.pi), 1).reshape(np.shape(medians))
 

@@ -11,7 +11,7 @@ from fragui.core.damage_states import Curve
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import warn
-from fragui.core.rates import failure_rate_details, on_hazard, one_curve, rates_on_arrays
+from fragui.core.rates import failure_rate_details, on_hazard, one_curve
 from fragui.core.risk.quadrature import corners_of, integrate
 
 
@@ -76,7 +76,7 @@ class FailureIntegral:
         # The curve cut short at x counts all stronger shaking at P(x), which is taken off again.
         cut = np.minimum(self._levels, ends), np.maximum(self._rates, at_ends)
         beyond = (self.fragility.probability(ends) * at_ends)[:, 0]
-        below = np.clip(rates_on_arrays(self.fragility, *cut) - beyond, 0, self.rate)
+        below = np.clip(self.fragility.rates_on(*cut) - beyond, 0, self.rate)
         return np.where(x >= self.span[1], self.rate, below.reshape(x.shape))[()]
 
     def intensity_at_share(self, share: float) -> float:

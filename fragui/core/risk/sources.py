@@ -121,7 +121,7 @@ class SourceRisk:
         return _shares(slopes, np.nan).T.reshape(*x.shape, -1)
 
     @keeps_mask
-    def probability_at(self, intensity: ArrayLike) -> Any:
+    def probability_at(self, intensity: ArrayLike) -> Floats:
         """How likely is failure at a known intensity from an unknown source? Σ P(F | x, s) p(s)."""
         chances = np.stack([curve.probability(intensity) for curve in self.fragilities], axis=-1)
         return (chances * self.weights(intensity)).sum(axis=-1)

@@ -12,14 +12,8 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
 from fragui.core.notices import Caveat, warn
-from fragui.core.rates import (
-    FailureRates,
-    on_hazard,
-    one_curve,
-    shifted_rates,
-    site_listing,
-    too_short,
-)
+from fragui.core.rates import FailureRates, on_hazard, one_curve, site_listing, too_short
+from fragui.core.segments import shifted_rates
 
 # The median is sought up to this many dispersions beyond the hazard levels.
 _REACH = 30
@@ -85,11 +79,11 @@ def _short_curves(
     standard: Fragility, hazard: HazardCurves, medians: Floats, target: float
 ) -> list[Caveat]:
     unlimited = Fragility(1.0, standard.beta)
-    lowest, highest = standard.min_intensity or 0.0, standard.max_intensity or np.inf
+    limit, lowest, highest = standard.bounds
 
     def chance(x: Floats | float) -> Floats:
         ratio = np.nan_to_num(np.clip(x, lowest, highest) / medians)
-        return np.where(x > (standard.no_damage_limit or 0.0), unlimited.probability(ratio), 0.0)
+        return np.where(x > limit, unlimited.probability(ratio), 0.0)
 
     last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)
     share = chance(hazard.levels[..., 0]) * hazard.rates[:, 0] / target

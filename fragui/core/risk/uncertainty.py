@@ -11,9 +11,9 @@ from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
 from fragui.core.notices import Caveat, caveats
-from fragui.core.rates import exact_rates, on_hazard, site_blocks
+from fragui.core.rates import exact_rates, on_hazard
 from fragui.core.risk.damage import DamageRisk
-from fragui.core.segments import lognormal_segments
+from fragui.core.segments import lognormal_segments, site_blocks
 
 _FLAT_BETA = 5.0
 _TOLERATED_LOSS = 0.05

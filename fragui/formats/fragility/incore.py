@@ -18,8 +18,8 @@ from fragui.formats.fragility.reading import (
     Reading,
     Skipped,
     Written,
+    is_new,
     not_fragility,
-    same_curve,
     written_number,
 )
 from fragui.formats.source import Source
@@ -175,7 +175,7 @@ def _rewrite(
     for (position, curves), model in zip(originals.items(), models, strict=True):
         entries = _listed(_member(sets[position], "fragilityCurves"))
         for entry, old, new in zip(entries, curves, model, strict=True):
-            if isinstance(new, Fragility) and not same_curve(old.fragility, new):
+            if is_new(new, old.fragility):
                 _put(entry, old, new)
                 changed = True
     if not changed:

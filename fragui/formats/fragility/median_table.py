@@ -237,7 +237,7 @@ def _notices(
                 f"{listing(vague)} is taken to be the whole of β, the deviation of ln(capacity).",
             )
         )
-    betas = [entry.curve.beta for entry in entries if isinstance(entry.curve, Fragility)]
+    betas = [entry.curve.numbers.get("beta", 0) for entry in entries]
     if max(betas, default=0) > _USUAL_BETA:
         notices.append(
             Caveat(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Any
+from typing import Self, overload
 
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates, untold_crossings
@@ -58,6 +58,10 @@ class FragilityModels:
             crossings += [notice.prefixed(prefix) for notice in untold_crossings(model)]
         return (*self._notices, *digest(own, "notices"), *digest(crossings, "crossings", 3))
 
+    def origin(self, *, whole: bool = False) -> Reading | None:
+        """Internal: the file that they came from; with `whole`, only if all its models are here."""
+        return None if whole and not self._is_whole else self._reading
+
     def __len__(self) -> int:
         return len(self._models)
 
@@ -67,7 +71,11 @@ class FragilityModels:
     def __contains__(self, key: object) -> bool:
         return key in self.ids or key in self._models
 
-    def __getitem__(self, key: int | str | slice | Sequence[int | str]) -> Any:
+    @overload
+    def __getitem__(self, key: int | str) -> DamageStates: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, key: slice | Sequence[int | str]) -> "FragilityModels": ...
+    def __getitem__(self, key: int | str | slice | Sequence[int | str]) -> "DamageStates | Self":
         if isinstance(key, str) or not isinstance(key, slice | Sequence):
             return self._models[self._position(key)]
         chosen = range(len(self))[key] if isinstance(key, slice) else map(self._position, key)

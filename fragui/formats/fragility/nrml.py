@@ -22,10 +22,10 @@ from fragui.formats.fragility.reading import (
     Skipped,
     Written,
     falls,
+    is_new,
     located,
     not_fragility,
     retabulated,
-    same_curve,
     written_number,
 )
 from fragui.formats.source import Source
@@ -57,10 +57,8 @@ def moments(curve: Fragility) -> tuple[float, float]:
 def limit_below_range(curves: Sequence[Curve]) -> list[Caveat]:
     """OpenQuake clips an intensity to minIML before it tests noDamageLimit."""
     for curve in curves:
-        if not isinstance(curve, Fragility) or not curve.no_damage_limit:
-            continue
-        limit, lowest = curve.no_damage_limit, curve.min_intensity or 0.0
-        if limit < lowest and (held := curve.probability(lowest)) > _NEGLIGIBLE:
+        limit, lowest = curve.no_damage_limit or 0.0, curve.limits.get("min_intensity", 0.0)
+        if 0 < limit < lowest and (held := curve.probability(lowest)) > _NEGLIGIBLE:
             text = (
                 f"The noDamageLimit ({limit:g}) lies below minIML ({lowest:g}). fragui gives P = "
                 "0 up to the limit, but OpenQuake differs: it ignores such a limit, and gives "
@@ -152,7 +150,7 @@ def _function(document: XmlDocument, container: Element, element: Element) -> _F
                 raise InputError(f"the shape is {shape!r}, but only logncdf is defined.")
             curves.append(_curve(state, holder, (levels, element, container), scale))
     tables = [curve for curve in curves if isinstance(curve, TabulatedFragility)]
-    notices = [notice for table in tables for notice in falls(table)]
+    notices = falls(tables)
     if any(t.no_damage_limit == 0 < t.levels[0] and t.probabilities[0] for t in tables):
         notices.append(
             Caveat(
@@ -240,7 +238,7 @@ def _rewrite(
     for function, model in zip(functions, models, strict=True):
         for holder, old, new in zip(function.holders, function.model, model, strict=True):
             tag = _START_TAG.match(content, document.offset(holder))
-            if tag is None or not isinstance(new, Fragility) or same_curve(old, new):
+            if tag is None or not is_new(new, old):
                 continue
             if isinstance(old, Fragility):
                 values = dict(zip((b"mean", b"stddev"), moments(new), strict=True))

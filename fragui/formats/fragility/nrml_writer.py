@@ -12,7 +12,6 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates, in_unit
-from fragui.core.fragility import Fragility
 from fragui.core.labels import are_unnamed, same_states
 from fragui.core.measures import customary_unit
 from fragui.core.notices import Caveat
@@ -178,7 +177,7 @@ def _function(
     function.attrib.update(format="continuous", shape="logncdf")
     levels.attrib.update(_limits(fitted, notices))
     for state, curve in zip(states, fitted, strict=True):
-        mean, deviation = map(written_number, moments(curve))  # type: ignore[arg-type]
+        mean, deviation = map(written_number, moments(curve.lognormal))
         SubElement(function, "params", ls=state, mean=mean, stddev=deviation)
     return function
 
@@ -200,15 +199,15 @@ def _on_common_levels(tables: list[TabulatedFragility]) -> list[TabulatedFragili
 
 
 def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
-    curves = [curve for curve in model if isinstance(curve, Fragility)]
-    limits = {(c.no_damage_limit or 0, c.min_intensity or 0, c.max_intensity) for c in curves}
+    curves = [curve.lognormal for curve in model]
+    limits = {curve.bounds for curve in curves}
     if len(limits) > 1:
         raise InputError(
             f"The states of {model.id or 'the model'} differ in their no-damage limit or range, "
             "and NRML has one of each for a model. Make them agree, or write a plain table."
         )
     ((no_damage, lowest, highest),) = limits
-    if highest is None:
+    if highest == math.inf:
         reach = max(
             2 * lowest, 2 * no_damage, *(curve.percentile(_TOP_PROBABILITY) for curve in curves)
         )

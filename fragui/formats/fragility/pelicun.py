@@ -11,7 +11,7 @@ from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.patching import cell_of, edit_table
-from fragui.formats.fragility.reading import Reading, Skipped, Written, falls, same_curve
+from fragui.formats.fragility.reading import Reading, Skipped, Written, falls, is_new
 from fragui.formats.table import Table
 
 _FIELDS = ("family", "theta 0", "theta 1", "truncatelower", "truncateupper")
@@ -83,7 +83,7 @@ def _model(sheet: _Sheet, row: int, name: str) -> DamageStates:
     curves = [_curve(sheet, row, number) for number in sheet.limit_states(row)]
     if not curves:
         raise InputError("it has no limit states.")
-    notices = [n for curve in curves if isinstance(curve, TabulatedFragility) for n in falls(curve)]
+    notices = falls(curves)
     kept = (*DEMAND_SETTINGS, *(f"{curve.name}-{WEIGHTS}" for curve in curves))
     cells = tuple((key, cell) for key in kept if (cell := sheet.text(row, simplify(key))))
     return DamageStates(curves, id=name, notices=tuple(notices), _pelicun=cells)
@@ -130,7 +130,7 @@ def _rewrite(
     notices: tuple[Caveat, ...] = ()
     for (row, original), model in zip(originals.items(), models, strict=True):
         for number, old, new in zip(sheet.limit_states(row), original, model, strict=True):
-            if not isinstance(new, Fragility) or same_curve(old, new):
+            if not is_new(new, old):
                 continue
             edits[place(row, f"ls{number} theta 0")] = new.median
             edits[place(row, f"ls{number} theta 1")] = new.beta

@@ -87,7 +87,7 @@ def write(models: Sequence[DamageStates]) -> Written:
         )
     if any(not are_unnamed(model.names) or not model.names[0].startswith("LS") for model in models):
         notices.append(Caveat("written-differently", "The states are called LS1, LS2 and so on."))
-    if not all(model._pelicun for model in models):
+    if not all(model.pelicun_cells for model in models):
         notices.append(
             Caveat(
                 "assumed-value",
@@ -108,7 +108,7 @@ def _is_limited(curve: Curve) -> bool:
 
 
 def _row(model: DamageStates, notices: list[Caveat]) -> dict[str, Any]:
-    demand, own = _demand(str(model.measure), notices), dict(model._pelicun)
+    demand, own = _demand(str(model.measure), notices), model.pelicun_cells
     model = _in_pelicun_unit(model, notices)
     unit = model.unit or "unitless"
     row = {

@@ -15,8 +15,8 @@ from fragui.formats.fragility.reading import (
     Skipped,
     Written,
     falls,
+    is_new,
     located,
-    same_curve,
 )
 from fragui.formats.table import Table
 
@@ -73,7 +73,7 @@ def _model(table: Table, entries: list[Entry], name: str) -> DamageStates:
             )
         seen |= {entry.curve.name} - {""}
     curves = [entry.curve for entry in entries]
-    notices = [n for curve in curves if isinstance(curve, TabulatedFragility) for n in falls(curve)]
+    notices = falls(curves)
     with located(partial(table.error, row=entries[0].row)):
         return DamageStates(curves, id=name, notices=tuple(notices))
 
@@ -85,7 +85,7 @@ def _rewrite(table: Table, groups: list[list[Entry]], models: Sequence[DamageSta
         for entry, state in zip(entries, model, strict=True):
             # A model has one unit, but its rows may each have their own.
             new = in_unit(state, entry.curve.unit)
-            if isinstance(new, Fragility) and not same_curve(entry.curve, new):
+            if is_new(new, entry.curve):
                 edits.update(entry.edits(new))
                 if isinstance(entry.curve, TabulatedFragility):
                     notices = (RETABULATED,)

@@ -1,10 +1,10 @@
 """What each format's module hands to the reader."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -78,20 +78,20 @@ def not_fragility(name: str, what: str) -> NotFragilityError:
     return NotFragilityError(f"{name}: this is {what}, but a fragility model is needed.")
 
 
-def falls(curve: TabulatedFragility) -> list[Caveat]:
-    """Return a notice if a table's probability falls by more than its rounding."""
-    drops = -np.diff(curve.probabilities)
-    if drops.max() < 1e-5:
-        return []
-    before, after = curve.levels[drops.argmax() :][:2]
-    return [
-        Caveat(
-            "fragility-falls",
-            f"The probability of {curve.name} falls by {drops.max():.2g} from {before:g} to "
-            f"{after:g}. It is used as given, but that of reaching or exceeding a state should "
-            "never fall.",
-        )
-    ]
+def falls(curves: Iterable[Curve]) -> list[Caveat]:
+    """Return a notice for each table whose probability falls by more than its rounding."""
+    notices = []
+    for curve in curves:
+        drops = -np.diff(curve.numbers.get("probabilities", [0, 1]))
+        if drops.max() >= 1e-5:
+            before, after = curve.numbers["levels"][drops.argmax() :][:2]
+            text = (
+                f"The probability of {curve.name} falls by {drops.max():.2g} from {before:g} to "
+                f"{after:g}. It is used as given, but that of reaching or exceeding a state "
+                "should never fall."
+            )
+            notices.append(Caveat("fragility-falls", text))
+    return notices
 
 
 def written_number(value: float) -> str:
@@ -99,15 +99,14 @@ def written_number(value: float) -> str:
     return f"{value:.12g}"
 
 
-def same_curve(old: Curve, new: Fragility) -> bool:
-    """Whether a file's numbers can stay as they were written."""
-    return isinstance(old, Fragility) and (old.median, old.beta) == (new.median, new.beta)
+def is_new(new: Curve, old: Curve) -> TypeGuard[Fragility]:
+    """Whether a file's numbers must change. Only a rotation changes them, to a lognormal's."""
+    return isinstance(new, Fragility) and new.numbers != old.numbers
 
 
 def retabulated(old: TabulatedFragility, new: Fragility) -> Floats:
     """Return the new curve at the old levels. The file goes on stating the no-damage limit."""
-    probabilities: Floats = replace(new, no_damage_limit=None).probability(old.levels)
-    return probabilities
+    return replace(new, no_damage_limit=None).probability(old.levels)
 
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:

@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fragui.core.damage_states import Curve, DamageStates
-from fragui.core.fragility import Fragility
+from fragui.core.fragility import LIMITS
 from fragui.formats.fragility.reading import Written, distinct
 from fragui.formats.output import csv_bytes, xlsx_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LIMITS = ("no_damage_limit", "min_intensity", "max_intensity")
-COLUMNS = ("id", "state", "measure", "unit", "median", "beta", "level", "probability", *_LIMITS)
+_SINGULAR = {"levels": "level", "probabilities": "probability"}
+COLUMNS = ("id", "state", "measure", "unit", "median", "beta", "level", "probability", *LIMITS)
 
 
 def write(models: Sequence[DamageStates]) -> Written:
@@ -38,9 +40,6 @@ def _frame(models: Sequence[DamageStates]) -> "pd.DataFrame":
 
 
 def _numbers(curve: Curve) -> Iterator[dict[str, Any]]:
-    limits = {name: getattr(curve, name, None) for name in _LIMITS}
-    if isinstance(curve, Fragility):
-        yield {"median": curve.median, "beta": curve.beta, **limits}
-        return
-    for level, probability in zip(curve.levels, curve.probabilities, strict=True):
-        yield {"level": level, "probability": probability, **limits}
+    names = [_SINGULAR.get(name, name) for name in curve.numbers]
+    for row in np.column_stack(list(curve.numbers.values())):
+        yield dict(zip(names, row, strict=True)) | curve.limits

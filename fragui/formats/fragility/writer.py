@@ -89,8 +89,8 @@ def fragility_bytes(models: Models, format: str | None = None) -> Written:
     else:
         content, notices = _WRITERS[format or "table"](listed)
         fate = "are not in the written file"
-        origin = models._reading if isinstance(models, FragilityModels) else None
-        if origin and origin.extras and not (format == "pelicun" and listed[0]._pelicun):
+        origin = models.origin() if isinstance(models, FragilityModels) else None
+        if origin and origin.extras and not (format == "pelicun" and listed[0].pelicun_cells):
             notices = (
                 Caveat("not-written", f"Only the curves are written, without {origin.extras}."),
                 *notices,
@@ -108,7 +108,7 @@ def fragility_bytes(models: Models, format: str | None = None) -> Written:
 
 
 def _own_file(models: Models) -> Reading | None:
-    return models._reading if isinstance(models, FragilityModels) and models._is_whole else None
+    return models.origin(whole=True) if isinstance(models, FragilityModels) else None
 
 
 def _listed(models: Models) -> list[DamageStates]:

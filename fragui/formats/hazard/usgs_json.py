@@ -15,13 +15,7 @@ from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
 from fragui.formats.documents import load_json
 from fragui.formats.hazard.headings import measure_in, quantity_in, unit_in
-from fragui.formats.hazard.raw import (
-    RATES,
-    NotHazardError,
-    RawCurves,
-    Reading,
-    usual_unit,
-)
+from fragui.formats.hazard.raw import RATES, NotHazardError, RawCurves, Reading, usual_unit
 from fragui.formats.hazard.sites import coordinate_names
 from fragui.formats.source import Source
 
