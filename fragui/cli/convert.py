@@ -5,6 +5,7 @@ import argparse
 from fragui.cli.model_output import add_file_arguments, write_and_report
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.fragility.writer import format_for
+from fragui.studies.catalogue.analysis import CatalogueAnalysis
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,4 +18,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     models = read_fragility(options.model, measure=options.measure, unit=options.unit)
     chosen = models[options.id] if options.id else models
-    write_and_report(chosen, options, options.to or format_for(options.output))
+    write_and_report(CatalogueAnalysis(chosen, options.to or format_for(options.output)), options)

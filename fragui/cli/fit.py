@@ -4,6 +4,7 @@ import argparse
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,12 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
 from fragui.core.rotation_effect import PORTER_BASELINE
-from fragui.fitting.bayes import update_fragility
-from fragui.fitting.fitter import NoFitError, fit_fragility
-from fragui.fitting.intensity import LognormalIntensity
-from fragui.fitting.monte_carlo import IntensityMonteCarlo
+from fragui.fitting.fitter import NoFitError
 from fragui.fitting.observations import Observations
-from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns, robust_notices
+from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns
 from fragui.formats.observations import column_names, describe, observations_in, observations_table
 from fragui.formats.observations_columns import recognise
+from fragui.studies.fit.analysis import FitAnalysis
 
 _Row = dict[str, Any]
 
@@ -88,8 +87,15 @@ class _Report:
 
     def add(self, observations: Observations) -> None:
         options, group = self.options, observations.group
+        same = ("method", "separate_betas", "bins", "prior_states", "prior_uncertainty", "level")
+        analysis = FitAnalysis(
+            observations,
+            prior=self.prior,
+            sigma=options.intensity_sigma,
+            **{name: getattr(options, name) for name in (*same, "interval", "draws", "seed")},
+        )
         try:
-            fit = self._fit(observations, bins=options.bins)
+            fit = analysis.fit
         except NoFitError as error:
             self._keep(
                 "unfitted", group, [{"state": s, "reason": str(error)} for s in observations.states]
@@ -97,60 +103,30 @@ class _Report:
             self.notices.append(Caveat("no-result", _of(group, f"No fit. {error}")))
             return
         self.fits.append(fit)
-        seeding = {"draws": options.draws, "seed": options.seed}
-        intervals = fit.intervals(options.level, method=options.interval, **seeding)
+        intervals = analysis.intervals
         rows = [
             row | {"interval": intervals.method}
             for row in _records(estimate_columns(fit, intervals))
         ]
         if options.bins:
-            self._add_unbinned(rows, observations)
-        tests = fit.goodness_of_fit(seed=options.seed)
+            other = analysis.without_bins
+            unbinned = {curve.name: curve.numbers for curve in (other.model if other else ())}
+            for row, name in product(rows, ("median", "beta")):
+                row[f"{name}_unbinned"] = unbinned.get(row["state"], {}).get(name)
         self._keep("fits", group, rows)
         self._keep("unfitted", group, [{"state": s, "reason": r} for s, r in fit.unfitted.items()])
-        self._keep("goodness_of_fit", group, [asdict(test) for test in tests])
-        notices = [*fit.notices, *intervals.notices]
-        notices += robust_notices(fit) if options.json else ()
-        notices += [notice for test in tests for notice in test.notices]
+        self._keep("goodness_of_fit", group, [asdict(test) for test in analysis.tests])
+        notices = analysis.notices(robust=options.json)
         if options.monte_carlo is not None:
-            notices += self._add_monte_carlo(fit)
+            summary = analysis.monte_carlo.summary(options.monte_carlo)
+            self._keep("monte_carlo", group, list(_records(summary)))
+            notices += analysis.monte_carlo.notices
         if options.hazard:
             notices += self._add_risk(fit)
         self.notices += [n if n in self.common else n.prefixed(_of(group, "")) for n in notices]
 
     def _keep(self, table: str, group: str | None, rows: list[_Row]) -> None:
         self.rows.setdefault(table, []).extend({"group": group, **row} for row in rows)
-
-    def _fit(self, observations: Observations, bins: bool) -> Fit:
-        options = self.options
-        shared: _Row = {"separate_betas": options.separate_betas, "bins": bins}
-        if self.prior is None:
-            return fit_fragility(observations, method=options.method, **shared)
-        median, beta = options.prior_uncertainty
-        shared |= {"median_uncertainty": median, "beta_uncertainty": beta, "seed": options.seed}
-        return update_fragility(
-            self.prior, observations, prior_states=options.prior_states, **shared
-        )
-
-    def _add_unbinned(self, rows: list[_Row], observations: Observations) -> None:
-        try:
-            curves = {curve.name: curve for curve in self._fit(observations, bins=False).model}
-        except InputError:
-            curves = {}
-        for row in rows:
-            for name in ("median", "beta"):
-                row[f"{name}_unbinned"] = getattr(curves.get(row["state"]), name, None)
-
-    def _add_monte_carlo(self, fit: Fit) -> tuple[Caveat, ...]:
-        options, sigma = self.options, self.options.intensity_sigma
-        given = None if sigma is None else LognormalIntensity(fit.observations.intensity, sigma)
-        study = IntensityMonteCarlo(fit, given, draws=options.draws, seed=options.seed)
-        self._keep(
-            "monte_carlo",
-            fit.observations.group,
-            list(_records(study.summary(options.monte_carlo))),
-        )
-        return study.notices
 
     def _add_risk(self, fit: Fit) -> list[Caveat]:
         options = self.options

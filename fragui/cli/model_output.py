@@ -1,7 +1,6 @@
 """How the commands print and write fragility models."""
 
 import argparse
-from collections.abc import Callable
 from typing import Any
 
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
@@ -10,8 +9,11 @@ from fragui.core.fragility import LIMITS
 from fragui.core.measures import axis_label
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
-from fragui.formats.fragility.writer import FORMATS, fragility_bytes
+from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.output import write_file
+from fragui.studies.catalogue.analysis import CatalogueAnalysis
+
+_MOST_ROWS = 40
 
 
 def models_json(models: FragilityModels) -> dict[str, Any]:
@@ -69,14 +71,9 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, default_format: str) 
     add_json_flag(parser)
 
 
-def write_and_report(
-    models: FragilityModels,
-    options: argparse.Namespace,
-    format: str | None,
-    print_first: Callable[[], None] = lambda: None,
-) -> None:
+def write_and_report(analysis: CatalogueAnalysis, options: argparse.Namespace) -> None:
     """Write the output, and tell what it holds by reading it back."""
-    content, notices = fragility_bytes(models, format)
+    models, (content, notices) = analysis.rotated, analysis.write()
     written = read_fragility(content)
     write_file(options.output, content, overwrite=options.overwrite)
     notices = (*models.notices, *notices)
@@ -86,10 +83,25 @@ def write_and_report(
         )
         print_json({"output": options.output, **models_json(written), **pivots}, notices, options)
     else:
-        print_first()
+        if models.pivots:
+            _print_changes(analysis.models, models)
         print_table([f"Wrote {options.output}: {_count(written)} ({written.format})."], [])
         print_notices(notices, options)
 
 
 def _count(models: FragilityModels) -> str:
     return "1 fragility model" if len(models) == 1 else f"{len(models):,} fragility models"
+
+
+def _print_changes(models: FragilityModels, rotated: FragilityModels) -> None:
+    rows = []
+    for name, before, after, pivots in zip(
+        models.ids, models, rotated, rotated.pivots, strict=True
+    ):
+        for old, new, p in zip(before, after, pivots, strict=True):
+            numbers = (curve.numbers.get(key) for curve in (old, new) for key in ("median", "beta"))
+            rows.append([name, old.name, *numbers, p])
+    print_table(["Model", "State", "θ", "βd", "θ′", "βc", "p"], rows[:_MOST_ROWS], labels=2)
+    if len(rows) > _MOST_ROWS:
+        print(f"and {len(rows) - _MOST_ROWS:,} more curves")
+    print()

@@ -1,41 +1,23 @@
 """`fragui risk`: the rate and probability of each damage state at each site."""
 
 import argparse
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from fragui.cli.hazard_options import add_hazard_options, load_hazard
 from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
-from fragui.core.checks import Floats, InputError, positive
+from fragui.core.checks import InputError, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
-from fragui.core.notices import Caveat
-from fragui.core.rates import probability_in
-from fragui.core.risk.damage import (
-    DamageRisk,
-    checked_loss_ratios,
-    crossing_notices,
-    differences,
-    in_order,
-)
-from fragui.core.risk.demand import (
-    Demand,
-    PowerLawDemand,
-    is_response,
-    may_need_demand,
-    missing_demand,
-)
-from fragui.core.risk.loss import expected_loss
-from fragui.core.risk.response import ResponseRisk
-from fragui.core.risk.sources import SourceRisk, different_places
-from fragui.core.risk.target import solve_medians
+from fragui.core.risk.demand import Demand, PowerLawDemand, is_response
+from fragui.core.risk.sources import different_places
 from fragui.core.risk.totals import without_totals
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.core.rules import RULES
 from fragui.formats.demand import read_demand
 from fragui.formats.fragility.reader import read_fragility
+from fragui.studies.risk.analysis import RiskAnalysis
 
 _HEADINGS = {
     "rate": "Rate (per year)",
@@ -52,16 +34,6 @@ _CLASHES = [
     *(("--target", flag) for flag in ("--demand", "--demand-table")),
     ("--demand", "--demand-table"),
 ]
-
-
-@dataclass
-class _Results:
-    """Values by their JSON keys: a row for each site, and in `by_state` a column a state."""
-
-    by_state: dict[str, Floats]
-    by_site: dict[str, Floats]
-    notices: list[Caveat]
-    total: list[dict[str, Any]] = field(default_factory=list)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -115,25 +87,54 @@ def run(options: argparse.Namespace) -> None:
     model = read_fragility(options.model, measure=measure).select(options.id)
     wanted = (demand or model).measure
     hazard = load_hazard(options.hazard, options, measure=None if is_response(wanted) else wanted)
-    if options.sources:
-        hazard = without_totals(hazard)
-    if options.beta_u is not None:
-        model = model.rotate(
-            options.beta_u, PORTER_BASELINE["p"] if options.p is None else options.p
-        )
-    if demand is None:
-        results = _direct(model, hazard, options)
-    else:
-        results = _through(demand, model, hazard, options)
-    if options.target is not None:
-        _add_required_medians(results, model, hazard, options)
-    if options.sources:
-        _add_total(results, model, hazard, options.years)
+    analysis = RiskAnalysis(
+        model,
+        without_totals(hazard) if options.sources else hazard,
+        beta_u=options.beta_u or 0.0,
+        p=PORTER_BASELINE["p"] if options.p is None else options.p,
+        is_rotated=options.beta_u is not None,
+        years=options.years,
+        demand_hint="add --demand or --demand-table",
+        demand=demand,
+        rule=options.rule or "exact",
+        loss_ratios=options.loss_ratios or (),
+        target=options.target,
+    )
+    results = _Results(analysis, options.sources)
     if options.json:
-        print_json(_document(results, model, hazard, options), results.notices, options)
+        print_json(_document(results, analysis), results.notices, options)
     else:
-        _print(results, model, hazard, options.years)
+        _print(results, analysis.given, analysis.hazard, options.years)
         print_notices(results.notices, options)
+
+
+class _Results:
+    """What was asked for, by JSON key: a row for each site, and in `by_state` a column a state."""
+
+    def __init__(self, analysis: RiskAnalysis, by_source: bool) -> None:
+        risk, states = analysis.risk, range(len(analysis.given))
+        self.by_state = {
+            "rate": risk.rates,
+            "return_period": risk.return_periods,
+            "probability": risk.probabilities,
+            "probability_in_state": risk.state_probabilities[:, 1:],
+        }
+        self.by_site = {"probability_no_damage": risk.state_probabilities[:, 0]}
+        self.notices = list(risk.notices)
+        if analysis.loss_ratios:
+            self.by_site["annual_loss"] = risk.annual_loss(analysis.loss_ratios)
+        if analysis.target is not None:
+            medians, told = zip(*map(analysis.required, states), strict=True)
+            self.by_state["required_median"] = np.column_stack(medians)
+            self.notices += sum(told, [*analysis.model.to_lognormal().notices])
+        sources = [analysis.by_source(state) for state in states if by_source]
+        if sources:
+            self.by_state["share"] = np.column_stack([each.shares for each in sources])
+            self.notices += different_places(analysis.hazard)
+        self.total = [
+            {"name": name, "rate": each.rate, "probability": each.probability(risk.years)}
+            for name, each in zip(risk.model.names, sources, strict=False)
+        ]
 
 
 def _check_flags(options: argparse.Namespace) -> None:
@@ -154,63 +155,8 @@ def _demand(options: argparse.Namespace) -> Demand | None:
     return None if options.demand is None else PowerLawDemand(*options.demand)
 
 
-def _results(rates: Floats, in_state: Floats, years: float, notices: list[Caveat]) -> _Results:
-    with np.errstate(divide="ignore", over="ignore"):
-        periods = 1 / rates
-    by_state = {
-        "rate": rates,
-        "return_period": periods,
-        "probability": probability_in(rates, years),
-        "probability_in_state": in_state[:, 1:],
-    }
-    return _Results(by_state, {"probability_no_damage": in_state[:, 0]}, notices)
-
-
-def _direct(model: DamageStates, hazard: HazardCurves, options: argparse.Namespace) -> _Results:
-    if may_need_demand(model, hazard):
-        raise missing_demand(model, hazard, "add --demand or --demand-table")
-    risk = DamageRisk(model, hazard, years=options.years, rule=options.rule or "exact")
-    results = _results(risk.rates, risk.state_probabilities, risk.years, list(risk.notices))
-    if options.loss_ratios:
-        results.by_site["annual_loss"] = risk.annual_loss(options.loss_ratios)
-    return results
-
-
-def _through(
-    demand: Demand, model: DamageStates, hazard: HazardCurves, options: argparse.Namespace
-) -> _Results:
-    risk = ResponseRisk(model, hazard, demand=demand)
-    in_state = differences(probability_in(in_order(risk.rates), options.years))
-    notices = [*risk.notices, *crossing_notices(model)]
-    results = _results(risk.rates, in_state, options.years, notices)
-    if options.loss_ratios:
-        ratios = checked_loss_ratios(options.loss_ratios, model.names)
-        results.by_site["annual_loss"] = expected_loss(risk.rates, ratios)
-    return results
-
-
-def _add_required_medians(
-    results: _Results, model: DamageStates, hazard: HazardCurves, options: argparse.Namespace
-) -> None:
-    fitted: Any = model.to_lognormal()
-    solved = [solve_medians(curve, hazard, options.target, options.years) for curve in fitted]
-    results.by_state["required_median"] = np.column_stack([medians for medians, _ in solved])
-    results.notices += [*fitted.notices, *(notice for _, said in solved for notice in said)]
-
-
-def _add_total(results: _Results, model: DamageStates, sources: HazardCurves, years: float) -> None:
-    risks = [SourceRisk(curve, sources) for curve in model]
-    results.by_state["share"] = np.column_stack([risk.shares for risk in risks])
-    results.notices += different_places(sources)
-    results.total = [
-        {"name": name, "rate": risk.rate, "probability": risk.probability(years)}
-        for name, risk in zip(model.names, risks, strict=True)
-    ]
-
-
-def _document(
-    results: _Results, model: DamageStates, hazard: HazardCurves, options: argparse.Namespace
-) -> dict[str, Any]:
+def _document(results: _Results, analysis: RiskAnalysis) -> dict[str, Any]:
+    model, hazard = analysis.given, analysis.hazard
     keys = ("name", *results.by_state)
     cells = np.stack(list(results.by_state.values()), axis=-1).tolist()
     sites = [
@@ -224,7 +170,7 @@ def _document(
         }
         for site, name in enumerate(hazard.names)
     ]
-    document = {"id": model.id, "years": options.years, "rule": options.rule or "exact"}
+    document = {"id": model.id, "years": analysis.years, "rule": analysis.rule}
     return {**document, "sites": sites, **({"total": results.total} if results.total else {})}
 
 

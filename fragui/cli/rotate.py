@@ -1,6 +1,7 @@
 """`fragui rotate`."""
 
 import argparse
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -14,6 +15,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.rotation_effect import PORTER_BASELINE, SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
 from fragui.demo.cities import NOT_FOR_DESIGN, us_cities
+from fragui.studies.rotate.analysis import RotateAnalysis
 
 _INPUTS = {
     "median": "the median, in the hazard's unit",
@@ -57,27 +59,23 @@ def _hazard(options: argparse.Namespace) -> HazardCurves:
 
 
 def run(options: argparse.Namespace) -> None:
-    fragility = Fragility(options.median, options.beta)
-    hazard = _hazard(options)
-    effect = RotationEffect(fragility, hazard, beta_u=options.beta_u, p=options.p)
+    curve, hazard = Fragility(options.median, options.beta), _hazard(options)
     ranges = by_name([(name, (low, high)) for name, low, high in options.range], "--range")
-    tornadoes = effect.tornadoes(ranges)
-    sites = zip(
-        hazard.names,
-        effect.rates.tolist(),
-        effect.rates_rotated.tolist(),
-        effect.ratios.tolist(),
-        effect.unbiased_p_by_site.tolist(),
-        strict=True,
-    )
+    analysis = RotateAnalysis(curve, hazard, options.beta_u, options.p, ranges)
+    effect = analysis.effect
     if options.json:
-        print_json(_as_json(effect, sites, tornadoes), effect.notices, options)
+        print_json(_as_json(effect, analysis.tornadoes), effect.notices, options)
     else:
-        _print_tables(effect, sites, tornadoes["ar"])
+        _print_tables(effect, analysis.tornadoes["ar"])
         print_notices([*[NOT_FOR_DESIGN] * (not options.hazard), *effect.notices], options)
 
 
-def _as_json(effect: RotationEffect, sites: Any, tornadoes: dict[str, Tornado]) -> dict[str, Any]:
+def _sites(effect: RotationEffect) -> Iterator[tuple[Any, ...]]:
+    numbers = effect.rates, effect.rates_rotated, effect.ratios, effect.unbiased_p_by_site
+    return zip(effect.hazard.names, *(column.tolist() for column in numbers), strict=True)
+
+
+def _as_json(effect: RotationEffect, tornadoes: dict[str, Tornado]) -> dict[str, Any]:
     keys = ("name", "rate", "rate_rotated", "ratio", "unbiased_p")
     return {
         "median": effect.original.median,
@@ -88,14 +86,15 @@ def _as_json(effect: RotationEffect, sites: Any, tornadoes: dict[str, Tornado]) 
         "unit": effect.hazard.unit,
         "median_rotated": effect.rotated.median,
         "beta_total": effect.rotated.beta,
-        "sites": [dict(zip(keys, site, strict=True)) for site in sites],
+        "sites": [dict(zip(keys, site, strict=True)) for site in _sites(effect)],
         "errors": effect.errors,
         "unbiased_p": effect.unbiased_p,
         "tornado": {key: asdict(tornado) for key, tornado in tornadoes.items()},
     }
 
 
-def _print_tables(effect: RotationEffect, sites: Any, tornado: Tornado) -> None:
+def _print_tables(effect: RotationEffect, tornado: Tornado) -> None:
+    sites = _sites(effect)
     print_table(
         ("Site", "λ (per year)", "λ′ (per year)", "λ′/λ", "Own p*"),
         ((name, f"{rate:.3e}", f"{rotated:.3e}", *rest) for name, rate, rotated, *rest in sites),

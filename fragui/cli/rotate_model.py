@@ -1,11 +1,9 @@
 """`fragui rotate-model`: rotate every function of a model file."""
 
 import argparse
-from functools import partial
 
 from fragui.cli.hazard_options import add_hazard_options, load_hazard
 from fragui.cli.model_output import add_file_arguments, write_and_report
-from fragui.cli.output import print_table
 from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure
@@ -13,9 +11,9 @@ from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.hazard.reader import open_hazard
+from fragui.studies.catalogue.analysis import CatalogueAnalysis
 
 _UNBIASED = "unbiased"
-_MOST_ROWS = 40
 
 
 def _pivot(text: str) -> float | str:
@@ -64,12 +62,8 @@ def run(options: argparse.Namespace) -> None:
     # With hazard curves, --unit is theirs, and converts them.
     unit = None if is_unbiased else options.unit
     models = read_fragility(options.model, measure=options.measure, unit=unit)
-    if is_unbiased:
-        hazard = _hazard(models, options)
-        rotated = models.rotate_unbiased(options.beta_u, hazard, other_p=options.other_p)
-    else:
-        rotated = models.rotate(options.beta_u, options.p)
-    write_and_report(rotated, options, options.to, partial(_print_changes, models, rotated))
+    pivot = (options.other_p, tuple(_hazard(models, options))) if is_unbiased else (options.p, ())
+    write_and_report(CatalogueAnalysis(models, options.to, options.beta_u, *pivot), options)
 
 
 def _hazard(models: FragilityModels, options: argparse.Namespace) -> list[HazardCurves]:
@@ -84,17 +78,3 @@ def _hazard(models: FragilityModels, options: argparse.Namespace) -> list[Hazard
         ]
         sets += [load_hazard(path, options, measure=measure) for measure in measures]
     return sets
-
-
-def _print_changes(models: FragilityModels, rotated: FragilityModels) -> None:
-    rows = []
-    for name, before, after, pivots in zip(
-        models.ids, models, rotated, rotated.pivots, strict=True
-    ):
-        for old, new, p in zip(before, after, pivots, strict=True):
-            numbers = (curve.numbers.get(key) for curve in (old, new) for key in ("median", "beta"))
-            rows.append([name, old.name, *numbers, p])
-    print_table(["Model", "State", "θ", "βd", "θ′", "βc", "p"], rows[:_MOST_ROWS], labels=2)
-    if len(rows) > _MOST_ROWS:
-        print(f"and {len(rows) - _MOST_ROWS:,} more curves")
-    print()

@@ -16,7 +16,8 @@ from fragui.formats.output import write_table
 from fragui.formats.posterior import write_posterior
 from fragui.formats.rupture import read_rupture
 from fragui.formats.survey import read_survey
-from fragui.survey import Priors, Rupture, Survey, fit_fixed, sample_posterior
+from fragui.studies.survey.analysis import SurveyAnalysis
+from fragui.survey import Priors, Rupture
 from fragui.survey.correlation import CORRELATIONS
 
 _PRIORS = [item.name for item in fields(Priors)]
@@ -71,7 +72,9 @@ def run(options: argparse.Namespace) -> None:
         states=options.states and [name.strip() for name in options.states.split(",")],
         correlation=CORRELATIONS[options.correlation],
     )
-    table, motion, about, notices = (_fixed if options.fixed else _bayesian)(survey, options)
+    table, motion, about, notices = (_fixed if options.fixed else _bayesian)(
+        SurveyAnalysis(survey), options
+    )
     if options.ground_motion:
         damage = survey.buildings[["class", "state"]]
         if damage.index[-1] >= len(damage):  # Rows were left out, so position no longer tells.
@@ -95,18 +98,18 @@ def run(options: argparse.Namespace) -> None:
 _Result = tuple[pd.DataFrame, pd.DataFrame, dict[str, Any], tuple[Caveat, ...]]
 
 
-def _fixed(survey: Survey, options: argparse.Namespace) -> _Result:
+def _fixed(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
     for name in (*_SAMPLER[1:], "prior", "output"):
         if getattr(options, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} is for the Bayesian fit; drop --fixed.")
-    fit = fit_fixed(survey)
+    fit = analysis.fixed
     if not fit.curves:
-        raise InputError(" ".join(fit.notices[len(survey.notices) :][:3]))
+        raise InputError(" ".join(fit.notices[len(analysis.survey.notices) :][:3]))
     table = fit.parameters.assign(ess=None, rhat=None)
-    return table, survey.ground_motion(), {"method": "fixed"}, fit.notices
+    return table, analysis.prior, {"method": "fixed"}, fit.notices
 
 
-def _bayesian(survey: Survey, options: argparse.Namespace) -> _Result:
+def _bayesian(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
     given = _pairs(options.prior, "--prior")
     if unknown := [repr(name) for name in given if name not in _PRIORS]:
         raise InputError(
@@ -115,7 +118,7 @@ def _bayesian(survey: Survey, options: argparse.Namespace) -> _Result:
     priors = Priors(**{name: finite(text, f"The prior's {name}") for name, text in given.items()})
     settings = {name: value for name in _SAMPLER if (value := getattr(options, name)) is not None}
     try:
-        posterior = sample_posterior(survey, priors=priors, progress=_show_progress, **settings)
+        posterior = analysis.sample(_show_progress, with_map=False, priors=priors, **settings)
     finally:
         _show_progress(None, "")
     if options.output:

@@ -1,7 +1,8 @@
 """The error that users see, and the checks on single values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -90,3 +91,10 @@ def listing(names: Sequence[str], most: int = 3) -> str:
     if len(names) > 1:
         return f"{', '.join(names[:-1])} and {names[-1]}"
     return "".join(names)
+
+
+def attempt(compute: Callable[[], Any]) -> Any:
+    """Return the result, or None if the inputs allow none. Another caller says why."""
+    with suppress(InputError):
+        return compute()
+    return None

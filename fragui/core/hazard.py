@@ -196,3 +196,10 @@ def _per_site(values: ArrayLike, what: str, count: int) -> Floats:
     if array.shape != (count,) or not np.isfinite(array).all():
         raise InputError(f"{what} needs one finite number for each of the {count} sites.")
     return frozen(array)
+
+
+def sample_of(curves: HazardCurves, most: int) -> HazardCurves:
+    if len(curves) <= most:
+        return curves
+    # Seeded, not every nth: a stride can fall in step with the rows of a grid.
+    return curves[np.sort(np.random.default_rng(0).choice(len(curves), most, replace=False))]

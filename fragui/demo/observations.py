@@ -28,6 +28,7 @@ def example_source(name: str) -> Source:
     return Source(f"{EXAMPLES[name]} (simulated)", data)
 
 
+@cache
 def example_grid() -> Source:
     return Source("A simulated grid", (DEMO_DATA / "observations" / "grid.csv").read_bytes())
 

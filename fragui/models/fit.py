@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 import param
 
-from fragui.core.checks import InputError, fraction, listing, non_negative, positive
+from fragui.core.checks import InputError, attempt, fraction, listing, non_negative, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.demo.observations import EXAMPLES, example_grid, example_source
 from fragui.fitting.arrays import seeded
-from fragui.fitting.bayes import update_fragility
-from fragui.fitting.fitter import METHODS, fit_fragility
-from fragui.fitting.goodness import GoodnessOfFit
+from fragui.fitting.fitter import METHODS
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
 from fragui.fitting.solution import INTERVALS
@@ -25,11 +24,11 @@ from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations import STUDY_THRESHOLDS
 from fragui.formats.observations_grid import Grid, read_grid
 from fragui.formats.source import Source
-from fragui.models.fit_data import FitData, Memory, attempt, typed_names
-from fragui.models.fit_work import Simulations
+from fragui.models.fit_data import FitData, typed_names, without_flags
 from fragui.models.risk import RiskStudy
-from fragui.models.study import Chosen, Quantity, Study
+from fragui.models.study import Chosen, Quantity, Study, derived
 from fragui.models.workspace import Workspace
+from fragui.studies.fit.analysis import FitAnalysis
 
 _OF_ONE_TABLE = (
     "group",
@@ -92,9 +91,9 @@ class FitStudy(Study):
     )
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
-        self.data, self._memory = FitData(), Memory()
+        self.data = FitData()
         super().__init__(workspace, **params)
-        self.simulations = Simulations(self)
+        self.memo, self._fits = Memo(without_flags), Memo(without_flags)
         self.follow(self.data)
         self._centre_sliders()
         self.data.param.watch(self._centre_sliders, ["intensity", "kind"])
@@ -114,6 +113,7 @@ class FitStudy(Study):
         # As one change, so that no fit is made of new data with the last data's settings.
         with param.parameterized.discard_events(self):
             self.data.adopt(data)
+            self._fits = Memo(without_flags)
             self.param.update({name: self.param[name].default for name in _OF_ONE_TABLE} | settings)
             self._centre_sliders()
             self.tab = "Curves" if self.is_readable else "Data"
@@ -170,9 +170,7 @@ class FitStudy(Study):
 
     @property
     def allows_bins(self) -> bool:
-        data = attempt(lambda: self.observations)
-        offered = data is not None and (data.kind == "losses" or data.measure == "Htot")
-        return offered and not why_no_bins(data)
+        return self.is_readable and not why_no_bins(self.observations)
 
     @property
     def prior_model(self) -> DamageStates:
@@ -182,79 +180,73 @@ class FitStudy(Study):
         # A copy: if the prior followed the shared model, a result sent on would count twice.
         self.param.update(prior=self.workspace.fragility.states, prior_states=None)
 
-    def fit_of(self, data: Observations, *, bins: bool = True, update: bool = True) -> Fit:
-        """Fit as the inputs say, or without the bins or the prior that they ask for."""
-        bins, update = bins and self.bins and self.allows_bins, update and self.update
-        options: dict[str, Any] = {"separate_betas": self.separate_betas, "bins": bins}
-        slot = f"fit {data.group} {bins} {update}"
-        if not update:
-            options["method"] = self.method if data.is_complete else None
-            return self._memory(slot, (data, options), lambda: fit_fragility(data, **options))
-        options |= {n: getattr(self, n) for n in ("median_uncertainty", "beta_uncertainty", "seed")}
-        options["prior_states"] = self.prior and self.prior_states
-        if self.prior is None and len(data.states) > 1:
+    def analysis_of(self, data: Observations) -> FitAnalysis:
+        """Leave out the settings that do not suit these data, whose inputs the page hides."""
+        if self.update and self.prior is None and len(data.states) > 1:
             raise InputError(
                 f"A typed prior is one curve, but these data have {len(data.states)} states. Send "
                 "an earlier fit on, or load a model, and then choose to copy the shared model as "
                 "the prior. In a notebook, pass prior=."
             )
-        prior = self.prior_model
-        return self._memory(
-            slot, (data, prior, options), lambda: update_fragility(prior, data, **options)
+        is_tabled = data.uncertainty is not None
+        analysis = FitAnalysis(
+            data,
+            method=self.method if data.is_complete else None,
+            separate_betas=self.separate_betas,
+            bins=self.bins and not why_no_bins(data),
+            prior=self.prior_model if self.update else None,
+            prior_states=self.prior and self.prior_states,
+            prior_uncertainty=(self.median_uncertainty, self.beta_uncertainty),
+            level=self.level,
+            interval=None,
+            draws=self.draws,
+            seed=self.seed,
+            sigma=None if is_tabled else self.sigma,
+            spread=self.spread if is_tabled else 1.0,
+            defers=True,
+            memo=self._fits[data.group],
         )
+        is_offered = self.interval in INTERVALS[analysis.fit.method]
+        return replace(analysis, interval=self.interval) if is_offered else analysis
+
+    @derived
+    def analysis(self) -> FitAnalysis:
+        return self.analysis_of(self.observations)
 
     @property
     def fit(self) -> Fit:
-        return self.fit_of(self.observations)
+        return self.analysis.fit
 
     @property
     def rival(self) -> tuple[str, Fit] | None:
-        """The fit to compare with, and its name: that of the data alone, or without bins."""
-        data = self.observations
-        if self.update:
-            name, other = "Data alone", attempt(lambda: self.fit_of(data, update=False))
-        elif self.bins and self.allows_bins:
-            name, other = "No bins", attempt(lambda: self.fit_of(data, bins=False))
-        else:
-            return None
-        return other and (name, other)
+        """The fit to compare with, and its name."""
+        other = self.analysis.without_prior if self.update else self.analysis.without_bins
+        return ("Data alone" if self.update else "No bins", other) if other else None
 
     @property
     def state_index(self) -> int:
         return self.fit.states.index(self.state) if self.state in self.fit.states else 0
 
     @property
-    def interval_method(self) -> str:
-        offered = INTERVALS[self.fit.method]
-        return self.fit.solution.interval_method(
-            self.interval if self.interval in offered else None
-        )
-
-    @property
-    def tests(self) -> tuple[GoodnessOfFit, ...]:
-        fit = self.fit
-        return self._memory("tests", (fit, self.seed), lambda: fit.goodness_of_fit(seed=self.seed))
-
-    @property
     def cells(self) -> Grid:
-        return self._memory("cells", self.grid, lambda: read_grid(self.grid or example_grid()))
+        return self.memo(read_grid, self.grid or example_grid())
 
     @property
     def htot(self) -> dict[str, float]:
         limits = {n: getattr(self, n) for n in ("probability_threshold", "shaking_threshold")}
-        return self._memory("htot", (self.grid, limits), lambda: self.cells.htot(**limits))
+        return self.memo(Grid.htot, self.cells, **limits)
 
     def use_grid(self, cells: Grid) -> None:
         cells.htot(probability_threshold=0, shaking_threshold=0)
-        self._memory("cells", cells.table.source, lambda: cells)
+        self.memo.keep(cells, read_grid, cells.table.source)
         self.grid = cells.table.source
 
     def export(self, format: str) -> tuple[bytes, tuple[Caveat, ...]]:
         """Return a fragility file of every group that has curves, and its notices."""
         models, notices = [], []
         for data in self.data.groups:
-            if fit := attempt(partial(self.fit_of, data)):
-                models.append(self._named(fit))
+            if analysis := attempt(partial(self.analysis_of, data)):
+                models.append(self._named(analysis.fit))
             else:
                 notices.append(Caveat("no-result", f"{data.group} has no fit and is left out."))
         content, written = fragility_bytes(models or [self.fit.model], format)
@@ -266,7 +258,10 @@ class FitStudy(Study):
     def send(self, page: str) -> None:
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
         fit, state = self.fit, self.state_index
-        notices = [*fit.notices, *(notice for test in self.tests for notice in test.notices)]
+        notices = [
+            *fit.notices,
+            *(notice for test in self.analysis.tests for notice in test.notices),
+        ]
         if fit.model.measure is None:
             notices.append(
                 Caveat(

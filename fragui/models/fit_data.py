@@ -3,13 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 import param
 
-from fragui.core.checks import InputError
+from fragui.core.checks import InputError, attempt
+from fragui.core.memo import Memo
 from fragui.demo.observations import example_source
 from fragui.fitting.kinds import KINDS
 from fragui.fitting.observations import Observations, check_thresholds
@@ -19,44 +20,20 @@ from fragui.formats.source import Source
 from fragui.formats.table import Table
 from fragui.models.study import Chosen
 
-Result = TypeVar("Result")
-
 COLUMN_CHOICES = ("kind", "intensity", "outcome", "trials", "group")
 CHOICES = (*COLUMN_CHOICES, "states", "thresholds", "measure", "unit")
 _EDITED = " (edited)"
-# Messages name the command's flags, for which the page has inputs.
-_FLAG = re.compile(r" \(--[^)]*\)")
 
 
-def attempt(compute: Callable[[], Any]) -> Any:
-    """Return the result, or None if the inputs allow none. The page's banner says why."""
-    with suppress(InputError):
-        return compute()
-    return None
+def without_flags(message: str) -> str:
+    """Messages name the command's flags, for which the page has inputs."""
+    return re.sub(r" \(--[^)]*\)", "", message)
 
 
 def typed_names(typed: Any) -> list[str] | None:
     """Return the names in a list, or in a text with commas between them; None if there are none."""
     names = typed.split(",") if isinstance(typed, str) else typed or ()
     return [str(name).strip() for name in names if str(name).strip()] or None
-
-
-class Memory:
-    """Keeps the last answer to each question, or its refusal, for as long as its inputs last."""
-
-    def __init__(self) -> None:
-        self._answers: dict[str, tuple[Any, Any, str | None]] = {}
-
-    def __call__(self, question: str, inputs: Any, compute: Callable[[], Result]) -> Result:
-        if question not in self._answers or self._answers[question][0] != inputs:
-            try:
-                self._answers[question] = (inputs, compute(), None)
-            except InputError as error:
-                self._answers[question] = (inputs, None, _FLAG.sub("", str(error)))
-        _, answer, refusal = self._answers[question]
-        if refusal is not None:
-            raise InputError(refusal)
-        return answer  # type: ignore[no-any-return]
 
 
 class FitData(param.Parameterized):
@@ -75,7 +52,7 @@ class FitData(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__(source=example_source("stripes"))
-        self._memory = Memory()
+        self.memo = Memo(without_flags)
         #: What `save` gave before the last load or edit.
         self.previous: dict[str, Any] | None = None
 
@@ -90,7 +67,7 @@ class FitData(param.Parameterized):
         return data
 
     def adopt(self, other: "FitData") -> None:
-        self.previous, self._memory = self.save(), other._memory
+        self.previous, self.memo = self.save(), other.memo
         self.restore(other.save())
 
     def edit(self, rows: Sequence[Sequence[str]]) -> None:
@@ -121,14 +98,12 @@ class FitData(param.Parameterized):
     def table(self) -> Table:
         if not self.has_table:
             raise InputError("These observations were given as numbers, not as a table.")
-        return self._memory("table", self.source, lambda: observations_table(self.source))
+        return self.memo(observations_table, self.source)
 
     @property
     def columns(self) -> Columns:
         chosen = {name: getattr(self, name) for name in COLUMN_CHOICES}
-        return self._memory(
-            "columns", (self.source, chosen), lambda: recognise(self.table, **chosen)
-        )
+        return self.memo(recognise, self.table, **chosen)
 
     @property
     def groups(self) -> tuple[Observations, ...]:
@@ -137,9 +112,7 @@ class FitData(param.Parameterized):
         details = {name: getattr(self, name) for name in CHOICES if name not in COLUMN_CHOICES}
         if self.outcome_holds != "loss":
             details["thresholds"] = None
-        return self._memory(
-            "groups", self.save(), lambda: observations_in(self.table, self.columns, **details)
-        )
+        return self.memo(observations_in, self.table, self.columns, **details)
 
     def in_effect(self, name: str) -> Any:
         """Return a choice as it was made or, failing that, as it was recognised."""

@@ -10,6 +10,7 @@ from fragui.core.checks import InputError, listing, positive
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
+from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE
@@ -34,7 +35,7 @@ class FragilityModel(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._samples: CurveSamples | None = None
-        self._intervals: RateIntervals | None = None
+        self._memo = Memo()
         self._edits: dict[int, tuple[float, float]] = {}
         self._shown = self.state
         self.param.watch(self._show_state, "state")
@@ -43,7 +44,7 @@ class FragilityModel(param.Parameterized):
         """Replace the model. `samples` are the curves that its fit also allows."""
         states = as_damage_states(model)
         first = _lognormal(states[0]).curve
-        self._samples, self._intervals, self._edits, self._shown = samples, None, {}, 0
+        self._samples, self._edits, self._shown, self._memo = samples, {}, 0, Memo()
         self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
 
     def reset(self) -> None:
@@ -95,6 +96,11 @@ class FragilityModel(param.Parameterized):
         return self._chosen.curve
 
     @property
+    def typical_intensity(self) -> float:
+        """The median of the middle state, as it was loaded."""
+        return _lognormal(self.loaded[len(self.loaded) // 2]).curve.median
+
+    @property
     def curve(self) -> Fragility:
         """The chosen state at the sliders' values."""
         if self._chosen.problem and self.state not in self._changed():
@@ -108,10 +114,7 @@ class FragilityModel(param.Parameterized):
     @property
     def states(self) -> DamageStates:
         """Every state: as it was loaded, unless the sliders have moved it."""
-        curves = list(self.loaded)
-        for state, (median, beta) in self._changed().items():
-            curves[state] = replace(_lognormal(curves[state]).curve, median=median, beta=beta)
-        return replace(self.loaded, states=curves)
+        return self._memo(_edited, self.loaded, self._changed())
 
     @property
     def samples(self) -> CurveSamples | None:
@@ -120,12 +123,9 @@ class FragilityModel(param.Parameterized):
 
     def intervals_at(self, site: HazardCurves) -> RateIntervals | None:
         """The rates' uncertainty at one site, if the model is a fit's."""
-        if (samples := self.samples) is None:
+        if self.samples is None:
             return None
-        last = self._intervals
-        if last is None or last.hazard is not site:
-            self._intervals = RateIntervals(self.loaded, samples, site)
-        return self._intervals
+        return self._memo(RateIntervals, self.loaded, self.samples, site)
 
     def save(self) -> dict[str, Any]:
         return {
@@ -158,3 +158,10 @@ def _lognormal(curve: Curve) -> _Lognormal:
         start = replace(_PORTERS_CURVE, median=curve.breaks()[-1], name=curve.name)
         return _Lognormal(replace(start, measure=curve.measure, unit=curve.unit), (), str(error))
     return _Lognormal(curve.lognormal, (fit.notice,) if fit else ())
+
+
+def _edited(model: DamageStates, edits: Mapping[int, tuple[float, float]]) -> DamageStates:
+    curves = list(model)
+    for state, (median, beta) in edits.items():
+        curves[state] = replace(_lognormal(curves[state]).curve, median=median, beta=beta)
+    return replace(model, states=curves) if edits else model

@@ -7,8 +7,9 @@ import numpy as np
 import param
 
 from fragui.core.checks import InputError, listing
-from fragui.core.hazard import HazardCurves
+from fragui.core.hazard import HazardCurves, sample_of
 from fragui.core.measures import canonical_measure
+from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.demo.cities import CITY_MEASURES, us_cities
 from fragui.models.study import Chosen
@@ -18,11 +19,8 @@ MOST_SITES = 10_000
 _CITIES = "30 US cities, USGS 2008 model on rock, not for design"
 
 
-def sample_of(curves: HazardCurves, most: int) -> HazardCurves:
-    if len(curves) <= most:
-        return curves
-    # Seeded, not every nth: a stride can fall in step with the rows of a grid.
-    return curves[np.sort(np.random.default_rng(0).choice(len(curves), most, replace=False))]
+def _some_sites(curves: HazardCurves, sites: tuple[str, ...]) -> HazardCurves:
+    return sample_of(curves[sites] if sites else curves, MOST_SITES)
 
 
 class HazardModel(param.Parameterized):
@@ -35,8 +33,7 @@ class HazardModel(param.Parameterized):
 
     def __init__(self, **params: Any) -> None:
         self._sets: dict[str, HazardCurves] | None = None
-        self._selections: dict[str, tuple[Any, HazardCurves]] = {}
-        self._selected: tuple[Any, HazardCurves] | None = None
+        self._memo = Memo()
         super().__init__(**params)
         self.param.watch(self._keep_choices_valid, ["measure", "sites"])
 
@@ -54,7 +51,7 @@ class HazardModel(param.Parameterized):
         self._start(_CITIES, "SA(1.0)")
 
     def _start(self, title: str, measure: str) -> None:
-        self._selections = {}
+        self._memo = Memo()
         with param.parameterized.batch_call_watchers(self):
             self.param.update(title=title, measure=measure, sites=[])
             self.site = self.loaded.names[0]
@@ -101,12 +98,7 @@ class HazardModel(param.Parameterized):
         )
 
     def _chosen(self, label: str) -> HazardCurves:
-        loaded = self._set(label)
-        key = (loaded, tuple(self.sites))
-        if label not in self._selections or self._selections[label][0] != key:
-            curves = loaded[self.sites] if self.sites else loaded
-            self._selections[label] = key, sample_of(curves, MOST_SITES)
-        return self._selections[label][1]
+        return self._memo[label](_some_sites, self._set(label), tuple(self.sites))
 
     @property
     def is_sampled(self) -> bool:
@@ -134,10 +126,7 @@ class HazardModel(param.Parameterized):
     @property
     def selected(self) -> HazardCurves:
         """The selected site's curve, which stays one object until the choice changes."""
-        key = (self.curves, self.site)
-        if self._selected is None or self._selected[0] != key:
-            self._selected = key, self.curves[self.site_index]
-        return self._selected[1]
+        return self._memo(HazardCurves.__getitem__, self.curves, self.site)
 
     def select_nearest(self, longitude: float, latitude: float) -> None:
         curves = self.curves

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
 
-#: Told the fraction done (None if unknown) and a few words. It raises once the job is cancelled.
-Report = Callable[[float | None, str], None]
+from fragui.core.progress import Report
 
 # One at a time for the whole process: a heavy fit uses every core, so others queue behind it.
 _HEAVY = ThreadPoolExecutor(max_workers=1, thread_name_prefix="fragui-heavy")

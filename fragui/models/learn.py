@@ -6,7 +6,6 @@ import param
 
 from fragui.core.checks import InputError, listing
 from fragui.models.study import Chosen, Quantity, Study
-from fragui.models.workspace import Workspace
 from fragui.plots.lessons.course import LESSONS
 from fragui.plots.lessons.lesson import Lesson, Scene, Slider
 
@@ -40,10 +39,6 @@ class LearnStudy(Study):
 
     saved = ("lesson", *SLIDERS)
 
-    def __init__(self, workspace: Workspace, **params: Any) -> None:
-        self._scenes: dict[str, tuple[dict[str, float], Scene]] = {}
-        super().__init__(workspace, **params)
-
     def _check_lesson(self, wanted: Any) -> str:
         numbers = {str(number): key for number, key in enumerate(LESSONS, 1)}
         key = numbers.get(str(wanted), str(wanted).lower())
@@ -75,10 +70,7 @@ class LearnStudy(Study):
         return {slider.name: getattr(self, slider.name) for slider in lesson.sliders}
 
     def scene(self, lesson: Lesson) -> Scene:
-        values, last = self.values(lesson), self._scenes.get(lesson.key)
-        if last is None or last[0] != values:
-            last = self._scenes[lesson.key] = values, lesson.scene(values)
-        return last[1]
+        return self.memo(lesson.scene, self.values(lesson))
 
     def predict(self, lesson: Lesson, option: str | None) -> None:
         self.predictions = {**self.predictions, lesson.key: option}

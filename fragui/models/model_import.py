@@ -10,16 +10,17 @@ import param
 from fragui.core.assumptions import serves
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
-from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat
 from fragui.demo.hazus import descriptions, hazus_pga
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_fragility
-from fragui.formats.fragility.writer import FORMATS, fragility_bytes
+from fragui.formats.fragility.reading import Written
+from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.source import Source
 from fragui.models.study import Chosen, Study, derived
 from fragui.models.workspace import Workspace
+from fragui.studies.catalogue.analysis import CatalogueAnalysis
 
 FILE, HAZUS, IN_USE = "file", "hazus", "in_use"
 OWN_FORMAT = "own"
@@ -30,13 +31,10 @@ PIVOTS = {
     "Nothing: only convert": "none",
 }
 _SUFFIXES = {"xml": ".xml", "json": ".json", "xlsx": ".xlsx", "text": ".csv"}
-# Up to these, a whole library is rotated and written while a slider moves.
-_MOST_CURVES_LIVE = 60
-_MOST_RATES_LIVE = 2000
 
 
 @dataclass(frozen=True)
-class Upload:
+class ModelFile:
     """A file with what the user has said about it. Making one reads it, or refuses it."""
 
     source: Source
@@ -58,63 +56,20 @@ class Upload:
         return bool(self.unit) or any(map(lacks_unit, self.models))
 
 
-@dataclass(frozen=True)
-class Output:
-    """A file that is ready to save."""
-
-    order: "Order"
-    name: str
-    content: bytes
-    notices: tuple[Caveat, ...]
-
-
-@dataclass(frozen=True)
-class Order:
-    """All that a written file depends on, as a value that another thread can work from."""
-
-    models: FragilityModels
-    beta_u: float | None
-    p: float | None
-    hazard: tuple[HazardCurves, ...]
-    format: str | None
-    name: str
-
-    def rotated(self, models: FragilityModels) -> FragilityModels:
-        if self.beta_u is None:
-            return models
-        if self.hazard or self.p is None:
-            return models.rotate_unbiased(self.beta_u, self.hazard, other_p=self.p)
-        return models.rotate(self.beta_u, self.p)
-
-    def fill(self) -> Output:
-        rotated = self.rotated(self.models)
-        content, notices = fragility_bytes(rotated, self.format)
-        known = set(self.models.notices)
-        new = [notice for notice in rotated.notices if notice not in known]
-        return Output(self, self.name, content, (*notices, *new))
-
-    @property
-    def is_quick(self) -> bool:
-        curves = sum(map(len, self.models))
-        sites = max(map(len, self.hazard), default=0)
-        return curves <= _MOST_CURVES_LIVE and curves * sites <= _MOST_RATES_LIVE
-
-
 class ModelImportStudy(Study):
     """Loading a file or choosing a model puts it in use; searching only shows one."""
 
-    upload = param.ClassSelector(class_=Upload, default=None, instantiate=False)
+    upload = param.ClassSelector(class_=ModelFile, default=None, instantiate=False)
     origin = Chosen(HAZUS, check="_check_origin", label="Models from")
     search = Chosen("", check="_check_search", label="Search")
     chosen = param.String("", doc="The id of the model on show; the first, if there is no such id")
     pivot = param.Selector(objects=PIVOTS, label="Rotate about")
     format = param.Selector(objects=[OWN_FORMAT, *FORMATS], label="Format")
-    prepared = param.ClassSelector(class_=Output, default=None, instantiate=False)
+    prepared = param.Parameter(None, doc="A large analysis, and the file that a job made of it")
 
     saved = ("origin", "search", "chosen", "pivot", "format")
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
-        self._found = ("", hazus_pga())
         self._refused: dict[str, Any] | None = None
         self.refusal: tuple[Caveat, ...] = ()
         super().__init__(workspace, **params)
@@ -133,13 +88,13 @@ class ModelImportStudy(Study):
         return str(origin)
 
     def _check_search(self, search: Any) -> str:
-        self._found = (str(search), hazus_pga(str(search)))
+        self.memo(hazus_pga, str(search))
         return str(search)
 
     @derived
     def models(self) -> FragilityModels:
         if self.origin != IN_USE:
-            return self.upload.models if self.origin == FILE else self._found[1]  # type: ignore[no-any-return]
+            return self.upload.models if self.origin == FILE else self.memo(hazus_pga, self.search)
         # What the model leaves unsaid, every page takes from the hazard.
         workspace, model = self.workspace, self.workspace.fragility.states
         states = [replace(state, measure=workspace.measure, unit=workspace.unit) for state in model]
@@ -169,7 +124,7 @@ class ModelImportStudy(Study):
         sets = self.workspace.hazard.every_measure
         return any(serves(curves, self.model.measure) for curves in sets)
 
-    def load(self, upload: Upload) -> None:
+    def load(self, upload: ModelFile) -> None:
         """Show a new file, and use its first model that the hazard curves can serve."""
         served = self.workspace.hazard.measures
         models = zip(upload.models.ids, upload.models, strict=True)
@@ -202,45 +157,45 @@ class ModelImportStudy(Study):
         return str(self.format if self.format in self.formats.values() else "table")
 
     @derived
-    def order(self) -> Order:
+    def analysis(self) -> CatalogueAnalysis:
         settings, format = self.workspace.settings, self.shown_format
-        name = self.models.name
-        stem, suffix = name, ""
-        if self.origin == FILE:
-            stem, suffix = PurePath(name).stem, PurePath(name).suffix
-        if format != OWN_FORMAT:
-            suffix = FORMATS[format][1]
-        suffix = suffix or _SUFFIXES[self.upload.source.kind]
-        stem = "".join(c if c.isalnum() or c in "._-" else "_" for c in stem)
-        return Order(
+        return CatalogueAnalysis(
             self.models,
+            None if format == OWN_FORMAT else format,
             None if self.pivot == "none" else settings.beta_u,
             None if self.pivot in ("none", "unbiased") else settings.p,
             self.workspace.hazard.every_measure if self.pivot.startswith("unbiased") else (),
-            None if format == OWN_FORMAT else format,
-            f"{stem}{'' if self.pivot == 'none' else '_rotated'}{suffix}",
         )
+
+    @property
+    def file_name(self) -> str:
+        stem, suffix = self.models.name, ""
+        if self.origin == FILE:
+            stem, suffix = PurePath(stem).stem, PurePath(stem).suffix
+        if self.shown_format != OWN_FORMAT:
+            suffix = FORMATS[self.shown_format][1]
+        stem = "".join(c if c.isalnum() or c in "._-" else "_" for c in stem)
+        ending = suffix or _SUFFIXES[self.upload.source.kind]
+        return f"{stem}{'' if self.pivot == 'none' else '_rotated'}{ending}"
 
     @derived
     def rotated(self) -> FragilityModels:
         """The model on show, alone, after the rotation."""
-        order = self.order
-        if order.p is not None and not self.has_hazard:
-            order = replace(order, hazard=())
-        return order.rotated(self.models[[self.id]])
+        alone = replace(self.analysis, models=self.models[[self.id]])
+        return (alone if alone.p is None or self.has_hazard else replace(alone, hazard=())).rotated
 
     @property
     def is_ready(self) -> bool:
-        return self.order.is_quick or self._prepared_is_fresh
+        return self.analysis.is_quick or self._prepared_is_fresh
 
     @property
     def _prepared_is_fresh(self) -> bool:
-        return self.prepared is not None and self.prepared.order == self.order
+        return self.prepared is not None and self.prepared[0] == self.analysis
 
     @derived
-    def output(self) -> Output:
+    def output(self) -> Written:
         """The file to download. A large one must first be `prepared`, off the event loop."""
-        return self.prepared if self._prepared_is_fresh else self.order.fill()  # type: ignore[no-any-return]
+        return self.prepared[1] if self._prepared_is_fresh else self.analysis.write()
 
     def save(self) -> dict[str, Any]:
         upload = self.upload
@@ -249,7 +204,7 @@ class ModelImportStudy(Study):
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         try:
-            self.upload = Upload(**saved["file"]) if saved.get("file") else None
+            self.upload = ModelFile(**saved["file"]) if saved.get("file") else None
         except InputError as error:
             # An earlier release took a file that this one refuses. The rest must still open.
             self._refused = saved["file"]

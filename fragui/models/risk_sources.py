@@ -1,15 +1,12 @@
 """The sources of the Risk page: their hazard curves, fragilities and probabilities."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import param
 
 from fragui.core.checks import Floats, InputError, positive
-from fragui.core.damage_states import Curve
-from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
 from fragui.core.risk.sources import by_source, source_probabilities
@@ -84,15 +81,6 @@ class SourceModel(param.Parameterized):
     @property
     def is_example(self) -> bool:
         return self.loaded is None
-
-    def fragilities(self, curve: Curve, lognormal: Fragility) -> list[Curve]:
-        """Return a curve for each source. A table gives way to its `lognormal` fit if scaled."""
-        return [
-            curve
-            if median == beta == 1
-            else replace(lognormal, median=lognormal.median * median, beta=lognormal.beta * beta)
-            for median, beta in zip(self.median_factors, self.beta_factors, strict=True)
-        ]
 
     @property
     def odds(self) -> Floats:

@@ -1,12 +1,12 @@
 """What the state of every page is built from."""
 
 from collections.abc import Callable, Mapping
-from functools import wraps
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import param
 
 from fragui.core.checks import InputError, finite
+from fragui.core.memo import Memo
 
 if TYPE_CHECKING:
     from fragui.models.workspace import Workspace
@@ -62,14 +62,10 @@ class Chosen(param.Parameter):
 def derived(compute: Callable[[Any], Result]) -> Result:
     """Make a study's property that is computed when first asked for after each change."""
 
-    @wraps(compute)
-    def remembered(study: "Study") -> Result:
-        if compute not in study._derived:
-            study._derived[compute] = compute(study)
-        result: Result = study._derived[compute]
-        return result
+    def at(study: "Study", revision: int) -> Result:
+        return compute(study)
 
-    return property(remembered)  # type: ignore[return-value]
+    return property(lambda study: study.memo(at, study, study.revision))  # type: ignore[return-value]
 
 
 class Study(param.Parameterized):
@@ -84,7 +80,7 @@ class Study(param.Parameterized):
     saved: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, workspace: "Workspace", **params: Any) -> None:
-        self._derived: dict[Any, Any] = {}
+        self.memo = Memo()
         super().__init__(**params)
         self.workspace = workspace
         self.follow(self)
@@ -97,7 +93,6 @@ class Study(param.Parameterized):
                 model.param.watch(self._revise, names, precedence=1)
 
     def _revise(self, *_: Any) -> None:
-        self._derived.clear()
         self.revision += 1
 
     def save(self) -> dict[str, Any]:

@@ -3,22 +3,20 @@
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import param
 
 from fragui.core.checks import InputError, listing
-from fragui.core.notices import Caveat
-from fragui.core.risk.uncertainty import CurveSamples
+from fragui.core.progress import Report
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
-from fragui.models.jobs import Report
 from fragui.models.study import Chosen, Quantity, Study, derived
 from fragui.models.survey_inputs import SurveyFiles, SurveySettings, count
-from fragui.survey import FixedFit, Posterior, Survey, fit_fixed, sample_posterior
+from fragui.studies.survey.analysis import SurveyAnalysis
+from fragui.survey import Posterior, Survey
 from fragui.survey.correlation import CORRELATIONS
 from fragui.survey.posterior import class_draws, parameter_names
 from fragui.survey.rupture import positions
@@ -33,38 +31,6 @@ SOURCES = {
 }
 CORRELATION_TITLES = {model.name: key for key, model in CORRELATIONS.items()}
 _SIZES = {"small": 2000, "large": 12_000}
-_MOST_SAMPLES = 1000
-
-
-class Prepared:
-    """A survey with what follows from it at once, each part worked out when first shown."""
-
-    def __init__(self, survey: Survey) -> None:
-        self.survey = survey
-
-    @cached_property
-    def fixed(self) -> FixedFit:
-        return fit_fixed(self.survey)
-
-    @cached_property
-    def prior(self) -> pd.DataFrame:
-        return self.survey.ground_motion()
-
-    @cached_property
-    def grid(self) -> pd.DataFrame:
-        return self.survey.grid()
-
-    @cached_property
-    def prior_map(self) -> pd.DataFrame:
-        return self.survey.ground_motion(self.grid)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """The same for two surveys only if one's posterior can be drawn on the other."""
-        table = self.survey.buildings[["longitude", "latitude", "state"]].to_numpy(float)
-        digest = hashlib.sha256(np.round(table * 1e6).astype("<i8").tobytes())
-        digest.update(repr((self.survey.measure, list(self.survey.buildings["class"]))).encode())
-        return digest.hexdigest()
 
 
 class Run(NamedTuple):
@@ -104,7 +70,6 @@ class SurveyStudy(Study):
     def __init__(self, workspace: "Workspace", **params: Any) -> None:
         super().__init__(workspace, **params)
         self.files, self.settings = SurveyFiles(), SurveySettings()
-        self._last: tuple[Any, Prepared | InputError] | None = None
         self.follow(self.files, self.settings)
 
     def _survey_inputs(self) -> dict[str, Any]:
@@ -123,16 +88,12 @@ class SurveyStudy(Study):
         return {"survey": self._survey_inputs(), "settings": self.settings.values()}
 
     @property
-    def prepared(self) -> Prepared:
+    def analysis(self) -> SurveyAnalysis:
         """Kept across revisions, since choosing a class or a building does not change it."""
-        if self._last is None or self._last[0] != self.inputs["survey"]:
-            try:
-                self._last = self.inputs["survey"], Prepared(self._read())
-            except InputError as error:
-                self._last = self.inputs["survey"], error
-        if isinstance(outcome := self._last[1], InputError):
-            raise InputError(str(outcome))
-        return outcome
+        return self.memo(SurveyStudy._analyse, self, self.inputs["survey"])
+
+    def _analyse(self, inputs: dict[str, Any]) -> SurveyAnalysis:
+        return SurveyAnalysis(self._read())
 
     def _read(self) -> Survey:
         if self.given is not None:
@@ -145,7 +106,7 @@ class SurveyStudy(Study):
 
     @property
     def survey(self) -> Survey:
-        return self.prepared.survey
+        return self.analysis.survey
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -185,7 +146,7 @@ class SurveyStudy(Study):
         buildings = self.survey.buildings
         if self.building is not None and self.building < len(buildings):
             return int(self.building)
-        return int((self.prepared.prior["sd"] * (buildings["state"] + 0.1)).argmax())
+        return int((self.analysis.prior["sd"] * (buildings["state"] + 0.1)).argmax())
 
     def select_nearest(self, longitude: float, latitude: float) -> None:
         buildings = self.survey.buildings
@@ -205,20 +166,12 @@ class SurveyStudy(Study):
     @property
     def posterior(self) -> Posterior | None:
         """The last posterior if it is of these buildings. It may still be `stale`."""
-        fits = self.run is not None and self.run.fingerprint == self.prepared.fingerprint
+        fits = self.run is not None and self.run.fingerprint == self.analysis.fingerprint
         return self.run.posterior if fits else None
 
     @property
     def stale(self) -> bool:
         return self.posterior is not None and self.run.inputs != self.inputs
-
-    @property
-    def fixed_notices(self) -> tuple[Caveat, ...]:
-        """What the fixed-intensity fit has to say of the shown class."""
-        name, fixed = self.shown_class, self.prepared.fixed
-        if name in fixed.curves:
-            return fixed.curves[name].notices
-        return tuple(notice for notice in fixed.notices if notice.subject == name)
 
     def current_posterior(self) -> Posterior:
         if self.posterior is None or self.stale:
@@ -228,35 +181,22 @@ class SurveyStudy(Study):
 
     def sampling(self) -> Callable[[Report], Run]:
         """Return the work of a fit to the inputs as they stand now."""
-        prepared, inputs, arguments = self.prepared, self.inputs, self.settings.arguments()
+        analysis, inputs, arguments = self.analysis, self.inputs, self.settings.arguments()
 
         def work(report: Report) -> Run:
-            posterior = sample_posterior(
-                prepared.survey, grid=prepared.grid, progress=report, **arguments
-            )
-            return Run(posterior, prepared.fingerprint, inputs)
+            posterior = analysis.sample(report, with_map=True, **arguments)
+            return Run(posterior, analysis.fingerprint, inputs)
 
         return work
 
     def send(self, page: str) -> None:
-        """Hand the shown class's curves on, with draws for the uncertainty of the risk."""
-        posterior = self.current_posterior()
-        betas, medians = class_draws(posterior, self.shown_class)
-        kept = np.linspace(0, len(betas) - 1, min(len(betas), _MOST_SAMPLES)).astype(int)
-        samples = CurveSamples(medians[kept], np.repeat(betas[kept, None], medians.shape[1], 1))
-        origin = "a simulated" if self.survey.true_curves else "the"
-        name = f"Class {self.shown_class} of {origin} survey"
-        name += "" if posterior.converged else " (not converged)"
-        model = replace(posterior.curves[self.shown_class], id=name)
-        if self.survey.true_curves:
-            simulated = Caveat("example-data", "These curves are fitted to a simulated survey.")
-            model = replace(model, notices=(*model.notices, simulated))
+        model, samples = self.analysis.class_model(self.current_posterior(), self.shown_class)
         self.workspace.send(model, to=page, samples=samples)
 
     @derived
     def summary(self) -> str:
         name, posterior = self.shown_class, self.posterior
-        fixed, truth = self.prepared.fixed.curves.get(name), self.survey.true_curves.get(name)
+        fixed, truth = self.analysis.fixed.curves.get(name), self.survey.true_curves.get(name)
         traditional = f"β = {fixed[0].lognormal.beta:.2f}" if fixed else "no fit"
         true_beta = truth and truth[0].numbers.get("beta")
         known = f"; the true β is {true_beta:.2f}" if true_beta else ""

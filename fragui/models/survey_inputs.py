@@ -8,6 +8,7 @@ import param
 
 from fragui.core.checks import InputError, finite, positive
 from fragui.core.measures import canonical_measure
+from fragui.core.memo import Memo
 from fragui.formats.rupture import read_rupture, rupture_contents
 from fragui.formats.source import Source
 from fragui.formats.survey import read_sites, survey_from_tables
@@ -77,8 +78,8 @@ class SurveySettings(param.Parameterized):
 class SurveyFiles(param.Parameterized):
     """The user's own survey. A number that is None is the rupture file's, or still missing."""
 
-    buildings = Chosen(None, check="_check_table", label="Buildings")
-    stations = Chosen(None, check="_check_table", label="Stations")
+    buildings = Chosen(None, check="_check_buildings", label="Buildings")
+    stations = Chosen(None, check="_check_stations", label="Stations")
     rupture = Chosen(None, check="_check_rupture", label="Rupture")
     measure = Chosen("SA(0.3)", check="_check_measure", label="Measure")
     motion = param.Selector(default="rupture", objects=MOTIONS, label="Model")
@@ -89,19 +90,16 @@ class SurveyFiles(param.Parameterized):
     columns = param.Dict(default={})
 
     def __init__(self, **params: Any) -> None:
-        self._tables: dict[Source, Table] = {}
+        self._memo = Memo()
         super().__init__(**params)
 
-    def table(self, source: Source) -> Table:
-        if source not in self._tables:
-            table, kept = read_sites(source), (self.buildings, self.stations)
-            self._tables = {old: self._tables[old] for old in kept if old in self._tables}
-            self._tables[source] = table
-        return self._tables[source]
+    def table(self, role: str, source: Source | None = None) -> Table:
+        """Return the table of the buildings or the stations, or what `source` would give."""
+        return self._memo[role](read_sites, source or getattr(self, role))
 
     def use_buildings(self, source: Source) -> None:
         """Take a new table, and its own ground motion if it has some and there is no rupture."""
-        table = self.table(source)
+        table = self.table("buildings", source)
         own = all(find(table, role, {}) is not None for role in MODEL_COLUMNS)
         motion = "rupture" if self.motion == "columns" else self.motion
         if own and motion == "rupture" and self.rupture is None:
@@ -110,7 +108,7 @@ class SurveyFiles(param.Parameterized):
         self.param.update(buildings=source, motion=motion, columns=kept)
 
     def use_stations(self, source: Source | None) -> None:
-        self._check_table(source)
+        self._check_stations(source)
         kept = {role: name for role, name in self.columns.items() if role != "recorded"}
         self.param.update(stations=source, columns=kept)
 
@@ -137,8 +135,8 @@ class SurveyFiles(param.Parameterized):
                 "damage state."
             )
         return survey_from_tables(
-            self.table(self.buildings),
-            self.stations and self.table(self.stations),
+            self.table("buildings"),
+            self.stations and self.table("stations"),
             measure=self.measure,
             rupture=self._rupture(),
             columns=self.columns,
@@ -159,10 +157,13 @@ class SurveyFiles(param.Parameterized):
             return Rupture([[(self.longitude, self.latitude)]], **source)
         return read_rupture(self.rupture, **source)
 
-    def _check_table(self, source: Source | None) -> Source | None:
+    def _check_buildings(self, source: Source | None, role: str = "buildings") -> Source | None:
         if source is not None:
-            self.table(source)
+            self.table(role, source)
         return source
+
+    def _check_stations(self, source: Source | None) -> Source | None:
+        return self._check_buildings(source, "stations")
 
     def _check_rupture(self, source: Source | None) -> Source | None:
         if source is not None:

@@ -11,10 +11,10 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_fits
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
-from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.core.rotation_effect import PORTER_BASELINE, checked_ranges, default_ranges
 from fragui.models.fragility import FragilityModel
 from fragui.models.hazard import HazardModel
-from fragui.models.study import Quantity, Study
+from fragui.models.study import Chosen, Quantity, Study
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
@@ -31,9 +31,17 @@ class RotationSettings(param.Parameterized):
     p = Quantity(
         PORTER_BASELINE["p"], fraction, label="Pivot p", doc="The probability where the curves meet"
     )
+    ranges = Chosen({}, check="_check_ranges", doc="A tornado's ends in place of Porter's Table 1")
+
+    def _check_ranges(self, ranges: Any) -> dict[str, tuple[float, float]]:
+        return checked_ranges(ranges)
+
+    def forget_median_range(self, _: Any) -> None:
+        """Medians that suited the last model may be in another unit altogether."""
+        self.ranges = {name: ends for name, ends in self.ranges.items() if name != "median"}
 
     def reset(self) -> None:
-        self.param.update(beta_u=PORTER_BASELINE["beta_u"], p=PORTER_BASELINE["p"])
+        self.param.update(beta_u=PORTER_BASELINE["beta_u"], p=PORTER_BASELINE["p"], ranges={})
         self.param.trigger("p")  # Even if nothing changed, to clear refused entries.
 
 
@@ -54,6 +62,7 @@ class Workspace(param.Parameterized):
         self.fragility = FragilityModel()
         self.hazard = HazardModel()
         self.settings = RotationSettings()
+        self.fragility.param.watch(self.settings.forget_median_range, "loaded")
         self.studies: dict[type[Study], Study] = {}
         if hazard is not None:
             self.hazard.use(hazard)
@@ -81,6 +90,10 @@ class Workspace(param.Parameterized):
             self.settings.beta_u = beta_u
         if to is not None:
             self.page = to
+
+    @property
+    def tornado_ranges(self) -> dict[str, tuple[float, float]]:
+        return {**default_ranges(self.fragility.unedited.median), **self.settings.ranges}
 
     @property
     def rate_intervals(self) -> RateIntervals | None:

@@ -27,8 +27,7 @@ from fragui.plots.risk_parts import (
     table_of,
 )
 from fragui.plots.table import Table
-
-PIVOTS = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6])
+from fragui.studies.risk.analysis import PIVOTS
 
 
 def vulnerability_chart(given: DamageStates, rotated: DamageStates, ratios: Floats) -> Chart:

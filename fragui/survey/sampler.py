@@ -1,7 +1,7 @@
 """The joint posterior of fragility and ground motion (Eq. 5)."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from numbers import Integral
 from threading import Event
@@ -12,6 +12,7 @@ import pandas as pd
 
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.notices import Caveat
+from fragui.core.progress import Report, silent
 from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
 from fragui.survey.priors import Priors
 from fragui.survey.survey import Survey
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from fragui.survey.chain import Chain
     from fragui.survey.problem import Problem
 
-Progress = Callable[[float | None, str], None]
 _FIRST_DRAWS = 300
 _MOST_LINKS = 50_000_000
 
@@ -36,7 +36,7 @@ def sample_posterior(
     min_ess: int = LEAST_ESS,
     max_draws: int = 5000,
     neighbours: int = 30,
-    progress: Progress | None = None,
+    progress: Report | None = None,
 ) -> Posterior:
     """Sample the curves and the ground motion together, until the chains have converged.
 
@@ -82,7 +82,7 @@ def sample_posterior(
             "the curves. A fit needs at least two states."
         )
     sites = None if grid is None else survey.located(grid, "grid's sites")
-    report = progress or (lambda fraction, text: None)
+    report = progress or silent
 
     report(None, "Preparing the ground motion")
     from threadpoolctl import threadpool_limits
@@ -115,7 +115,7 @@ def whole(value: Any, what: str, least: int) -> int:
 
 
 def _run(
-    problem: "Problem", chains: list["Chain"], min_ess: int, max_draws: int, report: Progress
+    problem: "Problem", chains: list["Chain"], min_ess: int, max_draws: int, report: Report
 ) -> None:
     """Extend the chains in rounds, whose lengths depend on the draws and never on the clock."""
     from fragui.survey.chain import WARM_UP

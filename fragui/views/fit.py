@@ -6,17 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError, attempt, listing
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
-from fragui.fitting.result import METHOD_NAMES, Fit, robust_notices
+from fragui.fitting.result import METHOD_NAMES, Fit
 from fragui.formats.observations import describe
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.models.fit import FitStudy
-from fragui.models.fit_data import CHOICES, FitData, attempt
+from fragui.models.fit_data import CHOICES, FitData
 from fragui.models.workspace import Workspace
 from fragui.plots import fit as figures
 from fragui.plots import fit_monte_carlo as simulated
@@ -110,7 +110,7 @@ class FitExplorer(Page):
     @property
     def monte_carlo(self) -> IntensityMonteCarlo:
         """The simulation at the sliders' values."""
-        return self._study.simulations.monte_carlo
+        return self._study.analysis.monte_carlo
 
     def _answer(self) -> str:
         study = self._study
@@ -128,7 +128,7 @@ class FitExplorer(Page):
         ]
         opening = f"For {', '.join(filter(None, subject))}, the" if any(subject) else "The"
         median, beta = with_unit(fit.medians[k], unit), f"{fit.betas[k]:.3f}"
-        if intervals := attempt(lambda: study.simulations.intervals):
+        if intervals := attempt(lambda: study.analysis.intervals):
             median += f" ({100 * study.level:g}%: {_range(*intervals.medians[k])})"
             beta += f" ({_range(*intervals.betas[k])})"
         return (
@@ -138,7 +138,7 @@ class FitExplorer(Page):
 
     def _simulation_answer(self) -> str:
         study, k = self._study, self._study.state_index
-        if study.simulations.is_slow("monte_carlo") and not attempt(lambda: self.monte_carlo):
+        if study.analysis.monte_carlo_work.is_slow and not attempt(lambda: self.monte_carlo):
             return f"Press Compute to make {study.draws:,} refits of so many observations."
         row = {name: values[k] for name, values in self.monte_carlo.summary(study.at).items()}
         return (
@@ -158,12 +158,7 @@ class FitExplorer(Page):
             assumed = () if fit.observations.uncertainty else (_ASSUMED_SIGMA,)
             drawn = attempt(lambda: self.monte_carlo.notices) or ()
             return (*assumed, *drawn, *fit.observations.notices)
-        return (
-            *fit.notices,
-            *(attempt(lambda: study.simulations.intervals.notices) or ()),
-            *(notice for test in study.tests for notice in test.notices),
-            *(robust_notices(fit) if study.tab == "Checks" else ()),
-        )
+        return study.analysis.notices(robust=study.tab == "Checks")
 
     def _facts(self) -> Mapping[str, str]:
         study, data, fit = self._study, self._study.data, self._study.fit
@@ -225,12 +220,12 @@ class FitExplorer(Page):
 
     def _estimates(self) -> Table:
         study = self._study
-        return figures.estimates_table(study.fit, study.simulations.intervals, study.rival)
+        return figures.estimates_table(study.fit, study.analysis.intervals, study.rival)
 
     def _goodness(self) -> Table:
-        if not self._study.tests:
+        if not self._study.analysis.tests:
             raise InputError("An update is not tested: it is not meant to follow the data alone.")
-        return figures.goodness_table(self._study.tests)
+        return figures.goodness_table(self._study.analysis.tests)
 
     def _curves(self, screen: Screen) -> Any:
         return rows(screen.chart(self._figure), screen.table(self._estimates), shares=(1, 0))

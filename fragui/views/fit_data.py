@@ -8,10 +8,11 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
+from fragui.core.checks import attempt
 from fragui.fitting.kinds import KINDS
 from fragui.formats.observations_grid import read_grid
 from fragui.models.fit import FitStudy
-from fragui.models.fit_data import FitData, attempt
+from fragui.models.fit_data import FitData
 from fragui.plots.chart import Chart, round_step
 from fragui.plots.fit import grid_chart, htot_table
 from fragui.views.controls import bind, button, styled

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from fragui.core.checks import listing
+from fragui.core.checks import attempt, listing
+from fragui.core.progress import Report
 from fragui.demo.observations import EXAMPLES
 from fragui.fitting.kinds import KINDS
 from fragui.fitting.observations import brief
@@ -16,8 +17,9 @@ from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations import STUDY_THRESHOLDS
 from fragui.models.fit import FitStudy
-from fragui.models.fit_data import FitData, attempt
+from fragui.models.fit_data import FitData
 from fragui.plots.chart import round_step
+from fragui.studies.fit.analysis import FitAnalysis, Work
 from fragui.views.controls import bind, button, checkbox, download, number, styled
 from fragui.views.fit_data import text_choice
 from fragui.views.job_control import JobControl
@@ -64,10 +66,17 @@ def _choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
     return _select(study, study.param[name].label, state, partial(setattr, study, name))
 
 
-def _job(screen: Screen, study: FitStudy, name: str) -> Any:
-    work = study.simulations
-    control = JobControl("Compute", partial(work.prepare, name), work.finish, heavy=False)
-    return screen.when(lambda: attempt(partial(work.is_slow, name)), stack(control))
+def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]) -> Any:
+    def prepare() -> Callable[[Report], Any]:
+        analysis, work = study.analysis, work_of(study.analysis)
+        return lambda report: partial(analysis.finish, work, work.run(report))
+
+    def finish(keep: Callable[[], None]) -> None:
+        keep()
+        study.revision += 1
+
+    control = stack(JobControl("Compute", prepare, finish, heavy=False))
+    return screen.when(lambda: attempt(lambda: work_of(study.analysis).is_slow), control)
 
 
 def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
@@ -175,7 +184,7 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
 def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def intervals() -> Any:
         offered = INTERVALS[study.fit.method]
-        return {_INTERVAL_NAMES[key]: key for key in offered}, study.interval_method
+        return {_INTERVAL_NAMES[key]: key for key in offered}, study.analysis.interval_work.method
 
     def events() -> Any:
         data = study.observations
@@ -200,19 +209,21 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
         screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
         screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
-        _job(screen, study, "monte_carlo"),
+        _job(screen, study, lambda analysis: analysis.monte_carlo_work),
     )
     bounds = stack(
         _choice(study, "interval", intervals),
         number(study, "level"),
-        _job(screen, study, "intervals"),
+        _job(screen, study, lambda analysis: analysis.interval_work),
     )
     return [
         heading("Uncertainty"),
         screen.when(drawing, simulation),
         screen.when(lambda: not drawing(), bounds),
         screen.when(
-            lambda: drawing() or attempt(lambda: study.interval_method) == "bootstrap",
+            lambda: (
+                drawing() or attempt(lambda: study.analysis.interval_work.method) == "bootstrap"
+            ),
             side_by_side(number(study, "draws"), number(study, "seed"), gap=10),
         ),
     ]

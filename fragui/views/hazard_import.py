@@ -11,9 +11,10 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
 from fragui.formats.source import SourceLike, as_source
-from fragui.models.hazard_import import OTHER_TIME, UNANSWERED, HazardImportStudy, Upload
+from fragui.models.hazard_import import HazardImportStudy
 from fragui.models.workspace import Workspace
 from fragui.plots import hazard_preview as preview
+from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
 from fragui.views import shared_inputs as shared
 from fragui.views.controls import bind, button, styled, typed_number
 from fragui.views.loader import loader
@@ -32,7 +33,7 @@ _UNITS |= {unit: unit for unit in ("cm/s", "m/s", "in/s", "cm", "m", "in")}
 
 
 class HazardImport(Page):
-    """Upload or paste hazard curves, and see what was understood. Displays in a cell.
+    """HazardAnalysis or paste hazard curves, and see what was understood. Displays in a cell.
 
     Parameters
     ----------
@@ -51,7 +52,7 @@ class HazardImport(Page):
     def __init__(self, source: SourceLike | None = None) -> None:
         super().__init__(Workspace())
         if source is not None:
-            self._study.use(Upload.read(as_source(source)))
+            self._study.use(HazardAnalysis.read(as_source(source)))
 
     @property
     def result(self) -> HazardCurves:
@@ -103,7 +104,11 @@ class HazardImport(Page):
         return [
             heading("Load hazard curves"),
             *loader(
-                "Hazard file", Upload.read, study.use, formats=_FORMATS, example=_PASTE_EXAMPLE
+                "Hazard file",
+                HazardAnalysis.read,
+                study.use,
+                formats=_FORMATS,
+                example=_PASTE_EXAMPLE,
             ),
             screen.when(lambda: study.upload is not None, self._questions(screen)),
             screen.when(lambda: study.waiting, stack(button("Discard it", study.discard, message))),
@@ -112,25 +117,25 @@ class HazardImport(Page):
         ]
 
     def _questions(self, screen: Screen) -> pn.Column:
-        def asked(test: Callable[[Upload], Any], control: Any) -> Any:
+        def asked(test: Callable[[HazardAnalysis], Any], control: Any) -> Any:
             study = self._study
             return screen.when(lambda: study.upload is not None and test(study.upload), control)
 
-        def numbers(loaded: Upload) -> dict[str, Any]:
+        def numbers(loaded: HazardAnalysis) -> dict[str, Any]:
             # Where custom settles the matter, the first choice is that custom.
             usual = "As usual for this format"
             labels = {} if loaded.file.question else {UNANSWERED: usual}
             choices = loaded.number_choices or [UNANSWERED]
             return {"options": {labels.get(c, c): c for c in choices}, "value": loaded.numbers}
 
-        def years(loaded: Upload) -> dict[str, Any]:
+        def years(loaded: HazardAnalysis) -> dict[str, Any]:
             return {"value": "" if loaded.years is None else f"{loaded.years:g}"}
 
-        def measure(loaded: Upload) -> dict[str, Any]:
+        def measure(loaded: HazardAnalysis) -> dict[str, Any]:
             example = loaded.file.suggested_measure or "PGA or SA(1.0)"
             return {"value": loaded.measure, "placeholder": f"such as {example}"}
 
-        def unit(loaded: Upload) -> dict[str, Any]:
+        def unit(loaded: HazardAnalysis) -> dict[str, Any]:
             return {"options": _UNITS, "value": loaded.unit}
 
         box, menu = pn.widgets.TextInput, pn.widgets.Select
@@ -146,7 +151,7 @@ class HazardImport(Page):
         )
 
     def _ask(
-        self, kind: type, label: str, state: Callable[[Upload], Any], look: str = "beside"
+        self, kind: type, label: str, state: Callable[[HazardAnalysis], Any], look: str = "beside"
     ) -> pn.Column:
         """Return an input for the answer that has the name of the function `state`."""
         study, message, name = self._study, Message(), state.__name__

@@ -5,7 +5,8 @@ from typing import Any
 
 import panel as pn
 
-from fragui.models.jobs import Job, Report
+from fragui.core.progress import Report
+from fragui.models.jobs import Job
 from fragui.views.controls import button
 from fragui.views.messages import Message
 from fragui.views.style import side_by_side, stack

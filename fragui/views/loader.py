@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import panel as pn
 
 from fragui.core.checks import InputError
+from fragui.core.progress import Report
 from fragui.formats.source import Source
-from fragui.models.jobs import Report
 from fragui.views.controls import styled, upload
 from fragui.views.job_control import JobControl
 from fragui.views.messages import Message

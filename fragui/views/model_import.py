@@ -11,9 +11,9 @@ from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
+from fragui.core.progress import Report
 from fragui.formats.source import SourceLike, as_source
-from fragui.models.jobs import Report
-from fragui.models.model_import import FILE, HAZUS, IN_USE, ModelImportStudy, Output, Upload
+from fragui.models.model_import import FILE, HAZUS, IN_USE, ModelFile, ModelImportStudy
 from fragui.models.workspace import Workspace
 from fragui.plots import model_preview as preview
 from fragui.plots.table import Table
@@ -36,7 +36,7 @@ _MOST_LISTED_MODELS = 1000
 
 
 class ModelImport(Page):
-    """Upload, paste or look up fragility models, and rotate a whole file. Displays in a cell.
+    """ModelFile, paste or look up fragility models, and rotate a whole file. Displays in a cell.
 
     Parameters
     ----------
@@ -67,7 +67,7 @@ class ModelImport(Page):
     ) -> None:
         super().__init__(Workspace(hazard=hazard))
         if source is not None:
-            self._study.load(Upload(as_source(source)))
+            self._study.load(ModelFile(as_source(source)))
 
     @property
     def result(self) -> DamageStates:
@@ -99,14 +99,16 @@ class ModelImport(Page):
         yield from study.models[[study.id]].notices
 
     def _facts(self) -> Mapping[str, str]:
-        study, order = self._study, self._study.order
+        study, analysis = self._study, self._study.analysis
         facts = {"Models from": study.models.name, "Model shown": study.id}
-        if order.beta_u is not None:
-            facts["Added uncertainty βu"] = f"{order.beta_u:.6g}"
-        if order.hazard:
+        if analysis.beta_u is not None:
+            facts["Added uncertainty βu"] = f"{analysis.beta_u:.6g}"
+        if analysis.hazard:
             facts["Pivot"] = f"Each curve's p* on {self._workspace.hazard.title}"
-        if order.p is not None:
-            facts["Pivot p, where there is no p*" if order.hazard else "Pivot p"] = f"{order.p:.6g}"
+        if analysis.p is not None:
+            facts["Pivot p, where there is no p*" if analysis.hazard else "Pivot p"] = (
+                f"{analysis.p:.6g}"
+            )
         return facts
 
     def _inputs(self, screen: Screen) -> list[Any]:
@@ -124,7 +126,7 @@ class ModelImport(Page):
         )
         return [
             heading("Load fragility models"),
-            *loader("Model file", Upload, study.load, formats=_FORMATS, example=_PASTE_EXAMPLE),
+            *loader("Model file", ModelFile, study.load, formats=_FORMATS, example=_PASTE_EXAMPLE),
             heading("Choose a model"),
             origin,
             screen.when(lambda: study.origin == HAZUS, search),
@@ -211,7 +213,7 @@ class ModelImport(Page):
             return preview.rotated_states_table(study.model, study.rotated[0], pivots)
 
         def slow() -> bool:
-            return bool(study.order.hazard) and not study.order.is_quick
+            return bool(study.analysis.hazard) and not study.analysis.is_quick
 
         chart = screen.chart(
             lambda: preview.rotated_model_chart(study.model, study.rotated[0]), slow=slow
@@ -228,19 +230,19 @@ class ModelImport(Page):
             partial(setattr, study, "format"),
         )
 
-        def prepare() -> Callable[[Report], Output]:
-            order = study.order
-            return lambda _: order.fill()
+        def prepare() -> Callable[[Report], Any]:
+            analysis = study.analysis
+            return lambda _: (analysis, analysis.write())
 
         job = JobControl(
             "Prepare the file", prepare, partial(setattr, study, "prepared"), heavy=False
         )
-        save = download("Download", lambda: (study.output.name, study.output.content), message)
+        save = download("Download", lambda: (study.file_name, study.output.content), message)
         return [
             html("<h3>Rotate every curve, and save them</h3>"),
             choice(study, "pivot"),
-            screen.when(lambda: study.order.beta_u is not None, beta_u),
-            screen.when(lambda: study.order.p is not None, p),
+            screen.when(lambda: study.analysis.beta_u is not None, beta_u),
+            screen.when(lambda: study.analysis.p is not None, p),
             screen.text(self._sites, "note"),
             format,
             screen.when(lambda: not study.is_ready, stack(job)),
@@ -250,7 +252,7 @@ class ModelImport(Page):
 
     def _sites(self) -> str:
         hazard = self._workspace.hazard
-        if not self._study.order.hazard:
+        if not self._study.analysis.hazard:
             return ""
         count = "1 site" if len(hazard.curves) == 1 else f"{len(hazard.curves):,} sites"
         return f"p* keeps each curve's failure rate, on average over {count}: {hazard.title}."
@@ -261,10 +263,8 @@ class ModelImport(Page):
             stale = "The inputs have changed. " if study.prepared else ""
             return paragraph(f"{stale}This many curves take a moment to prepare.", "note")
         notices: list[str] = list(study.output.notices)
-        if study.order.hazard:
+        if study.analysis.hazard:
             notices += self._workspace.hazard.notices
         if study.origin != IN_USE and study.is_in_use and fragility.is_edited:
             notices.insert(0, "The θ and βd that you set on Rotate are only in the model “In use”.")
-        return "".join(
-            paragraph(text, "note") for text in (f"Saves {study.output.name}.", *notices)
-        )
+        return "".join(paragraph(text, "note") for text in (f"Saves {study.file_name}.", *notices))

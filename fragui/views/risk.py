@@ -88,8 +88,7 @@ class RiskExplorer(ModelPage):
     @property
     def result(self) -> DamageRisk:
         """The rates and probabilities of every state at every site, at the inputs' values."""
-        risk: DamageRisk = self._study.chosen(self._study.risks)
-        return risk
+        return self._study.everywhere.risk
 
     def _answer(self) -> str:
         return answer_of(self._study)

@@ -8,8 +8,9 @@ from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
-from fragui.models.risk import MOST_BIAS_SITES, RiskStudy
+from fragui.models.risk import RiskStudy
 from fragui.plots.risk_parts import percent
+from fragui.studies.risk.analysis import MOST_BIAS_SITES
 from fragui.views.risk_tabs import MOST_SITES_LIVE
 from fragui.views.slider import dragging
 
@@ -26,7 +27,7 @@ def _after(study: RiskStudy) -> str:
 
 
 def _state(study: RiskStudy) -> str:
-    return f"“{study.models[0].names[study.state]}”"
+    return f"“{study.everywhere.given.names[study.state]}”"
 
 
 def _how_often(rate: float, years: float) -> str:
@@ -38,7 +39,7 @@ def _how_often(rate: float, years: float) -> str:
 
 
 def _one_site(study: RiskStudy) -> str:
-    parts = study.chosen(study.integrals)
+    parts = study.at_site.integrals(study.state)[study.rotated]
     often = _how_often(parts.rate, study.years)
     sentence = f"At {parts.site.names[0]}{_after(study)}, {_state(study)} {often}"
     if not study.rotated and (spread := study.rate_spread) is not None:
@@ -51,7 +52,7 @@ def _one_site(study: RiskStudy) -> str:
 
 
 def _damage_states(study: RiskStudy) -> str:
-    model, risk = study.chosen(study.models), study.chosen(study.site_risks)
+    model, risk = study.everywhere.model, study.at_site.risk
     chance = model[study.state].probability(study.intensity)
     return (
         f"The chance of reaching {_state(study)}{_after(study)} is {percent(chance)} at "
@@ -62,11 +63,11 @@ def _damage_states(study: RiskStudy) -> str:
 
 
 def _all_sites(study: RiskStudy) -> str:
-    risk = study.chosen(study.risks)
+    risk = study.everywhere.risk
     chances, names = risk.probabilities[:, study.state], risk.hazard.names
     least, most = (
         f"{percent(chances[site])} at {names[site]}"
-        for site in (chances.argmin(), chances.argmax())
+        for site in (int(chances.argmin()), int(chances.argmax()))
     )
     spread = f"runs from {least} to {most}" if len(names) > 1 else f"is {most}"
     sample = " That is on a sample of the sites." if study.workspace.hazard.is_sampled else ""
@@ -93,8 +94,8 @@ def _response(study: RiskStudy) -> str:
 
 
 def _loss(study: RiskStudy) -> str:
-    before, after = (risk.annual_loss(study.ratios)[0] for risk in study.site_risks)
-    start = f"The expected annual loss at {study.site.names[0]} is"
+    before, after = (risk.annual_loss(study.ratios)[0] for risk in study.at_site.risks)
+    start = f"The expected annual loss at {study.at_site.sites.names[0]} is"
     if before < 1e-290:
         return f"{start} zero."
     change = f"p = {study.workspace.settings.p:.3g} changes it by {after / before - 1:+.1%}"
@@ -104,8 +105,8 @@ def _loss(study: RiskStudy) -> str:
 
 
 def _target(study: RiskStudy) -> str:
-    (required,), _ = study.required()
-    curve, site = study.lognormal, study.site.names[0]
+    (required,), _ = study.at_site.required(study.state)
+    curve, site = study.everywhere.lognormal(study.state), study.at_site.sites.names[0]
     goal = f"{100 * study.target:g}% in {study.years:g} years at {site}"
     if np.isnan(required):
         return f"No median gives {goal}; see the notice."
@@ -154,7 +155,7 @@ def _about_loss(study: RiskStudy) -> list[Caveat]:
 
 def notices_of(study: RiskStudy) -> list[Caveat]:
     """Return the notices of the open view, and which results rest on a fit to a table."""
-    given, rotated = study.models
+    given, rotated = study.everywhere.given, study.everywhere.rotated
     if study.view == "Response" and not study.has_component:
         return _of_view(study)
     pairs = zip(study.workspace.fragility.loaded, given, strict=True)
@@ -178,7 +179,10 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
     workspace = study.workspace
     match study.view:
         case "One site":
-            model, parts = study.chosen(study.models), study.chosen(study.integrals)
+            model, parts = (
+                study.everywhere.model,
+                study.at_site.integrals(study.state)[study.rotated],
+            )
             return [
                 *model.notices,
                 *parts.notices,
@@ -186,7 +190,7 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
                 *_about_the_fit(study),
             ]
         case "Damage states":
-            return [notice for risk in study.site_risks for notice in risk.notices]
+            return [notice for risk in study.at_site.risks for notice in risk.notices]
         case "Sources":
             told = study.source_risk.notices
             return [*study.sources.notices, *workspace.fragility.curve_notices, *told]
@@ -196,10 +200,11 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
         case "Target":
             # Solving for thousands of sites waits for the end of a drag, as their table does.
             few = len(workspace.hazard.curves) <= MOST_SITES_LIVE
-            _, solved = study.required(everywhere=few or not dragging.get())
-            shared = (*workspace.hazard.notices, *study.site.notices)
+            analysis = study.everywhere if few or not dragging.get() else study.at_site
+            _, solved = analysis.required(study.state)
+            shared = (*workspace.hazard.notices, *study.at_site.sites.notices)
             return [*shared, *workspace.fragility.curve_notices, *solved]
         case _:
-            told = study.chosen(study.risks).notices
+            told = study.everywhere.risk.notices
             own = _about_loss(study) if study.view == "Loss" else []
             return [*own, *workspace.hazard.notices, *told]

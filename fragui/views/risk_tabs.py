@@ -49,16 +49,20 @@ class RiskTabs:
         study = self._study
 
         def integral() -> Chart:
-            chosen, other = study.integrals[:: -1 if study.rotated else 1]
+            chosen, other = study.at_site.integrals(study.state)[:: -1 if study.rotated else 1]
             return risk_site.integral_chart(
                 chosen, other, rotated=study.rotated, rules=study.compare_rules
             )
 
         def rates() -> Table:
-            versions = dict(zip((GIVEN, ROTATED), study.integrals, strict=True))
+            versions = dict(
+                zip((GIVEN, ROTATED), study.at_site.integrals(study.state), strict=True)
+            )
             return risk_site.rate_table(versions, study.years, study.rate_spread)
 
-        rules = screen.table(lambda: risk_site.rule_table(study.chosen(study.integrals)))
+        rules = screen.table(
+            lambda: risk_site.rule_table(study.at_site.integrals(study.state)[study.rotated])
+        )
         side = rows(
             screen.table(rates),
             screen.when(lambda: study.compare_rules, rules),
@@ -71,7 +75,7 @@ class RiskTabs:
         study = self._study
 
         def in_state() -> Chart:
-            model = study.chosen(study.labelled_models)
+            model = study.labelled_models[study.rotated]
             return risk_damage.in_state_chart(model, study.intensity, rotated=study.rotated)
 
         reached = screen.chart(
@@ -82,7 +86,7 @@ class RiskTabs:
             screen.table(
                 lambda: risk_damage.intensity_table(*study.labelled_models, study.intensity)
             ),
-            screen.table(lambda: risk_damage.lifetime_table(*study.site_risks)),
+            screen.table(lambda: risk_damage.lifetime_table(*study.at_site.risks)),
         )
         figures = columns(reached, screen.chart(in_state, on_tap=self._set_intensity))
         return rows(figures, tables, shares=(1.9, 1))
@@ -91,11 +95,11 @@ class RiskTabs:
         study, slow = self._study, self._many_sites
 
         def where() -> Chart:
-            risk = study.chosen(study.risks)
+            risk = study.everywhere.risk
             return risk_damage.probability_map(risk, study.state, self._hazard.site_index)
 
         hazard = screen.chart(lambda: hazard_chart(self._hazard.curves, self._hazard.site_index))
-        everything = screen.downloads(lambda: risk_damage.site_table(*study.risks))
+        everything = screen.downloads(lambda: risk_damage.site_table(*study.everywhere.risks))
         top = columns(
             screen.chart(where, on_tap=self._hazard.select_nearest, slow=slow),
             rows(
@@ -106,7 +110,9 @@ class RiskTabs:
             shares=(1.35, 1),
         )
         table = screen.table(
-            lambda: risk_damage.site_table(*study.risks, study.state), sortable=True, slow=slow
+            lambda: risk_damage.site_table(*study.everywhere.risks, study.state),
+            sortable=True,
+            slow=slow,
         )
         return rows(top, table, shares=(1.35, 1))
 
@@ -158,14 +164,16 @@ class RiskTabs:
             lambda: risk_loss.vulnerability_chart(*study.labelled_models, study.ratios)
         )
         bias = screen.chart(
-            lambda: risk_loss.loss_bias_chart(*study.loss_bias, study.workspace.settings.p),
-            slow=lambda: study.loss_bias_is_slow,
+            lambda: risk_loss.loss_bias_chart(
+                *study.everywhere.loss_bias, study.workspace.settings.p
+            ),
+            slow=lambda: study.everywhere.loss_bias_is_slow,
         )
         by_state = screen.table(
-            lambda: risk_loss.state_loss_table(study.chosen(study.site_risks), study.ratios)
+            lambda: risk_loss.state_loss_table(study.at_site.risk, study.ratios)
         )
         by_site = screen.table(
-            lambda: risk_loss.site_loss_table(*study.risks, study.ratios),
+            lambda: risk_loss.site_loss_table(*study.everywhere.risks, study.ratios),
             sortable=True,
             slow=self._many_sites,
         )
@@ -175,16 +183,26 @@ class RiskTabs:
         study = self._study
 
         def against_median() -> Chart:
-            (required,), _ = study.required()
+            (required,), _ = study.at_site.required(study.state)
             return risk_target.target_chart(
-                study.lognormal, study.site, required, study.target, study.years
+                study.everywhere.lognormal(study.state),
+                study.at_site.sites,
+                required,
+                study.target,
+                study.years,
             )
 
         def by_site() -> Table:
-            required, _ = study.required(everywhere=True)
+            required, _ = study.everywhere.required(study.state)
             sites = self._hazard.curves
-            return risk_target.required_table(study.lognormal, sites, required, study.years)
+            return risk_target.required_table(
+                study.everywhere.lognormal(study.state), sites, required, study.years
+            )
 
-        tornado = screen.chart(lambda: risk_target.rate_tornado_chart(study.rate_tornado))
+        tornado = screen.chart(
+            lambda: risk_target.rate_tornado_chart(
+                study.at_site.rate_tornado(study.state, study.workspace.tornado_ranges)
+            )
+        )
         table = screen.table(by_site, sortable=True, slow=self._many_sites)
         return rows(columns(screen.chart(against_median), tornado), table, shares=(1.5, 1))

@@ -9,7 +9,6 @@ from fragui.core.bias import ERROR_MEASURES
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
-from fragui.core.rotation import power_law_slope
 from fragui.core.rotation_effect import RotationEffect
 from fragui.models.rotate import PRESETS, RotationStudy
 from fragui.models.workspace import Workspace
@@ -88,7 +87,7 @@ class RotationExplorer(ModelPage):
     @property
     def result(self) -> RotationEffect:
         """The rates, errors and tornadoes at the sliders' values."""
-        return self._study.effect
+        return self._study.analysis.effect
 
     def _answer(self) -> str:
         sample = " That is on a sample of the sites." if self.hazard.is_sampled else ""
@@ -157,7 +156,9 @@ class RotationExplorer(ModelPage):
 
     def _tornado(self, key: str | None = None) -> Chart:
         shown = key or self._study.error
-        return error_tornado_chart(shown, self._study.tornadoes[shown], small=key is not None)
+        return error_tornado_chart(
+            shown, self._study.analysis.tornadoes[shown], small=key is not None
+        )
 
     def _at_site(self, figure: Any) -> Any:
         return lambda: figure(self.result, self.hazard.site_index)
@@ -192,7 +193,7 @@ class RotationExplorer(ModelPage):
         cards = [
             screen.chart(partial(self._tornado, key), slow=self._is_slow) for key in ERROR_MEASURES
         ]
-        values = screen.downloads(lambda: tornado_table(self._study.tornadoes))
+        values = screen.downloads(lambda: tornado_table(self._study.analysis.tornadoes))
         editor = screen.box(range_inputs(self._study), side_by_side(html(_TORNADO_KEY), values))
         return rows(editor, columns(*cards[::2]), columns(*cards[1::2]), shares=(0, 1, 1))
 
@@ -223,8 +224,5 @@ class RotationExplorer(ModelPage):
             "the steeper the hazard, the lower the pivot. At Porter's baseline, k = 2 gives his "
             "20% and k = 3 gives Kennedy and Short's 10%."
         )
-        best, effect = self.result.unbiased_p, self.result
-        if best is None or best >= 0.5:
-            return reason
-        slope = power_law_slope(best, beta=effect.original.beta, beta_u=effect.beta_u)
-        return f"{reason} Your sites act like k = {slope:.1f}."
+        slope = self._study.analysis.acting_slope
+        return reason if slope is None else f"{reason} Your sites act like k = {slope:.1f}."

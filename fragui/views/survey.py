@@ -9,6 +9,7 @@ import panel as pn
 
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
+from fragui.core.progress import silent
 from fragui.formats.posterior import posterior_bytes
 from fragui.models.survey import Run, SurveyStudy
 from fragui.models.survey_inputs import SurveySettings
@@ -90,7 +91,7 @@ class SurveyExplorer(Page):
     @property
     def fixed(self) -> FixedFit:
         """The fit with fixed intensities."""
-        return self._study.prepared.fixed
+        return self._study.analysis.fixed
 
     @property
     def result(self) -> Posterior | None:
@@ -99,7 +100,7 @@ class SurveyExplorer(Page):
 
     def sample(self) -> Posterior:
         """Run the Bayesian fit and wait for it. The display follows."""
-        self._finish(self._study.sampling()(lambda fraction, text: None))
+        self._finish(self._study.sampling()(silent))
         return self._study.current_posterior()
 
     def _finish(self, run: Run) -> None:
@@ -111,7 +112,7 @@ class SurveyExplorer(Page):
     def _notices(self) -> Iterable[Caveat]:
         study, posterior = self._study, self._study.posterior
         if posterior is None:
-            return (*self.survey.notices, *study.fixed_notices)
+            return (*self.survey.notices, *study.analysis.fixed_notices(study.shown_class))
         return (*[_STALE] * study.stale, *posterior.notices, *self.survey.notices)
 
     def _facts(self) -> Mapping[str, str]:

@@ -67,7 +67,7 @@ def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
 def _describe(files: SurveyFiles, name: str) -> str:
     if (source := getattr(files, name)) is None:
         return ""
-    return source.name if name == "rupture" else f"{source.name}: {len(files.table(source)):,} rows"
+    return source.name if name == "rupture" else f"{source.name}: {len(files.table(name)):,} rows"
 
 
 def _typed(files: SurveyFiles, name: str) -> pn.Column:
@@ -91,8 +91,8 @@ def _column_picker(study: SurveyStudy, role: str) -> pn.Column:
     files = study.files
 
     def state() -> dict[str, Any]:
-        source = files.stations if role == "recorded" else files.buildings
-        names = files.table(source).names if source else ()
+        table = "stations" if role == "recorded" else "buildings"
+        names = files.table(table).names if getattr(files, table) else ()
         options = {"(found by its name)": "", **{name: name for name in names}}
         return {"options": options, "value": files.columns.get(role, "")}
 

@@ -44,14 +44,14 @@ class SurveyTabs:
         return replace(result, title=f"{result.title} (stale)") if self._study.stale else result
 
     def _curves(self, name: str, **options: Any) -> Chart:
-        levels = curves.intensity_levels(self._study.prepared.prior)
+        levels = curves.intensity_levels(self._study.analysis.prior)
         chart = curves.curves_chart(self._study.survey, name, levels, **options)
         return self._marked(chart) if options.get("posterior") else chart
 
     def _field(self, column: str, after: bool) -> Chart:
         posterior = self._posterior() if after else self._study.posterior
         chart = maps.field_map(
-            self._study.survey, self._study.prepared.prior_map, posterior, column, after
+            self._study.survey, self._study.analysis.prior_map, posterior, column, after
         )
         return self._marked(chart) if after else chart
 
@@ -59,7 +59,7 @@ class SurveyTabs:
         study = self._study
 
         def both() -> Chart:
-            fits = {"fixed": self._study.prepared.fixed, "posterior": study.posterior}
+            fits = {"fixed": self._study.analysis.fixed, "posterior": study.posterior}
             return self._curves(
                 study.shown_class, only=study.state_choices[study.shown_states], **fits
             )
@@ -77,7 +77,7 @@ class SurveyTabs:
     def _class_chart(self, column: int, bayesian: bool) -> Chart:
         name = self._class_in(column) or self._study.shown_class
         fit = (
-            {"posterior": self._posterior()} if bayesian else {"fixed": self._study.prepared.fixed}
+            {"posterior": self._posterior()} if bayesian else {"fixed": self._study.analysis.fixed}
         )
         title = f"{name}: {'Bayesian' if bayesian else 'fixed intensities'}"
         return self._curves(name, title=title, state_legend=False, **fit)
@@ -94,7 +94,7 @@ class SurveyTabs:
         remarks = ["The states run from DS1 on the left to the worst on the right."]
         if len(self._study.classes) > _ACROSS:
             remarks.append("Three classes show at a time: choose a class to see the others.")
-        return " ".join([*remarks, *self._study.fixed_notices])
+        return " ".join([*remarks, *self._study.analysis.fixed_notices(self._study.shown_class)])
 
     def _maps(self, screen: Screen) -> Any:
         def pair(after: bool) -> Any:
@@ -119,10 +119,10 @@ class SurveyTabs:
         study = self._study
 
         def given() -> tuple[Survey, Any, Posterior | None]:
-            return self._study.survey, study.prepared.prior, study.posterior
+            return self._study.survey, study.analysis.prior, study.posterior
 
         where = screen.chart(
-            lambda: maps.survey_map(self._study.survey, study.prepared.grid, study.shown_building),
+            lambda: maps.survey_map(self._study.survey, study.analysis.grid, study.shown_building),
             on_tap=study.select_nearest,
         )
         shaking = screen.chart(
@@ -149,7 +149,7 @@ class SurveyTabs:
             return f"{with_unit(median, survey.unit)} (log sd {sd:.2f})"
 
         after = f", and with the damage {belief(posterior.buildings)}" if posterior else ""
-        before = belief(self._study.prepared.prior)
+        before = belief(self._study.analysis.prior)
         return (
             f"Building {row + 1:,} is of class {building['class']} and in state "
             f"{building['state']}. The stations alone give {before}{after}."
@@ -169,7 +169,7 @@ class SurveyTabs:
         table = screen.table(
             lambda: self._marked(
                 curves.parameter_table(
-                    self._study.survey, self._study.prepared.fixed, study.posterior
+                    self._study.survey, self._study.analysis.fixed, study.posterior
                 )
             ),
             sortable=True,

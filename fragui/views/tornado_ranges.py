@@ -12,19 +12,19 @@ from fragui.views.style import side_by_side, stack
 
 
 def range_inputs(study: RotationStudy) -> pn.Column:
-    message = Message()
+    settings, message = study.workspace.settings, Message()
 
     def box(name: str, end: int) -> Any:
         label = f"{('Low', 'High')[end]} {SYMBOLS[name]}"
         widget = styled(pn.widgets.TextInput, label=label)
 
         def write(text: str) -> None:
-            ends: list[Any] = list(study.tornado_ranges[name])
+            ends: list[Any] = list(study.workspace.tornado_ranges[name])
             ends[end] = typed_number(text)
-            study.ranges = {**study.ranges, name: ends}
+            settings.ranges = {**settings.ranges, name: ends}
 
         def state() -> dict[str, str]:
-            return {"value": f"{study.tornado_ranges[name][end]:g}"}
+            return {"value": f"{study.workspace.tornado_ranges[name][end]:g}"}
 
         bind(widget, message, state, write, [study])
         return widget

@@ -140,3 +140,18 @@ def test_a_component_of_fema_p58(command, shared):
     )
     expected = np.trapezoid(hazard * norm.pdf(u, np.log(1.17 / 2), np.hypot(0.4, 0.25)), u)
     assert site["states"][0]["rate"] == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("scatter", [0.01, 0.4])
+def test_curves_that_cross_are_put_in_order_at_each_demand(risk, scatter):
+    model = "state,median,beta\nslight,0.3,0.3\nheavy,0.5,0.9\nfall,0.8,0.5\n"
+    d = np.geomspace(1e-6, 1e5, 200_001)
+    reached = norm.cdf(np.log(d[:, None] / [0.3, 0.5, 0.8]) / [0.3, 0.9, 0.5])
+    ordered = np.column_stack([reached[:, state:].max(axis=1) for state in range(3)])
+    # A lognormal demand on a power law has that power law as its own hazard, times a constant.
+    rates = np.trapezoid(ordered * 2e-4 * d[:, None] ** -2, np.log(d), axis=0)
+    rates *= np.exp(2 * scatter**2)
+    flags = "--demand", 1, 1, scatter, "--loss-ratios", 0.1, 0.5, 1, "--json"
+    site = risk(*flags, model=model).json["sites"][0]
+    assert site["annual_loss"] == pytest.approx(rates @ [0.1, 0.4, 0.5], rel=1e-6)
+    assert site["probability_no_damage"] == pytest.approx(np.exp(-50 * rates[0]), rel=1e-6)

@@ -85,15 +85,16 @@ def test_every_group_is_exported(study, format):
 def test_slow_work_waits_for_a_job_and_goes_stale(study):
     study.load_example("survey")
     study.param.update(group="Masonry", draws=700)
-    work, shares = study.simulations, []
+    work, shares = study.analysis.monte_carlo_work, []
     with pytest.raises(InputError, match="Press Compute"):
-        _ = work.monte_carlo
-    work.finish(work.prepare("monte_carlo")(lambda share, _: shares.append(share)))
-    assert len(work.monte_carlo.combined) == 700
+        _ = study.analysis.monte_carlo
+    study.analysis.finish(work, work.run(lambda share, _: shares.append(share)))
+    study.at = 0.3
+    assert len(study.analysis.monte_carlo.combined) == 700
     assert shares == sorted(shares) and len(shares) > 3
     study.sigma = 0.3
     with pytest.raises(InputError, match="Stale"):
-        _ = work.monte_carlo
+        _ = study.analysis.monte_carlo
 
 
 def test_the_notebook_widget_takes_tables_and_observations():
@@ -123,3 +124,17 @@ def test_every_figure_of_every_example_has_data(example):
         assert np.isfinite(chart.spans()).all()
         assert any(np.isfinite(chart.columns(mark)["x"]).sum() > 1 for mark in chart.marks[1:])
     assert b"<svg" in to_image(charts[0], "svg")
+
+
+@pytest.mark.parametrize(
+    ("header", "scale", "allowed"),
+    [("Htot", 1, True), ("PGV (cm/s)", 100, True), ("PGA (g)", 100, False), ("IM", 1, False)],
+)
+def test_the_page_bins_the_data_that_the_command_does(header, scale, allowed, command, tmp_path):
+    rows = [f"{x * scale},10,{k}" for x, k in [(0.1, 1), (0.3, 2), (0.9, 4), (3, 6), (9, 9)]]
+    (path := tmp_path / "data.csv").write_text("\n".join([f"{header},trials,failures", *rows]))
+    explorer, run = FitExplorer(path), command("fit", path, "--bins", "--json")
+    explorer.settings.bins = True
+    assert explorer.settings.allows_bins == explorer.result.bins == (run.code == 0) == allowed
+    if allowed:
+        assert explorer.result.medians == [run.json["fits"][0]["median"]]

@@ -3,14 +3,15 @@ import pytest
 from fragui.core.checks import InputError
 from fragui.core.fragility import Fragility
 from fragui.formats.source import Source
-from fragui.models.hazard_import import ANNUAL_RATES, HazardImportStudy, Upload
+from fragui.models.hazard_import import HazardImportStudy
 from fragui.models.workspace import Workspace
 from fragui.models.workspace_file import read_workspace, workspace_bytes
+from fragui.studies.hazard.analysis import ANNUAL_RATES, HazardAnalysis
 
 
 def loaded(text, fragility=None):
     study = Workspace(fragility).study(HazardImportStudy)
-    study.use(Upload.read(Source("site.csv", text.encode())))
+    study.use(HazardAnalysis.read(Source("site.csv", text.encode())))
     return study, study.workspace.hazard
 
 

@@ -31,7 +31,7 @@ def test_version_1_keeps_the_model_the_hazard_and_the_rotation(first):
     assert (first.page, first.hazard.site) == ("Risk", "Bridge")
     assert first.fragility.states["collapse"].probability(0.75) == pytest.approx(0.275)
     rotation = first.study(RotationStudy)
-    assert (rotation.error, rotation.ranges) == ("xr", {"p": (0.05, 0.3)})
+    assert (rotation.error, rotation.workspace.settings.ranges) == ("xr", {"p": (0.05, 0.3)})
     # The sites are the power laws 1e-4 x⁻² and 1e-4 x⁻³; θ = 0.5, βc = 0.5 and p = 0.5.
     expected = [1e-4 * 0.5**-k * math.exp((k * 0.5) ** 2 / 2) for k in (2, 3)]
     assert rotation.effect.rates_rotated == pytest.approx(expected)
@@ -80,5 +80,5 @@ def test_version_2_keeps_codes_the_rates_bounds_and_the_paired_states():
     fit = workspace.study(FitStudy)
     assert "failure updates complete" in " ".join(fit.fit.notices)
     assert b"Acceleration,g,0,0," in fragility_bytes(fit.prior, "pelicun").content
-    fresh = fit.fit_of(fit.observations, update=False).rate_intervals(workspace.hazard.curves)
+    fresh = (fit.analysis.without_prior or fit.fit).rate_intervals(workspace.hazard.curves)
     assert workspace.rate_intervals.high == pytest.approx(fresh.high, rel=1e-3)

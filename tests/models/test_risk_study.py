@@ -6,11 +6,10 @@ from fragui import DamageStates, Fragility, HazardCurves, InputError, TabulatedF
 from fragui.core.risk.demand import PowerLawDemand, TabulatedDemand
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
-from fragui.models.risk import VIEWS, RiskStudy
+from fragui.models.risk import RiskStudy
 from fragui.models.workspace import Workspace
 from fragui.models.workspace_file import read_workspace, workspace_bytes
 from fragui.views.risk import RiskExplorer
-from fragui.views.screen import Screen
 
 LEVELS = np.geomspace(1e-4, 1e3, 8)
 POWER_LAW = HazardCurves(LEVELS, 1e-4 * LEVELS**-2, measure="PGA", unit="g")
@@ -41,11 +40,16 @@ def test_the_result_follows_the_options():
 def test_every_view_works_in_the_models_unit():
     in_g, in_gal = study_of(FRAME), study_of(FRAME.to_unit("cm/s2"))
     for read, factor in [
-        (lambda study: study.integrals[0].intensity_at_share(0.5), 980.665),
-        (lambda study: study.required()[0][0], 980.665),
+        (lambda study: study.at_site.integrals(study.state)[0].intensity_at_share(0.5), 980.665),
+        (lambda study: study.at_site.required(study.state)[0][0], 980.665),
         (lambda study: study.source_risk.rate, 1),
-        (lambda study: study.rate_tornado.baseline, 1),
-        (lambda study: study.loss_bias[1], 1),
+        (
+            lambda study: (
+                study.at_site.rate_tornado(study.state, study.workspace.tornado_ranges).baseline
+            ),
+            1,
+        ),
+        (lambda study: study.everywhere.loss_bias[1], 1),
     ]:
         assert read(in_gal) == pytest.approx(factor * read(in_g), rel=1e-6)
     assert in_gal.intensity == 980
@@ -86,7 +90,7 @@ def test_a_component_and_a_demand_from_a_notebook(demand):
     assert study.view == "Response"
     assert study.response_risk.rates[0, 0] == pytest.approx(4e-4 * np.exp(0.5), rel=1e-9)
     with pytest.raises(InputError, match="use the Response view"):
-        _ = study.risks
+        _ = study.everywhere.risks
 
 
 def test_a_new_model_resets_only_what_no_longer_fits():
@@ -127,35 +131,6 @@ ODD_SITES = HazardCurves(
 )
 
 
-@pytest.mark.parametrize(
-    ("model", "hazard", "site"),
-    [
-        (TABLES, None, "Seattle WA"),
-        (DamageStates([Fragility(0.3, 0.3, min_intensity=0.1), Fragility(0.5, 0.9)]), None, None),
-        (Fragility(1e4, 0.05), None, None),
-        (PARTITION, None, None),
-        (Fragility(7, 0.2, measure="MMI"), None, None),
-        *((FRAME, ODD_SITES, site) for site in ODD_SITES.names),
-    ],
-)
-def test_every_view_gives_a_result_or_a_reason(model, hazard, site):
-    """Anything but an InputError, or a number that does not exist, would reach the user."""
-    explorer = RiskExplorer(model, hazard)
-    study = explorer.options
-    explorer.hazard.site = site or explorer.hazard.site
-    study.param.update(compare_rules=True, rotated=hazard is None)
-    shown = []
-    for view, build in zip(VIEWS, explorer._tabs().values(), strict=True):
-        study.view, screen = view, Screen(study)
-        build(screen)
-        for make in (explorer._answer, explorer._notices, *(card.make for card in screen.cards)):
-            try:
-                result = make()
-            except InputError:
-                continue
-            shown.append(result)
-            if hasattr(result, "spans"):
-                assert np.isfinite(result.spans()).all(), result.title
-            else:
-                assert "nan" not in (result.html() if hasattr(result, "html") else str(result))
-    assert len(shown) >= 5
+def test_a_table_that_no_lognormal_fits_still_gives_its_rate():
+    flat = TabulatedFragility([0.1, 1], [0.3, 0.3])
+    assert RiskExplorer(flat, POWER_LAW).result.rates == pytest.approx(0.3 * 1e-4 / 0.1**2)

@@ -96,14 +96,15 @@ def test_a_workspace_comes_back_with_its_data():
     workspace.fragility.state = 1
     workspace.hazard.site = "B"
     workspace.settings.p = 0.1
-    workspace.study(RotationStudy).ranges = {"p": (0.05, 0.3)}
+    workspace.study(RotationStudy)
+    workspace.settings.ranges = {"p": (0.05, 0.3)}
 
     again = reopened(workspace)
     assert (again.fragility.state, again.hazard.site, again.settings.p) == (1, "B", 0.1)
     assert again.fragility.states[0] == workspace.fragility.states[0]
     assert again.fragility.states[1].probabilities.tolist() == [0.1, 0.5, 0.9]
     assert again.hazard.curves.rates.tolist() == sites.rates.tolist()
-    assert again.study(RotationStudy).ranges == {"p": (0.05, 0.3)}
+    assert again.settings.ranges == {"p": (0.05, 0.3)}
 
 
 @pytest.mark.parametrize(

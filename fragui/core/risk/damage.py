@@ -1,7 +1,7 @@
 """The chance of each damage state, at a known intensity and over a lifetime."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -175,20 +175,26 @@ def differences(reached: Floats) -> Floats:
     return -np.diff(reached, prepend=1.0, append=0.0, axis=-1) + 0.0
 
 
-def ordered_rates(curves: Sequence[Curve], hazard: HazardCurves, rates: Floats) -> Floats:
-    """Return the `rates` of curves in the hazard's unit as they are once put `in_order`."""
+def lift(curves: Sequence[Curve], intensity: Floats) -> Floats:
+    """Return what putting them `in_order` adds to each curve."""
+    reached = np.stack([curve.probability(intensity) for curve in curves], axis=-1)
+    return in_order(reached) - reached
 
-    def lift(x: Floats) -> Floats:
-        reached = np.stack([curve.probability(x) for curve in curves], axis=-1)
-        return in_order(reached) - reached
 
+def lift_corners(curves: Sequence[Curve], low: float, high: float) -> Floats | None:
+    """Return the intensities between which `lift` is smooth. None if it is 0 from low to high."""
     corners = corners_of(*curves)
     # Both sides of each corner, since a curve can jump there.
-    probes = np.outer(corners, [1 - 1e-9, 1 + 1e-9]).clip(hazard.levels.min(), hazard.levels.max())
-    if lift(probes).any():
-        crossings = [found for pair in combinations(curves, 2) for found in find_crossings(*pair)]
-        corners = np.r_[corners, [x for crossing in crossings for x in crossing.intensities]]
-        rates = rates + integrate(lift, hazard.levels, hazard.rates, corners)
+    if not lift(curves, np.outer(corners, [1 - 1e-9, 1 + 1e-9]).clip(low, high)).any():
+        return None
+    crossings = [found for pair in combinations(curves, 2) for found in find_crossings(*pair)]
+    return np.append(corners, [x for crossing in crossings for x in crossing.intensities])
+
+
+def ordered_rates(curves: Sequence[Curve], hazard: HazardCurves, rates: Floats) -> Floats:
+    """Return the `rates` of curves in the hazard's unit as they are once put `in_order`."""
+    if (corners := lift_corners(curves, hazard.levels.min(), hazard.levels.max())) is not None:
+        rates = rates + integrate(partial(lift, curves), hazard.levels, hazard.rates, corners)
     return in_order(rates)
 
 

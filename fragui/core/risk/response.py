@@ -1,7 +1,7 @@
 """Intermediate response: from shaking to a demand such as drift, and from there to failure."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,8 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat
-from fragui.core.rates import site_listing, too_short, with_ends
+from fragui.core.rates import probability_in, site_listing, too_short, with_ends
+from fragui.core.risk.damage import DamageRisk, crossing_notices, in_order, lift, lift_corners
 from fragui.core.risk.demand import Demand
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
 
@@ -123,6 +124,25 @@ class ResponseRisk:
         """λ(F) at each site, per year; damage states give a column each."""
         return self._like_component(self._integrals[0])
 
+    def ordered_rates(self) -> Floats:
+        """Internal: a column of rates for each state, once the states are in order at each demand.
+
+        Ordering the rates themselves would miss curves that cross.
+        """
+        curves, rates = list(self._states), self._integrals[0]
+        if (corners := lift_corners(curves, 0, np.inf)) is None:
+            return in_order(rates)
+
+        def lifted(state: int, demands: Floats) -> Floats:
+            return lift(curves[state:], demands)[..., 0]
+
+        def lifts(x: Floats) -> Floats:
+            means = (_mean_of(partial(lifted, k), corners, *self.demand_at(x)) for k in states)
+            return np.stack(list(means), axis=-1)
+
+        states, hazard = range(len(curves)), self.hazard
+        return in_order(rates + integrate(lifts, hazard.levels, hazard.rates, self._corners))
+
     def demand_hazard(self, levels: ArrayLike | None = None) -> HazardCurves:
         """Return λ(d), the annual rate at which the demand exceeds each level.
 
@@ -180,6 +200,26 @@ class ResponseRisk:
 
     def __repr__(self) -> str:
         return f"<ResponseRisk of {listing(self._states.names)} at {listing(self.hazard.names)}>"
+
+
+class DamageThroughDemand(DamageRisk):
+    """The `DamageRisk` of a component that the shaking reaches through a demand."""
+
+    def __init__(
+        self, component: DamageStates, hazard: HazardCurves, demand: Demand, years: float
+    ) -> None:
+        self.response = ResponseRisk(component, hazard, demand=demand)
+        self.model, self.hazard, self.years, self.rule = component, hazard, years, "exact"
+        self.rates = self.response.rates
+        self.probabilities = probability_in(self.rates, years)
+
+    @cached_property
+    def _ordered_rates(self) -> Floats:
+        return self.response.ordered_rates()
+
+    @cached_property
+    def notices(self) -> tuple[Caveat, ...]:
+        return (*self.response.notices, *crossing_notices(self.model))
 
 
 class _Chained:

@@ -1,0 +1,1 @@
+"""A folder for each page of the app, with its commands. `registry` lists them."""

@@ -1,0 +1,1 @@
+"""Models: reading, looking up, rotating and writing libraries of fragility models."""

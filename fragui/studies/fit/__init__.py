@@ -1,0 +1,1 @@
+"""Fit: curves from observations, and how sure they are."""

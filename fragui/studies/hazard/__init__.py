@@ -1,0 +1,1 @@
+"""Hazard: reading hazard curves, and checking what was understood."""

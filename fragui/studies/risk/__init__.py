@@ -1,0 +1,1 @@
+"""Risk: how often each damage state is reached, and what drives that."""

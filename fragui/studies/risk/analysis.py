@@ -1,0 +1,150 @@
+"""A model on a set of sites: its rates, and each question that is asked of them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fragui.core.assumptions import require_same_measure
+from fragui.core.checks import Floats
+from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves, sample_of
+from fragui.core.memo import Memo
+from fragui.core.notices import Caveat
+from fragui.core.rates import exact_rates
+from fragui.core.risk.damage import DamageRisk
+from fragui.core.risk.demand import Demand, may_need_demand, missing_demand
+from fragui.core.risk.loss import LossBias
+from fragui.core.risk.response import DamageThroughDemand, ResponseRisk
+from fragui.core.risk.site import FailureIntegral
+from fragui.core.risk.sources import SourceRisk
+from fragui.core.risk.target import solve_medians
+from fragui.core.tornado import Ranges, Tornado, tornado
+
+#: Where the bias of the loss is found.
+PIVOTS = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6])
+#: That bias takes twenty rates for each site and state, so it samples more than this.
+MOST_BIAS_SITES = 300
+
+
+@dataclass(frozen=True, eq=False)
+class RiskAnalysis:
+    """Results are found when first asked for, and are those after rotation if `is_rotated`.
+
+    Pairs are (as given, rotated). A `memo` that outlives the analysis keeps its slow results.
+    """
+
+    given: DamageStates
+    hazard: HazardCurves
+    _: KW_ONLY
+    beta_u: float
+    p: float
+    is_rotated: bool
+    years: float
+    #: Ends the refusal of a model that is on a demand: how the user gives one.
+    demand_hint: str
+    demand: Demand | None = None
+    rule: str = "exact"
+    loss_ratios: Sequence[float] = ()
+    target: float | None = None
+    memo: Memo = field(default_factory=Memo)
+
+    @cached_property
+    def rotated(self) -> DamageStates:
+        return self.given.rotate(self.beta_u, self.p)
+
+    @property
+    def model(self) -> DamageStates:
+        return self.rotated if self.is_rotated else self.given
+
+    @property
+    def sites(self) -> HazardCurves:
+        """The hazard, if the model can be used on it without a demand."""
+        if may_need_demand(self.given, self.hazard):
+            raise missing_demand(self.given, self.hazard, self.demand_hint)
+        require_same_measure(self.given, self.hazard)
+        return self.hazard
+
+    def _risk(self, is_rotated: bool) -> DamageRisk:
+        model, memo = self.rotated if is_rotated else self.given, self.memo[is_rotated]
+        if self.demand is None:
+            return memo(DamageRisk, model, self.sites, years=self.years, rule=self.rule)
+        return memo(DamageThroughDemand, model, self.hazard, self.demand, self.years)
+
+    @property
+    def risk(self) -> DamageRisk:
+        return self._risk(self.is_rotated)
+
+    @property
+    def risks(self) -> tuple[DamageRisk, DamageRisk]:
+        return self._risk(False), self._risk(True)
+
+    @property
+    def response(self) -> ResponseRisk:
+        """The links of the chain through the demand."""
+        risk = self.risk
+        assert isinstance(risk, DamageThroughDemand)
+        return risk.response
+
+    def integrals(self, state: int) -> tuple[FailureIntegral, FailureIntegral]:
+        given, rotated = (
+            self.memo[number](FailureIntegral, model[state], self.sites)
+            for number, model in enumerate((self.given, self.rotated))
+        )
+        return given, rotated
+
+    def lognormal(self, state: int) -> Fragility:
+        curve = self.given[state].lognormal
+        return curve.rotate(self.beta_u, self.p) if self.is_rotated else curve
+
+    def required(self, state: int) -> tuple[Floats, list[Caveat]]:
+        """Return the median that meets the target at each site, and the notices."""
+        shape = replace(self.lognormal(state), median=1.0)  # So a drag of the median reuses it.
+        return self.memo(solve_medians, shape, self.sites, self.target, self.years)
+
+    def by_source(self, state: int, factors: Iterable[tuple[float, float]] = ()) -> SourceRisk:
+        """Take the sites for sources. `factors` scale the median and the β of each one's curve."""
+
+        def scaled(median: float, beta: float) -> Curve:
+            if median == beta == 1:
+                return self.model[state]
+            curve = self.given[state].lognormal
+            curve = replace(curve, median=curve.median * median, beta=curve.beta * beta)
+            return curve.rotate(self.beta_u, self.p) if self.is_rotated else curve
+
+        return SourceRisk([scaled(*pair) for pair in factors] or self.model[state], self.sites)
+
+    @property
+    def _bias_inputs(self) -> tuple[Any, ...]:
+        return self.given, self.sites, self.beta_u, tuple(self.loss_ratios)
+
+    @property
+    def loss_bias(self) -> tuple[Floats, float | None]:
+        """The bias at each of `PIVOTS` and site, and the unbiased pivot. p plays no part in it."""
+        return self.memo(_loss_bias, *self._bias_inputs)
+
+    @property
+    def loss_bias_is_slow(self) -> bool:
+        betas = {curve.numbers.get("beta", id(curve)) for curve in self.given}
+        is_large = len(self.hazard) > 100 or len(betas) > 1
+        return is_large and not self.memo.has(_loss_bias, *self._bias_inputs)
+
+    def rate_tornado(self, state: int, ranges: Ranges) -> Tornado:
+        """Return the tornado of λ′ at the first site, which is in the model's unit."""
+        curve = self.given[state].lognormal
+
+        def rate(median: float, beta: float, beta_u: float, p: float) -> float:
+            rotated = replace(curve, median=median, beta=beta).rotate(beta_u, p)
+            return float(exact_rates(rotated, self.sites)[0])
+
+        return tornado(rate, {**curve.numbers, "beta_u": self.beta_u, "p": self.p}, ranges)
+
+
+def _loss_bias(
+    model: DamageStates, hazard: HazardCurves, beta_u: float, ratios: Sequence[float]
+) -> tuple[Floats, float | None]:
+    bias = LossBias(model, sample_of(hazard, MOST_BIAS_SITES), beta_u, ratios)
+    return bias.errors(PIVOTS), bias.unbiased_p

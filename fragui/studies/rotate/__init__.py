@@ -1,0 +1,1 @@
+"""Rotate: what widening a curve about a percentile does to the failure rate."""

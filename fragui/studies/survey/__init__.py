@@ -1,0 +1,1 @@
+"""Survey: curves from damage whose ground motion is uncertain."""
