@@ -34,7 +34,7 @@ def test_version_1_keeps_the_model_the_hazard_and_the_rotation(first):
     assert (rotation.error, rotation.workspace.settings.ranges) == ("xr", {"p": (0.05, 0.3)})
     # The sites are the power laws 1e-4 x⁻² and 1e-4 x⁻³; θ = 0.5, βc = 0.5 and p = 0.5.
     expected = [1e-4 * 0.5**-k * math.exp((k * 0.5) ** 2 / 2) for k in (2, 3)]
-    assert rotation.effect.rates_rotated == pytest.approx(expected)
+    assert rotation.analysis.effect.rates_rotated == pytest.approx(expected)
     first.fragility.reset()
     assert first.fragility.samples.medians.tolist() == [[0.28, 0.9], [0.32, 1.1]]
 
