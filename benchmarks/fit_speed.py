@@ -19,7 +19,7 @@ from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.intensity import bin_centres
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
-from fragui.formats.observations import read_observations
+from fragui.formats.observations.reader import read_observations
 
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 

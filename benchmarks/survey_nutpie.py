@@ -11,10 +11,10 @@ from nutpie.compiled_pyfunc import from_pyfunc
 
 from fragui.demo.survey import simulated_survey
 from fragui.survey import Priors, sample_posterior
-from fragui.survey.approximation import Approximation
-from fragui.survey.hamiltonian import State, evaluate
 from fragui.survey.posterior import diagnose
-from fragui.survey.problem import Problem
+from fragui.survey.sampler.approximation import Approximation
+from fragui.survey.sampler.hamiltonian import State, evaluate
+from fragui.survey.sampler.problem import Problem
 
 
 def with_fragui(survey):

@@ -20,8 +20,13 @@ from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.fitting.fitter import NoFitError
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns
-from fragui.formats.observations import column_names, describe, observations_in, observations_table
-from fragui.formats.observations_columns import recognise
+from fragui.formats.observations.columns import recognise
+from fragui.formats.observations.reader import (
+    column_names,
+    describe,
+    observations_in,
+    observations_table,
+)
 from fragui.studies.fit.analysis import FitAnalysis
 
 _Row = dict[str, Any]

@@ -13,12 +13,12 @@ from fragui.cli.parser import by_name
 from fragui.core.checks import InputError, finite, listing
 from fragui.core.notices import Caveat
 from fragui.formats.output import write_table
-from fragui.formats.posterior import write_posterior
-from fragui.formats.rupture import read_rupture
-from fragui.formats.survey import read_survey
+from fragui.formats.survey.posterior import write_posterior
+from fragui.formats.survey.reader import read_survey
+from fragui.formats.survey.rupture import read_rupture
 from fragui.studies.survey.analysis import SurveyAnalysis
 from fragui.survey import Priors, Rupture
-from fragui.survey.correlation import CORRELATIONS
+from fragui.survey.ground_motion.correlation import CORRELATIONS
 
 _PRIORS = [item.name for item in fields(Priors)]
 _SAMPLER = ("seed", "chains", "min_ess", "max_draws", "neighbours")

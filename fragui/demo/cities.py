@@ -11,7 +11,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.reader import read_hazard
-from fragui.formats.table_reader import read_table
+from fragui.formats.tables.reader import read_table
 
 _FOLDER = DEMO_DATA / "hazard"
 CITY_MEASURES = {"PGA": "PGA", "SA(0.2)": "SA0P2", "SA(0.3)": "SA0P3", "SA(1.0)": "SA1P0"}

@@ -10,7 +10,7 @@ from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
-from fragui.formats.table_reader import read_table
+from fragui.formats.tables.reader import read_table
 
 _TABLE = DEMO_DATA / "hazus" / "pga_fragility.csv"
 # As SimCenter's library has them.

@@ -7,7 +7,7 @@ from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
 from fragui.fitting.observations import Observations
-from fragui.formats.observations import read_observations
+from fragui.formats.observations.reader import read_observations
 from fragui.formats.source import Source
 
 EXAMPLES = {

@@ -34,7 +34,7 @@ def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> "Survey":
     <Survey of 2,000 buildings on SA(0.3): classes A, B and C; 20 stations>
     """
     from fragui.survey import Rupture, simulate_survey
-    from fragui.survey.sampler import whole
+    from fragui.survey.sampler.run import whole
 
     count = whole(buildings, "The number of buildings", 1)
     random = np.random.default_rng(3)

@@ -7,7 +7,7 @@ from fragui.core.measures import canonical_unit
 from fragui.core.risk.demand import TabulatedDemand
 from fragui.formats.hazard.headings import measure_in, unit_in
 from fragui.formats.source import SourceLike
-from fragui.formats.table_reader import read_table
+from fragui.formats.tables.reader import read_table
 
 _DISPERSION = re.compile(r"beta|β|dispersion|sigma|σ", re.IGNORECASE)
 _IN_BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]\s*$")

@@ -21,8 +21,8 @@ from fragui.fitting.result import Fit
 from fragui.fitting.solution import INTERVALS
 from fragui.fitting.tally import why_no_bins
 from fragui.formats.fragility.writer import fragility_bytes
-from fragui.formats.observations import STUDY_THRESHOLDS
-from fragui.formats.observations_grid import Grid, read_grid
+from fragui.formats.observations.grid import Grid, read_grid
+from fragui.formats.observations.reader import STUDY_THRESHOLDS
 from fragui.formats.source import Source
 from fragui.models.fit_data import FitData, typed_names, without_flags
 from fragui.models.risk import RiskStudy

@@ -14,10 +14,10 @@ from fragui.core.memo import Memo
 from fragui.demo.observations import example_source
 from fragui.fitting.kinds import KINDS
 from fragui.fitting.observations import Observations, check_thresholds
-from fragui.formats.observations import column_names, observations_in, observations_table
-from fragui.formats.observations_columns import Columns, recognise
+from fragui.formats.observations.columns import Columns, recognise
+from fragui.formats.observations.reader import column_names, observations_in, observations_table
 from fragui.formats.source import Source
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 from fragui.models.study import Chosen
 
 COLUMN_CHOICES = ("kind", "intensity", "outcome", "trials", "group")

@@ -17,9 +17,9 @@ from fragui.models.study import Chosen, Quantity, Study, derived
 from fragui.models.survey_inputs import SurveyFiles, SurveySettings, count
 from fragui.studies.survey.analysis import SurveyAnalysis
 from fragui.survey import Posterior, Survey
-from fragui.survey.correlation import CORRELATIONS
+from fragui.survey.ground_motion.correlation import CORRELATIONS
+from fragui.survey.ground_motion.rupture import positions
 from fragui.survey.posterior import class_draws, parameter_names
-from fragui.survey.rupture import positions
 
 if TYPE_CHECKING:
     from fragui.models.workspace import Workspace

@@ -9,14 +9,14 @@ import param
 from fragui.core.checks import InputError, finite, positive
 from fragui.core.measures import canonical_measure
 from fragui.core.memo import Memo
-from fragui.formats.rupture import read_rupture, rupture_contents
 from fragui.formats.source import Source
-from fragui.formats.survey import read_sites, survey_from_tables
-from fragui.formats.survey_columns import find
-from fragui.formats.table import Table
+from fragui.formats.survey.columns import find
+from fragui.formats.survey.reader import read_sites, survey_from_tables
+from fragui.formats.survey.rupture import read_rupture, rupture_contents
+from fragui.formats.tables.table import Table
 from fragui.models.study import Chosen, Quantity
 from fragui.survey import CorrelationModel, Priors, Rupture, Survey
-from fragui.survey.measures import unit_of
+from fragui.survey.ground_motion.measures import unit_of
 from fragui.survey.tables import MODEL_COLUMNS
 
 MOTIONS = {

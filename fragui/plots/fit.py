@@ -16,7 +16,7 @@ from fragui.fitting.likelihood import EXACT
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit, Intervals
 from fragui.fitting.tally import tally
-from fragui.formats.observations_grid import Grid
+from fragui.formats.observations.grid import Grid
 from fragui.plots import colors
 from fragui.plots.chart import (
     Axis,

@@ -12,7 +12,7 @@ from fragui.core.checks import Floats, InputError, fraction, intensities, listin
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat, caveats
-from fragui.survey.measures import unit_of
+from fragui.survey.ground_motion.measures import unit_of
 
 MOST_RHAT, LEAST_ESS = 1.01, 400
 

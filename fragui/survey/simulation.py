@@ -10,13 +10,13 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.measures import same_measure
-from fragui.survey.correlation import CorrelationModel
-from fragui.survey.model import GroundMotionModel
-from fragui.survey.rupture import Rupture, positions
-from fragui.survey.sampler import whole
+from fragui.survey.ground_motion.correlation import CorrelationModel
+from fragui.survey.ground_motion.model import GroundMotionModel
+from fragui.survey.ground_motion.rupture import Rupture, positions
+from fragui.survey.sampler.run import whole
+from fragui.survey.sampler.vecchia import SparseField, distinct_places
 from fragui.survey.survey import Survey
 from fragui.survey.tables import TableLike, checked
-from fragui.survey.vecchia import SparseField, distinct_places
 
 _NEIGHBOURS = 40
 

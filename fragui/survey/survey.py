@@ -12,12 +12,12 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
-from fragui.survey.bindi import Bindi2011
-from fragui.survey.conditioning import ConditionedField, Marginals, Sites
-from fragui.survey.correlation import CorrelationModel, EspositoIervolino
-from fragui.survey.measures import unit_of
-from fragui.survey.model import GroundMotionModel, traits_of
-from fragui.survey.rupture import Rupture, positions
+from fragui.survey.ground_motion.bindi import Bindi2011
+from fragui.survey.ground_motion.conditioning import ConditionedField, Marginals, Sites
+from fragui.survey.ground_motion.correlation import CorrelationModel, EspositoIervolino
+from fragui.survey.ground_motion.measures import unit_of
+from fragui.survey.ground_motion.model import GroundMotionModel, traits_of
+from fragui.survey.ground_motion.rupture import Rupture, positions
 from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, checked, class_names
 
 _MOST_CLASSES, _MOST_STATIONS = 60, 5000

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.notices import Caveat
-from fragui.survey.rupture import Rupture, positions
+from fragui.survey.ground_motion.rupture import Rupture, positions
 
 TableLike: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
 

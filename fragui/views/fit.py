@@ -13,7 +13,7 @@ from fragui.core.notices import Caveat
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import METHOD_NAMES, Fit
-from fragui.formats.observations import describe
+from fragui.formats.observations.reader import describe
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.models.fit import FitStudy
 from fragui.models.fit_data import CHOICES, FitData

@@ -10,7 +10,7 @@ from bokeh import models
 
 from fragui.core.checks import attempt
 from fragui.fitting.kinds import KINDS
-from fragui.formats.observations_grid import read_grid
+from fragui.formats.observations.grid import read_grid
 from fragui.models.fit import FitStudy
 from fragui.models.fit_data import FitData
 from fragui.plots.chart import Chart, round_step

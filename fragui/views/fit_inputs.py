@@ -15,7 +15,7 @@ from fragui.fitting.observations import brief
 from fragui.fitting.result import METHOD_NAMES
 from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
-from fragui.formats.observations import STUDY_THRESHOLDS
+from fragui.formats.observations.reader import STUDY_THRESHOLDS
 from fragui.models.fit import FitStudy
 from fragui.models.fit_data import FitData
 from fragui.plots.chart import round_step

@@ -10,12 +10,12 @@ import panel as pn
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
 from fragui.core.progress import silent
-from fragui.formats.posterior import posterior_bytes
+from fragui.formats.survey.posterior import posterior_bytes
 from fragui.models.survey import Run, SurveyStudy
 from fragui.models.survey_inputs import SurveySettings
 from fragui.models.workspace import Workspace
 from fragui.survey import FixedFit, Posterior, Survey
-from fragui.survey.model import traits_of
+from fragui.survey.ground_motion.model import traits_of
 from fragui.views.controls import button, choice, download, number
 from fragui.views.job_control import JobControl
 from fragui.views.messages import Message

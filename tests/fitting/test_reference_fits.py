@@ -11,7 +11,7 @@ from fragui import HazardCurves, failure_rate
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.intensity import bin_centres
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
-from fragui.formats.observations import read_observations
+from fragui.formats.observations.reader import read_observations
 
 
 @pytest.fixture(scope="module")

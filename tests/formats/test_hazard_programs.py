@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from fragui.core.checks import InputError
-from fragui.formats import large_table
 from fragui.formats.hazard.file import Answers
 from fragui.formats.hazard.reader import open_hazard, read_hazard
 from fragui.formats.source import Source
+from fragui.formats.tables import large as large_table
 
 LEVELS, RATES = [0.1, 0.4, 1.0], [0.01, 0.002, 0.0004]
 IN_50 = ",".join(repr(1 - math.exp(-50 * rate)) for rate in RATES)

@@ -7,7 +7,7 @@ from fragui.core.checks import InputError
 from fragui.formats import limits
 from fragui.formats.documents import descendants, load_json, load_xml
 from fragui.formats.source import Source, as_source
-from fragui.formats.table_reader import read_table
+from fragui.formats.tables.reader import read_table
 
 
 def archive(members):

@@ -7,9 +7,9 @@ from pytest import approx
 
 from fragui import InputError
 from fragui.fitting.fitter import fit_fragility
-from fragui.formats.observations import read_observations
-from fragui.formats.observations_grid import read_grid
-from fragui.formats.observations_headers import measure_and_unit
+from fragui.formats.observations.grid import read_grid
+from fragui.formats.observations.headers import measure_and_unit
+from fragui.formats.observations.reader import read_observations
 
 # Every table below that is checked against this answer holds 2, 5 and 8 failures of 10.
 ANSWER = approx((0.493849, 0.241778), rel=2e-6)

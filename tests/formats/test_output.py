@@ -8,7 +8,7 @@ import pytest
 
 from fragui.core.checks import InputError
 from fragui.formats.output import csv_bytes, write_file, write_table, xlsx_bytes
-from fragui.formats.table_reader import read_table
+from fragui.formats.tables.reader import read_table
 
 FRAME = pd.DataFrame(
     {"=site": ["=1+1", "<script>", "@A1", "Zürich"], "rate": [-0.1, 1 / 3, np.nan, 1e-9]}

@@ -6,9 +6,9 @@ import xarray
 
 from fragui import InputError
 from fragui.demo.survey import simulated_survey
-from fragui.formats.posterior import write_posterior
-from fragui.formats.rupture import read_rupture
-from fragui.formats.survey import read_survey
+from fragui.formats.survey.posterior import write_posterior
+from fragui.formats.survey.reader import read_survey
+from fragui.formats.survey.rupture import read_rupture
 from fragui.survey import Rupture, Survey, sample_posterior
 
 POINT = Rupture([[(13.4, 42.3)]], magnitude=6, rake=-90)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from fragui.core.checks import InputError
 from fragui.formats.source import Source
-from fragui.formats.table_reader import read_table, read_tables
+from fragui.formats.tables.reader import read_table, read_tables
 
 CLEAN = "site,level,rate\nMontréal,0.1,0.02\nSan José,0.25,0.001\nZürich,1.5,2e-05\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fragui.formats.rupture import read_rupture
+from fragui.formats.survey.rupture import read_rupture
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from fragui import InputError
 from fragui.demo.survey import simulated_survey
-from fragui.formats.survey import read_survey
+from fragui.formats.survey.reader import read_survey
 from fragui.survey import Bindi2011, EspositoIervolino, JayaramBaker, Rupture, Survey, fit_fixed
 
 DEGREE = 6371 * np.pi / 180

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fragui.demo.survey import simulated_survey
-from fragui.formats.survey import read_survey
+from fragui.formats.survey.reader import read_survey
 from fragui.survey import fit_fixed, sample_posterior
 
 

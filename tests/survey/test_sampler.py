@@ -12,9 +12,9 @@ from scipy.special import ndtr
 from fragui import DamageStates, Fragility, InputError
 from fragui.demo.survey import simulated_survey
 from fragui.survey import Priors, Survey, sample_posterior, simulate_survey
-from fragui.survey.approximation import Approximation
-from fragui.survey.hamiltonian import State, evaluate
-from fragui.survey.problem import Problem
+from fragui.survey.sampler.approximation import Approximation
+from fragui.survey.sampler.hamiltonian import State, evaluate
+from fragui.survey.sampler.problem import Problem
 
 PRIORS = Priors(
     beta_shape=9,

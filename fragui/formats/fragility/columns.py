@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fragui.core.labels import simplify
 from fragui.core.measures import canonical_unit, is_known_unit
 from fragui.formats.hazard.headings import measure_in, read_titles, unit_in
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 MEDIAN, LOG_MEDIAN, BETA, DEVIATION = "median", "log median", "beta", "deviation"
 

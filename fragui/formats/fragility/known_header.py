@@ -11,12 +11,12 @@ import numpy as np
 
 from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.cells import NumberStyle
-from fragui.formats.delimited import split_rows
-from fragui.formats.layout import is_comment
 from fragui.formats.source import Source
-from fragui.formats.table import Table
-from fragui.formats.workbook import read_sheets
+from fragui.formats.tables.cells import NumberStyle
+from fragui.formats.tables.delimited import split_rows
+from fragui.formats.tables.layout import is_comment
+from fragui.formats.tables.table import Table
+from fragui.formats.tables.workbook import read_sheets
 
 _HEAD_BYTES = 50_000
 _HEAD_ROWS = 50

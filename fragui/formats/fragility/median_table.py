@@ -29,7 +29,7 @@ from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather
 from fragui.formats.fragility.reading import Reading, Skipped, located
 from fragui.formats.hazard.headings import read_heading
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 _CENTRES = (MEDIAN, LOG_MEDIAN)
 _STATE = re.compile(r"(?i)slight|moderate|extensive|complete|collapse|fail|damage|\b[dl]s")

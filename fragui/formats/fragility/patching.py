@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fragui.core.notices import Caveat
-from fragui.formats.delimited import SPACES, split_rows
 from fragui.formats.fragility.reading import Written, written_number
 from fragui.formats.source import Source
-from fragui.formats.table import Table
+from fragui.formats.tables.delimited import SPACES, split_rows
+from fragui.formats.tables.table import Table
 
 #: New contents by row and column, counted from 1 as in the source.
 Edits = Mapping[tuple[int, int], float | str]

@@ -12,7 +12,7 @@ from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.patching import cell_of, edit_table
 from fragui.formats.fragility.reading import Reading, Skipped, Written, falls, is_new
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 _FIELDS = ("family", "theta 0", "theta 1", "truncatelower", "truncateupper")
 DEMAND_SETTINGS, WEIGHTS = ("Demand-Offset", "Demand-Directional"), "DamageStateWeights"

@@ -18,7 +18,7 @@ from fragui.formats.fragility.reading import (
     is_new,
     located,
 )
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from fragui.formats.fragility.reading import (
     retabulated,
 )
 from fragui.formats.hazard.headings import read_heading
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 _NO_DAMAGE = re.compile(r"(p )?(no ?damage|none|undamaged|d[sg]? ?0)")
 # A column called PoE that stays under this is more likely a hazard curve in the wrong order.

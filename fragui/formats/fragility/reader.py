@@ -8,15 +8,15 @@ from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure
 from fragui.core.notices import Caveat
-from fragui.formats.cells import TEXT, cell_type
 from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
 from fragui.formats.fragility.known_header import table_under
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reading import NotFragilityError, Reading, located, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
 from fragui.formats.source import Source, SourceLike, as_source
-from fragui.formats.table import Table, footer_notice
-from fragui.formats.table_reader import passed_over, read_tables
+from fragui.formats.tables.cells import TEXT, cell_type
+from fragui.formats.tables.reader import passed_over, read_tables
+from fragui.formats.tables.table import Table, footer_notice
 
 _OTHER_TABLES = {
     r"ds1 theta 0|dv unit": "a SimCenter consequence table, which gives each damage state's loss",

@@ -11,7 +11,7 @@ from fragui.formats.hazard.headings import read_titles
 from fragui.formats.hazard.raw import UNKNOWN, Quantity, Reading
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 
 def read(table: Table) -> Reading | None:

@@ -10,10 +10,10 @@ from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
-from fragui.formats.hazard.plain import rises_error, unread_notice
+from fragui.formats.hazard.plain.reader import rises_error, unread_notice
 from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, NotHazardError, Quantity
 from fragui.formats.hazard.sites import SiteColumns
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 _DERIVED = re.compile(
     r"\b(predicted|fit|fitted|approx\w*|error|residual|ln|log|log10|std|std?dev|sigma|cov)\b"

@@ -10,7 +10,7 @@ from fragui.formats.hazard.headings import unit_in
 from fragui.formats.hazard.raw import Quantity, Reading
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 
 def read(table: Table) -> Reading | None:

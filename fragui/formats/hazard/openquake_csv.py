@@ -15,7 +15,7 @@ from fragui.formats.hazard.raw import NotHazardError, Quantity, Reading, usual_u
 from fragui.formats.hazard.site_rows import Axis, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.hazard.statistics import is_spread, not_the_mean, only_spreads
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 
 def read(table: Table) -> Reading | None:

@@ -6,25 +6,18 @@ from dataclasses import replace
 
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import simplify
-from fragui.formats.hazard import (
-    canada,
-    new_zealand,
-    nrml,
-    nshmp_csv,
-    openquake_csv,
-    plain_columns,
-    plain_rows,
-    usgs_json,
-)
+from fragui.formats.hazard import canada, new_zealand, nrml, nshmp_csv, openquake_csv, usgs_json
 from fragui.formats.hazard.column_roles import named_roles
 from fragui.formats.hazard.file import Answers, HazardFile
+from fragui.formats.hazard.plain import columns as plain_columns
+from fragui.formats.hazard.plain import rows as plain_rows
 from fragui.formats.hazard.raw import NotHazardError, RawCurves, Reading
 from fragui.formats.hazard.site_rows import find_axes, unread_notices
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.hazard.statistics import hazard_rows
 from fragui.formats.source import Source, SourceLike, as_source
-from fragui.formats.table import Table
-from fragui.formats.table_reader import passed_over, read_tables
+from fragui.formats.tables.reader import passed_over, read_tables
+from fragui.formats.tables.table import Table
 
 _ROW_FORMATS = (openquake_csv, new_zealand, canada, nshmp_csv, plain_rows)
 _FRAGILITY_COLUMN = re.compile(r"\b(beta\d*|β|dispersion|theta|θ|demand type|damage states?)\b")

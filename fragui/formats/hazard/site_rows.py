@@ -9,10 +9,10 @@ import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.notices import Caveat
-from fragui.formats.hazard.plain import unread_notice
+from fragui.formats.hazard.plain.reader import unread_notice
 from fragui.formats.hazard.raw import Quantity, RawCurves
 from fragui.formats.hazard.sites import SiteColumns
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 _NUMBERED = re.compile(
     r"(?P<before>(?:\D*\([\d.]+\))?\D*?)(?P<number>(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?)"

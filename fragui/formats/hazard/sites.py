@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from fragui.core.checks import Floats
 from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure
-from fragui.formats.cells import NUMBER, cell_type
 from fragui.formats.hazard.headings import measure_in
 from fragui.formats.hazard.raw import DistinctNames
-from fragui.formats.table import Table
+from fragui.formats.tables.cells import NUMBER, cell_type
+from fragui.formats.tables.table import Table
 
 _NAMES = (
     "name", "site name", "location", "locality", "city", "site", "station", "place", "curve",

@@ -11,7 +11,7 @@ from fragui.core.notices import Caveat
 from fragui.formats.hazard.headings import read_heading
 from fragui.formats.hazard.raw import NotHazardError
 from fragui.formats.source import Source
-from fragui.formats.table import Table
+from fragui.formats.tables.table import Table
 
 _SPREAD = re.compile(r"std|st ?dev|std dev|standard deviation|sigma|cov|variance")
 _STATISTIC_COLUMNS = ("statistic", "stat", "agg", "kind")

@@ -1,0 +1,1 @@
+"""Hazard curves in a table that no known program wrote."""

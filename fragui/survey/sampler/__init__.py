@@ -1,0 +1,1 @@
+"""Hamiltonian Monte Carlo over the curves and the ground motion. `run` is the way in."""

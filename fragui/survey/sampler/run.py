@@ -1,0 +1,204 @@
+"""The joint posterior of fragility and ground motion (Eq. 5)."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from numbers import Integral
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from fragui.core.checks import Floats, InputError, listing
+from fragui.core.notices import Caveat
+from fragui.core.progress import Report, silent
+from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
+from fragui.survey.priors import Priors
+from fragui.survey.survey import Survey
+from fragui.survey.tables import TableLike
+
+if TYPE_CHECKING:
+    from fragui.survey.sampler.chain import Chain
+    from fragui.survey.sampler.problem import Problem
+
+_FIRST_DRAWS = 300
+_MOST_LINKS = 50_000_000
+
+
+def sample_posterior(
+    survey: Survey,
+    *,
+    priors: Priors | Mapping[str, Priors] | None = None,
+    grid: TableLike | None = None,
+    seed: int = 0,
+    chains: int = 4,
+    min_ess: int = LEAST_ESS,
+    max_draws: int = 5000,
+    neighbours: int = 30,
+    progress: Report | None = None,
+) -> Posterior:
+    """Sample the curves and the ground motion together, until the chains have converged.
+
+    p(ϑ, im | ds) ∝ Π p(ds_i | im_i, ϑ) · p(im | stations) · p(ϑ)
+
+    Parameters
+    ----------
+    priors
+        One `Priors` for every class, or some by class name.
+    grid
+        More sites at which to give the ground motion, such as ``survey.grid()``.
+    seed
+        The same seed gives the same draws, on any number of cores.
+    chains
+        How many independent chains to run, as many at once as there are cores.
+    min_ess, max_draws
+        Sampling stops once every parameter has R-hat ≤ 1.01 and an effective sample size of
+        `min_ess`, or else when each chain has `max_draws`.
+    neighbours
+        How many others each place's ground motion depends on. With all of them, it is exact.
+    progress
+        Called with the fraction done (or None) and a few words. Raise in it to cancel.
+
+    Examples
+    --------
+    >>> from fragui.demo.survey import simulated_survey
+    >>> posterior = sample_posterior(simulated_survey(buildings=600))
+    >>> posterior.converged, posterior.classes
+    (True, ('A', 'B', 'C'))
+    """
+    seed, chains = whole(seed, "The seed", 0), whole(chains, "The number of chains", 2)
+    min_ess = whole(min_ess, "The least effective sample size", LEAST_ESS)
+    max_draws = whole(max_draws, "The most draws of a chain", 10)
+    neighbours = whole(neighbours, "The number of neighbours", 1)
+    if (size := len(survey.buildings)) * min(size, neighbours) > _MOST_LINKS:
+        raise InputError(
+            f"{size:,} buildings with {neighbours:,} neighbours each would take too much memory. "
+            f"Ask for at most {_MOST_LINKS // size:,} neighbours."
+        )
+    if survey.buildings["state"].nunique() < 2:
+        raise InputError(
+            f"Every building is in state {survey.buildings['state'][0]}, which tells nothing of "
+            "the curves. A fit needs at least two states."
+        )
+    sites = None if grid is None else survey.located(grid, "grid's sites")
+    report = progress or silent
+
+    report(None, "Preparing the ground motion")
+    from threadpoolctl import threadpool_limits
+
+    from fragui.survey.sampler.approximation import Approximation
+    from fragui.survey.sampler.chain import Chain
+    from fragui.survey.sampler.problem import Problem
+
+    first, *others = np.random.default_rng(seed).spawn(chains + 1)
+    # Threads in BLAS would make the rounding, and so the draws, depend on the number of cores.
+    with threadpool_limits(1, user_api="blas"):
+        problem = Problem(
+            survey,
+            priors or Priors(),
+            sites,
+            neighbours,
+            lambda: report(None, "Preparing the ground motion"),
+        )
+        approximation = Approximation(problem.sparse, problem.damage, first)
+        frame = approximation.fit(lambda: report(None, "Locating the posterior"))
+    running = [Chain(frame, problem.damage, problem.deviations, random) for random in others]
+    _run(problem, running, min_ess, max_draws, report)
+    return _collect(problem, running, seed, min_ess)
+
+
+def whole(value: Any, what: str, least: int) -> int:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number from {least} up, but is {value!r}.")
+    return int(value)
+
+
+def _run(
+    problem: "Problem", chains: list["Chain"], min_ess: int, max_draws: int, report: Report
+) -> None:
+    """Extend the chains in rounds, whose lengths depend on the draws and never on the clock."""
+    from fragui.survey.sampler.chain import WARM_UP
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    target, stop, standing, shown = min(_FIRST_DRAWS, max_draws), Event(), "", 0.0
+    with ThreadPoolExecutor(min(len(chains), cores or 1), "fragui-chain") as pool:
+        try:
+            while True:
+                futures = [pool.submit(chain.extend, target, stop) for chain in chains]
+                while wait(futures, timeout=0.1).not_done:
+                    done = np.mean([chain.iterations for chain in chains])
+                    shown = max(shown, float(done) / (WARM_UP + 1.3 * target))
+                    draws = sum(len(chain.draws) for chain in chains)
+                    report(shown, f"{draws:,} draws{standing}" if draws else "Warming up")
+                for future in futures:
+                    future.result()
+                ess, rhat = diagnose(*problem.curves(np.array([chain.draws for chain in chains])))
+                if target >= max_draws or (ess.min() >= min_ess and rhat.max() <= MOST_RHAT):
+                    return
+                standing = f"; R-hat {rhat.max():.3f}, effective size {ess.min():,.0f}"
+                growth = np.clip(1.1 * min_ess / max(1, ess.min()), 1.25, 2)
+                target = min(int(target * growth), max_draws)
+        finally:
+            stop.set()
+
+
+def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int) -> Posterior:
+    survey = problem.survey
+    betas, medians = problem.curves(np.array([chain.draws for chain in chains]))
+    count = len(chains) * len(chains[0].draws)
+    motion = problem.ground_motion(*np.sum([chain.sums for chain in chains], axis=0) / count)
+    notices = [*survey.notices, *_unseen_states(survey), *_heavy_tails(survey, medians)]
+    divergences = sum(chain.divergences for chain in chains)
+    if divergences > 0.01 * count:
+        notices.append(
+            Caveat(
+                "narrow-interval",
+                f"{divergences:,} of {count:,} trajectories diverged, so the tails may be too "
+                "thin. Merge small classes, or use tighter priors.",
+            )
+        )
+    if (ess := diagnose(betas, medians)[0].min()) < min_ess and min_ess > LEAST_ESS:
+        notices.append(
+            Caveat(
+                "not-converged", f"The effective sample size reached {ess:,.0f}, not {min_ess:,}."
+            )
+        )
+    return Posterior(
+        classes=survey.classes,
+        measure=survey.measure,
+        betas=betas,
+        medians=medians,
+        buildings=motion[: len(survey.buildings)].set_axis(survey.buildings.index),
+        grid=motion[len(survey.buildings) :].set_axis(problem.grid_index),
+        seed=seed,
+        divergences=int(divergences),
+        notices=tuple(notices),
+    )
+
+
+def _heavy_tails(survey: Survey, medians: Floats) -> list[Caveat]:
+    wild = (medians.std(axis=(0, 1)) > 2 * medians.mean(axis=(0, 1))).any(axis=1)
+    names = [name for name, flag in zip(survey.classes, wild, strict=True) if flag]
+    text = Caveat(
+        "weak-data",
+        f"The data hardly bound some medians of class {listing(names, 6)}, and a few extreme draws "
+        "rule their mean and sd. Go by the percentiles, merge classes or tighten the priors.",
+    )
+    return [text] if names else []
+
+
+def _unseen_states(survey: Survey) -> list[Caveat]:
+    state = survey.buildings["state"]
+    counts = pd.crosstab(survey.buildings["class"].to_numpy(), state.to_numpy())
+    counts = counts.reindex(columns=range(state.max() + 1), fill_value=0)
+    return [
+        Caveat(
+            "weak-data",
+            f"Class {name} has no building in state "
+            f"{listing([str(k) for k in row.index[row == 0]], 6)}, so the medians next to that "
+            "rest mostly on the prior.",
+        )
+        for name, row in counts.iterrows()
+        if (row == 0).any()
+    ]
