@@ -7,7 +7,7 @@ import sys
 
 from paint import compare
 
-from fragui.models.risk import VIEWS
+from fragui.studies.risk.state import VIEWS
 
 compare(
     {

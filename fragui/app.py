@@ -6,7 +6,7 @@ import panel as pn
 from bokeh.models import CustomJS
 
 from fragui._files import ASSETS
-from fragui.views.shell import Shell
+from fragui.shell import Shell
 
 # Sliders still move without the server, beside numbers that no longer follow them.
 _ON_LOST_CONNECTION = """

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from fragui._version import __version__
-from fragui.cli.parser import Parser
 from fragui.core.checks import InputError
+from fragui.terminal.parser import Parser
 
 # Only the chosen command's module is imported, so that each starts quickly.
 _COMMANDS = {
@@ -37,7 +37,14 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action="version", version=f"fragui {__version__}")
-    command = import_module(f"fragui.cli.{name.replace('-', '_')}")
+    catalogue = f"studies.catalogue.command.{name.replace('-', '_')}"
+    modules = {
+        "serve": "cli.serve",
+        "show": "cli.show",
+        "convert": catalogue,
+        "rotate-model": catalogue,
+    }
+    command = import_module(f"fragui.{modules.get(name, f'studies.{name}.command')}")
     command.add_arguments(parser)
     parser.set_defaults(run=command.run)
     return parser.parse_args(arguments)

@@ -14,8 +14,8 @@ from typing import Any
 
 from fragui._files import ASSETS
 from fragui.cli.hosts import address_of, checked_hosts, origins, refuse_other_hosts
-from fragui.cli.output import print_notices
 from fragui.core.checks import InputError
+from fragui.terminal.output import print_notices
 
 _FIRST_PORT = 5006
 _PORTS_TRIED = 20

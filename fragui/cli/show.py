@@ -3,9 +3,6 @@
 import argparse
 from typing import Any
 
-from fragui.cli.hazard_options import add_hazard_options, answers
-from fragui.cli.model_output import models_json, print_models
-from fragui.cli.output import add_json_flag, print_json, print_notices, print_table
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
@@ -15,6 +12,9 @@ from fragui.formats.hazard.file import HazardFile
 from fragui.formats.hazard.raw import NotHazardError
 from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
+from fragui.studies.catalogue.command.output import models_json, print_models
+from fragui.terminal.hazard_options import add_hazard_options, answers
+from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 
 _MOST_ROWS = 100
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import holoviews as hv
 
+from fragui.charts.overlay import to_overlay
 from fragui.core.checks import InputError, listing, positive
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.result import Fit
-from fragui.plots import fit_monte_carlo as simulated
-from fragui.plots.fit import fit_chart
-from fragui.plots.overlay import to_overlay
+from fragui.studies.fit.figures import monte_carlo as simulated
+from fragui.studies.fit.figures.curves import fit_chart
 
 
 def fitted_curves(fit: Fit, *, level: float = 0.9) -> Any:

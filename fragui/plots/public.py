@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import holoviews as hv
 
+from fragui.charts.overlay import to_overlay
+from fragui.charts.tornado import tornado_chart
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -11,12 +13,10 @@ from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
-from fragui.plots import rotation
-from fragui.plots.model_preview import model_chart
-from fragui.plots.overlay import to_overlay
-from fragui.plots.risk_site import integral_chart
-from fragui.plots.risk_sources import weights_chart
-from fragui.plots.tornado import tornado_chart
+from fragui.studies.catalogue.figures import model_chart
+from fragui.studies.risk.figures.site import integral_chart
+from fragui.studies.risk.figures.sources import weights_chart
+from fragui.studies.rotate import figures as rotation
 
 
 def fragility_curves(model: Curve | DamageStates) -> hv.Overlay:

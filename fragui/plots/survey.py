@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import holoviews as hv
 
+from fragui.charts.overlay import to_overlay
 from fragui.core.checks import InputError, listing
-from fragui.plots.overlay import to_overlay
-from fragui.plots.survey_curves import curves_chart, intensity_levels
-from fragui.plots.survey_maps import field_map
+from fragui.studies.survey.figures.curves import curves_chart, intensity_levels
+from fragui.studies.survey.figures.maps import field_map
 from fragui.survey import Posterior, Survey, fit_fixed
 
 

@@ -1,9 +1,9 @@
-from .fit import FitExplorer as FitExplorer
 from .fragility_explorer import FragilityExplorer as FragilityExplorer
-from .hazard_import import HazardImport as HazardImport
-from .learn import Lessons as Lessons
-from .model_import import ModelImport as ModelImport
-from .risk import RiskExplorer as RiskExplorer
-from .rotate import RotationExplorer as RotationExplorer
-from .survey import SurveyExplorer as SurveyExplorer
 from .tornado_explorer import TornadoExplorer as TornadoExplorer
+from .widgets import FitExplorer as FitExplorer
+from .widgets import HazardImport as HazardImport
+from .widgets import Lessons as Lessons
+from .widgets import ModelImport as ModelImport
+from .widgets import RiskExplorer as RiskExplorer
+from .widgets import RotationExplorer as RotationExplorer
+from .widgets import SurveyExplorer as SurveyExplorer

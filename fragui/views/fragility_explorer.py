@@ -6,13 +6,13 @@ import panel as pn
 
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
-from fragui.models.rotate import RotationStudy
 from fragui.models.workspace import Workspace
-from fragui.plots.rotation import rotation_chart
-from fragui.views import shared_inputs as shared
-from fragui.views.page import notices_markup
-from fragui.views.part import Part
-from fragui.views.screen import Screen, filling
+from fragui.studies.rotate.figures import rotation_chart
+from fragui.studies.rotate.state import RotationStudy
+from fragui.ui import shared_inputs as shared
+from fragui.ui.page import notices_markup
+from fragui.ui.part import Part
+from fragui.ui.screen import Screen, filling
 
 
 class FragilityExplorer(Part):

@@ -5,13 +5,13 @@ from typing import Any
 
 import panel as pn
 
+from fragui.charts.chart import round_step
+from fragui.charts.tornado import tornado_chart
 from fragui.core.tornado import Ranges, Tornado
 from fragui.models.tornado import TornadoStudy
-from fragui.plots.chart import round_step
-from fragui.plots.tornado import tornado_chart
-from fragui.views.part import Part
-from fragui.views.screen import Screen
-from fragui.views.slider import slider
+from fragui.ui.part import Part
+from fragui.ui.screen import Screen
+from fragui.ui.slider import slider
 
 
 class TornadoExplorer(Part):

@@ -11,7 +11,7 @@ from scipy.stats import norm
 from fragui import DamageStates, Fragility, HazardCurves
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import workspace_bytes
+from fragui.studies.workspace_file import workspace_bytes
 
 LEVELS = np.geomspace(1e-3, 1e3, 13)
 SITES = HazardCurves(

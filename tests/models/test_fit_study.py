@@ -6,17 +6,17 @@ import pytest
 from pytest import approx
 
 from fragui import Fragility, InputError
+from fragui.charts.image import to_image
 from fragui.demo.observations import EXAMPLES
 from fragui.fitting.observations import Observations
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.source import Source
-from fragui.models.fit import FitStudy
-from fragui.models.fit_data import FitData
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
-from fragui.plots.image import to_image
-from fragui.views.fit import FitExplorer
-from fragui.views.screen import Screen
+from fragui.studies.fit.page import FitExplorer
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.data import FitData
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
+from fragui.ui.screen import Screen
 
 COUNTS = "PGA (g),N,Failures\n0.4,10,2\n0.5,10,5\n0.6,10,8\n"
 MEDIAN = approx([0.493849], rel=2e-6)

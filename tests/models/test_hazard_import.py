@@ -3,10 +3,10 @@ import pytest
 from fragui.core.checks import InputError
 from fragui.core.fragility import Fragility
 from fragui.formats.source import Source
-from fragui.models.hazard_import import HazardImportStudy
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
 from fragui.studies.hazard.analysis import ANNUAL_RATES, HazardAnalysis
+from fragui.studies.hazard.state import HazardImportStudy
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 
 def loaded(text, fragility=None):

@@ -2,9 +2,9 @@ import pytest
 
 from fragui import Fragility, InputError, read_fragility
 from fragui.formats.source import Source
-from fragui.models.model_import import FILE, IN_USE, ModelFile, ModelImportStudy
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
+from fragui.studies.catalogue.state import FILE, IN_USE, ModelFile, ModelImportStudy
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 LIBRARY = b"""\
 id,state,measure,unit,median,beta

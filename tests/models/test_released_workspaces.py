@@ -7,13 +7,13 @@ import pytest
 
 from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.source import Source
-from fragui.models.fit import FitStudy
-from fragui.models.learn import LearnStudy
-from fragui.models.model_import import ModelImportStudy
-from fragui.models.risk import RiskStudy
-from fragui.models.rotate import RotationStudy
-from fragui.models.survey import SurveyStudy
-from fragui.models.workspace_file import VERSION, read_workspace, workspace_bytes
+from fragui.studies.catalogue.state import ModelImportStudy
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.learn.state import LearnStudy
+from fragui.studies.risk.state import RiskStudy
+from fragui.studies.rotate.state import RotationStudy
+from fragui.studies.survey.state import SurveyStudy
+from fragui.studies.workspace_file import VERSION, read_workspace, workspace_bytes
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "workspaces"
 

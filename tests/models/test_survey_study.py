@@ -4,12 +4,12 @@ import pytest
 from fragui import InputError
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
-from fragui.models.survey import SurveyStudy
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
 from fragui.plots.survey import shaking_map, survey_fragility
-from fragui.views.screen import Screen
-from fragui.views.survey import SurveyExplorer
+from fragui.studies.survey.page import SurveyExplorer
+from fragui.studies.survey.state import SurveyStudy
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
+from fragui.ui.screen import Screen
 
 
 @pytest.fixture

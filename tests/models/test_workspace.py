@@ -12,9 +12,9 @@ from fragui import DamageStates, Fragility, HazardCurves, InputError, TabulatedF
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
 from fragui.formats.values import decode, encode
-from fragui.models.rotate import RotationStudy
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
+from fragui.studies.rotate.state import RotationStudy
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 FRAME = DamageStates(
     [

@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fragui import Fragility
+from fragui.charts.chart import Chart
+from fragui.charts.live_figure import LiveFigure
 from fragui.demo import us_cities
 from fragui.demo.experiments import laboratory_fits, survey_with_map_error
-from fragui.plots.chart import Chart
-from fragui.plots.lessons.course import LESSONS, words_of
-from fragui.plots.lessons.export import lesson_html
-from fragui.plots.lessons.markup import explanation_markup
-from fragui.plots.live_figure import LiveFigure
+from fragui.studies.learn.lessons.course import LESSONS, words_of
+from fragui.studies.learn.page.export import lesson_html
+from fragui.studies.learn.page.markup import explanation_markup
 
 PHI = NormalDist().cdf
 WALL = Fragility(0.5, 0.4)

@@ -15,11 +15,11 @@ import fragui
 from fragui import Fragility, HazardCurves, InputError, Observations
 from fragui.core.notices import Code
 from fragui.formats.source import Source
-from fragui.models.fit import FitStudy
-from fragui.models.fit_data import FitData
-from fragui.models.risk import VIEWS
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.data import FitData
+from fragui.studies.risk.state import VIEWS
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.survey import JayaramBaker
 from fragui.views import Lessons, RiskExplorer, RotationExplorer, SurveyExplorer
 

@@ -9,8 +9,8 @@ from scipy.stats import norm
 
 import fragui
 from fragui import DamageStates, Fragility, HazardCurves, InputError, Observations
-from fragui.models.risk import RiskStudy
 from fragui.models.workspace import Workspace
+from fragui.studies.risk.state import RiskStudy
 from fragui.survey import Survey, fit_fixed, sample_posterior
 from fragui.views import SurveyExplorer
 

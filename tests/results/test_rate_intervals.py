@@ -6,10 +6,10 @@ from scipy import optimize, stats
 
 import fragui
 from fragui import Fragility, HazardCurves, InputError, Observations
-from fragui.models.fit import FitStudy
-from fragui.models.fit_data import FitData
-from fragui.models.risk import RiskStudy
 from fragui.models.workspace import Workspace
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.data import FitData
+from fragui.studies.risk.state import RiskStudy
 
 SLOPE, LEVELS = 2.5, np.geomspace(1e-6, 1e3, 8)
 SITE = HazardCurves(LEVELS, 1e-4 * LEVELS**-SLOPE, measure="PGA", unit="g")

@@ -7,8 +7,8 @@ import pytest
 
 import fragui
 from fragui import Fragility, HazardCurves, InputError, Notice, Observations, TabulatedFragility
-from fragui.models.risk import RiskStudy
 from fragui.models.workspace import Workspace
+from fragui.studies.risk.state import RiskStudy
 
 LEVELS = np.geomspace(1e-4, 1e3, 8)
 STRIPES = Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], 10, unit="g")

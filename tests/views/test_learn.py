@@ -4,12 +4,12 @@ import pytest
 
 from fragui import InputError
 from fragui.formats.source import Source
-from fragui.models.learn import LearnStudy
 from fragui.models.workspace import Workspace
-from fragui.models.workspace_file import read_workspace, workspace_bytes
-from fragui.plots.lessons.course import LESSONS
-from fragui.views.learn import Lessons
-from fragui.views.link import apply_query, query_string
+from fragui.studies.learn.lessons.course import LESSONS
+from fragui.studies.learn.page import Lessons
+from fragui.studies.learn.state import LearnStudy
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
+from fragui.ui.link import apply_query, query_string
 
 # Links and saved workspaces hold these names, so none may change.
 SETTINGS = {

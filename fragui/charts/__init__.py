@@ -1,0 +1,1 @@
+"""Figures and tables as plain values, and the ways to draw them."""

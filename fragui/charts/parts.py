@@ -1,0 +1,84 @@
+"""What the figures and tables of risk share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fragui.charts import colors
+from fragui.charts.chart import Area, Axis, Span, band, span_of
+from fragui.charts.table import Table
+from fragui.core.checks import Floats
+from fragui.core.damage_states import Curve
+from fragui.core.measures import Measured, axis_label
+
+Column = tuple[Any, str | Callable[[float], str]]
+
+GIVEN, ROTATED = "As given", "Rotated"
+RATE, PERIOD = ".3e", ",.0f"
+PROBABILITY_AXIS = (-0.01, 1.01)
+
+
+def percent(probability: float | Floats) -> str:
+    """Write a probability to three figures, without rounding it to never or to always.
+
+    >>> [percent(p) for p in (0, 2.5e-9, 0.0396, 0.5, 0.99999, 1)]
+    ['0%', '2.5e-07%', '3.96%', '50.0%', '>99.9%', '100%']
+    """
+    if np.isnan(probability):
+        return "–"
+    if 0.9995 <= probability < 1:
+        return ">99.9%"
+    return f"{100 * probability:{'#.3g' if 1e-6 < probability < 1 else '.3g'}}%"
+
+
+def periods(rates: Floats) -> Floats:
+    """Return 1/λ, and NaN where nothing fails."""
+    return np.divide(1, rates, out=np.full(np.shape(rates), np.nan), where=rates > 1e-300)
+
+
+def table_of(title: str, columns: Mapping[str, Column]) -> Table:
+    """Return a table from each column's values and its format, or a function that writes one."""
+    frame = pd.DataFrame({name: values for name, (values, _) in columns.items()})
+    formats = {
+        name: style if isinstance(style, str) else [style(value) for value in frame[name].tolist()]
+        for name, (_, style) in columns.items()
+    }
+    return Table(title, frame, formats)
+
+
+def intensity_axis(measured: Measured, span: Span, *, log: bool = True) -> Axis:
+    return Axis(axis_label(measured).removesuffix(" (ratio)"), span=span, log=log)
+
+
+def reach_of(curves: Sequence[Curve], intensity: float = 0.0) -> Span:
+    """Return a range from 0 in which the curves do most of their rising."""
+    return span_of([0, *(curve.reach for curve in curves), intensity])
+
+
+def rising_grid(span: Span, count: int = 100) -> Floats:
+    """Return intensities from 0 that are closer together where light damage sets in.
+
+    They run past the range, because a drag holds an axis that was drawn for another curve.
+    """
+    return np.r_[np.linspace(0, 1, count) ** 2, np.geomspace(1.05, 8, 12)] * span[1]
+
+
+def stepped_grid(levels: Floats, span: Span, count: int) -> Floats:
+    """Return intensities on a log scale, and on both sides of each level, where slopes jump."""
+    sides = np.outer(levels, [1, 1 + 1e-9]).ravel() if len(levels) <= 60 else np.empty(0)
+    return np.unique(np.clip(np.r_[np.geomspace(*span, count), sides], *span))
+
+
+def stacked(x: Floats, parts: Floats, names: Sequence[str], inks: Sequence[str]) -> list[Area]:
+    """Return a band for each column of `parts`, the first at the bottom."""
+    tops = np.cumsum(parts, axis=1)
+    return [
+        band(x, top - part, top, color=ink, alpha=0.75, label=name)
+        for top, part, name, ink in zip(tops.T, parts.T, names, inks, strict=True)
+    ]
+
+
+def inks_for(names: Sequence[str]) -> list[str]:
+    return [colors.series(index) for index in range(len(names))]

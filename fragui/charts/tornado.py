@@ -1,0 +1,75 @@
+"""The tornado diagram."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from fragui.charts import colors
+from fragui.charts.chart import Axis, Boxes, Caption, Chart, VerticalRule, span_of
+from fragui.core.bias import ERROR_MEASURES
+from fragui.core.rotation_effect import SYMBOLS
+from fragui.core.tornado import Tornado
+
+_SHORT_TITLES = {"hr": "At highest hazard", "lr": "At lowest hazard"}
+
+
+def _short(value: Any) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def tornado_chart(
+    tornado: Tornado,
+    title: str = "Tornado",
+    label: str = "Result",
+    *,
+    names: Mapping[str, str] | None = None,
+    style: Literal["number", "percent", "change"] = "number",
+    legend: bool = True,
+) -> Chart:
+    """Return a bar for each input, from the baseline to its low and to its high result."""
+    bars, centre = tornado.bars, tornado.baseline
+    rows = -np.arange(len(bars), dtype=float)
+    at_low, at_high = np.array([[bar.at_low, bar.at_high] for bar in bars]).reshape(-1, 2).T
+    # Ends on the same side of the baseline would hide each other, so they share the row.
+    same_side = (at_low - centre) * (at_high - centre) > 0
+    middle = rows - 0.16
+
+    def boxes(ends: Any, below: Any, above: Any, color: str, label: str) -> Boxes:
+        left, right = np.minimum(ends, centre), np.maximum(ends, centre)
+        return Boxes(left, right, middle - below, middle + above, color=color, label=label)
+
+    span = span_of(np.r_[at_low, at_high, centre])
+    # The names are marks, not ticks: new ticks would make the browser lay the page out again.
+    captions = [
+        f"{(names or {}).get(bar.name, bar.name)}: {_short(bar.low)} to {_short(bar.high)}"
+        for bar in bars
+    ]
+    marks = [
+        boxes(at_low, np.where(same_side, 0, 0.22), 0.22, colors.LOW, "Low value"),
+        boxes(at_high, 0.22, np.where(same_side, 0, 0.22), colors.HIGH, "High value"),
+        VerticalRule(centre, color=colors.ROTATED, width=1.3, label="Baseline"),
+        Caption(rows + 0.3, captions),
+    ]
+    return Chart(
+        title,
+        Axis(label, span=span, style=style),
+        Axis(span=(0.45 - len(bars), 0.6), style="hidden"),
+        marks,
+        legend="above" if legend else None,
+    )
+
+
+def error_tornado_chart(key: str, tornado: Tornado, *, small: bool = False) -> Chart:
+    """Return the tornado of one of Porter's error measures; `small` for a grid of all eight."""
+    measure = ERROR_MEASURES[key]
+    return tornado_chart(
+        tornado,
+        _SHORT_TITLES.get(key, measure.title.removesuffix(" error"))
+        if small
+        else f"Tornado: {measure.title.lower()}",
+        f"{key}: λ′/λ − 1" if measure.relative else f"{key}: λ′ − λ (per year)",
+        names=SYMBOLS,
+        style="change" if measure.relative else "number",
+        legend=not small,
+    )

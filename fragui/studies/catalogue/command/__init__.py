@@ -1,0 +1,1 @@
+"""The commands that print and write fragility models."""

@@ -1,0 +1,270 @@
+"""The Models page: load or find fragility models, use one, and rotate and write them all."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragui.charts.table import Table
+from fragui.core.checks import listing
+from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import axis_label
+from fragui.core.notices import Caveat
+from fragui.core.progress import Report
+from fragui.formats.source import SourceLike, as_source
+from fragui.models.workspace import Workspace
+from fragui.studies.catalogue import figures as preview
+from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, ModelFile, ModelImportStudy
+from fragui.ui import shared_inputs as shared
+from fragui.ui.controls import bind, button, choice, download, styled
+from fragui.ui.job_control import JobControl
+from fragui.ui.loader import loader
+from fragui.ui.messages import Message
+from fragui.ui.page import Page
+from fragui.ui.screen import Builder, Screen
+from fragui.ui.style import columns, heading, html, paragraph, rows, side_by_side, stack
+
+_FORMATS = (
+    "OpenQuake NRML, pelicun CSV, IN-CORE JSON, or your own table of medians and β, or of "
+    "probabilities, as CSV, text or xlsx."
+)
+_PASTE_EXAMPLE = "State\tMedian\tBeta\nSlight\t0.26\t0.4\nSevere\t1.2\t0.5"
+# A longer list is slow to open and no help to the eye.
+_MOST_LISTED_MODELS = 1000
+
+
+class ModelImport(Page):
+    """ModelFile, paste or look up fragility models, and rotate a whole file. Displays in a cell.
+
+    Parameters
+    ----------
+    source
+        A file to start with, as for `fragui.read_fragility`. The default is the Hazus catalogue.
+    hazard
+        The sites for the unbiased pivot. The default is the 30 US cities.
+
+    Examples
+    --------
+    >>> ModelImport().result.id
+    'LF.W1.HC'
+    """
+
+    _method = (
+        "Each curve is widened to βc = √(βd² + βu²), and its median moves to "
+        "θ′ = θ exp(−Φ⁻¹(p) (βc − βd)) (Porter 2017). A tabulated curve is first replaced by the "
+        "lognormal that fits its probabilities by least squares; the misfit is the largest "
+        "difference. A curve's unbiased pivot p* makes the average relative change of its failure "
+        "rate zero over the sites."
+    )
+    _reported_tabs = ("Preview", "Rotate and download")
+    _study_class = ModelImportStudy
+    _study: ModelImportStudy
+
+    def __init__(
+        self, source: SourceLike | None = None, hazard: HazardCurves | None = None
+    ) -> None:
+        super().__init__(Workspace(hazard=hazard))
+        if source is not None:
+            self._study.load(ModelFile(as_source(source)))
+
+    @property
+    def result(self) -> DamageStates:
+        """The chosen model, before rotation."""
+        return self._study.model
+
+    def _answer(self) -> str:
+        study = self._study
+        models, model = study.models, study.model
+        states = "1 damage state" if len(model) == 1 else f"{len(model)} damage states"
+        content = f"{study.id}, with {states} on {axis_label(model).removesuffix(' (ratio)')}"
+        if study.origin == IN_USE:
+            return f"In use: {content}."
+        count = "1 model" if len(models) == 1 else f"{len(models):,} models"
+        held = f"{models.name} holds {count} ({models.format})."
+        if study.origin == HAZUS:
+            held = f"Hazus has {count}{f' for “{study.search}”' if study.search else ''}."
+        return f"{held} {'Now in use' if study.is_in_use else 'Shown, not yet in use'}: {content}."
+
+    def _notices(self) -> Iterable[Caveat]:
+        study, hazard = self._study, self._workspace.hazard
+        yield from () if study.upload else study.refusal
+        if not study.has_hazard:
+            yield Caveat(
+                "no-result",
+                f"This model is on {study.model.measure}, but the hazard curves are on "
+                f"{listing(hazard.measures, 4)}. Failure rates need both on one measure.",
+            )
+        yield from study.models[[study.id]].notices
+
+    def _facts(self) -> Mapping[str, str]:
+        study, analysis = self._study, self._study.analysis
+        facts = {"Models from": study.models.name, "Model shown": study.id}
+        if analysis.beta_u is not None:
+            facts["Added uncertainty βu"] = f"{analysis.beta_u:.6g}"
+        if analysis.hazard:
+            facts["Pivot"] = f"Each curve's p* on {self._workspace.hazard.title}"
+        if analysis.p is not None:
+            facts["Pivot p, where there is no p*" if analysis.hazard else "Pivot p"] = (
+                f"{analysis.p:.6g}"
+            )
+        return facts
+
+    def _inputs(self, screen: Screen) -> list[Any]:
+        study, message = self._study, Message()
+        onward = [
+            button(f"Use in {page} →", partial(study.use, page), message, primary=True)
+            for page in ("Rotate", "Risk")
+        ]
+        origin = choice(study, "origin", lambda: study.origins, widget=pn.widgets.RadioButtonGroup)
+        search = self._text_box(
+            "Search Hazus",
+            "such as wood pre-code, or C1L",
+            lambda: study.search,
+            partial(setattr, study, "search"),
+        )
+        return [
+            heading("Load fragility models"),
+            *loader("Model file", ModelFile, study.load, formats=_FORMATS, example=_PASTE_EXAMPLE),
+            heading("Choose a model"),
+            origin,
+            screen.when(lambda: study.origin == HAZUS, search),
+            screen.when(lambda: len(study.models) > 1, self._model_picker(screen)),
+            screen.text(lambda: study.descriptions.get(study.id, ""), "note"),
+            self._question(screen, "measure", "such as PGA or SA(1.0)"),
+            self._question(screen, "unit", "such as g or m/s2"),
+            side_by_side(*onward, margin=(4, 0, 0, 0)),
+            message.pane,
+        ]
+
+    def _bound(self, widget: Any, state: Callable[[], Any], write: Callable[[Any], None]) -> Any:
+        message = Message()
+        bind(widget, message, state, write, [self._study])
+        return stack(widget, message.pane, gap=0)
+
+    def _text_box(
+        self, label: str, example: str, read: Callable[[], str], write: Callable[[str], None]
+    ) -> pn.Column:
+        box = styled(pn.widgets.TextInput, label=label, placeholder=example)
+        return self._bound(box, lambda: {"value": read()}, lambda text: write(text.strip()))
+
+    def _question(self, screen: Screen, name: str, example: str) -> pn.Column:
+        study = self._study
+        box = self._text_box(
+            f"The file does not say its {name}",
+            example,
+            lambda: getattr(study.upload, name, ""),
+            lambda text: study.answer(**{name: text}),
+        )
+        return screen.when(
+            lambda: study.origin == FILE and getattr(study.upload, f"asks_{name}"), box
+        )
+
+    def _model_picker(self, screen: Screen) -> pn.Column:
+        study = self._study
+
+        def few() -> bool:
+            return len(study.models) <= _MOST_LISTED_MODELS
+
+        def picker(kind: type, shown: Callable[[], bool], **look: Any) -> Any:
+            def state() -> dict[str, Any]:
+                ids, about = study.models.ids if shown() else [study.id], study.descriptions
+                labelled = {f"{name}: {about[name]}": name for name in ids if name in about}
+                return {
+                    "options": labelled if labelled and shown() else list(ids),
+                    "value": study.id,
+                }
+
+            widget = styled(kind, label="Model", **look)
+            return screen.when(shown, self._bound(widget, state, study.choose))
+
+        search = {"case_sensitive": False, "search_strategy": "includes"}
+        return stack(
+            picker(pn.widgets.Select, few),
+            picker(pn.widgets.AutocompleteInput, lambda: not few(), **search),
+        )
+
+    def _tabs(self) -> Mapping[str, Builder]:
+        return {"Preview": self._preview, "Rotate and download": self._rotation}
+
+    def _preview(self, screen: Screen) -> Any:
+        study = self._study
+        library = screen.table(
+            lambda: preview.library_table(study.models, study.descriptions), sortable=True
+        )
+        skipped = screen.table(lambda: preview.skipped_table(study.models), sortable=True)
+        shown = columns(
+            screen.chart(lambda: preview.model_chart(study.model)),
+            screen.table(lambda: preview.states_table(study.model)),
+            shares=(1.2, 1),
+        )
+        lists = columns(
+            library, screen.when(lambda: bool(study.models.skipped), skipped), shares=(2, 1)
+        )
+        several = screen.when(lambda: len(study.models) + len(study.models.skipped) > 1, lists)
+        return rows(shown, several, shares=(1.5, 1))
+
+    def _rotation(self, screen: Screen) -> Any:
+        study = self._study
+
+        def table() -> Table:
+            pivots = study.rotated.pivots[0] if study.rotated.pivots else (None,) * len(study.model)
+            return preview.rotated_states_table(study.model, study.rotated[0], pivots)
+
+        def slow() -> bool:
+            return bool(study.analysis.hazard) and not study.analysis.is_quick
+
+        chart = screen.chart(
+            lambda: preview.rotated_model_chart(study.model, study.rotated[0]), slow=slow
+        )
+        results = rows(chart, screen.table(table, slow=slow), shares=(1.8, 1))
+        return columns(screen.box(*self._output_inputs(screen)), results, shares=(1, 1.6))
+
+    def _output_inputs(self, screen: Screen) -> list[Any]:
+        study, message = self._study, Message()
+        beta_u, p = shared.rotation_sliders(self._workspace)
+        format = self._bound(
+            styled(pn.widgets.Select, label="Format", css_classes=["beside"]),
+            lambda: {"options": study.formats, "value": study.shown_format},
+            partial(setattr, study, "format"),
+        )
+
+        def prepare() -> Callable[[Report], Any]:
+            analysis = study.analysis
+            return lambda _: (analysis, analysis.write())
+
+        job = JobControl(
+            "Prepare the file", prepare, partial(setattr, study, "prepared"), heavy=False
+        )
+        save = download("Download", lambda: (study.file_name, study.output.content), message)
+        return [
+            html("<h3>Rotate every curve, and save them</h3>"),
+            choice(study, "pivot"),
+            screen.when(lambda: study.analysis.beta_u is not None, beta_u),
+            screen.when(lambda: study.analysis.p is not None, p),
+            screen.text(self._sites, "note"),
+            format,
+            screen.when(lambda: not study.is_ready, stack(job)),
+            screen.when(lambda: study.is_ready, stack(save, message.pane)),
+            screen.markup(self._about_output),
+        ]
+
+    def _sites(self) -> str:
+        hazard = self._workspace.hazard
+        if not self._study.analysis.hazard:
+            return ""
+        count = "1 site" if len(hazard.curves) == 1 else f"{len(hazard.curves):,} sites"
+        return f"p* keeps each curve's failure rate, on average over {count}: {hazard.title}."
+
+    def _about_output(self) -> str:
+        study, fragility = self._study, self._workspace.fragility
+        if not study.is_ready:
+            stale = "The inputs have changed. " if study.prepared else ""
+            return paragraph(f"{stale}This many curves take a moment to prepare.", "note")
+        notices: list[str] = list(study.output.notices)
+        if study.analysis.hazard:
+            notices += self._workspace.hazard.notices
+        if study.origin != IN_USE and study.is_in_use and fragility.is_edited:
+            notices.insert(0, "The θ and βd that you set on Rotate are only in the model “In use”.")
+        return "".join(paragraph(text, "note") for text in (f"Saves {study.file_name}.", *notices))

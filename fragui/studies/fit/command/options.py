@@ -1,0 +1,74 @@
+"""The arguments of `fragui fit`."""
+
+import argparse
+
+from fragui.fitting.fitter import METHODS
+from fragui.fitting.kinds import KINDS
+from fragui.fitting.solution import INTERVALS
+from fragui.terminal.hazard_options import add_hazard_options
+from fragui.terminal.output import add_json_flag
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(name) for name in _names(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e4,1e6,1e7") from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="observations, as CSV, text or xlsx")
+    parser.add_argument("-o", "--output", metavar="OUT", help="write the curves to this file")
+    parser.add_argument(
+        "--format", choices=("table", "xlsx", "nrml", "pelicun"), help="the format of OUT"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    add_json_flag(parser)
+
+    add = parser.add_argument_group("data (recognised from the headers unless given)").add_argument
+    add("--kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
+    add("--intensity", metavar="COL", help="the column of intensities or capacities")
+    add("--outcome", metavar="COL", action="append", help="failures, state or loss; may repeat")
+    add("--trials", metavar="COL", help="the number of specimens in each row")
+    add("--group", metavar="COL", help="fit each class in this column alone; '' for none")
+    add("--states", type=_names, metavar="A,B,…", help="the states, from no damage upwards")
+    add("--thresholds", type=_numbers, metavar="A,B,…", help="the losses that begin each state")
+    add("--measure", help="the intensity measure, such as PGA or SA(1.0)")
+    add("--unit", help="the intensity's unit, such as g")
+
+    add = parser.add_argument_group("fit").add_argument
+    add("--separate-betas", action="store_true", help="a β for each state; curves may cross")
+    add("--bins", action="store_true", help="use the liquefaction study's bins, and compare")
+    add("--method", choices=METHODS, metavar="NAME", help=", ".join(METHODS))
+    add("--prior", metavar="MODEL", help="update this curve: a fragility file, or MEDIAN,BETA")
+    add("--id", help="the model to take from the prior's file")
+    add(
+        "--prior-states",
+        type=_names,
+        metavar="A,B,…",
+        help="the prior's state for each observed one",
+    )
+    add(
+        "--prior-uncertainty",
+        type=float,
+        nargs=2,
+        default=(0.3, 0.2),
+        metavar=("MEDIAN", "BETA"),
+        help="the prior's standard deviations of ln θ and ln β (0.3 0.2)",
+    )
+
+    add = parser.add_argument_group("uncertainty").add_argument
+    methods = list(dict.fromkeys(name for names in INTERVALS.values() for name in names))
+    add("--level", type=float, default=0.9, help="the intervals' confidence level (0.9)")
+    add("--interval", choices=methods, metavar="NAME", help=", ".join(methods))
+    add("--hazard", metavar="HAZARD", help="hazard curves: adds each failure rate and its interval")
+    add("--monte-carlo", type=float, metavar="X", help="draw the intensities; report at X")
+    add("--intensity-sigma", type=float, metavar="S", help="draw them with this log deviation")
+    add("--draws", type=int, default=1000, metavar="N", help="the number of refits (1000)")
+    add("--seed", type=int, default=0, metavar="N", help="the seed of all draws (0)")
+
+    add_hazard_options(parser, scale=False)

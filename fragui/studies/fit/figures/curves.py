@@ -1,0 +1,227 @@
+"""The figure and the tables of a fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from fragui.charts import colors
+from fragui.charts.chart import (
+    Axis,
+    Chart,
+    Dash,
+    HorizontalRule,
+    Line,
+    Mark,
+    Points,
+    VerticalRule,
+    band,
+    joined,
+    span_of,
+)
+from fragui.charts.table import Table
+from fragui.core.checks import Floats
+from fragui.core.damage_states import DamageStates, in_unit
+from fragui.core.measures import axis_label
+from fragui.fitting.goodness import GoodnessOfFit, by_level, kaplan_meier
+from fragui.fitting.kinds import kind_of
+from fragui.fitting.likelihood import EXACT
+from fragui.fitting.observations import Observations
+from fragui.fitting.result import Fit, Intervals
+from fragui.fitting.tally import tally
+from fragui.formats.observations.grid import Grid
+
+PROBABILITY_SPAN = (-0.02, 1.02)
+_MOST_POINTS = 200
+_DASHES: dict[str, Dash] = {"Prior": "dotted"}
+
+
+def intensity_axis(data: Observations, points: int = 120) -> tuple[Axis, Floats]:
+    """Return an axis that holds the observations, logarithmic if they are far apart, and a grid."""
+    shaken = data.intensity[data.intensity > 0]
+    low, middle, high = np.quantile(shaken if len(shaken) else [1.0], [0, 0.5, 1])
+    if high > 8 * middle:
+        span = span_of([max(low, middle / 100), high], log=True)
+        return Axis(axis_label(data), span=span, log=True), np.geomspace(*span, points)
+    span = span_of([0, 1.2 * high])
+    return Axis(axis_label(data), span=span), span[1] * np.linspace(0, 1, points) ** 1.5
+
+
+def state_color(data: Observations, state: str) -> str:
+    return colors.series(data.states.index(state))
+
+
+def _observed(data: Observations, bins: bool) -> list[Mark]:
+    """The share that reached each state, in the groups that the test of fit uses."""
+    cells = tally(data, bins)
+    if kind_of(data).at_failure:
+        counts = cells.weight[0].astype(int)
+        x, failed = np.repeat(cells.x[0], counts), np.repeat(cells.state == EXACT, counts)
+        x, failed, share = kaplan_meier(x + cells.centre, failed)
+        every = slice(None, None, 1 + len(x) // _MOST_POINTS)
+        x, failed, share, ink = np.exp(x[every]), failed[every], share[every], colors.series(0)
+        marks: list[Mark] = [Points(x[failed], share[failed], color=ink, label="Observed")]
+        if not failed.all():
+            stop = (x[~failed], share[~failed])
+            marks.append(Points(*stop, size=11, marker="triangle", label="Stopped unfailed"))
+        return marks
+    x, totals, group = by_level(cells)
+    reached = np.array([np.bincount(group, row) for row in np.cumsum(totals[::-1], axis=0)[::-1]])
+    trials = reached[0]
+    centres = np.exp(np.bincount(group, x * totals.sum(axis=0)) / trials + cells.centre)
+    return [
+        Points(
+            centres,
+            count / trials,
+            size=5 + 5 * np.sqrt(trials / trials.max()),
+            color=state_color(data, state),
+            label=state if len(data.states) > 1 else "Observed",
+            hover={
+                "Intensity": [f"{value:.4g}" for value in centres],
+                state: [f"{k:,.0f} of {n:,.0f}" for k, n in zip(count, trials, strict=True)],
+            },
+        )
+        for state, count in zip(data.states, reached[1:], strict=True)
+    ]
+
+
+def _chart(title: str, data: Observations, marks: Sequence[Mark]) -> Chart:
+    outcome = "failure" if len(data.states) == 1 else "exceedance"
+    vertical = Axis(f"Probability of {outcome}", span=PROBABILITY_SPAN, style="percent")
+    return Chart(title, intensity_axis(data)[0], vertical, marks)
+
+
+def observations_chart(data: Observations, *, bins: bool = False) -> Chart:
+    return _chart("Observations, without a fit", data, _observed(data, bins))
+
+
+def fit_chart(
+    fit: Fit,
+    *,
+    level: float = 0.9,
+    others: Mapping[str, DamageStates] | None = None,
+    chosen: int | None = None,
+) -> Chart:
+    """Draw the observations, the curves and their bands, and `others` to compare with."""
+    data, single = fit.observations, len(fit.observations.states) == 1
+    x = intensity_axis(data)[1]
+    (low, high), fitted = fit.band(x, level), fit.model.probability(x)
+    marks: list[Mark] = []
+    for k, state in enumerate(fit.states):
+        ink, label = state_color(data, state), f"{100 * level:g}% band" if single else ""
+        alpha = 0.14 if chosen is None else 0.2 if k == chosen else 0.07
+        marks.append(band(x, low[:, k], high[:, k], color=ink, alpha=alpha, label=label))
+        marks.append(Line(x, fitted[:, k], color=ink, label="Fitted curve" if single else state))
+    marks += _observed(data, fit.bins)
+    for name, model in (others or {}).items():
+        curves = joined(x, in_unit(model, data.unit).probability(x).T)
+        dash = _DASHES.get(name, "dashed")
+        marks.append(Line(*curves, color=colors.MUTED, width=1.4, dash=dash, label=name))
+    group = f" of {data.group}" if data.group else ""
+    bands = f"Fitted curve{group} and its" if single else f"Fitted curves{group} and their"
+    return _chart(f"{bands} {100 * level:g}% band{'' if single else 's'}", data, marks)
+
+
+def probit_chart(fit: Fit) -> Chart:
+    """Draw the data on axes where a lognormal curve is straight, so that a wrong shape shows."""
+    data = fit.observations
+    points = [mark for mark in _observed(data, fit.bins) if isinstance(mark, Points)]
+    span = span_of(np.concatenate([np.ravel(mark.x) for mark in points]), log=True)
+    single, x = len(data.states) == 1, np.array(span)
+    marks: list[Mark] = [
+        Line(x, np.log(x / median) / beta, color=state_color(data, s), label="" if single else s)
+        for s, median, beta in zip(fit.states, fit.medians, fit.betas, strict=True)
+    ]
+    marks += [replace(mark, y=ndtri(np.asarray(mark.y, dtype=float))) for mark in points]
+    ticks = {float(ndtri(p / 100)): f"{p}%" for p in (1, 5, 20, 50, 80, 95, 99)}
+    return Chart(
+        "On these axes a lognormal curve is straight",
+        Axis(axis_label(data), span=span, log=True, ticks=_log_ticks(span)),
+        Axis("Probability (0% and 100% lie off the scale)", span=(-2.8, 2.8), ticks=ticks),
+        marks,
+    )
+
+
+def _log_ticks(span: tuple[float, float]) -> dict[float, str] | None:
+    """Mark 1, 2 and 5 on an axis of a decade or two, where the automatic ticks crowd to one end."""
+    steps = [d * 10.0**power for power in range(-9, 10) for d in (1, 2, 5)]
+    ticks = {step: f"{step:g}" for step in steps if span[0] <= step <= span[1]}
+    return ticks if 3 <= len(ticks) <= 9 else None
+
+
+def estimates_table(fit: Fit, intervals: Intervals, rival: tuple[str, Fit] | None = None) -> Table:
+    unit = f" ({fit.model.unit})" if fit.model.unit else ""
+    tail = 50 * (1 - intervals.level)
+    low, high = f"{tail:.3g}%", f"{100 - tail:.4g}%"
+    names = {
+        "state": "State",
+        "median": f"Median θ{unit}",
+        "median_low": f"θ {low}",
+        "median_high": f"θ {high}",
+        "beta": "Dispersion β",
+        "beta_low": f"β {low}",
+        "beta_high": f"β {high}",
+        "beta_u": "Suggested βu",
+    }
+    frame = fit.table(intervals)[list(names)].rename(columns=names)
+    if rival is not None:
+        name, other = rival
+        for symbol, values in (("θ", other.medians), ("β", other.betas)):
+            by_state = dict(zip(other.states, values, strict=True))
+            frame[f"{symbol}, {name.lower()}"] = frame["State"].map(by_state)
+    title = f"Estimates with {100 * intervals.level:g}% {intervals.method} intervals"
+    formats = {c: ",.0f" for c in frame.columns if "θ" in c and _is_large(frame[c])}
+    return Table(title, frame, formats | {c: ".3f" for c in frame.columns if "β" in c})
+
+
+def _is_large(values: pd.Series) -> bool:
+    return bool(values.max() >= 1e4 and values.min() >= 10)
+
+
+def errors_table(fit: Fit) -> Table:
+    (median, beta), robust = fit.standard_errors(), fit.standard_errors(robust=True)
+    columns = {"Of θ": median, "Of θ, robust": robust[0], "Of β": beta, "Of β, robust": robust[1]}
+    frame = pd.DataFrame({"State": fit.states, **columns})
+    return Table(
+        "Standard errors", frame, {c: ",.0f" if frame[c].max() >= 1e3 else ".3g" for c in columns}
+    )
+
+
+def goodness_table(tests: Sequence[GoodnessOfFit]) -> Table:
+    def verdict(test: GoodnessOfFit) -> str:
+        if np.isnan(test.p_value):
+            return "Too few data"
+        return "Poor fit" if test.notices else "Consistent"
+
+    rows = [
+        (t.states[0] if len(t.states) == 1 else "All", t.statistic, t.p_value, verdict(t))
+        for t in tests
+    ]
+    frame = pd.DataFrame(rows, columns=["State", tests[0].test, "p-value", "Verdict"])
+    return Table("Goodness of fit", frame, {tests[0].test: ".3g", "p-value": ".2g"})
+
+
+def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: float) -> Chart:
+    """Draw the cells of a grid, and the thresholds that decide which of them count."""
+    every = slice(None, None, 1 + len(grid.probability) // (10 * _MOST_POINTS))
+    y = grid.probability[every]
+    x = grid.area[every] if grid.shaking is None else grid.shaking[every]
+    counted = (y >= probability_threshold) & ((x >= shaking_threshold) | (grid.shaking is None))
+    marks = [
+        Points(x[counted], y[counted], color=colors.ORIGINAL, size=6, label="Counted"),
+        Points(x[~counted], y[~counted], color=colors.FAINT, size=6, label="Not counted"),
+        HorizontalRule(probability_threshold, color=colors.MUTED, dash="dashed"),
+        VerticalRule(shaking_threshold or np.nan, color=colors.MUTED, dash="dashed"),
+    ]
+    title = f"{'Cells' if len(y) == len(grid.area) else 'Some cells'}: {grid.table.source.name}"
+    vertical = Axis("Probability of liquefaction", style="percent")
+    return Chart(title, Axis(grid.shaking_name or "Area"), vertical, marks)
+
+
+def htot_table(totals: Mapping[str, float]) -> Table:
+    frame = pd.DataFrame(
+        {"Event": [name or "The grid" for name in totals], "Htot": totals.values()}
+    )
+    return Table("Htot, in the unit of the areas", frame, {"Htot": ".6g"})

@@ -1,0 +1,181 @@
+"""The Fit page's tabs for bringing data in: the table with its columns, and the Htot grid."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+from bokeh import models
+
+from fragui.charts.chart import Chart, round_step
+from fragui.core.checks import attempt
+from fragui.fitting.kinds import KINDS
+from fragui.formats.observations.grid import read_grid
+from fragui.studies.fit.figures.curves import grid_chart, htot_table
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.data import FitData
+from fragui.ui.controls import bind, button, styled
+from fragui.ui.loader import loader
+from fragui.ui.messages import Message
+from fragui.ui.screen import Screen
+from fragui.ui.slider import slider
+from fragui.ui.style import columns, html, rows, sheet, side_by_side, stack
+
+_MOST_EDITED_ROWS = 2000
+_SPARE_ROWS = 3
+
+
+def text_choice(
+    data: FitData | FitStudy, name: str, placeholder: str, shown: Callable[[], Any]
+) -> pn.Column:
+    """Return a box for a choice that is typed. Left empty, the choice is recognised."""
+    message = Message()
+    look = {"label": data.param[name].label, "placeholder": placeholder, "css_classes": ["beside"]}
+    box = styled(pn.widgets.TextInput, **look)
+
+    def write(text: str) -> None:
+        setattr(data, name, text.strip() or None)
+
+    bind(box, message, lambda: {"value": shown() or ""}, write, [data])
+    return stack(box, message.pane, gap=0)
+
+
+def _column_choice(data: FitData, name: str) -> pn.Column:
+    several, message = name == "outcome", Message()
+    widget = pn.widgets.MultiChoice if several else pn.widgets.Select
+    picker = styled(widget, label=data.param[name].label, css_classes=["beside"])
+
+    def state() -> dict[str, Any]:
+        names, value = attempt(lambda: data.table.names) or (), data.in_effect(name)
+        if several:
+            chosen = [value] if isinstance(value, str) else list(value or ())
+            return {"options": {escape(n): n for n in names}, "value": chosen}
+        if name == "kind":
+            kinds = {kind.title.capitalize(): kind.name for kind in KINDS.values()}
+            return {"options": kinds if value else {"Choose…": "", **kinds}, "value": value or ""}
+        nothing = "Choose…" if name == "intensity" else "(none)"
+        return {"options": {nothing: "", **{n: n for n in names}}, "value": value or ""}
+
+    bind(picker, message, state, partial(setattr, data, name), [data])
+    return stack(picker, message.pane, gap=0)
+
+
+class _Editor:
+    """The table's cells. An edit rewrites the source, which is then read like any other."""
+
+    def __init__(self, screen: Screen, data: FitData) -> None:
+        self._data, self._shown, self._feeding = data, None, False
+        self._look: Any = None
+        self.message = Message()
+        self.pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, min_height=60)
+        screen.each_time(self._show)
+
+    def _show(self) -> None:
+        table = attempt(lambda: self._data.table)
+        if table is None or table is self._shown:
+            return
+        self._shown, editable = table, len(table) <= _MOST_EDITED_ROWS
+        part, spare = table.take(slice(_MOST_EDITED_ROWS)), [""] * _SPARE_ROWS * editable
+        cells = {f"c{n}": part.text(n) + spare for n in range(table.width)}
+        cells["row"] = [*map(str, part.row_numbers), *spare]
+        self.message.show(
+            "Double-click a cell to change it. Type in an empty row to add one, or clear a row to "
+            "drop it."
+            if editable
+            else f"The first {len(part):,} of {len(table):,} rows, too many to edit here.",
+            "note",
+        )
+        if self._look != (table.names, editable):
+            self._look = (table.names, editable)
+            self.pane.object = self._grid(table.names, cells, editable)
+            return
+        self._feeding = True
+        try:
+            # In place: this may run while Bokeh is still announcing the user's edit.
+            shown = self.pane.object.source.data
+            if changed := {key: cells[key] for key in cells if cells[key] != list(shown[key])}:
+                shown.update(changed)
+        finally:
+            self._feeding = False
+        pn.io.push_notebook(self.pane)
+
+    def _grid(self, names: tuple[str, ...], cells: dict[str, Any], editable: bool) -> Any:
+        source = models.ColumnDataSource(cells)
+        source.on_change("data", self._edited)
+        numbers = models.TableColumn(field="row", title="Row", width=45, editor=models.CellEditor())
+        return models.DataTable(
+            source=source,
+            columns=[
+                numbers,
+                *(
+                    models.TableColumn(field=f"c{n}", title=escape(name), width=8 * len(name) + 60)
+                    for n, name in enumerate(names)
+                ),
+            ],
+            editable=editable,
+            sortable=False,
+            reorderable=False,
+            index_position=None,
+            sizing_mode="stretch_both",
+            stylesheets=[sheet("grid")],
+        )
+
+    def _edited(self, attr: str, old: Any, new: Any) -> None:
+        if self._feeding:
+            return
+        cells = [values for key, values in self.pane.object.source.data.items() if key != "row"]
+        edited = [[str(cell) for cell in row] for row in zip(*cells, strict=True)]
+        with self.message.guard():
+            self._data.edit([row for row in edited if any(cell.strip() for cell in row)])
+
+
+def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> Any:
+    data, message = study.data, Message()
+    editor, undo = _Editor(screen, data), button("Undo", data.undo, message, sizing_mode=None)
+    screen.each_time(lambda: setattr(undo, "disabled", data.previous is None))
+    order = text_choice(data, "states", "none, slight, heavy", lambda: ", ".join(data.states or ()))
+    reading = stack(
+        html("<h3>How it is read</h3>"),
+        *(
+            _column_choice(data, name)
+            for name in ("kind", "intensity", "outcome", "trials", "group")
+        ),
+        screen.when(lambda: data.outcome_holds == "state" or bool(data.states), order),
+        text_choice(data, "measure", "PGA, SA(1.0) …", lambda: data.in_effect("measure")),
+        text_choice(data, "unit", "g, cm/s …", lambda: data.in_effect("unit")),
+    )
+    choices = screen.box(screen.when(lambda: data.has_table, reading))
+    title = screen.markup(lambda: f"<h3>{escape(data.title)}</h3>")
+    grid = screen.when(lambda: data.has_table, editor.pane)
+    cells = screen.box(side_by_side(title, undo), message.pane, editor.message.pane, grid)
+    return columns(rows(choices, screen.chart(figure), shares=(0, 1)), cells, shares=(1, 1.3))
+
+
+def htot_tab(screen: Screen, study: FitStudy) -> Any:
+    def reach() -> tuple[float, float, float]:
+        shaking = study.cells.shaking
+        step = round_step(float(shaking.max() or 1) / 100) if shaking is not None else 0.01
+        return 0, 100 * step, step
+
+    inputs = screen.box(
+        html("<h3>Htot from a grid</h3>"),
+        html(
+            "<p>Htot is the area that is expected to liquefy: the sum of probability × area over "
+            "the cells that reach both thresholds.</p>"
+        ),
+        *loader(
+            "Grid file",
+            read_grid,
+            study.use_grid,
+            formats="A row for each cell. With a column Event, each event gets its own sum.",
+            example="Probability, Area (km2), PGA (g)\n0.21, 25, 0.42",
+        ),
+        slider(study, "probability_threshold", (0, 0.2, 0.001)),
+        slider(study, "shaking_threshold", reach),
+    )
+    cells = screen.chart(
+        lambda: grid_chart(study.cells, study.probability_threshold, study.shaking_threshold)
+    )
+    table = screen.table(lambda: htot_table(study.htot), sortable=True)
+    return columns(inputs, rows(cells, table, shares=(2.5, 1)), shares=(1, 1.5))

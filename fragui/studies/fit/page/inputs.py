@@ -1,0 +1,254 @@
+"""The Fit page's inputs. Each shows only while it bears on the data and on the open tab."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from fragui.charts.chart import round_step
+from fragui.core.checks import attempt, listing
+from fragui.core.progress import Report
+from fragui.demo.observations import EXAMPLES
+from fragui.fitting.kinds import KINDS
+from fragui.fitting.observations import brief
+from fragui.fitting.result import METHOD_NAMES
+from fragui.fitting.solution import INTERVALS
+from fragui.formats.fragility.writer import FORMATS
+from fragui.formats.observations.reader import STUDY_THRESHOLDS
+from fragui.studies.fit.analysis import FitAnalysis, Work
+from fragui.studies.fit.page.data import text_choice
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.data import FitData
+from fragui.ui.controls import bind, button, checkbox, download, number, styled
+from fragui.ui.job_control import JobControl
+from fragui.ui.loader import loader
+from fragui.ui.messages import Message
+from fragui.ui.screen import Screen
+from fragui.ui.slider import slider
+from fragui.ui.style import heading, note, side_by_side, stack
+
+MONTE_CARLO_TABS = ("Monte Carlo", "Draws")
+_MOST_LISTED_EVENTS = 300
+_FILES = {"CSV": "table", "XLSX": "xlsx", "NRML": "nrml", "pelicun": "pelicun"}
+_ONWARD = "Rotating by the fit's βu keeps the rate, and so hides this uncertainty. Risk shows it."
+_INTERVAL_NAMES = {
+    "profile": "Profile likelihood",
+    "bootstrap": "Bootstrap",
+    "normal": "Standard errors",
+    "robust": "Robust errors",
+    "exact": "Exact (t and χ²)",
+    "posterior": "Posterior",
+}
+
+
+def _select(
+    study: FitStudy,
+    label: str,
+    state: Callable[[], tuple[Mapping[str, Any], Any]],
+    write: Callable[[Any], None],
+) -> pn.Column:
+    """Return a list whose options, and the one in effect, follow the data. One option hides it."""
+    picker, message = styled(pn.widgets.Select, label=label, css_classes=["beside"]), Message()
+    layout = stack(picker, message.pane, gap=0)
+
+    def shown() -> dict[str, Any]:
+        options, value = attempt(state) or ({"": None}, None)
+        layout.visible = len(options) > 1
+        return {"options": dict(options), "value": value}
+
+    bind(picker, message, shown, write, [study])
+    return layout
+
+
+def _choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
+    return _select(study, study.param[name].label, state, partial(setattr, study, name))
+
+
+def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]) -> Any:
+    def prepare() -> Callable[[Report], Any]:
+        analysis, work = study.analysis, work_of(study.analysis)
+        return lambda report: partial(analysis.finish, work, work.run(report))
+
+    def finish(keep: Callable[[], None]) -> None:
+        keep()
+        study.revision += 1
+
+    control = stack(JobControl("Compute", prepare, finish, heavy=False))
+    return screen.when(lambda: attempt(lambda: work_of(study.analysis).is_slow), control)
+
+
+def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
+    data, example = study.data, "PGA (g), Analyses, Collapses\n0.4, 20, 2\n0.8, 20, 11"
+    loading = loader("Observations file", FitData.read, study.use, formats="", example=example)
+
+    def examples() -> tuple[dict[str, Any], Any]:
+        titles = {title: name for name, title in EXAMPLES.items()}
+        return ({} if study.example else {"Choose…": ""}) | titles, study.example or ""
+
+    def summary() -> str:
+        if not study.is_readable:
+            return data.title
+        kind = KINDS[data.in_effect("kind") or study.observations.kind]
+        size = sum(group.size for group in data.groups)
+        return f"{data.title}: {size:,} observations, as {kind.title}."
+
+    def thresholds() -> str:
+        values = data.thresholds or (STUDY_THRESHOLDS if study.is_readable else ())
+        return ", ".join(map(brief, values))
+
+    return [
+        heading("Observations"),
+        screen.text(summary, "note"),
+        _select(study, "Example", examples, study.load_example),
+        screen.when(lambda: study.tab not in ("Htot", *MONTE_CARLO_TABS), stack(*loading, gap=4)),
+        screen.when(
+            lambda: data.has_table and data.outcome_holds == "loss",
+            text_choice(data, "thresholds", "1e4, 1e6, 1e7", thresholds),
+        ),
+    ]
+
+
+def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
+    def groups() -> Any:
+        return {str(name): name for name in study.group_names}, study.observations.group
+
+    def states() -> Any:
+        return {name: name for name in study.fit.states}, study.fit.states[study.state_index]
+
+    def methods() -> Any:
+        offered = study.param.method.objects[1:] if study.allows_moments else []
+        names = {METHOD_NAMES[key][0].upper() + METHOD_NAMES[key][1:]: key for key in offered}
+        return (names, study.fit.method) if names else None
+
+    def offers_update() -> bool:
+        return bool(study.update or study.tab not in MONTE_CARLO_TABS)
+
+    return [
+        screen.when(offers_update, heading("Fit")),
+        _choice(study, "group", groups),
+        _choice(study, "state", states),
+        _choice(study, "method", methods),
+        screen.when(
+            lambda: attempt(lambda: len(study.observations.states) > 1),
+            checkbox(study, "separate_betas"),
+        ),
+        screen.when(lambda: study.allows_bins, checkbox(study, "bins")),
+        screen.when(offers_update, checkbox(study, "update")),
+        screen.when(lambda: study.update, _prior_inputs(screen, study)),
+    ]
+
+
+def _unit(study: FitStudy) -> Callable[[], str | None]:
+    return lambda: attempt(lambda: study.observations.unit)
+
+
+def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
+    def priors() -> Any:
+        options = {"Typed below": "typed"}
+        if study.prior is not None:
+            options[study.prior.id or "Your model"] = "kept"
+        if study.workspace.in_app:
+            options["Copy the shared model"] = "shared"
+        return options, "typed" if study.prior is None else "kept"
+
+    def choose(option: str) -> None:
+        if option == "shared":
+            study.take_shared_prior()
+        elif option == "typed":
+            study.prior = None
+
+    def pairs() -> str:
+        observed = attempt(lambda: study.observations.states) or ()
+        return f"One for each of {listing(observed, 8)}" if observed else ""
+
+    pairing = text_choice(
+        study, "prior_states", "By name", lambda: ", ".join(study.prior_states or ())
+    )
+    typed = stack(
+        number(study, "prior_median", unit=_unit(study)), number(study, "prior_beta"), gap=3
+    )
+    return stack(
+        _select(study, "Prior", priors, choose),
+        screen.when(lambda: study.prior is None, typed),
+        screen.when(
+            lambda: study.prior is not None, stack(pairing, screen.text(pairs, "note"), gap=0)
+        ),
+        number(study, "median_uncertainty"),
+        number(study, "beta_uncertainty"),
+        gap=3,
+    )
+
+
+def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
+    def intervals() -> Any:
+        offered = INTERVALS[study.fit.method]
+        return {_INTERVAL_NAMES[key]: key for key in offered}, study.analysis.interval_work.method
+
+    def events() -> Any:
+        data = study.observations
+        rows = range(min(len(data.intensity), _MOST_LISTED_EVENTS))
+        names = [data.labels[row] if data.labels else f"Observation {row + 1}" for row in rows]
+        options = {f"{names[row]} ({data.intensity[row]:.3g})": row for row in rows}
+        return options, study.event if study.event in options.values() else 0
+
+    def reach() -> tuple[float, float, float]:
+        top = attempt(lambda: float(np.quantile(study.observations.intensity, 0.95))) or 1.0
+        step = round_step(top / 100)
+        return step, step * round(1.2 * top / step), step
+
+    def tabled() -> bool:
+        return attempt(lambda: study.observations.uncertainty) is not None
+
+    def drawing() -> bool:
+        return study.tab in MONTE_CARLO_TABS
+
+    simulation = stack(
+        slider(study, "at", reach, unit=_unit(study)),
+        screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
+        screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
+        screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
+        _job(screen, study, lambda analysis: analysis.monte_carlo_work),
+    )
+    bounds = stack(
+        _choice(study, "interval", intervals),
+        number(study, "level"),
+        _job(screen, study, lambda analysis: analysis.interval_work),
+    )
+    return [
+        heading("Uncertainty"),
+        screen.when(drawing, simulation),
+        screen.when(lambda: not drawing(), bounds),
+        screen.when(
+            lambda: (
+                drawing() or attempt(lambda: study.analysis.interval_work.method) == "bootstrap"
+            ),
+            side_by_side(number(study, "draws"), number(study, "seed"), gap=10),
+        ),
+    ]
+
+
+def onward_inputs(screen: Screen, study: FitStudy) -> list[Any]:
+    message = Message()
+    sends = [
+        button(f"On to {page} →", partial(study.send, page), message, primary=True)
+        for page in ("Rotate", "Risk")
+        if study.workspace.in_app
+    ]
+
+    def export(format: str) -> tuple[str, bytes]:
+        content, notices = study.export(format)
+        message.show(" ".join(notices), "note")
+        return f"fit-{format}{FORMATS[format][1]}", content
+
+    files = [download(label, partial(export, format), message) for label, format in _FILES.items()]
+    return [
+        side_by_side(*sends, margin=(6, 0, 0, 0)),
+        screen.when(lambda: bool(sends) and study.tab == "Curves", note(_ONWARD)),
+        screen.when(
+            lambda: study.tab not in MONTE_CARLO_TABS,
+            stack(heading("Download the curves"), side_by_side(*files, gap=4)),
+        ),
+        message.pane,
+    ]

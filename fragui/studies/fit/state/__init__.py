@@ -1,0 +1,290 @@
+"""The state of the Fit page."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import param
+
+from fragui.core.checks import InputError, attempt, fraction, listing, non_negative, positive
+from fragui.core.damage_states import DamageStates
+from fragui.core.fragility import Fragility
+from fragui.core.memo import Memo
+from fragui.core.notices import Caveat
+from fragui.demo.observations import EXAMPLES, example_grid, example_source
+from fragui.fitting.arrays import seeded
+from fragui.fitting.fitter import METHODS
+from fragui.fitting.observations import Observations
+from fragui.fitting.result import Fit
+from fragui.fitting.solution import INTERVALS
+from fragui.fitting.tally import why_no_bins
+from fragui.formats.fragility.writer import fragility_bytes
+from fragui.formats.observations.grid import Grid, read_grid
+from fragui.formats.observations.reader import STUDY_THRESHOLDS
+from fragui.formats.source import Source
+from fragui.models.study import Chosen, Quantity, Study, derived
+from fragui.models.workspace import Workspace
+from fragui.studies.fit.analysis import FitAnalysis
+from fragui.studies.fit.state.data import FitData, typed_names, without_flags
+from fragui.studies.risk.state import RiskStudy
+
+_OF_ONE_TABLE = (
+    "group",
+    "state",
+    "method",
+    "separate_betas",
+    "bins",
+    "interval",
+    "spread",
+    "event",
+    "prior_states",
+)
+
+
+def _prior_spread(value: Any, what: str) -> float:
+    if (spread := positive(value, what)) > 3:
+        raise InputError(f"{what} must be 3 at most, but is {spread:g}.")
+    return spread
+
+
+class FitStudy(Study):
+    """Observations, how they are fitted, and what is shown of the uncertainty."""
+
+    tab = param.String("Curves")
+    example = param.Selector(default="stripes", objects=[None, *EXAMPLES], label="Example")
+    group = Chosen(None, check="_check_group", label="Group")
+    state = param.Parameter(None, label="State", doc="A name; the first state by default")
+    method = param.Selector(default=None, objects=[None, *METHODS], label="Method")
+    separate_betas = param.Boolean(False, label="A β for each state")
+    bins = param.Boolean(False, label="The study's logarithmic bins")
+    interval = param.Parameter(None, label="Intervals")
+    level = Quantity(0.9, fraction, label="Confidence level")
+
+    update = param.Boolean(False, label="Update an existing curve (Bayes)")
+    prior = param.ClassSelector(class_=DamageStates, default=None, instantiate=False)
+    prior_states = Chosen(None, check="_check_prior_states", label="Its states")
+    prior_median = Quantity(1.0, positive, label="Prior median θ")
+    prior_beta = Quantity(0.4, positive, label="Prior dispersion β")
+    median_uncertainty = Quantity(0.3, _prior_spread, label="Doubt in θ, as sd of ln θ")
+    beta_uncertainty = Quantity(0.2, _prior_spread, label="Doubt in β, as sd of ln β")
+
+    at = Quantity(1.0, positive, label="Intensity x", doc="Where the probability is read")
+    spread = Quantity(1.0, positive, label="Spread factor", doc="Times the table's uncertainty")
+    sigma = Quantity(0.2, positive, label="Uncertainty σ", doc="The log sd of every intensity")
+    event = param.Integer(0, bounds=(0, None), label="Event")
+    draws = Chosen(1000, check="_check_draws", label="Draws")
+    seed = Chosen(0, check="_check_seed", label="Seed")
+
+    grid = param.ClassSelector(class_=Source, default=None, instantiate=False)
+    probability_threshold = Quantity(
+        0.005, non_negative, label="Least probability", doc="A cell below it is not counted"
+    )
+    shaking_threshold = Quantity(0.1, non_negative, label="Least shaking", doc="In the grid's unit")
+
+    saved = (
+        *("tab", "group", "state", "method", "separate_betas", "bins", "interval", "level"),
+        *("update", "prior", "prior_median", "prior_beta", "median_uncertainty"),
+        *("beta_uncertainty", "at", "spread", "sigma", "event", "draws", "seed", "grid"),
+        *("probability_threshold", "shaking_threshold", "prior_states"),
+    )
+
+    def __init__(self, workspace: Workspace, **params: Any) -> None:
+        self.data = FitData()
+        super().__init__(workspace, **params)
+        self.memo, self._fits = Memo(without_flags), Memo(without_flags)
+        self.follow(self.data)
+        self._centre_sliders()
+        self.data.param.watch(self._centre_sliders, ["intensity", "kind"])
+        self.data.param.watch(self._name_example, "source")
+        self.param.watch(self._open_example, "example")
+
+    def _name_example(self, _: Any) -> None:
+        named = (name for name in EXAMPLES if example_source(name) == self.data.source)
+        self.example = next(named, None)
+
+    def _open_example(self, _: Any) -> None:
+        if self.example is not None and example_source(self.example) != self.data.source:
+            self.load_example(self.example)
+
+    def use(self, data: FitData, **settings: Any) -> None:
+        """Take new data, and open the table if something about it must be settled."""
+        # As one change, so that no fit is made of new data with the last data's settings.
+        with param.parameterized.discard_events(self):
+            self.data.adopt(data)
+            self._fits = Memo(without_flags)
+            self.param.update({name: self.param[name].default for name in _OF_ONE_TABLE} | settings)
+            self._centre_sliders()
+            self.tab = "Curves" if self.is_readable else "Data"
+        self.param.trigger("tab")
+
+    def load_example(self, name: str) -> None:
+        as_in_the_study = name == "losses"
+        data = FitData.read(
+            example_source(name), thresholds=STUDY_THRESHOLDS if as_in_the_study else None
+        )
+        self.use(data, bins=as_in_the_study, separate_betas=as_in_the_study, update=False)
+
+    def _centre_sliders(self, *_: Any) -> None:
+        if self.is_readable and (intensity := self.observations.intensity).any():
+            self.at = float(f"{np.quantile(intensity[intensity > 0], 0.7):.2g}")
+            self.prior_median = self.prior_median if self.update else self.at
+
+    def _check_group(self, group: Any) -> str | None:
+        if group is not None and self.is_readable and group not in self.group_names:
+            names = listing([repr(name) for name in self.group_names], 8)
+            raise InputError(f"There is no group {group!r}. Choose {names}.")
+        return None if group is None else str(group)
+
+    def _check_prior_states(self, states: Any) -> list[str] | None:
+        return typed_names(states)
+
+    def _check_draws(self, draws: Any) -> int:
+        if draws not in range(10, 20_001):
+            raise InputError(f"The draws must be a whole number from 10 to 20,000, not {draws!r}.")
+        return int(draws)
+
+    def _check_seed(self, seed: Any) -> int:
+        whole = int(seed) if isinstance(seed, float) and seed.is_integer() else seed
+        seeded(self.draws, whole)
+        return int(whole)
+
+    @property
+    def is_readable(self) -> bool:
+        return bool(attempt(lambda: self.data.groups))
+
+    @property
+    def group_names(self) -> list[str | None]:
+        return [data.group for data in attempt(lambda: self.data.groups) or ()]
+
+    @property
+    def observations(self) -> Observations:
+        """The chosen group's."""
+        groups = self.data.groups
+        return next((data for data in groups if data.group == self.group), groups[0])
+
+    @property
+    def allows_moments(self) -> bool:
+        return self.is_readable and self.observations.is_complete and not self.update
+
+    @property
+    def allows_bins(self) -> bool:
+        return self.is_readable and not why_no_bins(self.observations)
+
+    @property
+    def prior_model(self) -> DamageStates:
+        return self.prior or DamageStates([Fragility(self.prior_median, self.prior_beta)])
+
+    def take_shared_prior(self) -> None:
+        # A copy: if the prior followed the shared model, a result sent on would count twice.
+        self.param.update(prior=self.workspace.fragility.states, prior_states=None)
+
+    def analysis_of(self, data: Observations) -> FitAnalysis:
+        """Leave out the settings that do not suit these data, whose inputs the page hides."""
+        if self.update and self.prior is None and len(data.states) > 1:
+            raise InputError(
+                f"A typed prior is one curve, but these data have {len(data.states)} states. Send "
+                "an earlier fit on, or load a model, and then choose to copy the shared model as "
+                "the prior. In a notebook, pass prior=."
+            )
+        is_tabled = data.uncertainty is not None
+        analysis = FitAnalysis(
+            data,
+            method=self.method if data.is_complete else None,
+            separate_betas=self.separate_betas,
+            bins=self.bins and not why_no_bins(data),
+            prior=self.prior_model if self.update else None,
+            prior_states=self.prior and self.prior_states,
+            prior_uncertainty=(self.median_uncertainty, self.beta_uncertainty),
+            level=self.level,
+            interval=None,
+            draws=self.draws,
+            seed=self.seed,
+            sigma=None if is_tabled else self.sigma,
+            spread=self.spread if is_tabled else 1.0,
+            defers=True,
+            memo=self._fits[data.group],
+        )
+        is_offered = self.interval in INTERVALS[analysis.fit.method]
+        return replace(analysis, interval=self.interval) if is_offered else analysis
+
+    @derived
+    def analysis(self) -> FitAnalysis:
+        return self.analysis_of(self.observations)
+
+    @property
+    def fit(self) -> Fit:
+        return self.analysis.fit
+
+    @property
+    def rival(self) -> tuple[str, Fit] | None:
+        """The fit to compare with, and its name."""
+        other = self.analysis.without_prior if self.update else self.analysis.without_bins
+        return ("Data alone" if self.update else "No bins", other) if other else None
+
+    @property
+    def state_index(self) -> int:
+        return self.fit.states.index(self.state) if self.state in self.fit.states else 0
+
+    @property
+    def cells(self) -> Grid:
+        return self.memo(read_grid, self.grid or example_grid())
+
+    @property
+    def htot(self) -> dict[str, float]:
+        limits = {n: getattr(self, n) for n in ("probability_threshold", "shaking_threshold")}
+        return self.memo(Grid.htot, self.cells, **limits)
+
+    def use_grid(self, cells: Grid) -> None:
+        cells.htot(probability_threshold=0, shaking_threshold=0)
+        self.memo.keep(cells, read_grid, cells.table.source)
+        self.grid = cells.table.source
+
+    def export(self, format: str) -> tuple[bytes, tuple[Caveat, ...]]:
+        """Return a fragility file of every group that has curves, and its notices."""
+        models, notices = [], []
+        for data in self.data.groups:
+            if analysis := attempt(partial(self.analysis_of, data)):
+                models.append(self._named(analysis.fit))
+            else:
+                notices.append(Caveat("no-result", f"{data.group} has no fit and is left out."))
+        content, written = fragility_bytes(models or [self.fit.model], format)
+        return content, (*notices, *written)
+
+    def _named(self, fit: Fit) -> DamageStates:
+        return replace(fit.model, id=fit.model.id or f"Fit: {self.data.title}")
+
+    def send(self, page: str) -> None:
+        """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
+        fit, state = self.fit, self.state_index
+        notices = [
+            *fit.notices,
+            *(notice for test in self.analysis.tests for notice in test.notices),
+        ]
+        if fit.model.measure is None:
+            notices.append(
+                Caveat(
+                    "assumed-measure",
+                    "The observations name no intensity measure, so they are taken to be on that "
+                    "of the hazard. You can name it under Data on the Fit page.",
+                )
+            )
+        self.workspace.send(
+            replace(self._named(fit), notices=tuple(notices)),
+            beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
+            samples=fit.solution.curve_samples(0.9, self.draws, self.seed),
+        )
+        self.workspace.fragility.state = state
+        if page == "Risk":  # The interval belongs to the curve as it was fitted.
+            self.workspace.study(RiskStudy).rotated = False
+        self.workspace.page = page
+
+    def save(self) -> dict[str, Any]:
+        return {"data": self.data.save(), **super().save()}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        if not isinstance(saved["data"]["source"], Source):
+            raise TypeError("the observations are missing")
+        self.data.restore(saved["data"])
+        super().restore(saved)

@@ -1,0 +1,75 @@
+"""What was read from a hazard file, in the forms in which an engineer can check it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fragui.charts import colors
+from fragui.charts.basemap import map_chart
+from fragui.charts.chart import Chart, Points
+from fragui.charts.table import Table
+from fragui.core import loglog
+from fragui.core.checks import InputError
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import axis_label
+from fragui.studies.rotate.figures import hazard_chart
+
+MOST_SITES_SHOWN = 5000
+_AS_WRITTEN = "Number in the file"
+
+
+def curves_chart(hazard: HazardCurves, site: int, *, as_written: bool) -> Chart:
+    """Return one curve with its points, in front of the others."""
+    levels, rates = hazard.curve(site)
+    chart = hazard_chart(hazard, site, extra=(Points(levels, rates, color=colors.HAZARD, size=6),))
+    return replace(chart, y=replace(chart.y, label=_AS_WRITTEN)) if as_written else chart
+
+
+def points_table(hazard: HazardCurves, site: int, *, as_written: bool) -> Table:
+    levels, rates = hazard.curve(site)
+    title, columns = f"Points of {hazard.names[site]}", {axis_label(hazard): levels}
+    if as_written:
+        return Table(title, pd.DataFrame(columns | {_AS_WRITTEN: rates}), {_AS_WRITTEN: ".7g"})
+    with np.errstate(over="ignore"):
+        periods = 1 / np.where(rates > 0, rates, np.nan)
+    columns |= {
+        "Annual rate": rates,
+        "Return period (yr)": periods,
+        "Chance in 50 yr": -np.expm1(-50 * rates),
+    }
+    formats = {"Annual rate": ".3e", "Return period (yr)": ",.1f", "Chance in 50 yr": ".3%"}
+    return Table(title, pd.DataFrame(columns), formats)
+
+
+def sites_table(hazard: HazardCurves, *, as_written: bool) -> Table:
+    """Return the first sites, each with its motions at two return periods of building codes."""
+    shown = hazard[:MOST_SITES_SHOWN] if len(hazard) > MOST_SITES_SHOWN else hazard
+    frame = pd.DataFrame({"Site": list(shown.names)})
+    unit = f" ({shown.unit})" if shown.unit else ""
+    for years in () if as_written else (475, 2475):
+        frame[f"{years:,}-yr level{unit}"] = loglog.levels_at(shown.levels, shown.rates, 1 / years)
+    title = "Sites" if shown is hazard else f"The first {len(shown):,} of {len(hazard):,} sites"
+    return Table(title, frame, dict.fromkeys(frame.columns[1:], "#.3g"))
+
+
+def sites_map(hazard: HazardCurves, site: int) -> Chart:
+    x, y = hazard.longitudes, hazard.latitudes
+    if x is None or y is None:
+        raise InputError("These curves have no longitudes and latitudes, so there is no map.")
+    count = min(len(hazard), MOST_SITES_SHOWN)
+    shown = np.sort(np.random.default_rng(0).choice(len(hazard), count, replace=False))
+    many = count > 300
+    marks = [
+        Points(
+            x[shown],
+            y[shown],
+            size=3 if many else 8,
+            color=colors.MUTED,
+            outline=None if many else colors.PAPER,
+            hover={"Site": [hazard.names[index] for index in shown]},
+        ),
+        Points(x[[site]], y[[site]], size=13, color=colors.HAZARD),
+    ]
+    title = "Where the sites are" if count == len(hazard) else f"A sample of {count:,} sites"
+    return map_chart(title, x, y, marks)

@@ -1,0 +1,198 @@
+"""The Hazard page: load hazard curves, see what was understood, and say what the file does not."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import panel as pn
+
+from fragui.core.assumptions import serves
+from fragui.core.checks import InputError, listing
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import with_unit
+from fragui.core.notices import Caveat
+from fragui.formats.source import SourceLike, as_source
+from fragui.models.workspace import Workspace
+from fragui.studies.hazard import figures as preview
+from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
+from fragui.studies.hazard.state import HazardImportStudy
+from fragui.ui import shared_inputs as shared
+from fragui.ui.controls import bind, button, styled, typed_number
+from fragui.ui.loader import loader
+from fragui.ui.messages import Message
+from fragui.ui.page import Page
+from fragui.ui.screen import Builder, Screen
+from fragui.ui.style import columns, heading, rows, side_by_side, stack
+
+_FORMATS = (
+    "OpenQuake CSV or XML, USGS CSV or JSON, New Zealand's and Canada's tables, "
+    "or your own table as CSV, text or xlsx."
+)
+_PASTE_EXAMPLE = "PGA (g)\tAnnual rate\n0.1\t0.01\n0.5\t0.0004"
+_UNITS = {"Not given": "", "g": "g", "%g": "%g", "m/s²": "m/s2", "cm/s² (gal)": "cm/s2"}
+_UNITS |= {unit: unit for unit in ("cm/s", "m/s", "in/s", "cm", "m", "in")}
+
+
+class HazardImport(Page):
+    """HazardAnalysis or paste hazard curves, and see what was understood. Displays in a cell.
+
+    Parameters
+    ----------
+    source
+        A file to start with, as for `fragui.read_hazard`.
+
+    Examples
+    --------
+    >>> HazardImport("PGA (g),Annual rate\\n0.1,0.01\\n1,0.0001\\n").result.measure
+    'PGA'
+    """
+
+    _study_class = HazardImportStudy
+    _study: HazardImportStudy
+
+    def __init__(self, source: SourceLike | None = None) -> None:
+        super().__init__(Workspace())
+        if source is not None:
+            self._study.use(HazardAnalysis.read(as_source(source)))
+
+    @property
+    def result(self) -> HazardCurves:
+        """The curves that were read, on the chosen measure."""
+        if self._study.waiting:
+            raise InputError(self._answer())
+        return self._workspace.hazard.loaded
+
+    def _answer(self) -> str:
+        study, hazard = self._study, self._workspace.hazard
+        curves, loaded = study.shown, study.upload
+        count = f"{len(curves):,} curve{'s' if len(curves) > 1 else ''}"
+        if study.waiting:
+            known = loaded.file.question == "years" or loaded.numbers == OTHER_TIME
+            asked = "In how many years?" if known else "Annual rates, or probabilities?"
+            return (
+                f"{loaded.file.name} holds {count}{' of probabilities' if known else ''}. {asked} "
+                "It does not say: answer on the left."
+            )
+        span = f"{curves.levels.min():.3g} to {with_unit(curves.levels.max(), curves.unit)}"
+        content = f"{count} of {curves.measure or 'an unnamed measure'} from {span}"
+        if loaded is None:
+            return f"In use: {hazard.title}, with {content}."
+        return f"Now in use: {hazard.title}, with {content}, read as {loaded.quantity}."
+
+    def _notices(self) -> Iterable[Caveat]:
+        curves, needed = self._study.shown, self._workspace.fragility.loaded.measure
+        if not serves(curves, needed):
+            yield Caveat(
+                "no-result",
+                f"The fragility model is on {needed}, but these curves are on {curves.measure}. "
+                "Failure rates need both on one measure.",
+            )
+        yield from curves.notices
+
+    def _inputs(self, screen: Screen) -> list[Any]:
+        study, hazard, message = self._study, self._workspace.hazard, Message()
+        in_use = stack(
+            heading("In use"),
+            screen.text(lambda: hazard.title, "note"),
+            screen.when(lambda: len(hazard.measures) > 1, shared.measure_input(self._workspace)),
+            screen.when(lambda: len(hazard.loaded) > 1, shared.site_input(screen)),
+            side_by_side(*shared.links_onward(screen, "Rotate", "Risk"), margin=(4, 0, 0, 0)),
+            screen.when(
+                lambda: not hazard.is_example,
+                stack(button("Back to the 30 US cities", study.use_cities, message)),
+            ),
+        )
+        return [
+            heading("Load hazard curves"),
+            *loader(
+                "Hazard file",
+                HazardAnalysis.read,
+                study.use,
+                formats=_FORMATS,
+                example=_PASTE_EXAMPLE,
+            ),
+            screen.when(lambda: study.upload is not None, self._questions(screen)),
+            screen.when(lambda: study.waiting, stack(button("Discard it", study.discard, message))),
+            screen.when(lambda: not study.waiting, in_use),
+            message.pane,
+        ]
+
+    def _questions(self, screen: Screen) -> pn.Column:
+        def asked(test: Callable[[HazardAnalysis], Any], control: Any) -> Any:
+            study = self._study
+            return screen.when(lambda: study.upload is not None and test(study.upload), control)
+
+        def numbers(loaded: HazardAnalysis) -> dict[str, Any]:
+            # Where custom settles the matter, the first choice is that custom.
+            usual = "As usual for this format"
+            labels = {} if loaded.file.question else {UNANSWERED: usual}
+            choices = loaded.number_choices or [UNANSWERED]
+            return {"options": {labels.get(c, c): c for c in choices}, "value": loaded.numbers}
+
+        def years(loaded: HazardAnalysis) -> dict[str, Any]:
+            return {"value": "" if loaded.years is None else f"{loaded.years:g}"}
+
+        def measure(loaded: HazardAnalysis) -> dict[str, Any]:
+            example = loaded.file.suggested_measure or "PGA or SA(1.0)"
+            return {"value": loaded.measure, "placeholder": f"such as {example}"}
+
+        def unit(loaded: HazardAnalysis) -> dict[str, Any]:
+            return {"options": _UNITS, "value": loaded.unit}
+
+        box, menu = pn.widgets.TextInput, pn.widgets.Select
+        return stack(
+            heading("Understood as"),
+            screen.text(self._understood),
+            asked(
+                lambda u: u.number_choices, self._ask(menu, "The numbers are", numbers, "strong")
+            ),
+            asked(lambda u: u.numbers == OTHER_TIME, self._ask(box, "Years", years)),
+            asked(lambda u: u.lacks_measure, self._ask(box, "Measure", measure)),
+            asked(lambda u: u.lacks_unit, self._ask(menu, "Unit", unit)),
+        )
+
+    def _ask(
+        self, kind: type, label: str, state: Callable[[HazardAnalysis], Any], look: str = "beside"
+    ) -> pn.Column:
+        """Return an input for the answer that has the name of the function `state`."""
+        study, message, name = self._study, Message(), state.__name__
+        widget = styled(kind, label=label, css_classes=[look])
+
+        def write(value: str) -> None:
+            study.answer(**{name: typed_number(value) if name == "years" else value.strip()})
+
+        bind(widget, message, lambda: state(study.upload) if study.upload else {}, write, [study])
+        return stack(widget, message.pane, gap=0)
+
+    def _understood(self) -> str:
+        if self._study.upload is None:
+            return ""
+        file = self._study.upload.file
+        measures = f", with {listing(file.measures, 4)}" if len(file.measures) > 1 else ""
+        return f"{file.format}{measures}."
+
+    def _tabs(self) -> Mapping[str, Builder]:
+        return {"Preview": self._preview}
+
+    def _preview(self, screen: Screen) -> Any:
+        study = self._study
+
+        def at_site(figure: Any) -> Any:
+            return lambda: figure(study.shown, study.site, as_written=study.waiting)
+
+        where = screen.chart(lambda: preview.sites_map(study.shown, study.site))
+        sites = screen.table(
+            lambda: preview.sites_table(study.shown, as_written=study.waiting), sortable=True
+        )
+        return columns(
+            rows(
+                screen.chart(at_site(preview.curves_chart)),
+                screen.when(lambda: study.shown.longitudes is not None, where),
+                shares=(1.2, 1),
+            ),
+            rows(
+                screen.table(at_site(preview.points_table)),
+                screen.when(lambda: len(study.shown) > 1, sites),
+                shares=(1.2, 1),
+            ),
+            shares=(1.1, 1),
+        )

@@ -1,0 +1,1 @@
+"""Learn: short lessons, each with a question, a slider and an explanation."""

@@ -1,0 +1,95 @@
+"""Loss: the vulnerability curve, the expected annual loss, and its bias against the pivot."""
+
+import numpy as np
+
+from fragui.charts import colors
+from fragui.charts.chart import (
+    Axis,
+    Chart,
+    HorizontalRule,
+    Line,
+    Points,
+    VerticalRule,
+    band,
+    span_of,
+)
+from fragui.charts.parts import (
+    GIVEN,
+    ROTATED,
+    intensity_axis,
+    percent,
+    reach_of,
+    rising_grid,
+    table_of,
+)
+from fragui.charts.table import Table
+from fragui.core.checks import Floats
+from fragui.core.damage_states import DamageStates
+from fragui.core.risk.damage import DamageRisk
+from fragui.core.risk.loss import expected_loss
+from fragui.studies.risk.analysis import PIVOTS
+
+
+def vulnerability_chart(given: DamageStates, rotated: DamageStates, ratios: Floats) -> Chart:
+    span = reach_of(list(given))
+    x = rising_grid(span)
+    marks = [
+        Line(x, expected_loss(model.probability(x), ratios), color=ink, label=name)
+        for model, ink, name in (
+            (given, colors.ORIGINAL, GIVEN),
+            (rotated, colors.ROTATED, ROTATED),
+        )
+    ]
+    return Chart(
+        "Vulnerability curve",
+        intensity_axis(given, span, log=False),
+        Axis("Mean loss ratio", span=span_of([0, ratios[-1]]), style="percent"),
+        marks,
+        legend="bottom_right",
+    )
+
+
+def loss_bias_chart(errors: Floats, best: float | None, p: float) -> Chart:
+    """`errors` has a row for each of `PIVOTS` and a column for each site."""
+    least, most = errors.min(axis=1), errors.max(axis=1)
+    marks = [
+        band(PIVOTS, least, most, color=colors.ROTATED, alpha=0.15, label="All sites"),
+        HorizontalRule(0.0),
+        Line(PIVOTS, errors.mean(axis=1), color=colors.ROTATED, label="Average"),
+        VerticalRule(p, color=colors.MUTED, dash="dashed"),
+        Points(best or np.nan, 0, size=17, marker="star", color=colors.ORIGINAL, label="Unbiased"),
+    ]
+    return Chart(
+        "How the pivot biases the annual loss",
+        Axis("Pivot p", span=(0, PIVOTS[-1])),
+        Axis("Change in annual loss", style="change", span=span_of([least, most], least=0.02)),
+        marks,
+    )
+
+
+def state_loss_table(risk: DamageRisk, ratios: Floats) -> Table:
+    """Return the parts of the first site's loss."""
+    parts = risk.annual_loss_by_state(ratios)[0]
+    parts = np.r_[parts, parts.sum()]
+    return table_of(
+        f"Annual loss at {risk.hazard.names[0]}",
+        {
+            "State": ([*risk.model.names, "Total"], ""),
+            "Loss ratio": (np.r_[ratios, np.nan], percent),
+            "Of value, per year": (parts, percent),
+            "Share": (parts / (parts[-1] or np.nan), percent),
+        },
+    )
+
+
+def site_loss_table(given: DamageRisk, rotated: DamageRisk, ratios: Floats) -> Table:
+    before, after = given.annual_loss(ratios), rotated.annual_loss(ratios)
+    return table_of(
+        "Annual loss by site, as a share of the value",
+        {
+            "Site": (given.hazard.names, ""),
+            GIVEN: (before, percent),
+            ROTATED: (after, percent),
+            "Change": (after / np.where(before > 0, before, np.nan) - 1, "+.1%"),
+        },
+    )

@@ -1,0 +1,102 @@
+"""Intermediate response: the demand, its hazard curve, and the component's failures."""
+
+import numpy as np
+
+from fragui.charts import colors
+from fragui.charts.chart import Axis, Chart, HorizontalRule, Line, Span, VerticalRule, band, span_of
+from fragui.charts.parts import (
+    PERIOD,
+    PROBABILITY_AXIS,
+    RATE,
+    inks_for,
+    intensity_axis,
+    percent,
+    periods,
+    table_of,
+)
+from fragui.charts.table import Table
+from fragui.core.checks import Floats
+from fragui.core.damage_states import DamageStates, as_damage_states
+from fragui.core.rates import probability_in
+from fragui.core.risk.response import ResponseRisk
+
+
+def _medians(component: DamageStates) -> list[float]:
+    return [curve.middle for curve in component]
+
+
+def _shaking(risk: ResponseRisk, count: int) -> tuple[Floats, Axis]:
+    span = span_of(risk.hazard.levels, log=True)
+    return np.geomspace(*span, count), intensity_axis(risk.hazard, span)
+
+
+def _demands(component: DamageStates) -> Span:
+    low, high = span_of(_medians(component), log=True)
+    return low / 30, high * 10
+
+
+def demand_chart(risk: ResponseRisk) -> Chart:
+    component, (x, axis) = as_damage_states(risk.component), _shaking(risk, 60)
+    median, beta = risk.demand_at(x)
+    marks = [
+        band(x, median / np.exp(beta), median * np.exp(beta), color=colors.FALL, label="16 to 84%"),
+        Line(x, median, color=colors.FALL, label="Median demand"),
+        HorizontalRule(_medians(component), color=inks_for(component.names), dash="dashed"),
+    ]
+    demands = intensity_axis(component, _demands(component))
+    return Chart("Demand at each intensity", axis, demands, marks)
+
+
+def demand_hazard_chart(risk: ResponseRisk) -> Chart:
+    """Return λ(d) at the first site. Dashed lines stand at the component's medians."""
+    component = as_damage_states(risk.component)
+    low, high = _demands(component)
+    levels, rates = risk.demand_hazard(np.geomspace(low, high, 40)).curve()
+    lowest, highest = span_of(rates, log=True)
+    marks = [
+        Line(levels, rates, color=colors.HAZARD, label="Demand hazard"),
+        VerticalRule(_medians(component), color=inks_for(component.names), dash="dashed"),
+    ]
+    return Chart(
+        f"Hazard of the demand: {risk.hazard.names[0]}",
+        intensity_axis(component, (low, high)),
+        Axis("Exceedances per year", log=True, span=(max(lowest, highest * 1e-7), highest)),
+        marks,
+        legend=None,
+    )
+
+
+def chained_chart(risk: ResponseRisk) -> Chart:
+    names, (x, axis) = as_damage_states(risk.component).names, _shaking(risk, 90)
+    chances = risk.failure_probability(x).reshape(len(x), -1).T
+    marks = [
+        Line(x, chance, color=ink, label=name)
+        for chance, name, ink in zip(chances, names, inks_for(names), strict=True)
+    ]
+    return Chart(
+        "The component's fragility to shaking",
+        axis,
+        Axis("Probability", span=PROBABILITY_AXIS, style="percent"),
+        marks,
+    )
+
+
+def response_table(risk: ResponseRisk, years: float) -> Table:
+    """Return the rates of the first site."""
+    rates = np.atleast_1d(risk.rates[0])
+    return table_of(
+        f"The component at {risk.hazard.names[0]}",
+        {
+            "State": (as_damage_states(risk.component).names, ""),
+            "λ (per yr)": (rates, RATE),
+            "Return period (yr)": (periods(rates), PERIOD),
+            f"Reached in {years:g} yr": (probability_in(rates, years), percent),
+        },
+    )
+
+
+def demand_hazard_table(risk: ResponseRisk) -> Table:
+    curves = risk.demand_hazard()
+    label = intensity_axis(curves, (0, 1)).label
+    columns = {label: (curves.levels, ""), "Annual rate of exceedance": (curves.rates[0], RATE)}
+    return table_of("Hazard of the demand", columns)

@@ -1,0 +1,105 @@
+"""Several sources: their hazard, fragility and weights, and the answers to each question."""
+
+from dataclasses import replace
+from typing import SupportsFloat
+
+import numpy as np
+
+from fragui.charts import colors
+from fragui.charts.chart import Axis, Chart, Line, Points, VerticalRule, span_of
+from fragui.charts.parts import (
+    PROBABILITY_AXIS,
+    RATE,
+    inks_for,
+    intensity_axis,
+    percent,
+    reach_of,
+    rising_grid,
+    stacked,
+    stepped_grid,
+    table_of,
+)
+from fragui.charts.table import Table
+from fragui.core import loglog
+from fragui.core.checks import Floats
+from fragui.core.measures import with_unit
+from fragui.core.risk.sources import SourceRisk
+from fragui.studies.rotate.figures import hazard_chart
+
+
+def source_hazard_chart(risk: SourceRisk, intensity: float) -> Chart:
+    lines = [
+        Line(*risk.sources.curve(row), color=colors.series(row), label=name)
+        for row, name in enumerate(risk.names)
+    ]
+    return replace(
+        hazard_chart(risk.sources),
+        title="Hazard of each source",
+        marks=[*lines, VerticalRule(intensity)],
+        legend="bottom_left",
+    )
+
+
+def weights_chart(risk: SourceRisk, intensity: float) -> Chart:
+    sources = risk.sources
+    last_levels, _ = loglog.curve_ends(sources.levels, sources.rates)
+    x = stepped_grid(np.unique(sources.levels), (sources.levels.min(), last_levels.max()), 60)
+    bands = stacked(x, np.nan_to_num(risk.weights(x)), risk.names, inks_for(risk.names))
+    return Chart(
+        "Which source caused it?",
+        intensity_axis(sources, span_of(sources.levels, log=True)),
+        Axis("Weight at that intensity", span=(0, 1), style="percent"),
+        [*bands, VerticalRule(intensity)],
+        legend=None,
+    )
+
+
+def known_intensity_chart(risk: SourceRisk, intensity: float) -> Chart:
+    span = reach_of(risk.fragilities, intensity)
+    x = rising_grid(span, 60)
+    marks = [
+        *(
+            Line(x, curve.probability(x), color=ink, width=1.4)
+            for curve, ink in zip(risk.fragilities, inks_for(risk.names), strict=True)
+        ),
+        Line(x, risk.probability_at(x), dash="dashed", width=1.6, label="Any source"),
+        VerticalRule(intensity),
+        Points(intensity, risk.probability_at(intensity)),
+    ]
+    return Chart(
+        "Failure at a known intensity",
+        intensity_axis(risk.sources, span, log=False),
+        Axis("Probability", span=PROBABILITY_AXIS, style="percent"),
+        marks,
+    )
+
+
+def source_table(risk: SourceRisk, intensity: float, years: float) -> Table:
+    return table_of(
+        "Rate, weight and probability by source",
+        {
+            "Source": (risk.names, ""),
+            "λ (per yr)": (risk.rates, RATE),
+            "Share": (risk.shares, percent),
+            f"At {with_unit(intensity, risk.sources.unit)}": (risk.weights(intensity), percent),
+            f"Alone, {years:g} yr": (risk.probabilities_alone(years), percent),
+        },
+    )
+
+
+def question_table(
+    risk: SourceRisk, intensity: float, years: float, probabilities: Floats
+) -> Table:
+    time, shaking = f"in {years:g} years", with_unit(intensity, risk.sources.unit)
+    given = risk.probability_given(probabilities.tolist(), years)
+    answers: dict[str, SupportsFloat] = {
+        "How often does it fail, from any source?": risk.rate,
+        f"How likely is failure {time}, from any source?": risk.probability(years),
+        f"How likely at {shaking}, whichever source caused it?": risk.probability_at(intensity),
+        f"How likely {time}, if one source acts, by your probabilities?": given,
+        f"How likely {time}, from one blend of all the sources?": risk.blended_probability(years),
+    }
+    rate, *chances = values = [float(value) for value in answers.values()]
+    frame = table_of("", {"Question": (list(answers), ""), "Answer": (values, "")}).frame
+    texts = [f"{rate:.2e}/yr", *map(percent, chances)]
+    return Table("Five different questions", frame, {"Answer": texts})

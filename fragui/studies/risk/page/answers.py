@@ -1,0 +1,210 @@
+"""The sentence and the notices of each view of the Risk page."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fragui.charts.parts import percent
+from fragui.core.measures import with_unit
+from fragui.core.notices import Caveat
+from fragui.core.rates import probability_in
+from fragui.core.risk.damage import crossing_notices
+from fragui.studies.risk.analysis import MOST_BIAS_SITES
+from fragui.studies.risk.page.tabs import MOST_SITES_LIVE
+from fragui.studies.risk.state import RiskStudy
+from fragui.ui.slider import dragging
+
+_EXAMPLE_DEMAND = Caveat(
+    "assumed-value", "The demand model is an example. Enter that of your structure."
+)
+_EXAMPLE_RATIOS = Caveat(
+    "assumed-value", "The loss ratios are examples. Enter those of your asset."
+)
+
+
+def _after(study: RiskStudy) -> str:
+    return " after rotation" if study.rotated else ""
+
+
+def _state(study: RiskStudy) -> str:
+    return f"“{study.everywhere.given.names[study.state]}”"
+
+
+def _how_often(rate: float, years: float) -> str:
+    if rate < 1e-300:
+        return "is never reached"
+    period = f"{1 / rate:,.0f}" if 1e-12 < rate <= 0.01 else f"{1 / rate:.3g}"
+    chance = percent(probability_in(rate, years))
+    return f"is reached once in {period} years ({chance} in {years:g} years)"
+
+
+def _one_site(study: RiskStudy) -> str:
+    parts = study.at_site.integrals(study.state)[study.rotated]
+    often = _how_often(parts.rate, study.years)
+    sentence = f"At {parts.site.names[0]}{_after(study)}, {_state(study)} {often}"
+    if not study.rotated and (spread := study.rate_spread) is not None:
+        low, high = map(percent, probability_in(spread[:2], study.years))
+        return f"{sentence}; the 90% interval is {low} to {high}."
+    if study.rotated or parts.rate < 1e-300:
+        return f"{sentence}."
+    middle = with_unit(parts.intensity_at_share(0.5), parts.site.unit)
+    return f"{sentence}, half from shaking below {middle}."
+
+
+def _damage_states(study: RiskStudy) -> str:
+    model, risk = study.everywhere.model, study.at_site.risk
+    chance = model[study.state].probability(study.intensity)
+    return (
+        f"The chance of reaching {_state(study)}{_after(study)} is {percent(chance)} at "
+        f"{with_unit(study.intensity, study.workspace.unit)}, and "
+        f"{percent(risk.probabilities[0, study.state])} in {study.years:g} years at "
+        f"{risk.hazard.names[0]}."
+    )
+
+
+def _all_sites(study: RiskStudy) -> str:
+    risk = study.everywhere.risk
+    chances, names = risk.probabilities[:, study.state], risk.hazard.names
+    least, most = (
+        f"{percent(chances[site])} at {names[site]}"
+        for site in (int(chances.argmin()), int(chances.argmax()))
+    )
+    spread = f"runs from {least} to {most}" if len(names) > 1 else f"is {most}"
+    sample = " That is on a sample of the sites." if study.workspace.hazard.is_sampled else ""
+    time = f"in {study.years:g} years{_after(study)}"
+    return f"The chance of reaching {_state(study)} {time} {spread}.{sample}"
+
+
+def _sources(study: RiskStudy) -> str:
+    risk = study.source_risk
+    often = _how_often(risk.rate, study.years)
+    sentence = f"{study.sources.place}{_after(study)}, {_state(study)} {often}"
+    if risk.rate < 1e-300:
+        return f"{sentence}."
+    first = int(risk.rates.argmax())
+    return f"{sentence}, with {risk.shares[first]:.0%} of that from {risk.names[first]}."
+
+
+def _response(study: RiskStudy) -> str:
+    risk = study.response_risk
+    state, after = (study.state, _after(study)) if study.has_component else (0, "")
+    name = _state(study) if study.has_component else "damage to the wall"
+    often = _how_often(risk.rates[0, state], study.years)
+    return f"With this demand at {risk.hazard.names[0]}{after}, {name} {often}."
+
+
+def _loss(study: RiskStudy) -> str:
+    before, after = (risk.annual_loss(study.ratios)[0] for risk in study.at_site.risks)
+    start = f"The expected annual loss at {study.at_site.sites.names[0]} is"
+    if before < 1e-290:
+        return f"{start} zero."
+    change = f"p = {study.workspace.settings.p:.3g} changes it by {after / before - 1:+.1%}"
+    if study.rotated:
+        return f"{start} {percent(after)} of the value after rotation; the pivot {change}."
+    return f"{start} {percent(before)} of the value; rotation about {change}."
+
+
+def _target(study: RiskStudy) -> str:
+    (required,), _ = study.at_site.required(study.state)
+    curve, site = study.everywhere.lognormal(study.state), study.at_site.sites.names[0]
+    goal = f"{100 * study.target:g}% in {study.years:g} years at {site}"
+    if np.isnan(required):
+        return f"No median gives {goal}; see the notice."
+    return (
+        f"For {goal}, {_state(study)} needs a median{_after(study)} of "
+        f"{with_unit(required, study.workspace.unit)}, {required / curve.median:.2f} times its own."
+    )
+
+
+_ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
+    "One site": _one_site,
+    "Damage states": _damage_states,
+    "All sites": _all_sites,
+    "Sources": _sources,
+    "Response": _response,
+    "Loss": _loss,
+    "Target": _target,
+}
+
+
+def answer_of(study: RiskStudy) -> str:
+    """Return the open view's sentence, which must not pass for one that includes βu."""
+    about_model = study.view != "Response" or study.has_component
+    unused = study.workspace.settings.beta_u > 0 and not study.rotated and about_model
+    caveat = " βu is not added." if unused and study.view != "Loss" else ""
+    return _ANSWERS[study.view](study) + caveat
+
+
+def _about_the_fit(study: RiskStudy) -> list[Caveat]:
+    if (found := study.workspace.rate_intervals) is None:
+        return []
+    return study.workspace.rotation_notices if study.rotated else found.interval_notices
+
+
+def _about_loss(study: RiskStudy) -> list[Caveat]:
+    notices = [] if study.loss_ratios or len(study.ratios) == 1 else [_EXAMPLE_RATIOS]
+    if len(study.workspace.hazard.curves) > MOST_BIAS_SITES:
+        notices.append(
+            Caveat(
+                "sampled-sites",
+                f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.",
+            )
+        )
+    return notices
+
+
+def notices_of(study: RiskStudy) -> list[Caveat]:
+    """Return the notices of the open view, and which results rest on a fit to a table."""
+    given, rotated = study.everywhere.given, study.everywhere.rotated
+    if study.view == "Response" and not study.has_component:
+        return _of_view(study)
+    pairs = zip(study.workspace.fragility.loaded, given, strict=True)
+    replaced = [
+        Caveat(
+            "lognormal-fit",
+            f"The sliders have replaced the table of {now.name} with a lognormal curve.",
+        )
+        for before, now in pairs
+        if type(before) is not type(now)
+    ]
+    told = _of_view(study)
+    if study.view in ("Sources", "Response", "Target"):
+        return [*replaced, *told]
+    added = [text for text in rotated.notices if text not in given.notices]
+    own = [text for text in told if text not in added]
+    return [*replaced, *own, *(text.prefixed("For the rotated model: ") for text in added)]
+
+
+def _of_view(study: RiskStudy) -> list[Caveat]:
+    workspace = study.workspace
+    match study.view:
+        case "One site":
+            model, parts = (
+                study.everywhere.model,
+                study.at_site.integrals(study.state)[study.rotated],
+            )
+            return [
+                *model.notices,
+                *parts.notices,
+                *crossing_notices(model),
+                *_about_the_fit(study),
+            ]
+        case "Damage states":
+            return [notice for risk in study.at_site.risks for notice in risk.notices]
+        case "Sources":
+            told = study.source_risk.notices
+            return [*study.sources.notices, *workspace.fragility.curve_notices, *told]
+        case "Response":
+            guessed = study.has_component and study.response.is_example
+            return [*study.response_risk.notices, *[_EXAMPLE_DEMAND] * guessed]
+        case "Target":
+            # Solving for thousands of sites waits for the end of a drag, as their table does.
+            few = len(workspace.hazard.curves) <= MOST_SITES_LIVE
+            analysis = study.everywhere if few or not dragging.get() else study.at_site
+            _, solved = analysis.required(study.state)
+            shared = (*workspace.hazard.notices, *study.at_site.sites.notices)
+            return [*shared, *workspace.fragility.curve_notices, *solved]
+        case _:
+            told = study.everywhere.risk.notices
+            own = _about_loss(study) if study.view == "Loss" else []
+            return [*own, *workspace.hazard.notices, *told]

@@ -1,0 +1,191 @@
+"""The inputs of the Risk page. Each shows only with the views that it bears on."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+
+from fragui.charts.chart import round_step
+from fragui.formats.hazard.file import Answers
+from fragui.formats.hazard.reader import open_hazard
+from fragui.formats.source import Source
+from fragui.studies.risk.state import RiskStudy
+from fragui.ui import shared_inputs as shared
+from fragui.ui.controls import bind, button, checkbox, choice, number, styled, typed_number, upload
+from fragui.ui.messages import Message
+from fragui.ui.screen import Screen
+from fragui.ui.slider import slider
+from fragui.ui.style import heading, note, side_by_side, stack
+
+
+def typed_numbers(text: str) -> list[float | str]:
+    """Return a typed list. A comma between digits is a decimal comma if spaces part the items.
+
+    >>> typed_numbers("0.1,0.5, 100%"), typed_numbers("0,1; 0,5 1"), typed_numbers("1,1,2")
+    ([0.1, 0.5, 1.0], [0.1, 0.5, 1.0], [1.0, 1.0, 2.0])
+    """
+    text = re.sub(r"\s+%", "%", text.strip())
+    commas_part = "." in text or (text.count(",") > 1 and not re.search(r"[\s;]", text))
+    items = re.split(r"[\s;,]+" if commas_part else r",?[\s;]+", text)
+    return [typed_number(item) for item in items if item]
+
+
+def _number_list(
+    model: param.Parameterized,
+    name: str,
+    values: Callable[[], Sequence[float]],
+    hint: str = "",
+    *follows: param.Parameterized,
+    **look: Any,
+) -> pn.Column:
+    box, message = (
+        styled(pn.widgets.TextInput, label=model.param[name].label, **look),
+        Message(hint),
+    )
+    bind(
+        box,
+        message,
+        lambda: {"value": ", ".join(f"{value:.4g}" for value in values())},
+        lambda text: setattr(model, name, typed_numbers(text)),
+        [model, *follows],
+    )
+    return stack(box, message.pane, gap=0)
+
+
+def _span_around(value: float) -> tuple[float, float, float]:
+    step = round_step(value / 50)
+    return step, step * round(4 * value / step), step
+
+
+def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
+    workspace = study.workspace
+
+    def on(*views: str) -> Callable[[], bool]:
+        return lambda: study.view in views
+
+    def shows_model() -> bool:
+        return study.view != "Response" or study.has_component
+
+    def shows_rotation() -> bool:
+        return shows_model() and (study.rotated or study.view not in ("Sources", "Response"))
+
+    def middle() -> float:
+        return workspace.fragility.unedited.median
+
+    versions = {"As given": False, "Rotated": True}
+    model = stack(
+        shared.model_heading(screen),
+        shared.state_input(screen),
+        *shared.fragility_sliders(workspace),
+        choice(study, "rotated", versions, widget=pn.widgets.RadioButtonGroup),
+    )
+    site = stack(
+        shared.hazard_heading(screen), shared.measure_input(workspace), shared.site_input(screen)
+    )
+    intensity = slider(
+        study,
+        "intensity",
+        lambda: _span_around(max(middle(), study.usual_intensity)),
+        unit=lambda: workspace.unit,
+        follows=[workspace.fragility, workspace.hazard],
+    )
+    ratios = _number_list(
+        study,
+        "loss_ratios",
+        lambda: study.ratios.tolist(),
+        "Repair cost over value, for each state from the lightest",
+        workspace.fragility,
+    )
+    four = button("Try a Hazus model with four states", study.use_four_states, Message())
+    return [
+        screen.when(shows_model, model),
+        screen.when(shows_rotation, stack(*shared.rotation_sliders(workspace))),
+        screen.when(on("Response"), _response_inputs(screen, study)),
+        screen.when(on("Sources"), _source_inputs(screen, study)),
+        screen.when(lambda: study.view != "Sources", site),
+        number(study, "years", unit="years"),
+        screen.when(on("Damage states", "Sources"), intensity),
+        screen.when(on("One site"), checkbox(study, "compare_rules")),
+        screen.when(on("Loss"), ratios),
+        screen.when(lambda: on("Damage states", "Loss")() and workspace.fragility.is_example, four),
+        screen.when(on("Target"), number(study, "target")),
+    ]
+
+
+def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
+    sources, hazard = study.sources, study.workspace.hazard
+    message = Message("Load a hazard curve for each source")
+
+    def load(source: Source) -> None:
+        file = open_hazard(source)
+        # A measure in the file's name is checked against the model's, not passed over.
+        measure = None if file.measures else file.suggested_measure
+        if len(file.measures) > 1:
+            measure = study.workspace.fragility.loaded.measure or hazard.loaded.measure
+        sources.use(file.curves(Answers(measure, None, None, False)), source.name)
+
+    def listed(name: str, hint: str = "") -> pn.Column:
+        return _number_list(sources, name, partial(getattr, sources, name), hint)
+
+    def described() -> str:
+        return f"{sources.title}: {', '.join(sources.names)}"
+
+    from_hazard = button(
+        "Use the hazard curves", lambda: sources.use(hazard.curves, hazard.title), message
+    )
+    settings = stack(
+        screen.text(described, "note"),
+        side_by_side(listed("median_factors"), listed("beta_factors")),
+        listed("probabilities", "That each is the one to act; they sum to 1"),
+    )
+    return stack(
+        heading("Sources"),
+        screen.when(lambda: not study.lacks_sources, settings),
+        stack(upload(load, message), message.pane, gap=0),
+        screen.when(lambda: not hazard.is_example, from_hazard),
+        screen.when(
+            lambda: study.lacks_sources or not sources.is_example,
+            button("Show the Seattle example", partial(sources.use, None), message),
+        ),
+    )
+
+
+def _response_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
+    response, workspace = study.response, study.workspace
+
+    def usual_coefficient() -> float:
+        return 2 * workspace.fragility.unedited.median if study.has_component else 0.02
+
+    example = stack(
+        heading("Component"),
+        note("An example partition wall. A model on drift or floor acceleration replaces it."),
+        slider(response, "component_median", _span_around(0.01)),
+        slider(response, "component_beta", (0.05, 1, 0.01)),
+    )
+    power_law = stack(
+        slider(
+            response,
+            "coefficient",
+            lambda: _span_around(usual_coefficient()),
+            follows=[workspace.fragility],
+        ),
+        slider(response, "exponent", (0.5, 2, 0.01)),
+        slider(response, "demand_beta", (0.05, 1, 0.01)),
+    )
+    text = styled(
+        pn.widgets.TextAreaInput, label="Demand table", rows=6, css_classes=["unlabelled"]
+    )
+    message = Message("Type or paste three columns, then click outside the box")
+    write = partial(setattr, response, "table")
+    bind(text, message, lambda: {"value": response.table_text}, write, [response])
+    return stack(
+        screen.when(lambda: not study.has_component, example),
+        heading("Demand"),
+        screen.text(lambda: study.demand_description, "note"),
+        choice(response, "form", widget=pn.widgets.RadioButtonGroup),
+        screen.when(lambda: response.form == "power_law", power_law),
+        screen.when(lambda: response.form == "table", stack(text, message.pane, gap=0)),
+    )

@@ -1,0 +1,213 @@
+"""The figures and tables of each view of the Risk page."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fragui.charts.chart import Chart
+from fragui.charts.parts import GIVEN, ROTATED
+from fragui.charts.table import Table
+from fragui.studies.risk.figures import damage as risk_damage
+from fragui.studies.risk.figures import loss as risk_loss
+from fragui.studies.risk.figures import response as risk_response
+from fragui.studies.risk.figures import site as risk_site
+from fragui.studies.risk.figures import sources as risk_sources
+from fragui.studies.risk.figures import target as risk_target
+from fragui.studies.risk.state import RiskStudy
+from fragui.studies.rotate.figures import hazard_chart
+from fragui.ui.screen import Screen
+from fragui.ui.style import columns, html, note, rows, side_by_side
+
+# With more sites than this, a table of them all waits for the end of a drag.
+MOST_SITES_LIVE = 300
+_READING = (
+    "<h3>How to read it</h3><p>Weak shaking is common but harmless, and strong shaking is harmful "
+    "but rare. Their product shows which shaking causes the failures, and the area under it is the "
+    "rate λ. The dotted line splits that area in half. The product steps at each level of the "
+    "hazard curve, where its slope changes.</p>"
+    '<p class="note">The probability in t years is 1 − exp(−λt). Integrating over the distribution '
+    "(CCDF) of the strongest shaking in those years gives a little less, because the weaker "
+    "earthquakes get no chance.</p>"
+)
+_BLEND = (
+    "The blend is not the chance of failure from any source: identical sources give it one "
+    "source's value."
+)
+_CHAIN = (
+    "<h3>How to read it</h3><p>Each intensity gives a spread of demands. Over all intensities, "
+    "that makes a hazard curve for the demand, on which the component fails as any asset does on "
+    "shaking. Dashed lines mark its median capacities.</p>"
+)
+
+
+class RiskTabs:
+    def __init__(self, study: RiskStudy) -> None:
+        self._study, self._hazard = study, study.workspace.hazard
+
+    def _many_sites(self) -> bool:
+        return len(self._hazard.curves) > MOST_SITES_LIVE
+
+    def _set_intensity(self, x: float, _: float) -> None:
+        if x > 0:
+            self._study.intensity = float(f"{x:.3g}")
+
+    def one_site(self, screen: Screen) -> Any:
+        study = self._study
+
+        def integral() -> Chart:
+            chosen, other = study.at_site.integrals(study.state)[:: -1 if study.rotated else 1]
+            return risk_site.integral_chart(
+                chosen, other, rotated=study.rotated, rules=study.compare_rules
+            )
+
+        def rates() -> Table:
+            versions = dict(
+                zip((GIVEN, ROTATED), study.at_site.integrals(study.state), strict=True)
+            )
+            return risk_site.rate_table(versions, study.years, study.rate_spread)
+
+        rules = screen.table(
+            lambda: risk_site.rule_table(study.at_site.integrals(study.state)[study.rotated])
+        )
+        side = rows(
+            screen.table(rates),
+            screen.when(lambda: study.compare_rules, rules),
+            screen.box(html(_READING)),
+            shares=(0, 0, 1),
+        )
+        return columns(screen.chart(integral), side, shares=(1.75, 1))
+
+    def damage_states(self, screen: Screen) -> Any:
+        study = self._study
+
+        def in_state() -> Chart:
+            model = study.labelled_models[study.rotated]
+            return risk_damage.in_state_chart(model, study.intensity, rotated=study.rotated)
+
+        reached = screen.chart(
+            lambda: risk_damage.exceedance_chart(*study.labelled_models, study.intensity),
+            on_tap=self._set_intensity,
+        )
+        tables = columns(
+            screen.table(
+                lambda: risk_damage.intensity_table(*study.labelled_models, study.intensity)
+            ),
+            screen.table(lambda: risk_damage.lifetime_table(*study.at_site.risks)),
+        )
+        figures = columns(reached, screen.chart(in_state, on_tap=self._set_intensity))
+        return rows(figures, tables, shares=(1.9, 1))
+
+    def all_sites(self, screen: Screen) -> Any:
+        study, slow = self._study, self._many_sites
+
+        def where() -> Chart:
+            risk = study.everywhere.risk
+            return risk_damage.probability_map(risk, study.state, self._hazard.site_index)
+
+        hazard = screen.chart(lambda: hazard_chart(self._hazard.curves, self._hazard.site_index))
+        everything = screen.downloads(lambda: risk_damage.site_table(*study.everywhere.risks))
+        top = columns(
+            screen.chart(where, on_tap=self._hazard.select_nearest, slow=slow),
+            rows(
+                hazard,
+                screen.box(side_by_side(html("<h3>Every state at every site</h3>"), everything)),
+                shares=(1, 0),
+            ),
+            shares=(1.35, 1),
+        )
+        table = screen.table(
+            lambda: risk_damage.site_table(*study.everywhere.risks, study.state),
+            sortable=True,
+            slow=slow,
+        )
+        return rows(top, table, shares=(1.35, 1))
+
+    def sources(self, screen: Screen) -> Any:
+        study = self._study
+
+        def figure(make: Callable[..., Chart]) -> Any:
+            return screen.chart(
+                lambda: make(study.source_risk, study.intensity), on_tap=self._set_intensity
+            )
+
+        def inputs() -> tuple[Any, float, float]:
+            return study.source_risk, study.intensity, study.years
+
+        figures = columns(
+            figure(risk_sources.source_hazard_chart),
+            figure(risk_sources.weights_chart),
+            figure(risk_sources.known_intensity_chart),
+        )
+        questions = screen.table(lambda: risk_sources.question_table(*inputs(), study.sources.odds))
+        by_source = rows(
+            screen.table(lambda: risk_sources.source_table(*inputs())),
+            screen.box(note(_BLEND)),
+            shares=(1, 0),
+        )
+        return rows(figures, columns(by_source, questions, shares=(1, 1.1)), shares=(1.55, 1))
+
+    def response(self, screen: Screen) -> Any:
+        study = self._study
+
+        def figure(make: Callable[..., Chart]) -> Any:
+            return screen.chart(lambda: make(study.response_risk))
+
+        curve = screen.downloads(lambda: risk_response.demand_hazard_table(study.response_risk))
+        numbers = rows(
+            screen.table(lambda: risk_response.response_table(study.response_risk, study.years)),
+            screen.box(html(_CHAIN), side_by_side(note("The demand's hazard curve"), curve)),
+            shares=(0, 1),
+        )
+        return rows(
+            columns(figure(risk_response.demand_chart), figure(risk_response.demand_hazard_chart)),
+            columns(figure(risk_response.chained_chart), numbers),
+            shares=(1.1, 1),
+        )
+
+    def loss(self, screen: Screen) -> Any:
+        study = self._study
+        curve = screen.chart(
+            lambda: risk_loss.vulnerability_chart(*study.labelled_models, study.ratios)
+        )
+        bias = screen.chart(
+            lambda: risk_loss.loss_bias_chart(
+                *study.everywhere.loss_bias, study.workspace.settings.p
+            ),
+            slow=lambda: study.everywhere.loss_bias_is_slow,
+        )
+        by_state = screen.table(
+            lambda: risk_loss.state_loss_table(study.at_site.risk, study.ratios)
+        )
+        by_site = screen.table(
+            lambda: risk_loss.site_loss_table(*study.everywhere.risks, study.ratios),
+            sortable=True,
+            slow=self._many_sites,
+        )
+        return rows(columns(curve, bias), columns(by_state, by_site), shares=(1.5, 1))
+
+    def target(self, screen: Screen) -> Any:
+        study = self._study
+
+        def against_median() -> Chart:
+            (required,), _ = study.at_site.required(study.state)
+            return risk_target.target_chart(
+                study.everywhere.lognormal(study.state),
+                study.at_site.sites,
+                required,
+                study.target,
+                study.years,
+            )
+
+        def by_site() -> Table:
+            required, _ = study.everywhere.required(study.state)
+            sites = self._hazard.curves
+            return risk_target.required_table(
+                study.everywhere.lognormal(study.state), sites, required, study.years
+            )
+
+        tornado = screen.chart(
+            lambda: risk_target.rate_tornado_chart(
+                study.at_site.rate_tornado(study.state, study.workspace.tornado_ranges)
+            )
+        )
+        table = screen.table(by_site, sortable=True, slow=self._many_sites)
+        return rows(columns(screen.chart(against_median), tornado), table, shares=(1.5, 1))

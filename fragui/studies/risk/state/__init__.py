@@ -1,0 +1,185 @@
+"""The state of the Risk page."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import param
+
+from fragui.core.checks import Floats, InputError, fraction, positive
+from fragui.core.damage_states import DamageStates, in_unit
+from fragui.core.hazard import HazardCurves
+from fragui.core.labels import same_states
+from fragui.core.risk.damage import checked_loss_ratios
+from fragui.core.risk.demand import may_need_demand, needs_demand
+from fragui.core.risk.response import ResponseRisk
+from fragui.core.risk.sources import SourceRisk
+from fragui.demo.hazus import hazus_pga
+from fragui.models.study import Chosen, Quantity, Study, derived
+from fragui.models.workspace import Workspace
+from fragui.studies.risk.analysis import RiskAnalysis
+from fragui.studies.risk.state.response import DRIFT, ResponseModel
+from fragui.studies.risk.state.sources import SourceModel
+
+VIEWS = ("One site", "Damage states", "All sites", "Sources", "Response", "Loss", "Target")
+# Hazus 6.1, single-family dwellings, slight to complete.
+_HAZUS_RATIOS = (0.02, 0.1, 0.447, 1.0)
+
+
+class RiskStudy(Study):
+    """The shared model and hazard, and the questions asked of them."""
+
+    view = param.Selector(default=VIEWS[0], objects=list(VIEWS))
+    rotated = param.Boolean(False, label="Results for")
+    years = Quantity(50.0, positive, label="Time t")
+    compare_rules = param.Boolean(False, label="Compare with other programs' sums")
+    intensity = Quantity(0.5, positive, label="Intensity", doc="Or click in a figure")
+    loss_ratios = Chosen([], check="_check_loss_ratios", label="Loss ratios")
+    target = Quantity(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
+
+    saved = ("view", "rotated", "years", "compare_rules", "intensity", "loss_ratios", "target")
+
+    def __init__(self, workspace: Workspace, **params: Any) -> None:
+        super().__init__(workspace, **params)
+        self.sources, self.response = SourceModel(), ResponseModel()
+        self._followed: Any = None
+        self._follow_model()
+        workspace.fragility.param.watch(self._follow_model, "loaded")
+        workspace.hazard.param.watch(self.sources.forget_choice, "title")
+        self.follow(workspace.fragility, workspace.hazard, workspace.settings)
+        self.follow(self.sources, self.response)
+
+    def _follow_model(self, *_: Any) -> None:
+        """Numbers that suited the last model may have another unit, or other states."""
+        model = self.workspace.fragility
+        if model.loaded is self._followed:
+            return
+        before = self._followed.names if self._followed else ()
+        self._followed, median = model.loaded, model.unedited.median
+        kept = self.loss_ratios if same_states(model.loaded.names, before) else []
+        is_component = needs_demand(model.loaded, self.workspace.hazard.loaded)
+        view = "Response" if is_component else self.view.replace("Response", VIEWS[0])
+        self.usual_intensity = float(f"{model.typical_intensity:.2g}")
+        self.param.update(intensity=self.usual_intensity, loss_ratios=kept, view=view)
+        if self.has_component:
+            self.response.follow_component(model.loaded.measure, median)
+        else:
+            self.response.follow_component(DRIFT, self.response.component_median)
+
+    def _check_loss_ratios(self, ratios: Any) -> list[float]:
+        if not np.size(ratios):
+            return []
+        return [
+            float(r) for r in checked_loss_ratios(ratios, self.workspace.fragility.loaded.names)
+        ]
+
+    def use_four_states(self) -> None:
+        """Load a low-rise concrete frame of moderate code, in place of the one-state example."""
+        self.workspace.send(hazus_pga()["LF.C1.L.MC"])
+
+    @property
+    def state(self) -> int:
+        return int(self.workspace.fragility.state)
+
+    def _analysis(self, name: str, hazard: HazardCurves, **changes: Any) -> RiskAnalysis:
+        inputs: dict[str, Any] = {
+            "given": self.workspace.fragility.states,
+            "beta_u": self.workspace.settings.beta_u,
+            "p": self.workspace.settings.p,
+            "is_rotated": self.rotated,
+            "years": self.years,
+            "demand_hint": "use the Response view",
+            "loss_ratios": self.ratios.tolist(),
+            "target": self.target,
+        }
+        return RiskAnalysis(hazard=hazard, memo=self.memo[name], **inputs | changes)
+
+    def _in_shown_unit(self, name: str, hazard: HazardCurves, **changes: Any) -> RiskAnalysis:
+        analysis, unit = self._analysis(name, hazard, **changes), self.workspace.unit
+        if unit and analysis.sites.unit not in (None, unit):
+            return replace(analysis, hazard=analysis.memo(HazardCurves.to_unit, hazard, unit))
+        return analysis
+
+    @derived
+    def everywhere(self) -> RiskAnalysis:
+        return self._analysis("everywhere", self.workspace.hazard.curves)
+
+    @derived
+    def at_site(self) -> RiskAnalysis:
+        return self._in_shown_unit("site", self.workspace.hazard.selected)
+
+    @derived
+    def labelled_models(self) -> tuple[DamageStates, DamageStates]:
+        """The models with the hazard's measure and unit, where they name none, for an axis."""
+        labels: dict[str, Any] = {"measure": self.workspace.measure, "unit": self.workspace.unit}
+        given, rotated = (
+            replace(model, states=[replace(curve, **labels) for curve in model])
+            for model in (self.everywhere.given, self.everywhere.rotated)
+        )
+        return given, rotated
+
+    @derived
+    def rate_spread(self) -> Floats | None:
+        """The bottom and top of the 90% interval on λ, and its mean, if the model is a fit's."""
+        _ = self.at_site.sites
+        if (found := self.workspace.rate_intervals) is None:
+            return None
+        spread = np.array([found.low, found.high, found.mean])[:, 0, self.state]
+        return None if np.isnan(spread[0]) else spread
+
+    @property
+    def lacks_sources(self) -> bool:
+        """Seattle's sources must not pass for those of a user's own hazard, unless asked for."""
+        sources = self.sources
+        return sources.is_example and not (self.workspace.hazard.is_example or sources.is_chosen)
+
+    @derived
+    def source_risk(self) -> SourceRisk:
+        model, sources = self.workspace.fragility.states, self.sources
+        if self.lacks_sources:
+            raise InputError(
+                f"Which sources act at your site? Load a curve for each, or press Use the hazard "
+                f"curves if the rows of {self.workspace.hazard.title} are sources."
+            )
+        curves = sources.curves(model.measure or self.workspace.hazard.loaded.measure)
+        analysis = self._in_shown_unit("sources", curves, given=in_unit(model, self.workspace.unit))
+        factors = zip(sources.median_factors, sources.beta_factors, strict=True)
+        return analysis.by_source(self.state, factors)
+
+    @property
+    def has_component(self) -> bool:
+        """Whether the shared model is on a demand, such as drift, and so is the component."""
+        return may_need_demand(self.workspace.fragility.loaded, self.workspace.hazard.loaded)
+
+    @property
+    def demand_description(self) -> str:
+        risk = self.response_risk
+        demand = risk.demand
+        sides = ((demand.demand_measure, demand.demand_unit), (demand.measure, demand.unit))
+        response, shaking = (
+            f"{m or 'intensity'}{f' in {u}' if u not in (None, 'ratio') else ''}" for m, u in sides
+        )
+        return f"{response} against {shaking}. Enter your structure's own numbers."
+
+    @derived
+    def response_risk(self) -> ResponseRisk:
+        site, own = self.workspace.hazard.selected, self.has_component
+        component = self.workspace.fragility.states if own else self.response.example_component
+        chain = {"given": component, "demand": self.response.demand(component, site)}
+        return self._analysis("response", site, is_rotated=self.rotated and own, **chain).response
+
+    @property
+    def ratios(self) -> Floats:
+        """The loss ratios: those that were entered, or else a guess by the number of states."""
+        count = len(self.workspace.fragility.loaded)
+        usual = _HAZUS_RATIOS if count == 4 else np.geomspace(1, 0.02, count)[::-1].round(2)
+        return np.array(self.loss_ratios if len(self.loss_ratios) == count else usual)
+
+    def save(self) -> dict[str, Any]:
+        return {**super().save(), "sources": self.sources.save(), "response": self.response.save()}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        super().restore(saved)
+        self.sources.restore(saved["sources"])
+        self.response.restore(saved["response"])

@@ -1,0 +1,218 @@
+"""The figures of a rotation: the curves, the hazard, and the change by site and by pivot."""
+
+import numpy as np
+
+from fragui.charts import colors
+from fragui.charts.basemap import map_chart
+from fragui.charts.chart import (
+    Axis,
+    Boxes,
+    Chart,
+    ColorScale,
+    HorizontalRule,
+    Line,
+    Mark,
+    Points,
+    Text,
+    VerticalRule,
+    band,
+    joined,
+    span_of,
+)
+from fragui.core.checks import Floats, InputError
+from fragui.core.damage_states import in_unit
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import axis_label, with_unit
+from fragui.core.rotation_effect import RotationEffect
+
+#: With more sites than this, a histogram takes the place of a bar for each.
+MOST_BARS = 40
+_MOST_BACKGROUND_CURVES = 60
+_PIVOTS = np.r_[0.01, 0.02, 0.035, 0.05, 0.075, np.arange(0.1, 0.96, 0.05), 0.99]
+_CURVE_QUANTILES = np.linspace(-3.2, 3.2, 41)
+
+
+def _curve(curve: Fragility) -> tuple[Floats, Floats]:
+    """Points that follow the curve itself, so that it is smooth on any axis."""
+    limit = curve.no_damage_limit or 0.0
+    ends = [0, limit, limit * (1 + 1e-9), curve.min_intensity or 0, curve.max_intensity or 0]
+    x = np.sort(np.r_[ends, curve.median * np.exp(curve.beta * _CURVE_QUANTILES)])
+    x = np.r_[x, 30 * x[-1]]
+    return x, curve.probability(x)
+
+
+def rotation_chart(original: Fragility, beta_u: float, p: float) -> Chart:
+    rotated, widened = original.rotate(beta_u, p), original.rotate(beta_u, 0.5)
+    pivot, medians = original.percentile(p), [original.median, rotated.median]
+    reach = min(max(rotated.percentile(0.98), widened.percentile(0.98)), 8 * max(medians))
+    ink = [colors.ORIGINAL, colors.ROTATED]
+    unit = original.unit
+    marks = [
+        Line(*_curve(original), color=colors.ORIGINAL, label="Original"),
+        Line(*_curve(rotated), color=colors.ROTATED, label="Rotated"),
+        Line(*_curve(widened), color=colors.MUTED, width=1.3, dash="dashed", label="Fixed median"),
+        Points(medians, 0.5, color=ink, size=8),
+        Points(pivot, p, size=13, marker="diamond", label="Pivot"),
+        Text(
+            max(medians),
+            [0.5, 0.43],
+            [f"θ = {with_unit(medians[0], unit)}", f"θ′ = {with_unit(medians[1], unit)}"],
+            color=ink,
+            offset=(16, 0),
+        ),
+    ]
+    return Chart(
+        "Fragility",
+        Axis(axis_label(original), span=span_of([0, max(reach, 1.1 * pivot)])),
+        Axis("Probability of failure", span=(-0.01, 1.01), style="percent"),
+        marks,
+        legend="bottom_right",
+    )
+
+
+def hazard_chart(
+    hazard: HazardCurves, site: int | None = None, *, extra: tuple[Mark, ...] = ()
+) -> Chart:
+    """Return the curves of all sites, or of one in front of the others."""
+    shown = np.unique(np.linspace(0, len(hazard) - 1, _MOST_BACKGROUND_CURVES).astype(int))
+    levels = hazard.levels if hazard.levels.ndim == 1 else hazard.levels[shown]
+    others = joined(levels, hazard.rates[shown])
+    if site is None:
+        title, marks = "Hazard curves", [Line(*others, color=colors.HAZARD, width=1.2)]
+    else:
+        title = f"Hazard: {hazard.names[site]}"
+        marks = [
+            Line(*others, color=colors.FAINT, width=0.7),
+            Line(*hazard.curve(site), color=colors.HAZARD, width=2.6),
+        ]
+    lowest, highest = span_of(hazard.rates, log=True)
+    return Chart(
+        title,
+        Axis(axis_label(hazard), log=True, span=span_of(hazard.levels, log=True)),
+        # Tails run on to 1e-15 a year, which would squeeze the part that matters.
+        Axis("Exceedances per year", log=True, span=(max(lowest, highest * 1e-7), highest)),
+        [*marks, *extra],
+    )
+
+
+def site_hazard_chart(effect: RotationEffect, site: int) -> Chart:
+    medians = [
+        in_unit(curve, effect.hazard.unit).median for curve in (effect.original, effect.rotated)
+    ]
+    rules = VerticalRule(medians, color=[colors.ORIGINAL, colors.ROTATED], width=1.3)
+    return hazard_chart(effect.hazard, site, extra=(rules,))
+
+
+def _site_tips(effect: RotationEffect) -> dict[str, list[str]]:
+    return {
+        "Site": list(effect.hazard.names),
+        "λ′/λ": [f"{ratio:.3f}" if ratio == ratio else "no failures" for ratio in effect.ratios],
+    }
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 22 else f"{name[:21]}…"
+
+
+def ratio_chart(effect: RotationEffect, site: int | None = None) -> Chart:
+    """Return λ′/λ as a bar for each site, in the file's order, or as a histogram of many."""
+    ratios = effect.ratios
+    span = span_of(np.r_[ratios, 1.0], least=0.04)
+    axis = Axis("λ′/λ (1 = no change)", span=span)
+    if len(ratios) > MOST_BARS:
+        return _ratio_histogram(ratios[~np.isnan(ratios)], axis)
+    rows = -np.arange(len(ratios), dtype=float)
+    chosen = np.nan if site is None or len(ratios) == 1 else rows[site]
+    marks = [
+        Boxes(0, 1e3, chosen - 0.5, chosen + 0.5, color=colors.HAZARD, alpha=0.14),
+        Boxes(
+            np.minimum(ratios, 1),
+            np.maximum(ratios, 1),
+            rows - 0.36,
+            rows + 0.36,
+            color=np.where(ratios > 1, colors.RISE, colors.FALL).tolist(),
+            hover=_site_tips(effect),
+        ),
+        VerticalRule(1.0),
+    ]
+    names = dict(zip(rows.tolist(), map(_short, effect.hazard.names), strict=True))
+    room = max(0.6, (9 - len(rows)) / 2)
+    return Chart(
+        "Failure rate, after ÷ before", axis, Axis(span=(rows[-1] - room, room), ticks=names), marks
+    )
+
+
+def _ratio_histogram(ratios: Floats, axis: Axis) -> Chart:
+    counts, edges = np.histogram(ratios, bins=36, range=axis.span)
+    ink = np.where(edges[:-1] + edges[1:] > 2, colors.RISE, colors.FALL).tolist()
+    marks = [Boxes(edges[:-1], edges[1:], 0, counts, color=ink), VerticalRule(1.0)]
+    return Chart(
+        f"Failure rate, after ÷ before, at {len(ratios):,} sites", axis, Axis("Sites"), marks
+    )
+
+
+def error_map(effect: RotationEffect, site: int | None = None) -> Chart:
+    x, y = effect.hazard.longitudes, effect.hazard.latitudes
+    if x is None or y is None:
+        raise InputError(
+            "These hazard curves have no longitudes and latitudes, so there is no map."
+        )
+    errors = effect.ratios - 1
+    reach = span_of([0, np.nanmax(np.abs(errors))], least=0.01)[1]
+    many = len(errors) > 300
+    chosen = [] if site is None else [site]
+    marks = [
+        Points(x[chosen], y[chosen], size=22, color=colors.HAZARD, alpha=0.45, outline=None),
+        Points(
+            x,
+            y,
+            values=errors,
+            size=5 if many else 12,
+            outline=None if many else colors.INK,
+            hover=_site_tips(effect),
+        ),
+    ]
+    scale = ColorScale(
+        "Change in failure rate", (-reach, reach), stops=colors.DIVERGING, style="change"
+    )
+    return map_chart("Change in failure rate by site", x, y, marks, scale=scale)
+
+
+def pivot_chart(effect: RotationEffect) -> Chart:
+    errors = effect.relative_errors(_PIVOTS)
+    least, lower, upper, most = np.quantile(errors, [0, 0.25, 0.75, 1], axis=1)
+    best = effect.unbiased_p
+    # Pivots above the median are seldom wanted, and their errors would dwarf the rest.
+    widest = 0.6 if max(effect.p, best or 0) <= 0.55 else 1.0
+    seen = widest + 0.01 >= _PIVOTS
+    marks = [
+        band(_PIVOTS, least, most, color=colors.ROTATED, alpha=0.12, label="All sites"),
+        band(_PIVOTS, lower, upper, color=colors.ROTATED, alpha=0.3, label="Middle half of sites"),
+        HorizontalRule(0.0),
+        VerticalRule(effect.p, color=colors.MUTED, dash="dashed"),
+        Line(_PIVOTS, errors.mean(axis=1), color=colors.ROTATED, label="Average"),
+        Points(effect.p, effect.errors["ar"], size=13, marker="diamond", label="Your pivot p"),
+        Points(
+            best or np.nan, 0, size=17, marker="star", color=colors.ORIGINAL, label="Unbiased p*"
+        ),
+        Text(
+            best or np.nan,
+            0,
+            f"p* = {best:.3g}" if best else "",
+            color=colors.ORIGINAL,
+            align="right",
+            offset=(-6, 16),
+            size=13,
+        ),
+    ]
+    return Chart(
+        "Change in failure rate against the pivot",
+        Axis("Pivot p", span=(0, widest)),
+        Axis(
+            "Change in failure rate",
+            style="change",
+            span=span_of([least[seen], most[seen]], least=0.02),
+        ),
+        marks,
+    )

@@ -1,0 +1,207 @@
+"""The Survey page."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragui.core.checks import InputError, listing
+from fragui.core.notices import Caveat
+from fragui.core.progress import silent
+from fragui.formats.survey.posterior import posterior_bytes
+from fragui.models.workspace import Workspace
+from fragui.studies.survey.page.inputs import file_inputs, picker
+from fragui.studies.survey.page.tabs import SurveyTabs
+from fragui.studies.survey.state import Run, SurveyStudy
+from fragui.studies.survey.state.inputs import SurveySettings
+from fragui.survey import FixedFit, Posterior, Survey
+from fragui.survey.ground_motion.model import traits_of
+from fragui.ui.controls import button, choice, download, number
+from fragui.ui.job_control import JobControl
+from fragui.ui.messages import Message
+from fragui.ui.page import Page
+from fragui.ui.screen import Builder, Screen
+from fragui.ui.style import heading, note, side_by_side, stack
+
+_STALE = Caveat(
+    "stale", "The inputs have changed since the Bayesian fit, so it is stale. Run it again."
+)
+
+
+class SurveyExplorer(Page):
+    """A survey's curves and maps, with a button for the Bayesian fit. Displays in a cell.
+
+    Parameters
+    ----------
+    survey
+        The default is the simulated example, with a choice of files.
+
+    Attributes
+    ----------
+    settings
+        Has the fields of `Priors`, and `seed`, `chains`, `min_ess`, `max_draws` and `neighbours`.
+
+    Examples
+    --------
+    >>> explorer = SurveyExplorer()
+    >>> explorer.building_class = "B"
+    >>> explorer.result is None, list(explorer.fixed.curves)
+    (True, ['A', 'B', 'C'])
+    """
+
+    _method = (
+        "The logarithm of the intensity is a Gaussian field, with the ground-motion model's mean "
+        "and covariance τ τ + φ φ ρ(distance), conditioned on the stations. Each class has "
+        "lognormal curves with one β. The fixed-intensity fit maximises the likelihood at each "
+        "building's median intensity. The Bayesian fit samples the curves and the field together "
+        "(Bodenmann, Baker and Stojadinović 2024, Earthquake Spectra) by Hamiltonian Monte Carlo, "
+        "with each place conditioned on its nearest neighbours. It counts as converged when every "
+        "parameter has R-hat ≤ 1.01 and an effective sample size of 400. The maps are for the "
+        "buildings' median Vs30, and a building's densities are lognormal with its median and sd."
+    )
+    _reported_tabs = ("Overview", "By class", "Shaking", "Damage", "Diagnostics")
+    _study_class = SurveyStudy
+    _study: SurveyStudy
+
+    def __init__(self, survey: Survey | None = None) -> None:
+        if survey is not None and not isinstance(survey, Survey):
+            raise InputError("Give a Survey, from fragui.read_survey or fragui.survey.Survey.")
+        super().__init__(Workspace())
+        self._study.given = survey
+
+    @property
+    def survey(self) -> Survey:
+        return self._study.survey
+
+    @property
+    def settings(self) -> SurveySettings:
+        return self._study.settings
+
+    @property
+    def building_class(self) -> str:
+        """The class whose curves are shown."""
+        return self._study.shown_class
+
+    @building_class.setter
+    def building_class(self, name: str) -> None:
+        self._study.building_class = name
+
+    @property
+    def fixed(self) -> FixedFit:
+        """The fit with fixed intensities."""
+        return self._study.analysis.fixed
+
+    @property
+    def result(self) -> Posterior | None:
+        """The posterior for the present inputs, or None until it has been sampled."""
+        return None if self._study.stale else self._study.posterior
+
+    def sample(self) -> Posterior:
+        """Run the Bayesian fit and wait for it. The display follows."""
+        self._finish(self._study.sampling()(silent))
+        return self._study.current_posterior()
+
+    def _finish(self, run: Run) -> None:
+        self._study.run = run
+
+    def _answer(self) -> str:
+        return self._study.summary
+
+    def _notices(self) -> Iterable[Caveat]:
+        study, posterior = self._study, self._study.posterior
+        if posterior is None:
+            return (*self.survey.notices, *study.analysis.fixed_notices(study.shown_class))
+        return (*[_STALE] * study.stale, *posterior.notices, *self.survey.notices)
+
+    def _facts(self) -> Mapping[str, str]:
+        survey, arguments = self.survey, self.settings.arguments()
+        kind = "simulated" if survey.true_curves else "surveyed"
+        motion = "The tables' own mean, τ and φ"
+        if rupture := survey.rupture:
+            name = traits_of(survey.model).name
+            motion = f"{name}, magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
+        priors = asdict(arguments.pop("priors"))
+        return {
+            "Buildings": f"{len(survey.buildings):,} {kind}, in {listing(survey.classes, 12)}",
+            "Stations": f"{len(survey.stations):,}, on {survey.measure}",
+            "Ground motion": motion,
+            "Correlation": traits_of(survey.correlation).name,
+            "Priors": ", ".join(f"{name} {value:.4g}" for name, value in priors.items()),
+            "Sampler": ", ".join(f"{name} {value}" for name, value in arguments.items()),
+        }
+
+    def _links(self) -> Mapping[str, Any]:
+        keys = {"survey": "source", "simulation": "earthquake", "correlation": "correlation"}
+        return {key: (self._study, name) for key, name in keys.items()}
+
+    def _inputs(self, screen: Screen) -> list[Any]:
+        study, message = self._study, Message()
+        job = JobControl("Run Bayesian fit", study.sampling, self._finish)
+        if self._workspace.in_app:
+            pn.state.onload(partial(self._start_example, job))
+        onward = [
+            button(f"On to {page} →", partial(study.send, page), message)
+            for page in ("Rotate", "Risk")
+            if self._workspace.in_app
+        ]
+        results = stack(
+            side_by_side(*onward),
+            download("Posterior for ArviZ (.nc)", self._export, message),
+            message.pane,
+            gap=4,
+        )
+        return [
+            heading("Survey"),
+            *([screen.text(self._about, "note")] if study.given else self._sources(screen)),
+            heading("Fit"),
+            job,
+            picker(study, "Class", self._class_state, partial(setattr, study, "building_class")),
+            picker(study, "States", self._states_state, partial(setattr, study, "states")),
+            screen.when(lambda: bool(study.classes) and study.posterior is not None, results),
+        ]
+
+    def _sources(self, screen: Screen) -> list[Any]:
+        study = self._study
+        example = stack(
+            note(
+                "Villages, stations and damage are simulated around the real rupture of the 2009 "
+                "L'Aquila earthquake, so the true curves are known."
+            ),
+            number(study, "earthquake"),
+        )
+        return [
+            choice(study, "source", css_classes=["unlabelled"]),
+            screen.when(lambda: study.source != "files", example),
+            screen.when(lambda: study.source == "files", file_inputs(screen, study.files)),
+            choice(study, "correlation"),
+        ]
+
+    def _start_example(self, job: JobControl) -> None:
+        if self._study.source == "small" and self._study.run is None:
+            job.start()
+
+    def _about(self) -> str:
+        survey = self.survey
+        stations = f"{len(survey.stations):,} stations"
+        return f"{len(survey.buildings):,} buildings and {stations}, on {survey.measure}."
+
+    def _class_state(self) -> dict[str, Any]:
+        classes = list(self._study.classes)
+        return {"options": classes, "value": self._study.shown_class if classes else None}
+
+    def _states_state(self) -> dict[str, Any]:
+        options = {
+            "All" if key == "all" else ", ".join(f"DS{state}" for state in states): key
+            for key, states in self._study.state_choices.items()
+        }
+        return {"options": options, "value": self._study.shown_states}
+
+    def _export(self) -> tuple[str, bytes]:
+        posterior = self._study.current_posterior()
+        name = "posterior" if posterior.converged else "posterior-not-converged"
+        return f"{name}.nc", posterior_bytes(posterior)
+
+    def _tabs(self) -> Mapping[str, Builder]:
+        return SurveyTabs(self._study).builders()

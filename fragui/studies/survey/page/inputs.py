@@ -1,0 +1,127 @@
+"""The Survey page's own files, and its Settings tab."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragui.formats.source import Source
+from fragui.studies.survey.state import SurveyStudy
+from fragui.studies.survey.state.inputs import SurveyFiles
+from fragui.ui.controls import bind, button, choice, number, styled, typed_number, upload
+from fragui.ui.messages import Message
+from fragui.ui.screen import Screen
+from fragui.ui.style import columns, html, note, side_by_side, stack
+
+_COLUMNS = {
+    "longitude": "Longitude",
+    "latitude": "Latitude",
+    "vs30": "Vs30",
+    "class": "Class",
+    "state": "State",
+    "mean": "Mean",
+    "tau": "τ",
+    "phi": "φ",
+    "recorded": "Recording",
+}
+
+
+def picker(
+    study: SurveyStudy,
+    label: str,
+    state: Callable[[], dict[str, Any]],
+    write: Callable[[Any], None],
+) -> pn.Column:
+    """Return a list whose options follow the survey."""
+    widget, message = styled(pn.widgets.Select, label=label, css_classes=["beside"]), Message()
+    bind(widget, message, state, write, [study])
+    return stack(widget, message.pane, gap=0)
+
+
+def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
+    def when(motions: tuple[str, ...], *items: Any) -> Any:
+        return screen.when(lambda: files.motion in motions, stack(*items, gap=3))
+
+    def chooser(name: str, receive: Callable[[Source], None]) -> pn.Column:
+        message = Message()
+        widget = upload(receive, message, label=files.param[name].label, css_classes=["beside"])
+        loaded = screen.text(partial(_describe, files, name), "note")
+        return stack(widget, loaded, message.pane, gap=0)
+
+    forget = button("Use no stations", partial(files.use_stations, None), Message())
+    forget.css_classes = ["quiet"]
+    return stack(
+        chooser("buildings", files.use_buildings),
+        chooser("stations", files.use_stations),
+        screen.when(lambda: files.stations is not None, forget),
+        _typed(files, "measure"),
+        choice(files, "motion", css_classes=["beside"]),
+        when(("rupture",), chooser("rupture", files.use_rupture)),
+        when(("point",), _typed(files, "longitude"), _typed(files, "latitude")),
+        when(("rupture", "point"), _typed(files, "magnitude"), _typed(files, "rake")),
+        gap=3,
+    )
+
+
+def _describe(files: SurveyFiles, name: str) -> str:
+    if (source := getattr(files, name)) is None:
+        return ""
+    return source.name if name == "rupture" else f"{source.name}: {len(files.table(name)):,} rows"
+
+
+def _typed(files: SurveyFiles, name: str) -> pn.Column:
+    """Return a box that may stay empty, and then shows what the rupture file says."""
+    box = styled(pn.widgets.TextInput, label=files.param[name].label, css_classes=["beside"])
+    message = Message()
+
+    def state() -> dict[str, str]:
+        value, stated = getattr(files, name), files.stated(name)
+        text = f"{value:.10g}" if isinstance(value, float) else value or ""
+        return {"value": text, "placeholder": "" if stated is None else f"{stated:g} in the file"}
+
+    def write(text: str) -> None:
+        setattr(files, name, text if name == "measure" else typed_number(text))
+
+    bind(box, message, state, write, [files])
+    return stack(box, message.pane, gap=0)
+
+
+def _column_picker(study: SurveyStudy, role: str) -> pn.Column:
+    files = study.files
+
+    def state() -> dict[str, Any]:
+        table = "stations" if role == "recorded" else "buildings"
+        names = files.table(table).names if getattr(files, table) else ()
+        options = {"(found by its name)": "", **{name: name for name in names}}
+        return {"options": options, "value": files.columns.get(role, "")}
+
+    return picker(study, _COLUMNS[role], state, partial(files.choose_column, role))
+
+
+def settings_tab(screen: Screen, study: SurveyStudy) -> Any:
+    def numbers(*names: str) -> list[pn.Column]:
+        return [number(study.settings, name) for name in names]
+
+    priors = screen.box(
+        html("<h3>Priors of each class</h3>"),
+        note(
+            "The dispersion β is inverse gamma. With a shape over 1, its mean is scale/(shape − 1)."
+        ),
+        *numbers("beta_shape", "beta_scale"),
+        note("The first threshold η1 = ln(θ1)/β is normal, with θ in g (PGV in m/s)."),
+        *numbers("threshold_mean", "threshold_sd"),
+        note("Each step from one threshold to the next is gamma. Its mean is shape/rate."),
+        *numbers("increment_shape", "increment_rate"),
+    )
+    sampler = screen.box(
+        html("<h3>Sampler</h3>"),
+        *numbers("seed", "chains", "min_ess", "max_draws", "neighbours"),
+        side_by_side(button("Reset priors and sampler", study.settings.reset, Message())),
+    )
+    own = screen.box(
+        html("<h3>Columns of your files</h3>"),
+        note("Choose a column only where its name is not recognised."),
+        *(_column_picker(study, role) for role in _COLUMNS),
+    )
+    return columns(priors, sampler, screen.when(lambda: study.source == "files", own))

@@ -1,0 +1,232 @@
+"""The state of the Survey page."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import param
+
+from fragui.core.checks import InputError, listing
+from fragui.core.progress import Report
+from fragui.demo.survey import simulated_survey
+from fragui.formats.source import Source
+from fragui.models.study import Chosen, Quantity, Study, derived
+from fragui.studies.survey.analysis import SurveyAnalysis
+from fragui.studies.survey.state.inputs import SurveyFiles, SurveySettings, count
+from fragui.survey import Posterior, Survey
+from fragui.survey.ground_motion.correlation import CORRELATIONS
+from fragui.survey.ground_motion.rupture import positions
+from fragui.survey.posterior import class_draws, parameter_names
+
+if TYPE_CHECKING:
+    from fragui.models.workspace import Workspace
+
+SOURCES = {
+    "Simulated, 2,000 buildings": "small",
+    "Simulated, 12,000 as in the paper": "large",
+    "Your own files": "files",
+}
+CORRELATION_TITLES = {model.name: key for key, model in CORRELATIONS.items()}
+_SIZES = {"small": 2000, "large": 12_000}
+
+
+class Run(NamedTuple):
+    """A posterior, with the buildings and the other inputs that gave it."""
+
+    posterior: Posterior
+    fingerprint: str
+    inputs: dict[str, Any]
+
+
+@lru_cache(maxsize=4)
+def _example(buildings: int, seed: int) -> Survey:
+    return simulated_survey(buildings=buildings, seed=seed)
+
+
+class SurveyStudy(Study):
+    source = param.Selector(default="small", objects=SOURCES, label="Survey")
+    earthquake = Quantity(
+        0,
+        partial(count, 0, 99_999),
+        label="Simulation number",
+        doc="Another number draws new shaking and damage",
+    )
+    correlation = param.Selector(
+        default="italy", objects=CORRELATION_TITLES, label="Spatial correlation"
+    )
+    building_class = Chosen("", check="_check_class", label="Class")
+    building = Chosen(None, check="_check_building", label="Building")
+    parameter = param.String("beta", label="Parameter")
+    states = param.String("odd", label="States")
+    run = param.Parameter(None)
+    #: A notebook's own survey, which takes the place of `source` and `correlation`.
+    given = param.ClassSelector(class_=Survey, default=None)
+
+    saved = ("source", "earthquake", "correlation", "parameter", "states")
+
+    def __init__(self, workspace: "Workspace", **params: Any) -> None:
+        super().__init__(workspace, **params)
+        self.files, self.settings = SurveyFiles(), SurveySettings()
+        self.follow(self.files, self.settings)
+
+    def _survey_inputs(self) -> dict[str, Any]:
+        if self.given is not None:
+            return {"given": id(self.given)}
+        own = self.files.values() if self.source == "files" else {"earthquake": self.earthquake}
+        # A file's content counts, not its name.
+        own = {
+            name: hashlib.sha256(value.data).hexdigest() if isinstance(value, Source) else value
+            for name, value in own.items()
+        }
+        return {"source": self.source, "correlation": self.correlation, **own}
+
+    @derived
+    def inputs(self) -> dict[str, Any]:
+        return {"survey": self._survey_inputs(), "settings": self.settings.values()}
+
+    @property
+    def analysis(self) -> SurveyAnalysis:
+        """Kept across revisions, since choosing a class or a building does not change it."""
+        return self.memo(SurveyStudy._analyse, self, self.inputs["survey"])
+
+    def _analyse(self, inputs: dict[str, Any]) -> SurveyAnalysis:
+        return SurveyAnalysis(self._read())
+
+    def _read(self) -> Survey:
+        if self.given is not None:
+            return self.given
+        correlation = CORRELATIONS[self.correlation]
+        if self.source == "files":
+            return self.files.survey(correlation)
+        example = _example(_SIZES[self.source], int(self.earthquake))
+        return replace(example, correlation=correlation)
+
+    @property
+    def survey(self) -> Survey:
+        return self.analysis.survey
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The survey's classes, or none while it cannot be read."""
+        try:
+            return self.survey.classes
+        except InputError:
+            return ()
+
+    @property
+    def shown_class(self) -> str:
+        classes = self.survey.classes
+        return self.building_class if self.building_class in classes else classes[0]
+
+    @property
+    def shown_parameter(self) -> str:
+        return self.parameter if self.parameter in self.parameters else "beta"
+
+    @property
+    def parameters(self) -> list[str]:
+        return parameter_names(self.survey.buildings["state"].max() if self.classes else 0)
+
+    @property
+    def state_choices(self) -> dict[str, list[int]]:
+        """The sets of states that the main figure offers, since all at once can crowd it."""
+        every = list(range(1, len(self.parameters)))
+        fewer = {"odd": every[::2]} if len(every) > 3 else {}
+        return {**fewer, "all": every, **{str(state): [state] for state in every}}
+
+    @property
+    def shown_states(self) -> str:
+        return self.states if self.states in self.state_choices else "all"
+
+    @derived
+    def shown_building(self) -> int:
+        """The chosen row, or else a damaged building where the stations tell little."""
+        buildings = self.survey.buildings
+        if self.building is not None and self.building < len(buildings):
+            return int(self.building)
+        return int((self.analysis.prior["sd"] * (buildings["state"] + 0.1)).argmax())
+
+    def select_nearest(self, longitude: float, latitude: float) -> None:
+        buildings = self.survey.buildings
+        offsets = positions(buildings["longitude"], buildings["latitude"])
+        self.building = int(np.square(offsets - positions(longitude, latitude)).sum(1).argmin())
+
+    def _check_class(self, name: str) -> str:
+        if name and name not in self.survey.classes:
+            raise InputError(f"There is no class {name!r}. Choose from {listing(self.classes, 8)}.")
+        return name
+
+    def _check_building(self, row: Any) -> int | None:
+        if row is None:
+            return None
+        return int(count(0, len(self.survey.buildings) - 1, row, "The building's row"))
+
+    @property
+    def posterior(self) -> Posterior | None:
+        """The last posterior if it is of these buildings. It may still be `stale`."""
+        fits = self.run is not None and self.run.fingerprint == self.analysis.fingerprint
+        return self.run.posterior if fits else None
+
+    @property
+    def stale(self) -> bool:
+        return self.posterior is not None and self.run.inputs != self.inputs
+
+    def current_posterior(self) -> Posterior:
+        if self.posterior is None or self.stale:
+            state = "The inputs have changed since the Bayesian fit" if self.stale else ""
+            raise InputError(f"{state or 'There is no Bayesian fit yet'}. Press Run Bayesian fit.")
+        return self.posterior
+
+    def sampling(self) -> Callable[[Report], Run]:
+        """Return the work of a fit to the inputs as they stand now."""
+        analysis, inputs, arguments = self.analysis, self.inputs, self.settings.arguments()
+
+        def work(report: Report) -> Run:
+            posterior = analysis.sample(report, with_map=True, **arguments)
+            return Run(posterior, analysis.fingerprint, inputs)
+
+        return work
+
+    def send(self, page: str) -> None:
+        model, samples = self.analysis.class_model(self.current_posterior(), self.shown_class)
+        self.workspace.send(model, to=page, samples=samples)
+
+    @derived
+    def summary(self) -> str:
+        name, posterior = self.shown_class, self.posterior
+        fixed, truth = self.analysis.fixed.curves.get(name), self.survey.true_curves.get(name)
+        traditional = f"β = {fixed[0].lognormal.beta:.2f}" if fixed else "no fit"
+        true_beta = truth and truth[0].numbers.get("beta")
+        known = f"; the true β is {true_beta:.2f}" if true_beta else ""
+        if posterior is None:
+            return (
+                f"Class {name}: fixed intensities give {traditional}{known}. The Bayesian fit also "
+                "allows for the uncertain shaking."
+            )
+        betas = class_draws(posterior, name)[0]
+        low, high = np.quantile(betas, [0.05, 0.95])
+        flags = "Stale. " * self.stale + "Not converged. " * (not posterior.converged)
+        return (
+            f"{flags}Class {name}: allowing for the uncertain shaking gives β = {betas.mean():.2f} "
+            f"(90%: {low:.2f} to {high:.2f}), and fixed intensities give {traditional}{known}."
+        )
+
+    def save(self) -> dict[str, Any]:
+        saved = {**super().save(), "files": self.files.values(), "settings": self.settings.values()}
+        saved["class"] = self.building_class if self.building_class in self.classes else ""
+        if self.run is not None:
+            draws = {
+                item.name: getattr(self.run.posterior, item.name) for item in fields(Posterior)
+            }
+            saved["run"] = {**self.run._asdict(), "posterior": draws}
+        return saved
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        super().restore(saved)
+        self.files.param.update(saved["files"])
+        self.settings.param.update(saved["settings"])
+        self.building_class = saved["class"] if saved["class"] in self.classes else ""
+        if run := saved.get("run"):
+            self.run = Run(Posterior(**run["posterior"]), run["fingerprint"], run["inputs"])

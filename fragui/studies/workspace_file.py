@@ -1,0 +1,93 @@
+"""The whole workspace as one versioned JSON file."""
+
+import json
+from importlib import import_module
+from typing import Any
+
+from fragui._version import __version__
+from fragui.formats.documents import load_json
+from fragui.formats.source import Source
+from fragui.formats.values import decode, encode
+from fragui.models.workspace import Workspace
+from fragui.studies.migration import from_version_1
+
+FORMAT = "fragui-workspace"
+VERSION = 2
+
+# A study's key in the file, and its class. The keys are part of the format.
+_STUDIES = {
+    "rotate": "fragui.studies.rotate.state.RotationStudy",
+    "risk": "fragui.studies.risk.state.RiskStudy",
+    "fit": "fragui.studies.fit.state.FitStudy",
+    "survey": "fragui.studies.survey.state.SurveyStudy",
+    "learn": "fragui.studies.learn.state.LearnStudy",
+    "hazard_import": "fragui.studies.hazard.state.HazardImportStudy",
+    "model_import": "fragui.studies.catalogue.state.ModelImportStudy",
+}
+
+
+def workspace_bytes(workspace: Workspace) -> bytes:
+    keys = {path: key for key, path in _STUDIES.items()}
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"fragui {__version__}",
+        "page": workspace.page,
+        "fragility": workspace.fragility.save(),
+        "hazard": workspace.hazard.save(),
+        "rotation": {"beta_u": workspace.settings.beta_u, "p": workspace.settings.p},
+        "studies": {
+            keys[f"{kind.__module__}.{kind.__name__}"]: study.save()
+            for kind, study in workspace.studies.items()
+        },
+    }
+    return json.dumps(encode(content), allow_nan=False).encode()
+
+
+def read_workspace(source: Source) -> Workspace:
+    """Return a new workspace, so that a file that fails halfway changes nothing."""
+    document = load_json(source) if source.kind == "json" else None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise source.error(
+            "this is not a fragui workspace. Open a file made with Save; hazard curves and "
+            "fragility models load on the Hazard and Models pages."
+        )
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise source.error(
+            f"it was saved by a newer fragui, in format {version}, and this one reads up to "
+            f"format {VERSION}. Upgrade fragui to open it."
+        )
+    workspace = Workspace()
+    for part, restore in _parts(workspace).items():
+        try:
+            saved = document[part]
+            restore(decode(from_version_1(part, saved) if version == 1 else saved))
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+            cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+            raise source.error(
+                f"it is damaged ({str(cause).rstrip('.')}). Open an earlier copy.", f'part "{part}"'
+            ) from None
+    return workspace
+
+
+def _parts(workspace: Workspace) -> dict[str, Any]:
+    def version(number: Any) -> None:
+        if number not in range(1, VERSION + 1):
+            raise ValueError(f"{number!r} is no format version")
+
+    def studies(saved: dict[str, Any]) -> None:
+        for key, content in saved.items():
+            module, _, name = _STUDIES[key].rpartition(".")
+            workspace.study(getattr(import_module(module), name)).restore(content)
+
+    return {
+        "version": version,
+        "fragility": workspace.fragility.restore,
+        "hazard": workspace.hazard.restore,
+        "rotation": lambda saved: workspace.settings.param.update(
+            beta_u=saved["beta_u"], p=saved["p"]
+        ),
+        "studies": studies,
+        "page": lambda page: setattr(workspace, "page", page),
+    }

@@ -1,0 +1,199 @@
+"""A titled figure or table that follows the state, and downloads."""
+
+import re
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+
+from fragui.charts.chart import Chart
+from fragui.charts.live_figure import LiveFigure
+from fragui.charts.table import Table
+from fragui.formats.output import csv_bytes, xlsx_bytes
+from fragui.ui.controls import download
+from fragui.ui.messages import Message
+from fragui.ui.slider import dragging
+from fragui.ui.style import html, sheet, side_by_side
+
+CARD_STYLE = {
+    "background": "#fff",
+    "border": "1px solid var(--line)",
+    "border-radius": "8px",
+    "padding": "6px 8px",
+    "overflow": "hidden",
+}
+
+
+class Card:
+    """`make` returns what to show. `slow` says when it is too slow to follow a drag."""
+
+    formats: tuple[str, ...] = ()
+
+    def __init__(self, make: Callable[[], Any], body: Any, slow: Callable[[], bool] | None) -> None:
+        self.make, self.body, self.slow = make, body, slow
+        self.message = Message()
+        self._title = html(align="center")
+        self.downloads = [
+            download(
+                kind.upper(),
+                lambda kind=kind: self._file(kind),  # type: ignore[misc]
+                self.message,
+                css_classes=["quiet"],
+                sizing_mode=None,
+            )
+            for kind in self.formats
+        ]
+        self._header = side_by_side(self._title, *self.downloads, gap=0)
+        self.layout = pn.Column(
+            self._header,
+            self.message.pane,
+            body,
+            sizing_mode="stretch_both",
+            styles=CARD_STYLE,
+            css_classes=["card"],
+        )
+
+    def _file(self, kind: str) -> tuple[str, bytes]:
+        content = self.make()
+        stem = re.sub(r"[^a-z0-9]+", "-", content.title.lower()).strip("-")[:60] or "fragui"
+        return f"{stem}.{kind}", self._export(content, kind)
+
+    def refresh(self, type_scale: float) -> None:
+        waits = dragging.get() and self.slow is not None and self.slow()
+        self.layout.styles = {**self.layout.styles, "opacity": "0.4" if waits else "1"}
+        if not waits:
+            content = self.make()
+            self._title.object = f"<h3>{escape(content.title)}</h3>"
+            self._show(content, type_scale)
+            self.message.clear()
+            self._header.visible = self.body.visible = True
+
+    def fail(self, text: str, kind: str) -> None:
+        """Hide the last result: beside inputs that did not give it, it would mislead."""
+        self._header.visible = False
+        self._hide()
+        self.message.show(text, kind)
+
+    def _hide(self) -> None:
+        self.body.visible = False
+
+    def _export(self, content: Any, kind: str) -> bytes:
+        raise NotImplementedError
+
+    def _show(self, content: Any, type_scale: float) -> None:
+        raise NotImplementedError
+
+
+class ChartCard(Card):
+    formats = ("svg", "png")
+
+    def __init__(
+        self,
+        make: Callable[[], Chart],
+        slow: Callable[[], bool] | None,
+        on_tap: Callable[[float, float], None] | None,
+    ) -> None:
+        super().__init__(make, _bokeh_pane(), slow)
+        self._on_tap = on_tap
+        self._figure: LiveFigure | None = None
+
+    def _show(self, chart: Chart, type_scale: float) -> None:
+        if self._figure is not None and self._figure.can_show(chart, type_scale):
+            self._figure.feed(chart, hold_axes=dragging.get())
+            pn.io.push_notebook(self.body)
+            return
+        self._figure = LiveFigure(chart, type_scale)
+        if self._on_tap is not None:
+            self._figure.plot.on_event(events.Tap, self._tapped)
+        self.body.object = self._figure.plot
+
+    def _hide(self) -> None:
+        # A Bokeh pane loses track of `visible` once its object has been replaced.
+        self.body.object = self._figure = None
+
+    def _tapped(self, event: events.Tap) -> None:
+        if self._on_tap is not None and event.x is not None and event.y is not None:
+            with self.message.guard():
+                self._on_tap(event.x, event.y)
+
+    def _export(self, chart: Chart, kind: Any) -> bytes:
+        from fragui.charts.image import to_image  # Matplotlib is slow to load.
+
+        return to_image(chart, kind)
+
+
+class TableCard(Card):
+    """A short table, as plain HTML."""
+
+    formats = ("csv", "xlsx")
+
+    def __init__(self, make: Callable[[], Table], slow: Callable[[], bool] | None) -> None:
+        super().__init__(make, self._new_body(), slow)
+
+    def _new_body(self) -> Any:
+        return html(styles={"overflow": "auto", "flex": "1 1 auto", "min-height": "0"})
+
+    def _show(self, table: Table, type_scale: float) -> None:
+        self.body.object = table.html()
+
+    def _export(self, table: Table, kind: str) -> bytes:
+        return csv_bytes(table.frame) if kind == "csv" else xlsx_bytes(table.frame)
+
+
+class GridCard(TableCard):
+    """A long table that scrolls and sorts. It shows text but sorts by the numbers behind it."""
+
+    _look: Any = None
+
+    def _new_body(self) -> Any:
+        return _bokeh_pane()
+
+    def _hide(self) -> None:
+        self.body.object = self._look = None
+
+    def _show(self, table: Table, type_scale: float) -> None:
+        names = list(table.columns)
+        data: dict[str, Any] = {}
+        for index, name in enumerate(names):
+            data[f"text{index}"] = table.texts(name)
+            if table.is_numeric(name):
+                # NaN compares as equal to everything, which would scramble a sort.
+                data[f"value{index}"] = np.nan_to_num(
+                    np.asarray(table.columns[name], float), nan=-1e308
+                )
+        look = (names, list(data), type_scale)
+        if look == self._look:
+            self.body.object.source.data = data
+            pn.io.push_notebook(self.body)
+            return
+        self._look = look
+        self.body.object = models.DataTable(
+            source=models.ColumnDataSource(data, syncable=False),
+            columns=[_grid_column(table, index) for index in range(len(names))],
+            index_position=None,
+            row_height=round(25 * type_scale),
+            sizing_mode="stretch_both",
+            stylesheets=[sheet("grid")],
+        )
+
+
+def _grid_column(table: Table, index: int) -> models.TableColumn:
+    name = list(table.columns)[index]
+    kind = "number" if table.is_numeric(name) else "text"
+    longest = max([len(str(name)), *map(len, table.texts(name)[:200])])
+    return models.TableColumn(
+        field=f"{'value' if kind == 'number' else 'text'}{index}",
+        title=f'<span class="{kind}">{escape(str(name))}</span>',
+        # <%- escapes the value.
+        formatter=models.HTMLTemplateFormatter(
+            template=f'<div class="{kind}"><%- text{index} %></div>'
+        ),
+        width=8 * min(longest, 40) + 24,
+    )
+
+
+def _bokeh_pane() -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, min_height=60)

@@ -1,0 +1,205 @@
+"""Inputs that are bound to a model's parameter and show their own messages."""
+
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from html import escape
+from typing import Any, TypeAlias, TypeVar
+
+import panel as pn
+import param
+
+from fragui.formats.source import Source
+from fragui.ui.messages import Message
+from fragui.ui.style import sheet, stack
+
+Value = TypeVar("Value")
+Dynamic: TypeAlias = Callable[[], Value] | Value
+Options = Sequence[Any] | Mapping[str, Any]
+
+
+def current(value: Dynamic[Value]) -> Value:
+    return value() if callable(value) else value
+
+
+def watch_all(models: Iterable[param.Parameterized], callback: Callable[..., None]) -> None:
+    for model in models:
+        model.param.watch(callback, [name for name in model.param if name != "name"], precedence=2)
+
+
+def styled(widget: type, **options: Any) -> Any:
+    """Return a Panel widget in the app's style, for what the functions below do not cover."""
+    is_button = "button_type" in widget.param  # type: ignore[attr-defined]
+    defaults = {"sizing_mode": "stretch_width", "margin": 0}
+    return widget(
+        stylesheets=[sheet("button" if is_button else "input")], **{**defaults, **options}
+    )
+
+
+def bind(
+    widget: Any,
+    message: Message,
+    state: Callable[[], Mapping[str, Any]],
+    write: Callable[[Any], None],
+    follows: Sequence[param.Parameterized],
+) -> None:
+    """Keep `widget`'s parameters at `state()`, and pass what the user enters to `write`."""
+    shown: Mapping[str, Any] = {}
+    showing = False
+
+    def show(*_: Any) -> None:
+        nonlocal shown, showing
+        # A refused entry stays in sight beside its message until the model next changes.
+        if (wanted := state()) != shown or widget.value != wanted.get("value", widget.value):
+            shown, showing = wanted, True
+            try:
+                widget.param.update(wanted)
+                message.clear()
+            finally:
+                showing = False
+
+    def entered(event: Any) -> None:
+        if not showing:
+            with message.guard():
+                write(event.new)
+
+    show()
+    watch_all(follows, show)
+    widget.param.watch(entered, "value")
+
+
+def typed_number(text: str) -> float | str:
+    """Return the number, or the text itself for the model's check to refuse by name.
+
+    >>> typed_number(" 0,25"), typed_number("20%"), typed_number("1,000")
+    (0.25, 0.2, '1,000')
+    """
+    text = text.strip()
+    whole, comma, decimals = text.partition(",")
+    could_be_thousands = comma and len(decimals) == 3 and whole.strip("0-")
+    try:
+        number = float(text.removesuffix("%").replace(",", "," if could_be_thousands else "."))
+    except ValueError:
+        return text
+    return number / 100 if text.endswith("%") else number
+
+
+def number_box(
+    model: param.Parameterized,
+    name: str,
+    message: Message,
+    *,
+    unit: Dynamic[str | None] = None,
+    follows: Sequence[param.Parameterized] = (),
+    css_classes: Sequence[str] = (),
+) -> pn.widgets.TextInput:
+    # A text box, because a browser's number box drops a bad entry without a word.
+    box = styled(pn.widgets.TextInput, css_classes=["inline", *css_classes])
+
+    def state() -> dict[str, str]:
+        label, symbol, value = model.param[name].label, current(unit), getattr(model, name)
+        text = str(value) if isinstance(value, int) else f"{value:.5g}"
+        return {"label": f"{label} ({symbol})" if symbol else label, "value": text}
+
+    bind(
+        box,
+        message,
+        state,
+        lambda text: setattr(model, name, typed_number(text)),
+        [model, *follows],
+    )
+    return box
+
+
+def number(model: param.Parameterized, name: str, **options: Any) -> pn.Column:
+    """Return a box for a `Quantity`, with its `doc` as the hint."""
+    message = Message(model.param[name].doc or "")
+    return stack(number_box(model, name, message, **options), message.pane, gap=0)
+
+
+def choice(
+    model: param.Parameterized,
+    name: str,
+    options: Dynamic[Options] | None = None,
+    *,
+    widget: type = pn.widgets.Select,
+    follows: Sequence[param.Parameterized] = (),
+    **look: Any,
+) -> pn.Column:
+    """Return a drop-down list, or another `widget` with options. They default to a Selector's."""
+    picker, message = styled(widget, label=model.param[name].label, **look), Message()
+
+    def state() -> dict[str, Any]:
+        offered = model.param[name].get_range() if options is None else current(options)
+        listed = dict(offered) if isinstance(offered, Mapping) else list(offered)
+        if widget is pn.widgets.MultiChoice:  # It alone shows its labels as HTML.
+            named = listed if isinstance(listed, dict) else {str(item): item for item in listed}
+            listed = {escape(label): value for label, value in named.items()}
+        return {"options": listed, "value": getattr(model, name)}
+
+    bind(picker, message, state, lambda value: setattr(model, name, value), [model, *follows])
+    return stack(picker, message.pane, gap=0)
+
+
+def checkbox(model: param.Parameterized, name: str) -> pn.Column:
+    # A group of one, because a lone checkbox's words are no label: they take no click.
+    label = model.param[name].label
+    box, message = styled(pn.widgets.CheckBoxGroup, options=[label]), Message()
+
+    def state() -> dict[str, Any]:
+        return {"value": [label] if getattr(model, name) else []}
+
+    bind(box, message, state, lambda ticked: setattr(model, name, bool(ticked)), [model])
+    return stack(box, message.pane, gap=0)
+
+
+def button(
+    label: str, action: Callable[[], Any], message: Message, *, primary: bool = False, **look: Any
+) -> pn.widgets.Button:
+    """Return a button whose failure shows in `message`, which several may share."""
+
+    def clicked(_: Any) -> None:
+        with message.guard():
+            action()
+
+    color = "primary" if primary else "default"
+    return styled(pn.widgets.Button, label=label, color=color, on_click=clicked, **look)
+
+
+class _Download(pn.widgets.FileDownload):
+    def _sync_data(self, file: Any) -> None:
+        # Panel offers no public way for a callback to decline.
+        if file is not None:
+            super()._sync_data(file)
+
+
+def download(
+    label: str, make: Callable[[], tuple[str, bytes]], message: Message, **look: Any
+) -> pn.widgets.FileDownload:
+    """Return a button that saves what `make` returns: a file's name and its content."""
+
+    def content() -> io.BytesIO | None:
+        with message.guard():
+            widget.filename, data = make()
+            return io.BytesIO(data)
+        return None
+
+    widget = styled(_Download, label=label, callback=content, filename="download", **look)
+    return widget
+
+
+def upload(
+    receive: Callable[[Source], None], message: Message, **look: Any
+) -> pn.widgets.FileInput:
+    """Return a file chooser. If `receive` refuses the file, `message` says why."""
+    chooser = styled(pn.widgets.FileInput, **look)
+
+    def chosen(event: Any) -> None:
+        if event.new is not None:
+            with message.guard():
+                try:
+                    receive(Source(chooser.filename or "The upload", event.new))
+                finally:
+                    chooser.clear()  # Or the same file, once corrected, could not be sent again.
+
+    chooser.param.watch(chosen, "value")
+    return chooser

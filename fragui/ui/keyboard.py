@@ -1,0 +1,30 @@
+"""What Panel's widgets lack for a user without a mouse."""
+
+import panel as pn
+
+from fragui.ui.style import script
+
+_SCRIPT = """
+if (window.fraguiKeyboard) return
+window.fraguiKeyboard = true
+
+// A download listens only on the link inside its button, which Enter and Space do not reach.
+addEventListener("click", (event) => {
+    const [target] = event.composedPath()
+    if (target.matches?.("button.bk-btn")) target.querySelector(":scope > a")?.click()
+})
+
+// A slider's handle has no name for a screen reader, so it takes that of the box above it.
+addEventListener("keyup", (event) => {
+    const [target] = event.composedPath()
+    if (!target.matches?.(".noUi-handle")) return
+    const box = target.getRootNode().host.previousElementSibling
+    const name = box?.shadowRoot?.querySelector("label")?.textContent
+    if (name) target.setAttribute("aria-label", name)
+})
+"""
+
+
+def keyboard_script() -> pn.pane.HTML:
+    """Return the pane that makes the page work by keyboard."""
+    return script(_SCRIPT)

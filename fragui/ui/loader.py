@@ -1,0 +1,58 @@
+"""Loading a file or pasted cells, off the event loop."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import panel as pn
+
+from fragui.core.checks import InputError
+from fragui.core.progress import Report
+from fragui.formats.source import Source
+from fragui.ui.controls import styled, upload
+from fragui.ui.job_control import JobControl
+from fragui.ui.messages import Message
+from fragui.ui.style import note
+
+Loaded = TypeVar("Loaded")
+
+_LONGEST_PASTE = 50_000_000
+
+
+def loader(
+    label: str,
+    read: Callable[[Source], Loaded],
+    use: Callable[[Loaded], None],
+    *,
+    formats: str,
+    example: str,
+) -> list[Any]:
+    """Return a file chooser and a box to paste into. If `read` refuses, `use` is not called."""
+    chosen: list[Source] = []
+    pasted = styled(
+        pn.widgets.TextAreaInput,
+        label="Or paste cells from a spreadsheet",
+        placeholder=example,
+        rows=3,
+        max_length=_LONGEST_PASTE,
+    )
+
+    def prepare() -> Callable[[Report], Loaded]:
+        # `value` is sent when the box loses focus, which in a notebook can trail the click.
+        text = pasted.value_input or pasted.value
+        if not chosen and not text.strip():
+            raise InputError("Paste some cells into the box first, or choose a file.")
+        source = chosen.pop() if chosen else Source.from_text(text)
+
+        def work(report: Report) -> Loaded:
+            report(None, f"Reading {source.name}")
+            return read(source)
+
+        return work
+
+    def receive(source: Source) -> None:
+        chosen.append(source)
+        job.start()
+
+    job, message = JobControl("Read pasted", prepare, use, heavy=False), Message()
+    chooser = upload(receive, message, label=label, css_classes=["unlabelled"])
+    return [chooser, note(formats), message.pane, pasted, job]

@@ -1,0 +1,46 @@
+"""The one place where an error becomes a message."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import panel as pn
+
+from fragui.core.checks import InputError
+from fragui.ui.style import html, paragraph
+
+
+def message_for(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger("fragui").error("Unexpected error", exc_info=error)
+    return (
+        f"fragui could not do this, through a fault of its own ({type(error).__name__}). "
+        "The details are in the log of the program that serves this page."
+    )
+
+
+class Message:
+    """A line under an input: its hint, or what was wrong with the last thing done there."""
+
+    def __init__(self, hint: str = "", **options: Any) -> None:
+        self._hint = hint
+        self.pane = html(**options)
+        self.clear()
+
+    def clear(self) -> None:
+        self.show(self._hint, "note")
+
+    def show(self, text: str, kind: str = "problem") -> None:
+        self.pane.param.update(object=paragraph(text, kind), visible=bool(text))
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Do what the user asked as one update of the page, and show here why it failed."""
+        with pn.io.hold():
+            self.clear()
+            try:
+                yield
+            except Exception as error:
+                self.show(message_for(error))

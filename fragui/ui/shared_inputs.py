@@ -1,0 +1,153 @@
+"""The inputs for what all pages share: the fragility, the rotation and the sites."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+
+from fragui.charts.chart import round_step
+from fragui.models.workspace import Workspace
+from fragui.ui.controls import button, choice
+from fragui.ui.messages import Message
+from fragui.ui.screen import Screen
+from fragui.ui.slider import slider
+from fragui.ui.style import paragraph, stack
+
+# A list of more sites than this is slow to open and no help to the eye.
+_MOST_LISTED_SITES = 1000
+
+
+def _heading(screen: Screen, title: str, name: Callable[[], str]) -> pn.pane.HTML:
+    return screen.markup(lambda: f"<h2>{title}</h2>{paragraph(name(), 'note')}")
+
+
+def model_heading(screen: Screen) -> pn.pane.HTML:
+    return _heading(screen, "Fragility", lambda: screen.study.workspace.fragility.title)
+
+
+def hazard_heading(screen: Screen) -> pn.pane.HTML:
+    return _heading(screen, "Hazard", lambda: screen.study.workspace.hazard.title)
+
+
+def links_onward(screen: Screen, *pages: str) -> list[pn.widgets.Button]:
+    """Return a button to each of `pages`; none in a notebook, which has no other page."""
+    workspace = screen.study.workspace
+    return [
+        button(
+            f"On to {page} →", partial(setattr, workspace, "page", page), Message(), primary=True
+        )
+        for page in pages
+        if workspace.in_app
+    ]
+
+
+def state_input(screen: Screen) -> pn.Column:
+    """Return the choice of damage state, which shows only if there are several."""
+    model = screen.study.workspace.fragility
+
+    def states() -> dict[str, int]:
+        return {f"{index + 1}. {name}": index for index, name in enumerate(model.loaded.names)}
+
+    picker = choice(model, "state", states, css_classes=["unlabelled"])
+    return screen.when(lambda: len(model.loaded) > 1, picker)
+
+
+def fragility_sliders(workspace: Workspace) -> list[pn.Column]:
+    model = workspace.fragility
+
+    def median_span() -> tuple[float, float, float]:
+        step = round_step(model.unedited.median / 50)
+        return 5 * step, step * round(4 * model.unedited.median / step), step
+
+    def beta_span() -> tuple[float, float, float]:
+        return 0.05, max(1.2, round(1.5 * model.unedited.beta, 1)), 0.01
+
+    return [
+        slider(
+            model, "median", median_span, unit=lambda: workspace.unit, follows=[workspace.hazard]
+        ),
+        slider(model, "beta", beta_span),
+    ]
+
+
+def rotation_sliders(workspace: Workspace) -> list[pn.Column]:
+    settings = workspace.settings
+    return [slider(settings, "beta_u", (0, 0.8, 0.01)), slider(settings, "p", (0.01, 0.99, 0.01))]
+
+
+def measure_input(workspace: Workspace) -> pn.Column:
+    return choice(
+        workspace.hazard, "measure", lambda: workspace.hazard.measures, css_classes=["beside"]
+    )
+
+
+def site_input(screen: Screen) -> pn.Column:
+    """Return the choice of one site: a list, or a search box if there are very many."""
+    hazard = screen.study.workspace.hazard
+
+    def few() -> bool:
+        return len(hazard.curves) <= _MOST_LISTED_SITES
+
+    listed = choice(
+        hazard,
+        "site",
+        lambda: hazard.curves.names if few() else [hazard.site],
+        css_classes=["beside"],
+    )
+    searched = choice(
+        hazard,
+        "site",
+        lambda: [hazard.site] if few() else hazard.curves.names,
+        widget=pn.widgets.AutocompleteInput,
+        case_sensitive=False,
+        search_strategy="includes",
+    )
+    return stack(screen.when(few, listed), screen.when(lambda: not few(), searched))
+
+
+def sites_input(screen: Screen) -> pn.Column:
+    """Return the choice of which sites count."""
+    hazard = screen.study.workspace.hazard
+
+    def offered() -> bool:
+        return 1 < len(hazard.loaded) <= _MOST_LISTED_SITES
+
+    picker = choice(
+        hazard,
+        "sites",
+        lambda: hazard.loaded.names if offered() else hazard.sites,
+        widget=pn.widgets.MultiChoice,
+        placeholder="All sites; click to choose some",
+        css_classes=["unlabelled"],
+    )
+    return screen.when(offered, picker)
+
+
+def shared_facts(workspace: Workspace) -> dict[str, str]:
+    """Return the shared inputs in words, for the report."""
+    model, hazard, settings = workspace.fragility, workspace.hazard, workspace.settings
+    curve = model.curve
+    return {
+        "Fragility model": model.title,
+        "Damage state": curve.name,
+        "Median θ": f"{curve.median:.6g} {workspace.unit or ''}".strip(),
+        "Dispersion βd": f"{curve.beta:.6g}",
+        "Added uncertainty βu": f"{settings.beta_u:.6g}",
+        "Pivot p": f"{settings.p:.6g}",
+        "Hazard curves": hazard.title,
+        "Intensity measure": hazard.measure,
+        "Sites": f"{len(hazard.curves):,} of {len(hazard.loaded):,}",
+    }
+
+
+def shared_links(workspace: Workspace) -> dict[str, tuple[param.Parameterized, str]]:
+    """Return the shared inputs that a link can carry to someone who has only the examples."""
+    model, hazard = workspace.fragility, workspace.hazard
+    links: dict[str, Any] = {name: (workspace.settings, name) for name in ("beta_u", "p")}
+    if model.is_example:
+        links = {"median": (model, "median"), "beta": (model, "beta"), **links}
+    if hazard.is_example:
+        links |= {name: (hazard, name) for name in ("measure", "sites", "site")}
+    return links
