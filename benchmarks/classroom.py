@@ -7,7 +7,7 @@ import statistics
 import time
 
 import psutil
-from driver import FRAGUI, App, Server, launch
+from support import driver
 
 TABS = 30
 MOVES = 10
@@ -42,7 +42,7 @@ def megabytes(server):
 
 def lesson(browser, server, count):
     """Return each tab's latencies, and the server's memory with all of them open."""
-    tabs = [App(browser).goto(server.url) for _ in range(count)]
+    tabs = [driver.App(browser).goto(server.url) for _ in range(count)]
     for number, tab in enumerate(tabs):
         tab.page.evaluate(_STUDENT, [MOVES, PAUSE_SECONDS, number])
     for tab in tabs:
@@ -57,7 +57,7 @@ def lesson(browser, server, count):
     return times, memory
 
 
-with Server(FRAGUI) as server, launch() as chromium:
+with driver.Server(driver.FRAGUI) as server, driver.launch() as chromium:
     (alone,), _ = lesson(chromium, server, 1)
     floor, start = statistics.median(alone), megabytes(server)
     print(f"One tab: {floor:.0f} ms; {start:.0f} MB after it closed")

@@ -4,7 +4,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from driver import FRAGUI, PLOTS, App, Server, launch
+from support import driver
 
 BARE = [sys.executable, Path(__file__).with_name("bare_page.py"), "{port}"]
 _MOVES = 12
@@ -13,7 +13,7 @@ _ROUNDS = 3
 # From the mouse event to the end of the frame in which the last figure is painted.
 _STOPWATCH = (
     "() => {"
-    + PLOTS
+    + driver.PLOTS
     + """
     window.watch ??= {}
     addEventListener("mousemove", (event) => watch = {start: event.timeStamp}, true)
@@ -44,13 +44,17 @@ def paint_times(app, slider):
 def compare(views):
     """Print each view's time and ratio. A view is a name for (query, tab or None, slider)."""
     times = {name: [] for name in ("Three bare figures", *views)}
-    with Server(FRAGUI) as ours, Server([*BARE, 3]) as bare, launch() as browser:
+    with (
+        driver.Server(driver.FRAGUI) as ours,
+        driver.Server([*BARE, 3]) as bare,
+        driver.launch() as browser,
+    ):
         visits = [(bare.url, None, "bare")]
         visits += [(ours.url + query, tab, slider) for query, tab, slider in views.values()]
         # In turns, so that a busy spell of the machine falls on both sides.
         for _ in range(_ROUNDS):
             for name, (url, tab, slider) in zip(times, visits, strict=True):
-                app = App(browser).goto(url)
+                app = driver.App(browser).goto(url)
                 if tab:
                     app.click(tab)
                     app.page.wait_for_timeout(2000)

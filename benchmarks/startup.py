@@ -6,20 +6,20 @@ python benchmarks/startup.py
 import statistics
 import time
 
-from driver import FRAGUI, PLOTS, App, Server, launch
 from paint import BARE
+from support import driver
 
 _PAINTED = (
     "() => {"
-    + PLOTS
+    + driver.PLOTS
     + "; return window.Bokeh?.index && plots().some((view) => view._render_count)}"
 )
 
 
 def seconds_to_plot(browser, command):
-    app = App(browser)
+    app = driver.App(browser)
     start = time.perf_counter()
-    with Server(command) as server:
+    with driver.Server(command) as server:
         app.page.goto(server.url, wait_until="commit")
         app.page.wait_for_function(_PAINTED)
         seconds = time.perf_counter() - start
@@ -27,9 +27,10 @@ def seconds_to_plot(browser, command):
     return seconds
 
 
-with launch() as chromium:
+with driver.launch() as chromium:
     pairs = [
-        [seconds_to_plot(chromium, command) for command in ([*BARE, 1], FRAGUI)] for _ in range(12)
+        [seconds_to_plot(chromium, command) for command in ([*BARE, 1], driver.FRAGUI)]
+        for _ in range(12)
     ]
 # The first pair fills the caches of the disk and of Python.
 bare, ours = (statistics.median(times) for times in zip(*pairs[1:], strict=True))

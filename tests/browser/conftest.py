@@ -2,13 +2,9 @@
 or a traceback in the server's log."""
 
 import os
-import sys
 from pathlib import Path
 
 import pytest
-
-# The benchmarks drive the app with the same helpers.
-sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
 from driver import FRAGUI, App, Server, chromium_path, launch
 
 

@@ -1,19 +1,14 @@
 """Intervals, bands and tests of fit: against brute force, and by how often they are right."""
 
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
+from designs import LEVELS, buildings, coverage, few_capacities, stripes, truncated
 from pytest import approx
 from scipy import optimize, stats
 
 from fragui import InputError
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
-
-sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
-from fit_coverage import LEVELS, buildings, coverage, few_capacities, stripes, truncated
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ DRIFT_MODEL = (
 )
 # On G = 1e-4 x⁻².
 RATES = 1e-4 * np.array([16, 1]) * np.exp(0.32)
-CITIES = Path(__file__).parents[2] / "demo_data" / "hazard" / "usgs2008_PGA.csv"
+CITIES = Path(__file__).parents[3] / "demo_data" / "hazard" / "usgs2008_PGA.csv"
 
 
 @pytest.fixture
