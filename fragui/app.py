@@ -7,6 +7,7 @@ from bokeh.models import CustomJS
 
 from fragui._files import ASSETS
 from fragui.shell import Shell
+from fragui.ui.compat import load_tables
 
 # Sliders still move without the server, beside numbers that no longer follow them.
 _ON_LOST_CONNECTION = """
@@ -39,9 +40,7 @@ _DEFAULT_UPLOAD = 15
 
 def create_app(largest_upload: int = _DEFAULT_UPLOAD) -> pn.Column:
     """Return the app for a new browser tab, with a workspace of its own."""
-    # Newer Panels leave out the script for tables unless the first screen has one.
-    if "bokeh-tables" in pn.extension._imports:
-        pn.extension("bokeh-tables")
+    load_tables()
     document = pn.state.curdoc
     if document is not None:
         icon = base64.b64encode((ASSETS / "logo.svg").read_bytes()).decode()

@@ -1,7 +1,6 @@
 """The app: a header, and the pages of one workspace."""
 
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 import panel as pn
@@ -10,6 +9,7 @@ from fragui._files import ASSETS
 from fragui.core.checks import InputError
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
+from fragui.studies.registry import STUDIES
 from fragui.ui.controls import download, styled, upload
 from fragui.ui.keyboard import keyboard_script
 from fragui.ui.link import Links, apply_query, query_string
@@ -19,16 +19,6 @@ from fragui.ui.screen import Screen, filling
 from fragui.ui.slider import dragging
 from fragui.ui.style import LARGE_TYPE, html, sheet, side_by_side
 
-# Each is imported and built on its first visit.
-PAGES = {
-    "Rotate": "fragui.studies.rotate.page.RotationExplorer",
-    "Risk": "fragui.studies.risk.page.RiskExplorer",
-    "Fit": "fragui.studies.fit.page.FitExplorer",
-    "Survey": "fragui.studies.survey.page.SurveyExplorer",
-    "Learn": "fragui.studies.learn.page.Lessons",
-    "Hazard": "fragui.studies.hazard.page.HazardImport",
-    "Models": "fragui.studies.catalogue.page.ModelImport",
-}
 _IN_HEADER = {"css_classes": ["header"], "sizing_mode": None, "align": "center"}
 _WINDOW = {"height": "100vh", "min-height": "600px", "min-width": "1000px"}
 
@@ -38,7 +28,7 @@ class Shell:
 
     def __init__(self, query: Mapping[str, Sequence[str]]) -> None:
         self._message = Message(margin=(6, 14))
-        self._menu = styled(pn.widgets.RadioButtonGroup, options=list(PAGES), **_IN_HEADER)
+        self._menu = styled(pn.widgets.RadioButtonGroup, options=list(STUDIES), **_IN_HEADER)
         self._large = styled(pn.widgets.Toggle, label="Large type", **_IN_HEADER)
         self._body = filling()
         self.layout = pn.Column(
@@ -86,8 +76,8 @@ class Shell:
         self._pages: dict[str, tuple[Page, Screen, Any]] = {}
         settings = dict(query)
         wanted = settings.pop("page", [workspace.page])[-1].capitalize()
-        problems = [] if wanted in PAGES else [f"There is no page “{wanted[:40]}”."]
-        title = wanted if wanted in PAGES else "Rotate"
+        problems = [] if wanted in STUDIES else [f"There is no page “{wanted[:40]}”."]
+        title = wanted if wanted in STUDIES else "Rotate"
         workspace.param.update(in_app=True, page=title, large_type=self._large.value)
         problems += apply_query(settings, self._links())
         workspace.param.watch(self._show, ["page", "large_type"])
@@ -100,15 +90,14 @@ class Shell:
     def _page(self) -> tuple[Page, Screen, Any]:
         title = self.workspace.page
         if title not in self._pages:
-            module, _, name = PAGES[title].rpartition(".")
-            page = getattr(import_module(module), name)._in(self.workspace)
-            screen = Screen(page._study)
-            self._pages[title] = page, screen, page._layout(screen)
-            page._study.param.watch(self._write_link, "revision")
+            page = STUDIES[title].load("page", "Page")(self.workspace)
+            screen = Screen(page.study)
+            self._pages[title] = page, screen, page.layout(screen)
+            page.study.param.watch(self._write_link, "revision")
         return self._pages[title]
 
     def _links(self) -> Links:
-        return {**self._page()[0]._links(), "large": (self.workspace, "large_type")}
+        return {**self._page()[0].links(), "large": (self.workspace, "large_type")}
 
     def _show(self, *events: Any) -> None:
         with pn.io.hold():
@@ -140,9 +129,9 @@ class Shell:
 
     def _report(self) -> tuple[str, bytes]:
         page, screen, _ = self._page()
-        if not page._method:
+        if not page.method:
             raise InputError(
                 "A report is made from the Rotate, Risk, Fit or Survey page. Open one."
             )
         title = self.workspace.page
-        return f"fragui-{title.lower()}-report.html", page._report(screen, title).encode()
+        return f"fragui-{title.lower()}-report.html", page.report(screen, title).encode()

@@ -9,7 +9,7 @@ from fragui._files import ASSETS
 from fragui._version import __version__
 from fragui.charts.chart import Chart
 from fragui.charts.image import to_image
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 
 _MOST_ROWS = 500
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -22,14 +22,14 @@ def report_html(
     facts: Mapping[str, str],
     method: str,
     notices: Iterable[str],
-    results: Sequence[Chart | Table],
+    results: Sequence[Chart | ResultTable],
 ) -> str:
     inputs = "".join(
         f"<tr><th>{escape(name)}</th><td>{escape(value)}</td></tr>" for name, value in facts.items()
     )
     listed = "".join(f"<li>{escape(notice)}</li>" for notice in dict.fromkeys(notices))
     figures = "".join(_figure(item) for item in results if isinstance(item, Chart))
-    tables = "".join(_table(item) for item in results if isinstance(item, Table))
+    tables = "".join(_table(item) for item in results if isinstance(item, ResultTable))
     style = (ASSETS / "styles" / "report.css").read_text(encoding="utf-8")
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -52,7 +52,7 @@ def _figure(chart: Chart) -> str:
     return f'<img alt="{escape(chart.title)}" src="data:image/svg+xml;base64,{data}">'
 
 
-def _table(table: Table) -> str:
+def _table(table: ResultTable) -> str:
     count = len(table.frame)
     rest = f"The first {_MOST_ROWS} of {count:,} rows. The table's CSV download has them all."
     cut = f'<p class="note">{rest}</p>' if count > _MOST_ROWS else ""

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ResultTable:
     """`formats` gives a column's format, such as ".2e" or "+.1%", or its texts row by row.
 
     Other floats get ".4g".

@@ -7,11 +7,7 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Boxes, Caption, Chart, VerticalRule, span_of
-from fragui.core.bias import ERROR_MEASURES
-from fragui.core.rotation_effect import SYMBOLS
 from fragui.core.tornado import Tornado
-
-_SHORT_TITLES = {"hr": "At highest hazard", "lr": "At lowest hazard"}
 
 
 def _short(value: Any) -> str:
@@ -57,19 +53,4 @@ def tornado_chart(
         Axis(span=(0.45 - len(bars), 0.6), style="hidden"),
         marks,
         legend="above" if legend else None,
-    )
-
-
-def error_tornado_chart(key: str, tornado: Tornado, *, small: bool = False) -> Chart:
-    """Return the tornado of one of Porter's error measures; `small` for a grid of all eight."""
-    measure = ERROR_MEASURES[key]
-    return tornado_chart(
-        tornado,
-        _SHORT_TITLES.get(key, measure.title.removesuffix(" error"))
-        if small
-        else f"Tornado: {measure.title.lower()}",
-        f"{key}: λ′/λ − 1" if measure.relative else f"{key}: λ′ − λ (per year)",
-        names=SYMBOLS,
-        style="change" if measure.relative else "number",
-        legend=not small,
     )

@@ -1,4 +1,4 @@
-"""The `fragui` command. Each subcommand is a module with `add_arguments` and `run`."""
+"""The `fragui` command, which hands over to the subcommand that is named."""
 
 import argparse
 import os
@@ -8,43 +8,27 @@ from importlib import import_module
 
 from fragui._version import __version__
 from fragui.core.checks import InputError
+from fragui.studies.registry import COMMANDS
 from fragui.terminal.parser import Parser
-
-# Only the chosen command's module is imported, so that each starts quickly.
-_COMMANDS = {
-    "show": "print what fragui reads from a hazard or fragility file",
-    "rotate": "rotate a fragility function, and see what that does to the failure rate",
-    "rotate-model": "rotate every function of a model file, and write it in its own format",
-    "convert": "write a fragility model in another format",
-    "risk": "compute the rate and probability of each damage state",
-    "fit": "fit fragility functions to observations",
-    "survey": "fit a damage survey whose ground motion is uncertain",
-}
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
-    if arguments and arguments[0] in _COMMANDS:
+    if arguments and arguments[0] in COMMANDS:
         name, *arguments = arguments
-        parser = Parser(prog=f"fragui {name}", description=_COMMANDS[name])
+        module, purpose = COMMANDS[name]
+        parser = Parser(prog=f"fragui {name}", description=purpose)
     else:
-        name = "serve"
+        module = "cli.serve"
         parser = Parser(
             prog="fragui",
             usage="fragui [options]\n       fragui COMMAND ...",
             description="A workbench for seismic fragility functions. Alone, it opens the app.",
             epilog="commands:\n"
-            + "\n".join(f"  {command:<14}{purpose}" for command, purpose in _COMMANDS.items()),
+            + "\n".join(f"  {command:<14}{purpose}" for command, (_, purpose) in COMMANDS.items()),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action="version", version=f"fragui {__version__}")
-    catalogue = f"studies.catalogue.command.{name.replace('-', '_')}"
-    modules = {
-        "serve": "cli.serve",
-        "show": "cli.show",
-        "convert": catalogue,
-        "rotate-model": catalogue,
-    }
-    command = import_module(f"fragui.{modules.get(name, f'studies.{name}.command')}")
+    command = import_module(f"fragui.{module}")
     command.add_arguments(parser)
     parser.set_defaults(run=command.run)
     return parser.parse_args(arguments)

@@ -142,6 +142,7 @@ def run(options: argparse.Namespace) -> None:
 
     from fragui.app import create_app
     from fragui.models.jobs import cancel_all
+    from fragui.ui.compat import web_application
 
     gc.freeze()
     gc.enable()
@@ -160,7 +161,7 @@ def run(options: argparse.Namespace) -> None:
         **login,
     )
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
-    refuse_other_hosts(server._tornado, [*hosts, *settings.allowed_ws_origin()])
+    refuse_other_hosts(web_application(server), [*hosts, *settings.allowed_ws_origin()])
     url = address_of(next(host for host in hosts if "*" not in host))
     server.start()
     print(f"fragui is running at {url} (Ctrl-C stops it)", flush=True)

@@ -1,11 +1,8 @@
 """`fragui show`: what fragui reads from a hazard or fragility file."""
 
 import argparse
-from typing import Any
 
-from fragui.core.checks import InputError, listing
-from fragui.core.hazard import HazardCurves
-from fragui.core.measures import axis_label
+from fragui.core.checks import InputError
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.fragility.reading import NotFragilityError
 from fragui.formats.hazard.file import HazardFile
@@ -13,10 +10,9 @@ from fragui.formats.hazard.raw import NotHazardError
 from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
 from fragui.studies.catalogue.command.output import models_json, print_models
-from fragui.terminal.hazard_options import add_hazard_options, answers
-from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
-
-_MOST_ROWS = 100
+from fragui.studies.hazard.command import show_hazard
+from fragui.terminal.hazard_options import add_hazard_options
+from fragui.terminal.output import add_json_flag, print_json, print_notices
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +26,7 @@ def run(options: argparse.Namespace) -> None:
     try:
         models = read_fragility(source, measure=options.measure, unit=options.unit)
     except NotFragilityError as refusal:
-        _show_hazard(_as_hazard(source, refusal), options)
+        show_hazard(_as_hazard(source, refusal), options)
         return
     if options.json:
         print_json(models_json(models), models.notices, options)
@@ -47,55 +43,3 @@ def _as_hazard(source: Source, as_fragility: NotFragilityError) -> HazardFile:
         if refusal.is_fragility:
             raise as_fragility from None
         raise InputError(f"{refusal} Nor is it a fragility model.") from None
-
-
-def _show_hazard(file: HazardFile, options: argparse.Namespace) -> None:
-    found = list(file.each_curve(answers(options)))
-    if options.site:
-        names = list(dict.fromkeys(curves.names[site] for curves, site in found))
-        if unknown := [name for name in options.site if name not in names]:
-            raise InputError(f"There is no site {unknown[0]!r}. The sites are {listing(names, 5)}.")
-        found = [(curves, site) for curves, site in found if curves.names[site] in options.site]
-    notices = [notice for curves in dict(found) for notice in curves.notices]
-    if options.json:
-        listed = [_curve_json(curves, site) for curves, site in found]
-        print_json({"kind": "hazard", "format": file.format, "curves": listed}, notices, options)
-        return
-    print(f"{len(found):,} hazard curve{'s' if len(found) > 1 else ''} ({file.format})\n")
-    if len(found) == 1:
-        _print_points(*found[0])
-    else:
-        _print_summary(found)
-    print_notices(notices, options)
-
-
-def _curve_json(curves: HazardCurves, site: int) -> dict[str, Any]:
-    levels, rates = curves.curve(site)
-    return {
-        "name": curves.names[site],
-        "measure": curves.measure,
-        "unit": curves.unit,
-        "longitude": None if curves.longitudes is None else curves.longitudes[site],
-        "latitude": None if curves.latitudes is None else curves.latitudes[site],
-        "levels": levels,
-        "rates": rates,
-    }
-
-
-def _print_points(curves: HazardCurves, site: int) -> None:
-    points = zip(*(values.tolist() for values in curves.curve(site)), strict=True)
-    rows = [(level, rate, 1 / rate if rate else None) for level, rate in points]
-    print_table([curves.names[site]], [])
-    print_table([axis_label(curves), "Annual rate", "Return period (yr)"], rows, labels=0)
-
-
-def _print_summary(found: list[tuple[HazardCurves, int]]) -> None:
-    rows = []
-    for curves, site in found[:_MOST_ROWS]:
-        levels, rates = curves.curve(site)
-        ends = (levels[0], levels[-1], rates[0], rates[-1])
-        rows.append([curves.names[site], axis_label(curves), len(levels), *map(float, ends)])
-    header = ["Curve", "Measure", "Points", "First level", "Last level", "First rate", "Last rate"]
-    print_table(header, rows, labels=2)
-    more = f"… and {len(found) - _MOST_ROWS:,} more. " if len(found) > _MOST_ROWS else ""
-    print(f"\n{more}Rates are per year. For the points, add --json, or --site and --measure.")

@@ -14,21 +14,21 @@ from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE
-from fragui.models.study import Chosen, Quantity
+from fragui.models.parameters import CheckedNumber, Chosen
 
 _PORTERS_CURVE = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], name="Failure")
 EXAMPLE = DamageStates([_PORTERS_CURVE], id="Porter's baseline")
 
 
-class FragilityModel(param.Parameterized):
+class SharedFragility(param.Parameterized):
     """Damage states, of which the sliders edit one at a time."""
 
     loaded = param.ClassSelector(class_=DamageStates, default=EXAMPLE, instantiate=False)
     state = Chosen(0, check="_check_state", label="Damage state", doc="Position or name")
-    median = Quantity(
+    median = CheckedNumber(
         _PORTERS_CURVE.median, positive, label="Median θ", doc="The intensity at which half fail"
     )
-    beta = Quantity(
+    beta = CheckedNumber(
         _PORTERS_CURVE.beta, positive, label="Dispersion βd", doc="Scatter before βu is added"
     )
 

@@ -12,7 +12,7 @@ from fragui.core.measures import canonical_measure
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.demo.cities import CITY_MEASURES, us_cities
-from fragui.models.study import Chosen
+from fragui.models.parameters import Chosen
 
 #: A page stays live with this many sites. Beyond it, it works on an even sample and says so.
 MOST_SITES = 10_000
@@ -23,7 +23,7 @@ def _some_sites(curves: HazardCurves, sites: tuple[str, ...]) -> HazardCurves:
     return sample_of(curves[sites] if sites else curves, MOST_SITES)
 
 
-class HazardModel(param.Parameterized):
+class SharedHazard(param.Parameterized):
     """Sets of hazard curves by measure: the built-in cities, until others are loaded."""
 
     title = param.String(_CITIES)

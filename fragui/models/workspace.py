@@ -12,23 +12,23 @@ from fragui.core.measures import unit_fits
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE, checked_ranges, default_ranges
-from fragui.models.fragility import FragilityModel
-from fragui.models.hazard import HazardModel
-from fragui.models.study import Chosen, Quantity, Study
+from fragui.models.fragility import SharedFragility
+from fragui.models.hazard import SharedHazard
+from fragui.models.parameters import CheckedNumber, Chosen
 
-AnyStudy = TypeVar("AnyStudy", bound=Study)
+AnyStudy = TypeVar("AnyStudy", bound=param.Parameterized)
 
 
 class RotationSettings(param.Parameterized):
     """How much uncertainty is added, and about which percentile."""
 
-    beta_u = Quantity(
+    beta_u = CheckedNumber(
         PORTER_BASELINE["beta_u"],
         non_negative,
         label="Added uncertainty βu",
         doc="Epistemic: what the data do not tell",
     )
-    p = Quantity(
+    p = CheckedNumber(
         PORTER_BASELINE["p"], fraction, label="Pivot p", doc="The probability where the curves meet"
     )
     ranges = Chosen({}, check="_check_ranges", doc="A tornado's ends in place of Porter's Table 1")
@@ -59,11 +59,11 @@ class Workspace(param.Parameterized):
         **params: Any,
     ) -> None:
         super().__init__(**params)
-        self.fragility = FragilityModel()
-        self.hazard = HazardModel()
+        self.fragility = SharedFragility()
+        self.hazard = SharedHazard()
         self.settings = RotationSettings()
         self.fragility.param.watch(self.settings.forget_median_range, "loaded")
-        self.studies: dict[type[Study], Study] = {}
+        self.studies: dict[type, Any] = {}
         if hazard is not None:
             self.hazard.use(hazard)
         if fragility is not None:
@@ -73,7 +73,7 @@ class Workspace(param.Parameterized):
         """Return the study of this class, which is made when first asked for."""
         if kind not in self.studies:
             self.studies[kind] = kind(self)
-        return self.studies[kind]  # type: ignore[return-value]
+        return self.studies[kind]
 
     def send(
         self,

@@ -1,13 +1,13 @@
-from .fit_public import fitted_curves as fitted_curves
-from .fit_public import monte_carlo_figures as monte_carlo_figures
 from .public import error_map as error_map
 from .public import errors_by_pivot as errors_by_pivot
 from .public import failure_integral as failure_integral
+from .public import fitted_curves as fitted_curves
 from .public import fragility_curves as fragility_curves
 from .public import hazard_curves as hazard_curves
+from .public import monte_carlo_figures as monte_carlo_figures
 from .public import rate_ratios as rate_ratios
 from .public import rotated_curves as rotated_curves
+from .public import shaking_map as shaking_map
 from .public import source_weights as source_weights
+from .public import survey_fragility as survey_fragility
 from .public import tornado_diagram as tornado_diagram
-from .survey import shaking_map as shaking_map
-from .survey import survey_fragility as survey_fragility

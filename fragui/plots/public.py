@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import holoviews as hv
 
+from fragui.charts.curves import hazard_chart, rotation_chart
 from fragui.charts.overlay import to_overlay
 from fragui.charts.tornado import tornado_chart
+from fragui.core.checks import InputError, listing, positive
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -13,10 +15,17 @@ from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
+from fragui.fitting.monte_carlo import IntensityMonteCarlo
+from fragui.fitting.result import Fit
 from fragui.studies.catalogue.figures import model_chart
+from fragui.studies.fit.figures import monte_carlo as simulated
+from fragui.studies.fit.figures.curves import fit_chart
 from fragui.studies.risk.figures.site import integral_chart
 from fragui.studies.risk.figures.sources import weights_chart
 from fragui.studies.rotate import figures as rotation
+from fragui.studies.survey.figures.curves import curves_chart, intensity_levels
+from fragui.studies.survey.figures.maps import field_map
+from fragui.survey import Posterior, Survey, fit_fixed
 
 
 def fragility_curves(model: Curve | DamageStates) -> hv.Overlay:
@@ -32,13 +41,13 @@ def fragility_curves(model: Curve | DamageStates) -> hv.Overlay:
 
 def rotated_curves(fragility: Fragility, *, beta_u: float, p: float = 0.2) -> hv.Overlay:
     """Plot a curve before and after rotation, and widened at a fixed median."""
-    return to_overlay(rotation.rotation_chart(fragility, beta_u, p))
+    return to_overlay(rotation_chart(fragility, beta_u, p))
 
 
 def hazard_curves(hazard: HazardCurves, *, site: str | None = None) -> hv.Overlay:
     """Plot the curves (60 of them, if there are more), with the named `site` in front."""
     index = None if site is None else hazard.names.index(hazard[site].names[0])
-    return to_overlay(rotation.hazard_chart(hazard, index))
+    return to_overlay(hazard_chart(hazard, index))
 
 
 def rate_ratios(effect: RotationEffect) -> hv.Overlay:
@@ -71,3 +80,89 @@ def failure_integral(integral: FailureIntegral) -> hv.Overlay:
 def source_weights(risk: SourceRisk, *, intensity: float) -> hv.Overlay:
     """Plot each source's weight against intensity, with `intensity` marked."""
     return to_overlay(weights_chart(risk, intensity))
+
+
+def fitted_curves(fit: Fit, *, level: float = 0.9) -> hv.Overlay:
+    """Return the observations, the fitted curves and their bands, as a HoloViews overlay.
+
+    Examples
+    --------
+    >>> from fragui.demo.observations import example_observations
+    >>> from fragui.fitting.fitter import fit_fragility
+    >>> figure = fitted_curves(fit_fragility(example_observations()))
+    """
+    return to_overlay(fit_chart(fit, level=level))
+
+
+def monte_carlo_figures(
+    study: IntensityMonteCarlo, intensity: float, *, state: str | None = None, row: int = 0
+) -> hv.Layout:
+    """Return the liquefaction study's figures as a HoloViews layout.
+
+    They are the three bands, the draws of one `row`, the probability of one `state` (the first by
+    default) at `intensity` as a histogram and as violins, and the widths of the bands.
+
+    Examples
+    --------
+    >>> from fragui.demo.observations import example_observations
+    >>> from fragui.fitting.fitter import fit_fragility
+    >>> study = IntensityMonteCarlo(fit_fragility(example_observations("losses")), draws=50)
+    >>> len(monte_carlo_figures(study, 100))
+    7
+    """
+    states, at = study.fit.states, positive(intensity, "The intensity")
+    if state is not None and state not in states:
+        raise InputError(f"There is no state {state!r}. Choose from {listing(states, 8)}.")
+    k = 0 if state is None else states.index(state)
+    charts = [
+        *(simulated.band_chart(study, source, at) for source in simulated.SOURCES),
+        simulated.event_chart(study, row),
+        simulated.probability_chart(study, k, at),
+        simulated.violin_chart(study, k, at),
+        simulated.mean_band_chart(study, k),
+    ]
+    return hv.Layout([to_overlay(chart) for chart in charts]).cols(2).opts(shared_axes=False)
+
+
+def survey_fragility(
+    survey: Survey, name: str, *, posterior: Posterior | None = None
+) -> hv.Overlay:
+    """Plot one class's fixed-intensity curves, with the Bayesian and true ones where known.
+
+    Examples
+    --------
+    >>> from fragui.demo.survey import simulated_survey
+    >>> figure = survey_fragility(simulated_survey(), "A")
+    """
+    if name not in survey.classes:
+        raise InputError(f"There is no class {name!r}. Choose from {listing(survey.classes, 8)}.")
+    levels = intensity_levels(survey.ground_motion())
+    return to_overlay(
+        curves_chart(survey, name, levels, fixed=fit_fixed(survey), posterior=posterior)
+    )
+
+
+def shaking_map(
+    survey: Survey, *, posterior: Posterior | None = None, quantity: str = "median"
+) -> hv.Overlay:
+    """Map the "median" of the intensity or the "sd" of its logarithm.
+
+    That is the prior, or a `posterior` that was sampled with ``grid=survey.grid()``.
+
+    Examples
+    --------
+    >>> from fragui.demo.survey import simulated_survey
+    >>> figure = shaking_map(simulated_survey(), quantity="sd")
+    """
+    if quantity not in ("median", "sd"):
+        raise InputError(f"The quantity must be 'median' or 'sd', but is {quantity!r}.")
+    if posterior is None:
+        return to_overlay(
+            field_map(survey, survey.ground_motion(survey.grid()), None, quantity, False)
+        )
+    grid = posterior.grid.sort_values(["latitude", "longitude"])
+    columns, rows = grid["longitude"].nunique(), grid["latitude"].nunique()
+    if min(columns, rows) < 2 or columns * rows != len(grid):
+        raise InputError("This posterior has no regular grid. Sample with grid=survey.grid().")
+    prior = grid.assign(median=grid["prior_median"], sd=grid["prior_sd"])
+    return to_overlay(field_map(survey, prior, replace(posterior, grid=grid), quantity, True))

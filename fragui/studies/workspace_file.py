@@ -1,7 +1,6 @@
 """The whole workspace as one versioned JSON file."""
 
 import json
-from importlib import import_module
 from typing import Any
 
 from fragui._version import __version__
@@ -10,24 +9,14 @@ from fragui.formats.source import Source
 from fragui.formats.values import decode, encode
 from fragui.models.workspace import Workspace
 from fragui.studies.migration import from_version_1
+from fragui.studies.registry import STUDIES
 
 FORMAT = "fragui-workspace"
 VERSION = 2
 
-# A study's key in the file, and its class. The keys are part of the format.
-_STUDIES = {
-    "rotate": "fragui.studies.rotate.state.RotationStudy",
-    "risk": "fragui.studies.risk.state.RiskStudy",
-    "fit": "fragui.studies.fit.state.FitStudy",
-    "survey": "fragui.studies.survey.state.SurveyStudy",
-    "learn": "fragui.studies.learn.state.LearnStudy",
-    "hazard_import": "fragui.studies.hazard.state.HazardImportStudy",
-    "model_import": "fragui.studies.catalogue.state.ModelImportStudy",
-}
-
 
 def workspace_bytes(workspace: Workspace) -> bytes:
-    keys = {path: key for key, path in _STUDIES.items()}
+    keys = {listed.folder: listed.saved_as for listed in STUDIES.values()}
     content = {
         "format": FORMAT,
         "version": VERSION,
@@ -37,7 +26,7 @@ def workspace_bytes(workspace: Workspace) -> bytes:
         "hazard": workspace.hazard.save(),
         "rotation": {"beta_u": workspace.settings.beta_u, "p": workspace.settings.p},
         "studies": {
-            keys[f"{kind.__module__}.{kind.__name__}"]: study.save()
+            keys[kind.__module__.split(".")[2]]: study.save()
             for kind, study in workspace.studies.items()
         },
     }
@@ -77,9 +66,9 @@ def _parts(workspace: Workspace) -> dict[str, Any]:
             raise ValueError(f"{number!r} is no format version")
 
     def studies(saved: dict[str, Any]) -> None:
+        by_key = {listed.saved_as: listed for listed in STUDIES.values()}
         for key, content in saved.items():
-            module, _, name = _STUDIES[key].rpartition(".")
-            workspace.study(getattr(import_module(module), name)).restore(content)
+            by_key[key].study_in(workspace).restore(content)
 
     return {
         "version": version,

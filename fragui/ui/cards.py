@@ -11,7 +11,7 @@ from bokeh import events, models
 
 from fragui.charts.chart import Chart
 from fragui.charts.live_figure import LiveFigure
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.formats.output import csv_bytes, xlsx_bytes
 from fragui.ui.controls import download
 from fragui.ui.messages import Message
@@ -130,16 +130,16 @@ class TableCard(Card):
 
     formats = ("csv", "xlsx")
 
-    def __init__(self, make: Callable[[], Table], slow: Callable[[], bool] | None) -> None:
+    def __init__(self, make: Callable[[], ResultTable], slow: Callable[[], bool] | None) -> None:
         super().__init__(make, self._new_body(), slow)
 
     def _new_body(self) -> Any:
         return html(styles={"overflow": "auto", "flex": "1 1 auto", "min-height": "0"})
 
-    def _show(self, table: Table, type_scale: float) -> None:
+    def _show(self, table: ResultTable, type_scale: float) -> None:
         self.body.object = table.html()
 
-    def _export(self, table: Table, kind: str) -> bytes:
+    def _export(self, table: ResultTable, kind: str) -> bytes:
         return csv_bytes(table.frame) if kind == "csv" else xlsx_bytes(table.frame)
 
 
@@ -154,7 +154,7 @@ class GridCard(TableCard):
     def _hide(self) -> None:
         self.body.object = self._look = None
 
-    def _show(self, table: Table, type_scale: float) -> None:
+    def _show(self, table: ResultTable, type_scale: float) -> None:
         names = list(table.columns)
         data: dict[str, Any] = {}
         for index, name in enumerate(names):
@@ -180,7 +180,7 @@ class GridCard(TableCard):
         )
 
 
-def _grid_column(table: Table, index: int) -> models.TableColumn:
+def _grid_column(table: ResultTable, index: int) -> models.TableColumn:
     name = list(table.columns)[index]
     kind = "number" if table.is_numeric(name) else "text"
     longest = max([len(str(name)), *map(len, table.texts(name)[:200])])

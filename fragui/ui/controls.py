@@ -9,6 +9,7 @@ import panel as pn
 import param
 
 from fragui.formats.source import Source
+from fragui.ui.compat import Download
 from fragui.ui.messages import Message
 from fragui.ui.style import sheet, stack
 
@@ -111,7 +112,7 @@ def number_box(
 
 
 def number(model: param.Parameterized, name: str, **options: Any) -> pn.Column:
-    """Return a box for a `Quantity`, with its `doc` as the hint."""
+    """Return a box for a `CheckedNumber`, with its `doc` as the hint."""
     message = Message(model.param[name].doc or "")
     return stack(number_box(model, name, message, **options), message.pane, gap=0)
 
@@ -165,13 +166,6 @@ def button(
     return styled(pn.widgets.Button, label=label, color=color, on_click=clicked, **look)
 
 
-class _Download(pn.widgets.FileDownload):
-    def _sync_data(self, file: Any) -> None:
-        # Panel offers no public way for a callback to decline.
-        if file is not None:
-            super()._sync_data(file)
-
-
 def download(
     label: str, make: Callable[[], tuple[str, bytes]], message: Message, **look: Any
 ) -> pn.widgets.FileDownload:
@@ -183,7 +177,7 @@ def download(
             return io.BytesIO(data)
         return None
 
-    widget = styled(_Download, label=label, callback=content, filename="download", **look)
+    widget = styled(Download, label=label, callback=content, filename="download", **look)
     return widget
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from fragui.charts.chart import Chart
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import InputError
 from fragui.models.study import Study
 from fragui.ui.cards import CARD_STYLE, Card, ChartCard, GridCard, TableCard
@@ -28,7 +28,7 @@ class Screen:
         self.shown = False
         #: The message that the page's banner shows, which its cards need not repeat.
         self.problem = ""
-        self._root: Screen = parent._root if parent else self
+        self.root: Screen = parent.root if parent else self
         self._updates: list[Callable[[], None]] = []
         self._children: list[Screen] = []
         self._tabs: dict[str, Callable[[], Screen]] = {}
@@ -36,8 +36,6 @@ class Screen:
         if parent is None:
             study.param.watch(self._changed, "revision")
             study.workspace.param.watch(self._changed, "large_type")
-        else:
-            parent._children.append(self)
 
     def chart(
         self,
@@ -50,12 +48,12 @@ class Screen:
         return self._add(ChartCard(make, slow, on_tap))
 
     def table(
-        self, make: Callable[[], Table], *, sortable: bool = False, slow: Test | None = None
+        self, make: Callable[[], ResultTable], *, sortable: bool = False, slow: Test | None = None
     ) -> pn.Column:
         """Return a live table. One that can be long should be `sortable`, which also scrolls."""
         return self._add((GridCard if sortable else TableCard)(make, slow))
 
-    def downloads(self, make: Callable[[], Table]) -> pn.Row:
+    def downloads(self, make: Callable[[], ResultTable]) -> pn.Row:
         """Return just the download buttons of a table, for the numbers behind some figures."""
         card = TableCard(make, None)
         card.message.pane.sizing_mode = None
@@ -74,7 +72,7 @@ class Screen:
                 content = make()
             except Exception as error:
                 text = message_for(error)
-                content = "" if text == self._root.problem else paragraph(text, "problem")
+                content = "" if text == self.root.problem else paragraph(text, "problem")
             pane.param.update(object=content, visible=bool(content))
 
         self.each_time(update)
@@ -108,6 +106,7 @@ class Screen:
         def built(title: str) -> Screen:
             if title not in screens:
                 screens[title] = Screen(self.study, self)
+                self._children.append(screens[title])
                 contents[title] = builders[title](screens[title])
             return screens[title]
 
@@ -174,7 +173,7 @@ class Screen:
             card.refresh(type_scale)
         except Exception as error:
             text = message_for(error)
-            if text == self._root.problem:
+            if text == self.root.problem:
                 card.fail("No result: see the message above.", "note")
             else:
                 card.fail(text, "note" if isinstance(error, InputError) else "problem")

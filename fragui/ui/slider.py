@@ -1,4 +1,4 @@
-"""A slider with a name, a typed value and a hint, bound to a `Quantity` of a model."""
+"""A slider with a name, a typed value and a hint, bound to a `CheckedNumber` of a model."""
 
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
@@ -7,18 +7,13 @@ from typing import Any
 import panel as pn
 import param
 
+from fragui.ui.compat import PromptSlider
 from fragui.ui.controls import Dynamic, current, number_box, watch_all
 from fragui.ui.messages import Message
 from fragui.ui.style import sheet, stack
 
 #: True while the change that is being shown comes from a handle that is still held.
 dragging: ContextVar[bool] = ContextVar("dragging", default=False)
-
-
-class _PromptSlider(pn.widgets.FloatSlider):
-    # Milliseconds for which Panel gathers moves before it acts on the last. Its own 50 is most
-    # of the delay that a user sees; one frame still skips the stale values of a fast drag.
-    _debounce = 16
 
 
 def slider(
@@ -35,7 +30,7 @@ def slider(
     """
     message = Message(model.param[name].doc or "")
     box = number_box(model, name, message, unit=unit, follows=follows, css_classes=["strong"])
-    track = _PromptSlider(
+    track = PromptSlider(
         show_value=False,
         tooltips=False,
         bar_color="#0b5c8f",

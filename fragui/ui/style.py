@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 
 from fragui._files import ASSETS
+from fragui.ui.compat import Markup
 
 LARGE_TYPE = 1.3
 
@@ -16,17 +17,10 @@ def sheet(name: str) -> str:
     return (ASSETS / "styles" / f"{name}.css").read_text(encoding="utf-8")
 
 
-class _Markup(pn.pane.HTML):
-    def _update(self, ref: str, model: Any) -> None:
-        # Panel 1.9 would send the style sheets again too. That is slow, and in a notebook it
-        # fetches them from the internet and fails if the widget shows in two cells.
-        model.update(text=self._transform_object(self.object)["object"], visible=self.visible)
-
-
 def html(markup: str = "", **options: Any) -> pn.pane.HTML:
     """Return a pane of our own markup. Anything from a user must go through `escape` first."""
     defaults = {"sizing_mode": "stretch_width", "margin": 0, "disable_math": True}
-    return _Markup(markup, stylesheets=[sheet("text")], **{**defaults, **options})
+    return Markup(markup, stylesheets=[sheet("text")], **{**defaults, **options})
 
 
 def script(code: str) -> pn.pane.HTML:

@@ -4,18 +4,36 @@ from typing import Any
 
 import panel as pn
 
+from fragui.charts.curves import rotation_chart
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.models.workspace import Workspace
-from fragui.studies.rotate.figures import rotation_chart
-from fragui.studies.rotate.state import RotationStudy
+from fragui.studies.rotate.state import RotateStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.page import notices_markup
 from fragui.ui.part import Part
 from fragui.ui.screen import Screen, filling
+from fragui.ui.widget import Widget
 
 
-class FragilityExplorer(Part):
+class _CurvePart(Part):
+    def inputs(self, screen: Screen) -> list[Any]:
+        workspace = self.workspace
+        return [
+            shared.state_input(screen),
+            *shared.fragility_sliders(workspace),
+            *shared.rotation_sliders(workspace),
+        ]
+
+    def results(self, screen: Screen) -> pn.Column:
+        model, settings = self.workspace.fragility, self.workspace.settings
+        return filling(
+            screen.markup(lambda: notices_markup(model.curve_notices)),
+            screen.chart(lambda: rotation_chart(model.curve, settings.beta_u, settings.p)),
+        )
+
+
+class FragilityExplorer(Widget[_CurvePart]):
     """Sliders for θ, βd, βu and p, and the curve before and after rotation. Displays in a cell.
 
     Attributes
@@ -35,25 +53,10 @@ class FragilityExplorer(Part):
 
     def __init__(self, fragility: Curve | DamageStates | None = None) -> None:
         workspace = Workspace(fragility)
-        super().__init__(workspace.study(RotationStudy))
+        super().__init__(_CurvePart(workspace.study(RotateStudy)))
         self.fragility, self.settings = workspace.fragility, workspace.settings
 
     @property
     def result(self) -> Fragility:
         """The rotated curve."""
         return self.fragility.curve.rotate(self.settings.beta_u, self.settings.p)
-
-    def _inputs(self, screen: Screen) -> list[Any]:
-        workspace = self._study.workspace
-        return [
-            shared.state_input(screen),
-            *shared.fragility_sliders(workspace),
-            *shared.rotation_sliders(workspace),
-        ]
-
-    def _results(self, screen: Screen) -> pn.Column:
-        model, settings = self.fragility, self.settings
-        return filling(
-            screen.markup(lambda: notices_markup(model.curve_notices)),
-            screen.chart(lambda: rotation_chart(model.curve, settings.beta_u, settings.p)),
-        )

@@ -1,9 +1,393 @@
-"""The public widgets."""
+"""Each page of the app as a public widget, on a workspace of its own."""
 
-from fragui.studies.catalogue.page import ModelImport as ModelImport
-from fragui.studies.fit.page import FitExplorer as FitExplorer
-from fragui.studies.hazard.page import HazardImport as HazardImport
-from fragui.studies.learn.page import Lessons as Lessons
-from fragui.studies.risk.page import RiskExplorer as RiskExplorer
-from fragui.studies.rotate.page import RotationExplorer as RotationExplorer
-from fragui.studies.survey.page import SurveyExplorer as SurveyExplorer
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fragui.core.checks import InputError
+from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.hazard import HazardCurves
+from fragui.core.progress import silent
+from fragui.core.risk.damage import DamageRisk
+from fragui.core.risk.demand import Demand
+from fragui.core.rotation_effect import RotationEffect
+from fragui.fitting.monte_carlo import IntensityMonteCarlo
+from fragui.fitting.observations import Observations
+from fragui.fitting.result import Fit
+from fragui.formats.output import write_file
+from fragui.formats.source import Source, SourceLike, as_source
+from fragui.models.fragility import SharedFragility
+from fragui.models.hazard import SharedHazard
+from fragui.models.workspace import RotationSettings, Workspace
+from fragui.studies.catalogue.page import CataloguePage
+from fragui.studies.catalogue.state import CatalogueStudy, ModelFile
+from fragui.studies.fit.page import FitPage
+from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.data import CHOICES, FitData
+from fragui.studies.hazard.analysis import HazardAnalysis
+from fragui.studies.hazard.page import HazardPage
+from fragui.studies.hazard.state import HazardStudy
+from fragui.studies.learn.lessons.course import LESSONS
+from fragui.studies.learn.page import LearnPage
+from fragui.studies.learn.state import LearnStudy
+from fragui.studies.risk.page import RiskPage
+from fragui.studies.risk.state import RiskStudy
+from fragui.studies.rotate.page import RotatePage
+from fragui.studies.rotate.state import RotateStudy
+from fragui.studies.survey.page import SurveyPage
+from fragui.studies.survey.state import SurveyStudy
+from fragui.studies.survey.state.inputs import SurveySettings
+from fragui.survey import FixedFit, Posterior, Survey
+from fragui.ui.widget import AnyPart, Widget
+
+
+class _OnSharedModel(Widget[AnyPart]):
+    """A widget about the shared model and hazard, which a notebook can read and set."""
+
+    @property
+    def fragility(self) -> SharedFragility:
+        return self._study.workspace.fragility
+
+    @property
+    def settings(self) -> RotationSettings:
+        return self._study.workspace.settings
+
+    @property
+    def hazard(self) -> SharedHazard:
+        return self._study.workspace.hazard
+
+
+class RotationExplorer(_OnSharedModel[RotatePage]):
+    """Sliders for θ, βd, βu and p, and what they do to the failure rate. Displays in a cell.
+
+    Parameters
+    ----------
+    fragility
+        A curve or damage states. The default is Porter's baseline.
+    hazard
+        The default is the 30 US cities.
+
+    Attributes
+    ----------
+    fragility
+        Has `median`, `beta` and `state`.
+    settings
+        Has `beta_u` and `p`.
+    hazard
+        Has `measure`, `sites` and `site`.
+
+    Examples
+    --------
+    >>> explorer = RotationExplorer()
+    >>> explorer.settings.p = 0.5
+    >>> explorer.result.summary
+    'θ′ = 0.500 g, βc = 0.447; the failure rate changes by +10.7% on average (+2.9% to +32.5%).'
+    """
+
+    _study: RotateStudy
+
+    def __init__(
+        self, fragility: Curve | DamageStates | None = None, hazard: HazardCurves | None = None
+    ) -> None:
+        super().__init__(RotatePage(Workspace(fragility, hazard)))
+
+    @property
+    def result(self) -> RotationEffect:
+        """The rates, errors and tornadoes at the sliders' values."""
+        return self._study.analysis.effect
+
+
+class RiskExplorer(_OnSharedModel[RiskPage]):
+    """How often a model's damage states are reached, and what drives that. Displays in a cell.
+
+    Parameters
+    ----------
+    fragility
+        A curve or damage states. The default is Porter's baseline. A model on a demand, such as
+        drift, is the component of the Response view.
+    hazard
+        The default is the 30 US cities.
+    sources
+        A row for each source at one site. The default is Seattle's three.
+    demand
+        A `PowerLawDemand` or a `TabulatedDemand`, for the Response view.
+
+    Attributes
+    ----------
+    fragility, settings, hazard
+        As for `RotationExplorer`.
+    options
+        Has `view` (a tab's title), `rotated`, `years`, `intensity`, `loss_ratios` and `target`.
+
+    Examples
+    --------
+    >>> explorer = RiskExplorer()
+    >>> explorer.hazard.sites = ["Seattle WA"]
+    >>> explorer.options.years = 100
+    >>> explorer.result.probabilities.round(3)
+    array([[0.045]])
+    """
+
+    _study: RiskStudy
+
+    def __init__(
+        self,
+        fragility: Curve | DamageStates | None = None,
+        hazard: HazardCurves | None = None,
+        *,
+        sources: HazardCurves | None = None,
+        demand: Demand | None = None,
+    ) -> None:
+        super().__init__(RiskPage(Workspace(fragility, hazard)))
+        if sources is not None:
+            self._study.sources.use(sources)
+            self._study.view = "Sources"
+        if demand is not None:
+            self._study.response.use(demand)
+            self._study.view = "Response"
+
+    @property
+    def options(self) -> RiskStudy:
+        return self._study
+
+    @property
+    def result(self) -> DamageRisk:
+        """The rates and probabilities of every state at every site, at the inputs' values."""
+        return self._study.everywhere.risk
+
+
+class FitExplorer(Widget[FitPage]):
+    """Observations, the curves that they support and how sure those are. Displays in a cell.
+
+    Parameters
+    ----------
+    observations
+        `Observations`, a DataFrame, a path or pasted text. The default is a simulated example.
+    prior
+        Existing curves to update with the observations.
+    **choices
+        For a table, the keywords of `read_observations`.
+
+    Attributes
+    ----------
+    settings
+        Has `group`, `state`, `method`, `separate_betas`, `bins`, `interval` and `level`; and for
+        the Monte Carlo `at`, `spread`, `sigma`, `draws` and `seed`.
+
+    Examples
+    --------
+    >>> explorer = FitExplorer("Sa (g),Analyses,Collapses\\n0.4,10,2\\n0.5,10,5\\n0.6,10,8\\n")
+    >>> explorer.result.medians.round(3)
+    array([0.494])
+    """
+
+    _study: FitStudy
+
+    def __init__(
+        self,
+        observations: Observations
+        | tuple[Observations, ...]
+        | pd.DataFrame
+        | SourceLike
+        | None = None,
+        *,
+        prior: Curve | DamageStates | None = None,
+        **choices: Any,
+    ) -> None:
+        super().__init__(FitPage(Workspace()))
+        if unknown := set(choices) - set(CHOICES):
+            raise TypeError(f"FitExplorer takes no {', '.join(sorted(unknown))}.")
+        if isinstance(observations, Observations):
+            observations = (observations,)
+        if isinstance(observations, pd.DataFrame):
+            observations = Source.from_text(observations.to_csv(index=False), "The DataFrame")
+        if isinstance(observations, tuple | list):
+            if choices:
+                raise InputError("Columns can be chosen in a table, but not in Observations.")
+            self._study.use(FitData.read(tuple(observations)))
+        elif observations is not None:
+            self._study.use(FitData.read(as_source(observations), **choices))
+        if prior is not None:
+            self._study.param.update(prior=as_damage_states(prior), update=True)
+
+    @property
+    def settings(self) -> FitStudy:
+        return self._study
+
+    @property
+    def result(self) -> Fit:
+        """The fit of the chosen group."""
+        return self._study.fit
+
+    @property
+    def monte_carlo(self) -> IntensityMonteCarlo:
+        """The simulation at the sliders' values."""
+        return self._study.analysis.monte_carlo
+
+
+class SurveyExplorer(Widget[SurveyPage]):
+    """A survey's curves and maps, with a button for the Bayesian fit. Displays in a cell.
+
+    Parameters
+    ----------
+    survey
+        The default is the simulated example, with a choice of files.
+
+    Attributes
+    ----------
+    settings
+        Has the fields of `Priors`, and `seed`, `chains`, `min_ess`, `max_draws` and `neighbours`.
+
+    Examples
+    --------
+    >>> explorer = SurveyExplorer()
+    >>> explorer.building_class = "B"
+    >>> explorer.result is None, list(explorer.fixed.curves)
+    (True, ['A', 'B', 'C'])
+    """
+
+    _study: SurveyStudy
+
+    def __init__(self, survey: Survey | None = None) -> None:
+        if survey is not None and not isinstance(survey, Survey):
+            raise InputError("Give a Survey, from fragui.read_survey or fragui.survey.Survey.")
+        super().__init__(SurveyPage(Workspace()))
+        self._study.given = survey
+
+    @property
+    def survey(self) -> Survey:
+        return self._study.survey
+
+    @property
+    def settings(self) -> SurveySettings:
+        return self._study.settings
+
+    @property
+    def building_class(self) -> str:
+        """The class whose curves are shown."""
+        return self._study.shown_class
+
+    @building_class.setter
+    def building_class(self, name: str) -> None:
+        self._study.building_class = name
+
+    @property
+    def fixed(self) -> FixedFit:
+        """The fit with fixed intensities."""
+        return self._study.analysis.fixed
+
+    @property
+    def result(self) -> Posterior | None:
+        """The posterior for the present inputs, or None until it has been sampled."""
+        return None if self._study.stale else self._study.posterior
+
+    def sample(self) -> Posterior:
+        """Run the Bayesian fit and wait for it. The display follows."""
+        self._study.run = self._study.sampling()(silent)
+        return self._study.current_posterior()
+
+
+class Lessons(Widget[LearnPage]):
+    """Seven short lessons: a question to predict, a slider to try and the explanation.
+
+    Parameters
+    ----------
+    lesson
+        The one to open: ``"curve"``, ``"wider"``, ``"pivot"``, ``"tornado"``, ``"shaking"``,
+        ``"observations"`` or ``"survey"``, or its number from 1 to 7.
+
+    Attributes
+    ----------
+    settings
+        Has `lesson`, and each slider under its name in links, such as `slope`.
+
+    Examples
+    --------
+    >>> lessons = Lessons("wider")
+    >>> lessons.settings.wider_beta = 0.6
+    >>> lessons.result
+    'With β = 0.6 the wall fails once in 1,220 years: 1.49 times as often as with β = 0.4.'
+    """
+
+    _study: LearnStudy
+
+    def __init__(self, lesson: str | int = "curve") -> None:
+        super().__init__(LearnPage(Workspace()))
+        self._study.lesson = lesson
+
+    @property
+    def settings(self) -> LearnStudy:
+        return self._study
+
+    @property
+    def result(self) -> str:
+        """The open lesson's sentence, with its numbers at the sliders' values."""
+        return self._part.answer()
+
+    def export(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the open lesson as one HTML file, whose main slider works with no server."""
+        return write_file(
+            path, self._part.file(LESSONS[self._study.lesson])[1], overwrite=overwrite
+        )
+
+
+class HazardImport(Widget[HazardPage]):
+    """HazardAnalysis or paste hazard curves, and see what was understood. Displays in a cell.
+
+    Parameters
+    ----------
+    source
+        A file to start with, as for `fragui.read_hazard`.
+
+    Examples
+    --------
+    >>> HazardImport("PGA (g),Annual rate\\n0.1,0.01\\n1,0.0001\\n").result.measure
+    'PGA'
+    """
+
+    _study: HazardStudy
+
+    def __init__(self, source: SourceLike | None = None) -> None:
+        super().__init__(HazardPage(Workspace()))
+        if source is not None:
+            self._study.use(HazardAnalysis.read(as_source(source)))
+
+    @property
+    def result(self) -> HazardCurves:
+        """The curves that were read, on the chosen measure."""
+        if self._study.waiting:
+            raise InputError(self._part.answer())
+        return self._study.workspace.hazard.loaded
+
+
+class ModelImport(Widget[CataloguePage]):
+    """ModelFile, paste or look up fragility models, and rotate a whole file. Displays in a cell.
+
+    Parameters
+    ----------
+    source
+        A file to start with, as for `fragui.read_fragility`. The default is the Hazus catalogue.
+    hazard
+        The sites for the unbiased pivot. The default is the 30 US cities.
+
+    Examples
+    --------
+    >>> ModelImport().result.id
+    'LF.W1.HC'
+    """
+
+    _study: CatalogueStudy
+
+    def __init__(
+        self, source: SourceLike | None = None, hazard: HazardCurves | None = None
+    ) -> None:
+        super().__init__(CataloguePage(Workspace(hazard=hazard)))
+        if source is not None:
+            self._study.load(ModelFile(as_source(source)))
+
+    @property
+    def result(self) -> DamageStates:
+        """The chosen model, before rotation."""
+        return self._study.model

@@ -4,7 +4,7 @@ from statistics import NormalDist
 import pytest
 from playwright.sync_api import expect
 
-from fragui.studies.learn.page import Lessons
+from fragui.views.widgets import Lessons
 
 TABS = {
     "2. Wider curves": "Why a wider curve",

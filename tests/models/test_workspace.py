@@ -13,7 +13,7 @@ from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
 from fragui.formats.values import decode, encode
 from fragui.models.workspace import Workspace
-from fragui.studies.rotate.state import RotationStudy
+from fragui.studies.rotate.state import RotateStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 FRAME = DamageStates(
@@ -96,7 +96,7 @@ def test_a_workspace_comes_back_with_its_data():
     workspace.fragility.state = 1
     workspace.hazard.site = "B"
     workspace.settings.p = 0.1
-    workspace.study(RotationStudy)
+    workspace.study(RotateStudy)
     workspace.settings.ranges = {"p": (0.05, 0.3)}
 
     again = reopened(workspace)

@@ -18,6 +18,7 @@ from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
+from fragui.studies.risk.page import RiskPage
 from fragui.studies.risk.state import VIEWS
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.survey import JayaramBaker
@@ -63,18 +64,18 @@ def test_a_fits_notices_reach_its_rates_the_risk_page_and_a_saved_workspace():
         FitData.read(Source.from_text("PGA (g),Analyses,Collapses\n.2,20,1\n.3,20,2\n.4,20,3\n"))
     )
     study.send("Risk")
-    page = RiskExplorer._in(read_workspace(Source("saved.json", workspace_bytes(workspace))))
+    page = RiskPage(read_workspace(Source("saved.json", workspace_bytes(workspace))))
     for view in ("One site", "Damage states", "All sites", "Loss", "Target"):
-        page.options.view = view
-        assert {(n, n.code) for n in fit.notices} <= {(n, n.code) for n in page._notices()}
+        page.study.view = view
+        assert {(n, n.code) for n in fit.notices} <= {(n, n.code) for n in page.notices()}
 
 
 def test_the_built_in_cities_say_what_they_are(command):
     pages = [RotationExplorer(), *(RiskExplorer() for _ in VIEWS)]
     for page, view in zip(pages[1:], VIEWS, strict=True):
         page.options.view = view
-    told = [page._facts()["Hazard curves"] for page in pages]
-    told += [*Lessons("shaking")._notices(), command("rotate").out]
+    told = [page._part.facts()["Hazard curves"] for page in pages]
+    told += [*Lessons("shaking")._part.notices(), command("rotate").out]
     assert len(told) == len(pages) + 2
     for text in told:
         assert all(words in text for words in ("2008", "rock", "not for design"))
@@ -83,16 +84,16 @@ def test_the_built_in_cities_say_what_they_are(command):
 def test_sources_name_their_site_and_do_not_stand_in_for_ones_own():
     page = RiskExplorer()
     page.options.view = "Sources"
-    assert page._answer().startswith("At Seattle")
-    assert any("0.8" in notice and "made up" in notice for notice in page._notices())
+    assert page._part.answer().startswith("At Seattle")
+    assert any("0.8" in notice and "made up" in notice for notice in page._part.notices())
     page.hazard.use(DAM, "dam.csv")
     with pytest.raises(InputError, match="Which sources act at your site"):
-        page._answer()
+        page._part.answer()
     page.options.sources.use(None)
-    assert page._answer().startswith("At Seattle")
+    assert page._part.answer().startswith("At Seattle")
     page.options.sources.use(DAM, "dam.csv")
-    assert page._answer().startswith("With the sources of dam.csv")
-    assert list(page._notices()) == []
+    assert page._part.answer().startswith("With the sources of dam.csv")
+    assert list(page._part.notices()) == []
 
 
 def test_the_survey_report_names_the_models_that_were_used():
@@ -103,7 +104,7 @@ def test_the_survey_report_names_the_models_that_were_used():
     survey = replace(
         fragui.demo.simulated_survey(buildings=150), model=Uniform(), correlation=JayaramBaker()
     )
-    facts = SurveyExplorer(survey)._facts()
+    facts = SurveyExplorer(survey)._part.facts()
     assert (facts["Ground motion"].split(",")[0], facts["Correlation"]) == (
         "Uniform",
         "Jayaram and Baker",

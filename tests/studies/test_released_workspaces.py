@@ -7,11 +7,11 @@ import pytest
 
 from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.source import Source
-from fragui.studies.catalogue.state import ModelImportStudy
+from fragui.studies.catalogue.state import CatalogueStudy
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.learn.state import LearnStudy
 from fragui.studies.risk.state import RiskStudy
-from fragui.studies.rotate.state import RotationStudy
+from fragui.studies.rotate.state import RotateStudy
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.workspace_file import VERSION, read_workspace, workspace_bytes
 
@@ -30,7 +30,7 @@ def test_the_present_format_has_a_saved_file():
 def test_version_1_keeps_the_model_the_hazard_and_the_rotation(first):
     assert (first.page, first.hazard.site) == ("Risk", "Bridge")
     assert first.fragility.states["collapse"].probability(0.75) == pytest.approx(0.275)
-    rotation = first.study(RotationStudy)
+    rotation = first.study(RotateStudy)
     assert (rotation.error, rotation.workspace.settings.ranges) == ("xr", {"p": (0.05, 0.3)})
     # The sites are the power laws 1e-4 x⁻² and 1e-4 x⁻³; θ = 0.5, βc = 0.5 and p = 0.5.
     expected = [1e-4 * 0.5**-k * math.exp((k * 0.5) ** 2 / 2) for k in (2, 3)]
@@ -45,7 +45,7 @@ def test_version_1_keeps_each_pages_inputs(first):
     assert risk.sources.names == ("Near", "Far")
     assert (fit.level, fit.fit.medians[0]) == (0.8, pytest.approx(0.493849, rel=1e-5))
     assert (learn.lesson, learn.slope) == ("pivot", 3)
-    assert first.study(ModelImportStudy).upload.models["wall"]["collapse"].median == 1
+    assert first.study(CatalogueStudy).upload.models["wall"]["collapse"].median == 1
 
 
 def test_version_1_keeps_the_simulated_survey_and_its_posterior(first):
@@ -65,7 +65,7 @@ def test_version_1_opens_with_what_is_now_corrected_or_refused():
             pytest.approx([0.25, 0.75]),
         )
         assert "narrow-interval" in [notice.code for notice in workspace.rate_intervals.notices]
-        models = workspace.study(ModelImportStudy)
+        models = workspace.study(CatalogueStudy)
         assert "PGV cannot be in g" in models.refusal[0]
         assert models.save()["file"]["source"].name == "pipe.csv"
         workspace.hazard.measure = "PGV"

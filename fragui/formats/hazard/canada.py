@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from fragui.core.labels import simplify
 from fragui.formats.hazard.headings import read_titles
-from fragui.formats.hazard.raw import UNKNOWN, Quantity, Reading
+from fragui.formats.hazard.raw import UNKNOWN, FoundCurves, Quantity
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table
 
 
-def read(table: Table) -> Reading | None:
+def read(table: Table) -> FoundCurves | None:
     """Read the table if it is in this format."""
     axes = find_axes(table)
     if not {"longitude", "latitude", "parameter"} <= set(map(simplify, table.header)) or not axes:
@@ -33,4 +33,4 @@ def read(table: Table) -> Reading | None:
         usual_quantity=Quantity("probability", 1.0),
     )
     parts = [replace(part, usual_unit="m/s" if part.measure == "PGV" else "g") for part in parts]
-    return Reading("Canada NBCC table", parts)
+    return FoundCurves("Canada NBCC table", parts)

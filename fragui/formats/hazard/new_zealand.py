@@ -7,13 +7,13 @@ import numpy as np
 
 from fragui.core.labels import simplify
 from fragui.formats.hazard.headings import unit_in
-from fragui.formats.hazard.raw import Quantity, Reading
+from fragui.formats.hazard.raw import FoundCurves, Quantity
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table
 
 
-def read(table: Table) -> Reading | None:
+def read(table: Table) -> FoundCurves | None:
     """Read the table if it is in this format."""
     axis = next((axis for axis in find_axes(table) if simplify(axis.before) == "annual poe"), None)
     statistic = table.find("statistic") if axis else None
@@ -37,4 +37,4 @@ def read(table: Table) -> Reading | None:
         Quantity("probability", 1.0),
         unit=unit_in(axis.after),
     )
-    return Reading("New Zealand NSHM CSV", parts)
+    return FoundCurves("New Zealand NSHM CSV", parts)

@@ -7,7 +7,7 @@ import numpy as np
 from fragui.core.checks import Floats, InputError, positive
 from fragui.core.measures import canonical_measure, customary_unit
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
-from fragui.formats.hazard.raw import NotHazardError, Quantity, RawCurves, Reading
+from fragui.formats.hazard.raw import FoundCurves, NotHazardError, Quantity, RawCurves
 from fragui.formats.hazard.sites import coordinate_names
 from fragui.formats.hazard.statistics import SPREADS_LEFT_OUT, is_spread, not_the_mean, only_spreads
 from fragui.formats.source import Source
@@ -23,7 +23,7 @@ _OTHER_CONTENT = {
 }
 
 
-def read(source: Source) -> Reading:
+def read(source: Source) -> FoundCurves:
     """Read every set of curves in the document."""
     document = load_xml(source)
     sets = descendants(document.root, "hazardCurves") or descendants(
@@ -46,7 +46,7 @@ def read(source: Source) -> Reading:
         for element, branch in zip(sets, branches, strict=True)
     ]
     told = (*source.notices, *[SPREADS_LEFT_OUT] * bool(spreads), *not_the_mean(branches))
-    return Reading("NRML hazard curves", parts, told)
+    return FoundCurves("NRML hazard curves", parts, told)
 
 
 def _read_set(document: XmlDocument, element: Element, suffix: str) -> RawCurves:

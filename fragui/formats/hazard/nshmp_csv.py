@@ -2,13 +2,13 @@
 
 from fragui.core.labels import simplify
 from fragui.formats.hazard.headings import read_titles
-from fragui.formats.hazard.raw import RATES, UNKNOWN, Reading
+from fragui.formats.hazard.raw import RATES, UNKNOWN, FoundCurves
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table
 
 
-def read(table: Table) -> Reading | None:
+def read(table: Table) -> FoundCurves | None:
     """Read the table if it is in this format. Without `name` it could be any program's."""
     axes = find_axes(table)
     if not {"name", "lon", "lat"} <= set(map(simplify, table.header)) or len(axes) != 1:
@@ -34,4 +34,4 @@ def read(table: Table) -> Reading | None:
         usual_quantity=RATES,
         usual_unit="g",
     )
-    return Reading("nshmp-haz CSV", parts)
+    return FoundCurves("nshmp-haz CSV", parts)

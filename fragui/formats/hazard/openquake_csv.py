@@ -11,14 +11,14 @@ import numpy as np
 
 from fragui.core.measures import canonical_measure
 from fragui.formats.hazard.headings import measure_in
-from fragui.formats.hazard.raw import NotHazardError, Quantity, Reading, usual_unit
-from fragui.formats.hazard.site_rows import Axis, curves_by_row, find_axes
+from fragui.formats.hazard.raw import FoundCurves, NotHazardError, Quantity, usual_unit
+from fragui.formats.hazard.site_rows import NumberedColumns, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.hazard.statistics import is_spread, not_the_mean, only_spreads
 from fragui.formats.tables.table import Table
 
 
-def read(table: Table) -> Reading | None:
+def read(table: Table) -> FoundCurves | None:
     """Read the table if it is in this format."""
     sites, comment = SiteColumns.of(table), " ".join(table.preamble)
     if sites.longitude is None:
@@ -45,7 +45,7 @@ def read(table: Table) -> Reading | None:
         unit: dict[str, Any] = {"unit" if measure else "usual_unit": usual_unit(measure)}
         cells = table.matrix(axis.columns)
         parts += curves_by_row(sites, axis.numbers, cells, quantity, measure=measure, **unit)
-    return Reading("OpenQuake CSV", parts, not_the_mean([kind]))
+    return FoundCurves("OpenQuake CSV", parts, not_the_mean([kind]))
 
 
 def _setting(comment: str, key: str) -> str | None:
@@ -61,11 +61,11 @@ def _years(table: Table, time: str | None) -> float | None:
     return float(time)
 
 
-def _refuse_maps(table: Table, axes: list[Axis], comment: str) -> None:
+def _refuse_maps(table: Table, axes: list[NumberedColumns], comment: str) -> None:
     """A map's `PGA-0.1` is the motion at a probability; an old curve's is the reverse."""
     name = table.source.name.lower()
 
-    def is_curve(axis: Axis) -> bool:
+    def is_curve(axis: NumberedColumns) -> bool:
         if not axis.before:
             return not axis.after
         if "generated_by" in comment or "map" in name or not measure_in(axis.before):

@@ -76,7 +76,7 @@ class RawCurves:
 
 
 @dataclass(frozen=True)
-class Reading:
+class FoundCurves:
     """What one format's reader found."""
 
     format: str

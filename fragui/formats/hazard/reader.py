@@ -11,7 +11,7 @@ from fragui.formats.hazard.column_roles import named_roles
 from fragui.formats.hazard.file import Answers, HazardFile
 from fragui.formats.hazard.plain import columns as plain_columns
 from fragui.formats.hazard.plain import rows as plain_rows
-from fragui.formats.hazard.raw import NotHazardError, RawCurves, Reading
+from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
 from fragui.formats.hazard.site_rows import find_axes, unread_notices
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.hazard.statistics import hazard_rows
@@ -68,7 +68,7 @@ def open_hazard(source: SourceLike) -> HazardFile:
     return HazardFile(source.name, reading.format, tuple(reading.parts), reading.notices)
 
 
-def _read_tables(source: Source) -> Reading:
+def _read_tables(source: Source) -> FoundCurves:
     """Read every table whose header shows it to be hazard, or else the largest."""
     tables = read_tables(source)
     stem = source.name.rpartition(".")[0] or "Site 1"
@@ -88,10 +88,10 @@ def _read_tables(source: Source) -> Reading:
         parts = _titled(chosen, done)
     notices = [notice for table in usable for notice in table.notices]
     notices += [notice for reading in done for notice in reading.notices]
-    return Reading(done[0].format, parts, (*notices, *passed_over(chosen, tables)))
+    return FoundCurves(done[0].format, parts, (*notices, *passed_over(chosen, tables)))
 
 
-def _read_rows(table: Table) -> Reading | None:
+def _read_rows(table: Table) -> FoundCurves | None:
     reading = next(filter(None, (layout.read(table) for layout in _ROW_FORMATS)), None)
     if reading is None or not table.has_header:
         return reading
@@ -107,7 +107,7 @@ def _is_hazard(table: Table) -> bool:
     return bool(levels and values and len(table) > 1)
 
 
-def _titled(tables: list[Table], readings: list[Reading]) -> list[RawCurves]:
+def _titled(tables: list[Table], readings: list[FoundCurves]) -> list[RawCurves]:
     """Add its table's title to a name that several tables use for the same measure."""
     found = [
         (t, part) for t, reading in zip(tables, readings, strict=True) for part in reading.parts

@@ -21,7 +21,7 @@ _NUMBERED = re.compile(
 
 
 @dataclass(frozen=True)
-class Axis:
+class NumberedColumns:
     """Columns whose names differ only by a number, such as `poe-0.1` and `poe-0.2`."""
 
     before: str
@@ -30,7 +30,7 @@ class Axis:
     numbers: Floats
 
 
-def find_axes(table: Table) -> list[Axis]:
+def find_axes(table: Table) -> list[NumberedColumns]:
     """Group the columns by the words around their number."""
     groups: dict[tuple[str, str], list[tuple[int, str, re.Match[str]]]] = {}
     descriptive = SiteColumns.of(table).descriptive
@@ -39,7 +39,7 @@ def find_axes(table: Table) -> list[Axis]:
             key = (match["before"].lower(), match["after"].lower())
             groups.setdefault(key, []).append((column, match["number"], match))
     return [
-        Axis(
+        NumberedColumns(
             members[0][2]["before"].strip(" -_=:"),
             members[0][2]["after"].strip(),
             [column for column, _, _ in members],

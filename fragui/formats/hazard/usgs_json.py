@@ -15,7 +15,7 @@ from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
 from fragui.formats.documents import load_json
 from fragui.formats.hazard.headings import measure_in, quantity_in, unit_in
-from fragui.formats.hazard.raw import RATES, NotHazardError, RawCurves, Reading, usual_unit
+from fragui.formats.hazard.raw import RATES, FoundCurves, NotHazardError, RawCurves, usual_unit
 from fragui.formats.hazard.sites import coordinate_names
 from fragui.formats.source import Source
 
@@ -27,7 +27,7 @@ _INHERITED = {"imt", "longitude", "latitude", "xlabel", "ylabel", *_DISTINCTIONS
 Context = dict[str, Any]
 
 
-def read(source: Source) -> Reading:
+def read(source: Source) -> FoundCurves:
     """Read the total curves of a response or a result."""
     document = load_json(source)
     found = list(_walk(document, {}, ""))
@@ -44,7 +44,9 @@ def read(source: Source) -> Reading:
                 "not-read", "The total curves were read, and not their parts by type of source."
             ),
         )
-    return Reading("USGS Unified Hazard Tool JSON" if is_tool else "nshmp-haz JSON", parts, notices)
+    return FoundCurves(
+        "USGS Unified Hazard Tool JSON" if is_tool else "nshmp-haz JSON", parts, notices
+    )
 
 
 def _walk(node: Any, context: Context, path: str) -> Iterator[Context]:

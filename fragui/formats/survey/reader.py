@@ -78,7 +78,7 @@ def survey_from_tables(
     **models: Any,
 ) -> Survey:
     check_roles(columns)
-    reader = _Reader(columns, ("vs30",) if rupture else MODEL_COLUMNS)
+    reader = _SiteTables(columns, ("vs30",) if rupture else MODEL_COLUMNS)
     tables = [buildings] if stations is None else [buildings, stations]
     for role, name in columns.items():
         if role != "recorded" and all(table.find(name) is None for table in tables):
@@ -105,7 +105,7 @@ def survey_from_tables(
     return survey
 
 
-class _Reader:
+class _SiteTables:
     """Makes the survey's tables, and remembers where each of their columns came from."""
 
     def __init__(self, chosen: Mapping[str, str], motion: tuple[str, ...]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, Corner, Line, Mark, Points, Span
 from fragui.charts.parts import PROBABILITY_AXIS, intensity_axis, reach_of, rising_grid
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import LIMITS
@@ -72,8 +72,8 @@ def _with_unit(name: str, model: DamageStates) -> str:
     return f"{name} ({model.unit})" if model.unit not in (None, "ratio") else name
 
 
-def _table(title: str, rows: list[dict[str, Any]], formats: Mapping[str, str]) -> Table:
-    return Table(title, pd.DataFrame(rows).dropna(axis="columns", how="all"), formats)
+def _table(title: str, rows: list[dict[str, Any]], formats: Mapping[str, str]) -> ResultTable:
+    return ResultTable(title, pd.DataFrame(rows).dropna(axis="columns", how="all"), formats)
 
 
 def _parameters(curve: Curve) -> tuple[float, float, float]:
@@ -83,7 +83,7 @@ def _parameters(curve: Curve) -> tuple[float, float, float]:
     return numbers.get("median", np.nan), numbers.get("beta", np.nan), fit.misfit if fit else np.nan
 
 
-def states_table(model: DamageStates) -> Table:
+def states_table(model: DamageStates) -> ResultTable:
     rows = []
     for curve in model:
         median, beta, misfit = _parameters(curve)
@@ -99,7 +99,7 @@ def states_table(model: DamageStates) -> Table:
 
 def rotated_states_table(
     model: DamageStates, rotated: DamageStates, pivots: tuple[float | None, ...]
-) -> Table:
+) -> ResultTable:
     names = (_with_unit("θ", model), "βd", "Pivot", _with_unit("θ′", model), "βc")
     rows = []
     for before, after, pivot in zip(model, rotated, pivots, strict=True):
@@ -108,15 +108,15 @@ def rotated_states_table(
     return _table(f"Rotation of {model.id}", rows, {"βd": ".3f", "βc": ".3f", "Pivot": ".3g"})
 
 
-def library_table(models: FragilityModels, descriptions: Mapping[str, str]) -> Table:
+def library_table(models: FragilityModels, descriptions: Mapping[str, str]) -> ResultTable:
     rows = []
     for name, model in zip(models.ids, models, strict=True):
         medians = [f"{m:.3g}" if (m := c.numbers.get("median")) else "table" for c in model]
         about = {"Building": descriptions[name]} if descriptions else {"Measure": axis_label(model)}
         listed = "tabulated" if set(medians) == {"table"} else ", ".join(medians)
         rows.append({"Model": name, **about, "Medians": listed})
-    return Table("All models", pd.DataFrame(rows))
+    return ResultTable("All models", pd.DataFrame(rows))
 
 
-def skipped_table(models: FragilityModels) -> Table:
-    return Table("Skipped entries", pd.DataFrame(models.skipped, columns=["Id", "Reason"]))
+def skipped_table(models: FragilityModels) -> ResultTable:
+    return ResultTable("Skipped entries", pd.DataFrame(models.skipped, columns=["Id", "Reason"]))

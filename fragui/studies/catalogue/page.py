@@ -6,17 +6,13 @@ from typing import Any
 
 import panel as pn
 
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import listing
-from fragui.core.damage_states import DamageStates
-from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
 from fragui.core.progress import Report
-from fragui.formats.source import SourceLike, as_source
-from fragui.models.workspace import Workspace
 from fragui.studies.catalogue import figures as preview
-from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, ModelFile, ModelImportStudy
+from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy, ModelFile
 from fragui.ui import shared_inputs as shared
 from fragui.ui.controls import bind, button, choice, download, styled
 from fragui.ui.job_control import JobControl
@@ -35,47 +31,20 @@ _PASTE_EXAMPLE = "State\tMedian\tBeta\nSlight\t0.26\t0.4\nSevere\t1.2\t0.5"
 _MOST_LISTED_MODELS = 1000
 
 
-class ModelImport(Page):
-    """ModelFile, paste or look up fragility models, and rotate a whole file. Displays in a cell.
-
-    Parameters
-    ----------
-    source
-        A file to start with, as for `fragui.read_fragility`. The default is the Hazus catalogue.
-    hazard
-        The sites for the unbiased pivot. The default is the 30 US cities.
-
-    Examples
-    --------
-    >>> ModelImport().result.id
-    'LF.W1.HC'
-    """
-
-    _method = (
+class CataloguePage(Page):
+    method = (
         "Each curve is widened to βc = √(βd² + βu²), and its median moves to "
         "θ′ = θ exp(−Φ⁻¹(p) (βc − βd)) (Porter 2017). A tabulated curve is first replaced by the "
         "lognormal that fits its probabilities by least squares; the misfit is the largest "
         "difference. A curve's unbiased pivot p* makes the average relative change of its failure "
         "rate zero over the sites."
     )
-    _reported_tabs = ("Preview", "Rotate and download")
-    _study_class = ModelImportStudy
-    _study: ModelImportStudy
+    reported_tabs = ("Preview", "Rotate and download")
+    study_class = CatalogueStudy
+    study: CatalogueStudy
 
-    def __init__(
-        self, source: SourceLike | None = None, hazard: HazardCurves | None = None
-    ) -> None:
-        super().__init__(Workspace(hazard=hazard))
-        if source is not None:
-            self._study.load(ModelFile(as_source(source)))
-
-    @property
-    def result(self) -> DamageStates:
-        """The chosen model, before rotation."""
-        return self._study.model
-
-    def _answer(self) -> str:
-        study = self._study
+    def answer(self) -> str:
+        study = self.study
         models, model = study.models, study.model
         states = "1 damage state" if len(model) == 1 else f"{len(model)} damage states"
         content = f"{study.id}, with {states} on {axis_label(model).removesuffix(' (ratio)')}"
@@ -87,8 +56,8 @@ class ModelImport(Page):
             held = f"Hazus has {count}{f' for “{study.search}”' if study.search else ''}."
         return f"{held} {'Now in use' if study.is_in_use else 'Shown, not yet in use'}: {content}."
 
-    def _notices(self) -> Iterable[Caveat]:
-        study, hazard = self._study, self._workspace.hazard
+    def notices(self) -> Iterable[Caveat]:
+        study, hazard = self.study, self.workspace.hazard
         yield from () if study.upload else study.refusal
         if not study.has_hazard:
             yield Caveat(
@@ -98,21 +67,21 @@ class ModelImport(Page):
             )
         yield from study.models[[study.id]].notices
 
-    def _facts(self) -> Mapping[str, str]:
-        study, analysis = self._study, self._study.analysis
+    def facts(self) -> Mapping[str, str]:
+        study, analysis = self.study, self.study.analysis
         facts = {"Models from": study.models.name, "Model shown": study.id}
         if analysis.beta_u is not None:
             facts["Added uncertainty βu"] = f"{analysis.beta_u:.6g}"
         if analysis.hazard:
-            facts["Pivot"] = f"Each curve's p* on {self._workspace.hazard.title}"
+            facts["Pivot"] = f"Each curve's p* on {self.workspace.hazard.title}"
         if analysis.p is not None:
             facts["Pivot p, where there is no p*" if analysis.hazard else "Pivot p"] = (
                 f"{analysis.p:.6g}"
             )
         return facts
 
-    def _inputs(self, screen: Screen) -> list[Any]:
-        study, message = self._study, Message()
+    def inputs(self, screen: Screen) -> list[Any]:
+        study, message = self.study, Message()
         onward = [
             button(f"Use in {page} →", partial(study.use, page), message, primary=True)
             for page in ("Rotate", "Risk")
@@ -140,7 +109,7 @@ class ModelImport(Page):
 
     def _bound(self, widget: Any, state: Callable[[], Any], write: Callable[[Any], None]) -> Any:
         message = Message()
-        bind(widget, message, state, write, [self._study])
+        bind(widget, message, state, write, [self.study])
         return stack(widget, message.pane, gap=0)
 
     def _text_box(
@@ -150,7 +119,7 @@ class ModelImport(Page):
         return self._bound(box, lambda: {"value": read()}, lambda text: write(text.strip()))
 
     def _question(self, screen: Screen, name: str, example: str) -> pn.Column:
-        study = self._study
+        study = self.study
         box = self._text_box(
             f"The file does not say its {name}",
             example,
@@ -162,7 +131,7 @@ class ModelImport(Page):
         )
 
     def _model_picker(self, screen: Screen) -> pn.Column:
-        study = self._study
+        study = self.study
 
         def few() -> bool:
             return len(study.models) <= _MOST_LISTED_MODELS
@@ -185,11 +154,11 @@ class ModelImport(Page):
             picker(pn.widgets.AutocompleteInput, lambda: not few(), **search),
         )
 
-    def _tabs(self) -> Mapping[str, Builder]:
+    def tabs(self) -> Mapping[str, Builder]:
         return {"Preview": self._preview, "Rotate and download": self._rotation}
 
     def _preview(self, screen: Screen) -> Any:
-        study = self._study
+        study = self.study
         library = screen.table(
             lambda: preview.library_table(study.models, study.descriptions), sortable=True
         )
@@ -206,9 +175,9 @@ class ModelImport(Page):
         return rows(shown, several, shares=(1.5, 1))
 
     def _rotation(self, screen: Screen) -> Any:
-        study = self._study
+        study = self.study
 
-        def table() -> Table:
+        def table() -> ResultTable:
             pivots = study.rotated.pivots[0] if study.rotated.pivots else (None,) * len(study.model)
             return preview.rotated_states_table(study.model, study.rotated[0], pivots)
 
@@ -222,8 +191,8 @@ class ModelImport(Page):
         return columns(screen.box(*self._output_inputs(screen)), results, shares=(1, 1.6))
 
     def _output_inputs(self, screen: Screen) -> list[Any]:
-        study, message = self._study, Message()
-        beta_u, p = shared.rotation_sliders(self._workspace)
+        study, message = self.study, Message()
+        beta_u, p = shared.rotation_sliders(self.workspace)
         format = self._bound(
             styled(pn.widgets.Select, label="Format", css_classes=["beside"]),
             lambda: {"options": study.formats, "value": study.shown_format},
@@ -251,20 +220,20 @@ class ModelImport(Page):
         ]
 
     def _sites(self) -> str:
-        hazard = self._workspace.hazard
-        if not self._study.analysis.hazard:
+        hazard = self.workspace.hazard
+        if not self.study.analysis.hazard:
             return ""
         count = "1 site" if len(hazard.curves) == 1 else f"{len(hazard.curves):,} sites"
         return f"p* keeps each curve's failure rate, on average over {count}: {hazard.title}."
 
     def _about_output(self) -> str:
-        study, fragility = self._study, self._workspace.fragility
+        study, fragility = self.study, self.workspace.fragility
         if not study.is_ready:
             stale = "The inputs have changed. " if study.prepared else ""
             return paragraph(f"{stale}This many curves take a moment to prepare.", "note")
         notices: list[str] = list(study.output.notices)
         if study.analysis.hazard:
-            notices += self._workspace.hazard.notices
+            notices += self.workspace.hazard.notices
         if study.origin != IN_USE and study.is_in_use and fragility.is_edited:
             notices.insert(0, "The θ and βd that you set on Rotate are only in the model “In use”.")
         return "".join(paragraph(text, "note") for text in (f"Saves {study.file_name}.", *notices))

@@ -18,7 +18,8 @@ from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_frag
 from fragui.formats.fragility.reading import Written
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.source import Source
-from fragui.models.study import Chosen, Study, derived
+from fragui.models.parameters import Chosen
+from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.catalogue.analysis import CatalogueAnalysis
 
@@ -56,7 +57,7 @@ class ModelFile:
         return bool(self.unit) or any(map(lacks_unit, self.models))
 
 
-class ModelImportStudy(Study):
+class CatalogueStudy(Study):
     """Loading a file or choosing a model puts it in use; searching only shows one."""
 
     upload = param.ClassSelector(class_=ModelFile, default=None, instantiate=False)

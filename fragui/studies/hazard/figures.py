@@ -8,12 +8,12 @@ import pandas as pd
 from fragui.charts import colors
 from fragui.charts.basemap import map_chart
 from fragui.charts.chart import Chart, Points
-from fragui.charts.table import Table
+from fragui.charts.curves import hazard_chart
+from fragui.charts.table import ResultTable
 from fragui.core import loglog
 from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
-from fragui.studies.rotate.figures import hazard_chart
 
 MOST_SITES_SHOWN = 5000
 _AS_WRITTEN = "Number in the file"
@@ -26,11 +26,13 @@ def curves_chart(hazard: HazardCurves, site: int, *, as_written: bool) -> Chart:
     return replace(chart, y=replace(chart.y, label=_AS_WRITTEN)) if as_written else chart
 
 
-def points_table(hazard: HazardCurves, site: int, *, as_written: bool) -> Table:
+def points_table(hazard: HazardCurves, site: int, *, as_written: bool) -> ResultTable:
     levels, rates = hazard.curve(site)
     title, columns = f"Points of {hazard.names[site]}", {axis_label(hazard): levels}
     if as_written:
-        return Table(title, pd.DataFrame(columns | {_AS_WRITTEN: rates}), {_AS_WRITTEN: ".7g"})
+        return ResultTable(
+            title, pd.DataFrame(columns | {_AS_WRITTEN: rates}), {_AS_WRITTEN: ".7g"}
+        )
     with np.errstate(over="ignore"):
         periods = 1 / np.where(rates > 0, rates, np.nan)
     columns |= {
@@ -39,10 +41,10 @@ def points_table(hazard: HazardCurves, site: int, *, as_written: bool) -> Table:
         "Chance in 50 yr": -np.expm1(-50 * rates),
     }
     formats = {"Annual rate": ".3e", "Return period (yr)": ",.1f", "Chance in 50 yr": ".3%"}
-    return Table(title, pd.DataFrame(columns), formats)
+    return ResultTable(title, pd.DataFrame(columns), formats)
 
 
-def sites_table(hazard: HazardCurves, *, as_written: bool) -> Table:
+def sites_table(hazard: HazardCurves, *, as_written: bool) -> ResultTable:
     """Return the first sites, each with its motions at two return periods of building codes."""
     shown = hazard[:MOST_SITES_SHOWN] if len(hazard) > MOST_SITES_SHOWN else hazard
     frame = pd.DataFrame({"Site": list(shown.names)})
@@ -50,7 +52,7 @@ def sites_table(hazard: HazardCurves, *, as_written: bool) -> Table:
     for years in () if as_written else (475, 2475):
         frame[f"{years:,}-yr level{unit}"] = loglog.levels_at(shown.levels, shown.rates, 1 / years)
     title = "Sites" if shown is hazard else f"The first {len(shown):,} of {len(hazard):,} sites"
-    return Table(title, frame, dict.fromkeys(frame.columns[1:], "#.3g"))
+    return ResultTable(title, frame, dict.fromkeys(frame.columns[1:], "#.3g"))
 
 
 def sites_map(hazard: HazardCurves, site: int) -> Chart:

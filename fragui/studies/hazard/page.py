@@ -6,15 +6,12 @@ from typing import Any
 import panel as pn
 
 from fragui.core.assumptions import serves
-from fragui.core.checks import InputError, listing
-from fragui.core.hazard import HazardCurves
+from fragui.core.checks import listing
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
-from fragui.formats.source import SourceLike, as_source
-from fragui.models.workspace import Workspace
 from fragui.studies.hazard import figures as preview
 from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
-from fragui.studies.hazard.state import HazardImportStudy
+from fragui.studies.hazard.state import HazardStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.controls import bind, button, styled, typed_number
 from fragui.ui.loader import loader
@@ -32,37 +29,12 @@ _UNITS = {"Not given": "", "g": "g", "%g": "%g", "m/s²": "m/s2", "cm/s² (gal)"
 _UNITS |= {unit: unit for unit in ("cm/s", "m/s", "in/s", "cm", "m", "in")}
 
 
-class HazardImport(Page):
-    """HazardAnalysis or paste hazard curves, and see what was understood. Displays in a cell.
+class HazardPage(Page):
+    study_class = HazardStudy
+    study: HazardStudy
 
-    Parameters
-    ----------
-    source
-        A file to start with, as for `fragui.read_hazard`.
-
-    Examples
-    --------
-    >>> HazardImport("PGA (g),Annual rate\\n0.1,0.01\\n1,0.0001\\n").result.measure
-    'PGA'
-    """
-
-    _study_class = HazardImportStudy
-    _study: HazardImportStudy
-
-    def __init__(self, source: SourceLike | None = None) -> None:
-        super().__init__(Workspace())
-        if source is not None:
-            self._study.use(HazardAnalysis.read(as_source(source)))
-
-    @property
-    def result(self) -> HazardCurves:
-        """The curves that were read, on the chosen measure."""
-        if self._study.waiting:
-            raise InputError(self._answer())
-        return self._workspace.hazard.loaded
-
-    def _answer(self) -> str:
-        study, hazard = self._study, self._workspace.hazard
+    def answer(self) -> str:
+        study, hazard = self.study, self.workspace.hazard
         curves, loaded = study.shown, study.upload
         count = f"{len(curves):,} curve{'s' if len(curves) > 1 else ''}"
         if study.waiting:
@@ -78,8 +50,8 @@ class HazardImport(Page):
             return f"In use: {hazard.title}, with {content}."
         return f"Now in use: {hazard.title}, with {content}, read as {loaded.quantity}."
 
-    def _notices(self) -> Iterable[Caveat]:
-        curves, needed = self._study.shown, self._workspace.fragility.loaded.measure
+    def notices(self) -> Iterable[Caveat]:
+        curves, needed = self.study.shown, self.workspace.fragility.loaded.measure
         if not serves(curves, needed):
             yield Caveat(
                 "no-result",
@@ -88,12 +60,12 @@ class HazardImport(Page):
             )
         yield from curves.notices
 
-    def _inputs(self, screen: Screen) -> list[Any]:
-        study, hazard, message = self._study, self._workspace.hazard, Message()
+    def inputs(self, screen: Screen) -> list[Any]:
+        study, hazard, message = self.study, self.workspace.hazard, Message()
         in_use = stack(
             heading("In use"),
             screen.text(lambda: hazard.title, "note"),
-            screen.when(lambda: len(hazard.measures) > 1, shared.measure_input(self._workspace)),
+            screen.when(lambda: len(hazard.measures) > 1, shared.measure_input(self.workspace)),
             screen.when(lambda: len(hazard.loaded) > 1, shared.site_input(screen)),
             side_by_side(*shared.links_onward(screen, "Rotate", "Risk"), margin=(4, 0, 0, 0)),
             screen.when(
@@ -118,7 +90,7 @@ class HazardImport(Page):
 
     def _questions(self, screen: Screen) -> pn.Column:
         def asked(test: Callable[[HazardAnalysis], Any], control: Any) -> Any:
-            study = self._study
+            study = self.study
             return screen.when(lambda: study.upload is not None and test(study.upload), control)
 
         def numbers(loaded: HazardAnalysis) -> dict[str, Any]:
@@ -154,7 +126,7 @@ class HazardImport(Page):
         self, kind: type, label: str, state: Callable[[HazardAnalysis], Any], look: str = "beside"
     ) -> pn.Column:
         """Return an input for the answer that has the name of the function `state`."""
-        study, message, name = self._study, Message(), state.__name__
+        study, message, name = self.study, Message(), state.__name__
         widget = styled(kind, label=label, css_classes=[look])
 
         def write(value: str) -> None:
@@ -164,17 +136,17 @@ class HazardImport(Page):
         return stack(widget, message.pane, gap=0)
 
     def _understood(self) -> str:
-        if self._study.upload is None:
+        if self.study.upload is None:
             return ""
-        file = self._study.upload.file
+        file = self.study.upload.file
         measures = f", with {listing(file.measures, 4)}" if len(file.measures) > 1 else ""
         return f"{file.format}{measures}."
 
-    def _tabs(self) -> Mapping[str, Builder]:
+    def tabs(self) -> Mapping[str, Builder]:
         return {"Preview": self._preview}
 
     def _preview(self, screen: Screen) -> Any:
-        study = self._study
+        study = self.study
 
         def at_site(figure: Any) -> Any:
             return lambda: figure(study.shown, study.site, as_written=study.waiting)

@@ -11,7 +11,7 @@ from fragui.models.workspace import Workspace
 from fragui.studies.hazard.analysis import HazardAnalysis
 
 
-class HazardImportStudy(Study):
+class HazardStudy(Study):
     """A complete upload is the workspace's hazard; one that waits for an answer is only shown."""
 
     upload = param.ClassSelector(class_=HazardAnalysis, default=None, instantiate=False)

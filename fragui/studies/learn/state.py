@@ -5,7 +5,8 @@ from typing import Any
 import param
 
 from fragui.core.checks import InputError, listing
-from fragui.models.study import Chosen, Quantity, Study
+from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.study import Study
 from fragui.studies.learn.lessons.course import LESSONS
 from fragui.studies.learn.lessons.lesson import Lesson, Scene, Slider
 
@@ -13,7 +14,7 @@ SLIDERS = {slider.name: slider for lesson in LESSONS.values() for slider in less
 TABS = {f"{number}. {lesson.tab}": key for number, (key, lesson) in enumerate(LESSONS.items(), 1)}
 
 
-class _Setting(Quantity):
+class _Setting(CheckedNumber):
     """A slider's value. A count stays an integer, though the browser sends floats."""
 
     __slots__ = ()

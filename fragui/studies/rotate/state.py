@@ -14,7 +14,7 @@ from fragui.studies.rotate.analysis import RotateAnalysis
 PRESETS = {"Porter 20%": 0.2, "Kennedy–Short 10%": 0.1, "Fixed median": 0.5}
 
 
-class RotationStudy(Study):
+class RotateStudy(Study):
     """The shared fragility, hazard and rotation, and what to show of their sensitivity."""
 
     error = param.Selector(default="ar", objects=list(ERROR_MEASURES), label="Tornado of")

@@ -12,11 +12,11 @@ from fragui.fitting.observations import Observations
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
-from fragui.studies.fit.page import FitExplorer
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.ui.screen import Screen
+from fragui.views.widgets import FitExplorer
 
 COUNTS = "PGA (g),N,Failures\n0.4,10,2\n0.5,10,5\n0.6,10,8\n"
 MEDIAN = approx([0.493849], rel=2e-6)
@@ -116,8 +116,8 @@ def test_every_figure_of_every_example_has_data(example):
     explorer.settings.load_example(example)
     explorer.settings.draws = 40
     screen = Screen(explorer.settings)
-    explorer._layout(screen)
-    results = [card.make() for card in screen.cards_of(explorer._tabs())]
+    explorer._part.layout(screen)
+    results = [card.make() for card in screen.cards_of(explorer._part.tabs())]
     charts = [result for result in results if hasattr(result, "marks")]
     assert len(charts) == 11
     for chart in charts:

@@ -5,12 +5,12 @@ from fragui.core.fragility import Fragility
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.hazard.analysis import ANNUAL_RATES, HazardAnalysis
-from fragui.studies.hazard.state import HazardImportStudy
+from fragui.studies.hazard.state import HazardStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 
 def loaded(text, fragility=None):
-    study = Workspace(fragility).study(HazardImportStudy)
+    study = Workspace(fragility).study(HazardStudy)
     study.use(HazardAnalysis.read(Source("site.csv", text.encode())))
     return study, study.workspace.hazard
 
@@ -45,7 +45,7 @@ def test_the_models_measure_is_chosen_and_all_are_saved():
     assert hazard.measure == "SA(0.3)"
     reopened = read_workspace(Source("saved.json", workspace_bytes(study.workspace)))
     assert reopened.hazard.measures == ["PGA", "SA(0.3)"]
-    assert reopened.study(HazardImportStudy).shown.curve(0)[0].tolist() == [0.2, 0.5]
+    assert reopened.study(HazardStudy).shown.curve(0)[0].tolist() == [0.2, 0.5]
 
 
 def test_the_mean_curve_is_shown_first():

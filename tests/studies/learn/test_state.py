@@ -6,10 +6,10 @@ from fragui import InputError
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.learn.lessons.course import LESSONS
-from fragui.studies.learn.page import Lessons
 from fragui.studies.learn.state import LearnStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.ui.link import apply_query, query_string
+from fragui.views.widgets import Lessons
 
 # Links and saved workspaces hold these names, so none may change.
 SETTINGS = {
@@ -66,15 +66,15 @@ def test_a_link_carries_every_setting_but_no_prediction():
     teacher.settings.param.update(SETTINGS)
     teacher.settings.predict(LESSONS["tornado"], "Pivot p")
     teacher.settings.toggle_explanation()
-    query = parse_qs(query_string("Learn", teacher._links())[1:])
+    query = parse_qs(query_string("Learn", teacher._part.links())[1:])
     del query["page"]
 
-    assert apply_query(dict(reversed(query.items())), student._links()) == []
+    assert apply_query(dict(reversed(query.items())), student._part.links()) == []
     assert student.settings.save() == SETTINGS
     assert (student.settings.explain, student.settings.predictions) == ("tornado", {})
 
     teacher.settings.lesson = "pivot"
-    assert "explain" not in query_string("Learn", teacher._links())
+    assert "explain" not in query_string("Learn", teacher._part.links())
 
 
 def test_a_workspace_keeps_the_settings():

@@ -7,9 +7,9 @@ from fragui.core.risk.demand import PowerLawDemand, TabulatedDemand
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
-from fragui.studies.risk.page import RiskExplorer
 from fragui.studies.risk.state import RiskStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
+from fragui.views.widgets import RiskExplorer
 
 LEVELS = np.geomspace(1e-4, 1e3, 8)
 POWER_LAW = HazardCurves(LEVELS, 1e-4 * LEVELS**-2, measure="PGA", unit="g")

@@ -5,11 +5,11 @@ from fragui import InputError
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
-from fragui.plots.survey import shaking_map, survey_fragility
-from fragui.studies.survey.page import SurveyExplorer
+from fragui.plots.public import shaking_map, survey_fragility
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.ui.screen import Screen
+from fragui.views.widgets import SurveyExplorer
 
 
 @pytest.fixture
@@ -73,14 +73,14 @@ def test_a_refused_file_changes_nothing_and_no_magnitude_is_made_up(study):
 def test_the_widget_and_its_report_show_a_notebooks_own_survey():
     explorer = SurveyExplorer(simulated_survey(buildings=150))
     screen = Screen(explorer._study)
-    explorer._layout(screen)
+    explorer._part.layout(screen)
     screen.show()
     explorer.settings.max_draws = 30
     posterior = explorer.sample()
     assert explorer.result is posterior
-    titles = [card.make().title for card in screen.cards_of(explorer._reported_tabs)]
+    titles = [card.make().title for card in screen.cards_of(explorer._part.reported_tabs)]
     assert sum("not converged" in title for title in titles) == 10
-    assert "150 simulated" in explorer._facts()["Buildings"]
+    assert "150 simulated" in explorer._part.facts()["Buildings"]
 
     figure = survey_fragility(explorer.survey, "A", posterior=posterior)
     assert "Bayesian, 90% band" in [element.label for element in figure]

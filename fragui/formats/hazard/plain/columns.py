@@ -9,12 +9,12 @@ from fragui.core.checks import Floats
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.column_roles import Roles, find_roles
 from fragui.formats.hazard.plain.reader import cell_values, describe, gap_notices
-from fragui.formats.hazard.raw import RawCurves, Reading
+from fragui.formats.hazard.raw import FoundCurves, RawCurves
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table
 
 
-def read(table: Table, name: str) -> Reading:
+def read(table: Table, name: str) -> FoundCurves:
     """Read the table. `name` is for a curve that has none of its own."""
     roles = find_roles(table)
     sites = _site_columns(table, roles)
@@ -33,7 +33,7 @@ def read(table: Table, name: str) -> Reading:
             points[None, :, 0], points[None, :, 1], quantity, [label or name], **details
         )
         parts += _split(whole, sites, label) if sites else [_by_rate(whole)]
-    return Reading("Plain table, a point in each row", parts)
+    return FoundCurves("Plain table, a point in each row", parts)
 
 
 def _points(

@@ -10,13 +10,13 @@ from fragui.core.notices import Caveat
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
 from fragui.formats.hazard.plain.reader import cell_values, describe, gap_notices, rises_error
-from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, Quantity, Reading
-from fragui.formats.hazard.site_rows import Axis, curves_by_row, find_axes
+from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, FoundCurves, Quantity
+from fragui.formats.hazard.site_rows import NumberedColumns, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table
 
 
-def read(table: Table) -> Reading | None:
+def read(table: Table) -> FoundCurves | None:
     """Read the table if it has this layout."""
     table = _with_header(table)
     sites = SiteColumns.of(table)
@@ -46,7 +46,7 @@ def read(table: Table) -> Reading | None:
             cells = np.array([cell_values(table, c, value, True) for c in axis.columns]).T
         quantity, details = describe(table, level, value, guessed, (*notices, *guesses))
         parts += curves_by_row(sites, numbers, cells, quantity, inverted=inverted, **details)
-    return Reading("Plain table, a curve in each row", parts)
+    return FoundCurves("Plain table, a curve in each row", parts)
 
 
 def _with_header(table: Table) -> Table:
@@ -61,7 +61,7 @@ def _with_header(table: Table) -> Table:
     return promoted if is_label and corner not in table.text(0)[1:] else table
 
 
-def _is_axis(axis: Axis) -> bool:
+def _is_axis(axis: NumberedColumns) -> bool:
     """`0.1 g` and `RP 475` belong to an axis; `Site 1`, `LS1` and `SA(1.0)` are names."""
     words = f"{axis.before} {axis.after}".strip()
     if ("(" in axis.before and ")" not in axis.before) or re.fullmatch(r"(?i)sa", axis.before):
@@ -70,7 +70,7 @@ def _is_axis(axis: Axis) -> bool:
 
 
 def _headings(
-    table: Table, sites: SiteColumns, axis: Axis, corner: Heading
+    table: Table, sites: SiteColumns, axis: NumberedColumns, corner: Heading
 ) -> tuple[Heading, Heading]:
     """What the names say about the header's numbers, and about the cells."""
     around = read_heading(f"{axis.before} {axis.after}".strip())

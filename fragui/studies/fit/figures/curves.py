@@ -21,7 +21,7 @@ from fragui.charts.chart import (
     joined,
     span_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.measures import axis_label
@@ -151,7 +151,9 @@ def _log_ticks(span: tuple[float, float]) -> dict[float, str] | None:
     return ticks if 3 <= len(ticks) <= 9 else None
 
 
-def estimates_table(fit: Fit, intervals: Intervals, rival: tuple[str, Fit] | None = None) -> Table:
+def estimates_table(
+    fit: Fit, intervals: Intervals, rival: tuple[str, Fit] | None = None
+) -> ResultTable:
     unit = f" ({fit.model.unit})" if fit.model.unit else ""
     tail = 50 * (1 - intervals.level)
     low, high = f"{tail:.3g}%", f"{100 - tail:.4g}%"
@@ -173,23 +175,23 @@ def estimates_table(fit: Fit, intervals: Intervals, rival: tuple[str, Fit] | Non
             frame[f"{symbol}, {name.lower()}"] = frame["State"].map(by_state)
     title = f"Estimates with {100 * intervals.level:g}% {intervals.method} intervals"
     formats = {c: ",.0f" for c in frame.columns if "θ" in c and _is_large(frame[c])}
-    return Table(title, frame, formats | {c: ".3f" for c in frame.columns if "β" in c})
+    return ResultTable(title, frame, formats | {c: ".3f" for c in frame.columns if "β" in c})
 
 
 def _is_large(values: pd.Series) -> bool:
     return bool(values.max() >= 1e4 and values.min() >= 10)
 
 
-def errors_table(fit: Fit) -> Table:
+def errors_table(fit: Fit) -> ResultTable:
     (median, beta), robust = fit.standard_errors(), fit.standard_errors(robust=True)
     columns = {"Of θ": median, "Of θ, robust": robust[0], "Of β": beta, "Of β, robust": robust[1]}
     frame = pd.DataFrame({"State": fit.states, **columns})
-    return Table(
+    return ResultTable(
         "Standard errors", frame, {c: ",.0f" if frame[c].max() >= 1e3 else ".3g" for c in columns}
     )
 
 
-def goodness_table(tests: Sequence[GoodnessOfFit]) -> Table:
+def goodness_table(tests: Sequence[GoodnessOfFit]) -> ResultTable:
     def verdict(test: GoodnessOfFit) -> str:
         if np.isnan(test.p_value):
             return "Too few data"
@@ -200,7 +202,7 @@ def goodness_table(tests: Sequence[GoodnessOfFit]) -> Table:
         for t in tests
     ]
     frame = pd.DataFrame(rows, columns=["State", tests[0].test, "p-value", "Verdict"])
-    return Table("Goodness of fit", frame, {tests[0].test: ".3g", "p-value": ".2g"})
+    return ResultTable("Goodness of fit", frame, {tests[0].test: ".3g", "p-value": ".2g"})
 
 
 def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: float) -> Chart:
@@ -220,8 +222,8 @@ def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: floa
     return Chart(title, Axis(grid.shaking_name or "Area"), vertical, marks)
 
 
-def htot_table(totals: Mapping[str, float]) -> Table:
+def htot_table(totals: Mapping[str, float]) -> ResultTable:
     frame = pd.DataFrame(
         {"Event": [name or "The grid" for name in totals], "Htot": totals.values()}
     )
-    return Table("Htot, in the unit of the areas", frame, {"Htot": ".6g"})
+    return ResultTable("Htot, in the unit of the areas", frame, {"Htot": ".6g"})

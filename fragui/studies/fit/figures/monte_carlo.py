@@ -16,7 +16,7 @@ from fragui.charts.chart import (
     joined,
     span_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, InputError
 from fragui.core.measures import axis_label, with_unit
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
@@ -146,7 +146,7 @@ def violin_chart(study: IntensityMonteCarlo, state: int, at: float) -> Chart:
     )
 
 
-def spread_table(study: IntensityMonteCarlo, at: float) -> Table:
+def spread_table(study: IntensityMonteCarlo, at: float) -> ResultTable:
     summary = study.summary(at)
     names = {
         "state": "State",
@@ -160,4 +160,4 @@ def spread_table(study: IntensityMonteCarlo, at: float) -> Table:
     failed = zip(*(summary[f"failed_{source}"] for source in SOURCES), strict=True)
     frame["Failed refits"] = ["{}, {}, {}".format(*counts) for counts in failed]
     formats = dict.fromkeys(list(names.values())[1:], ".3f") | {"Monte Carlo error": ".1e"}
-    return Table(f"Probability at {with_unit(at, study.fit.model.unit)}", frame, formats)
+    return ResultTable(f"Probability at {with_unit(at, study.fit.model.unit)}", frame, formats)

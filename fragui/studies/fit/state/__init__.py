@@ -24,11 +24,12 @@ from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.reader import STUDY_THRESHOLDS
 from fragui.formats.source import Source
-from fragui.models.study import Chosen, Quantity, Study, derived
+from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.analysis import FitAnalysis
 from fragui.studies.fit.state.data import FitData, typed_names, without_flags
-from fragui.studies.risk.state import RiskStudy
+from fragui.studies.registry import go_to
 
 _OF_ONE_TABLE = (
     "group",
@@ -60,28 +61,32 @@ class FitStudy(Study):
     separate_betas = param.Boolean(False, label="A β for each state")
     bins = param.Boolean(False, label="The study's logarithmic bins")
     interval = param.Parameter(None, label="Intervals")
-    level = Quantity(0.9, fraction, label="Confidence level")
+    level = CheckedNumber(0.9, fraction, label="Confidence level")
 
     update = param.Boolean(False, label="Update an existing curve (Bayes)")
     prior = param.ClassSelector(class_=DamageStates, default=None, instantiate=False)
     prior_states = Chosen(None, check="_check_prior_states", label="Its states")
-    prior_median = Quantity(1.0, positive, label="Prior median θ")
-    prior_beta = Quantity(0.4, positive, label="Prior dispersion β")
-    median_uncertainty = Quantity(0.3, _prior_spread, label="Doubt in θ, as sd of ln θ")
-    beta_uncertainty = Quantity(0.2, _prior_spread, label="Doubt in β, as sd of ln β")
+    prior_median = CheckedNumber(1.0, positive, label="Prior median θ")
+    prior_beta = CheckedNumber(0.4, positive, label="Prior dispersion β")
+    median_uncertainty = CheckedNumber(0.3, _prior_spread, label="Doubt in θ, as sd of ln θ")
+    beta_uncertainty = CheckedNumber(0.2, _prior_spread, label="Doubt in β, as sd of ln β")
 
-    at = Quantity(1.0, positive, label="Intensity x", doc="Where the probability is read")
-    spread = Quantity(1.0, positive, label="Spread factor", doc="Times the table's uncertainty")
-    sigma = Quantity(0.2, positive, label="Uncertainty σ", doc="The log sd of every intensity")
+    at = CheckedNumber(1.0, positive, label="Intensity x", doc="Where the probability is read")
+    spread = CheckedNumber(
+        1.0, positive, label="Spread factor", doc="Times the table's uncertainty"
+    )
+    sigma = CheckedNumber(0.2, positive, label="Uncertainty σ", doc="The log sd of every intensity")
     event = param.Integer(0, bounds=(0, None), label="Event")
     draws = Chosen(1000, check="_check_draws", label="Draws")
     seed = Chosen(0, check="_check_seed", label="Seed")
 
     grid = param.ClassSelector(class_=Source, default=None, instantiate=False)
-    probability_threshold = Quantity(
+    probability_threshold = CheckedNumber(
         0.005, non_negative, label="Least probability", doc="A cell below it is not counted"
     )
-    shaking_threshold = Quantity(0.1, non_negative, label="Least shaking", doc="In the grid's unit")
+    shaking_threshold = CheckedNumber(
+        0.1, non_negative, label="Least shaking", doc="In the grid's unit"
+    )
 
     saved = (
         *("tab", "group", "state", "method", "separate_betas", "bins", "interval", "level"),
@@ -276,9 +281,8 @@ class FitStudy(Study):
             samples=fit.solution.curve_samples(0.9, self.draws, self.seed),
         )
         self.workspace.fragility.state = state
-        if page == "Risk":  # The interval belongs to the curve as it was fitted.
-            self.workspace.study(RiskStudy).rotated = False
-        self.workspace.page = page
+        # On Risk, the interval belongs to the curve as it was fitted.
+        go_to(self.workspace, page, **({"rotated": False} if page == "Risk" else {}))
 
     def save(self) -> dict[str, Any]:
         return {"data": self.data.save(), **super().save()}

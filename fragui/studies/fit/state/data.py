@@ -18,7 +18,7 @@ from fragui.formats.observations.columns import Columns, recognise
 from fragui.formats.observations.reader import column_names, observations_in, observations_table
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
-from fragui.models.study import Chosen
+from fragui.models.parameters import Chosen
 
 COLUMN_CHOICES = ("kind", "intensity", "outcome", "trials", "group")
 CHOICES = (*COLUMN_CHOICES, "states", "thresholds", "measure", "unit")

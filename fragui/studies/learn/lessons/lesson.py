@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fragui.charts.chart import Chart
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import InputError, finite
 
 
@@ -75,7 +75,7 @@ class Scene:
     """One sentence with the numbers, and the figures, at one setting of the sliders."""
 
     reading: str
-    figures: tuple[Chart | Table, ...]
+    figures: tuple[Chart | ResultTable, ...]
 
 
 class Lesson:

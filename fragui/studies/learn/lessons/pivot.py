@@ -17,6 +17,7 @@ from fragui.charts.chart import (
     VerticalRule,
     joined,
 )
+from fragui.charts.curves import rotation_chart
 from fragui.core.rotation import power_law_pivot, power_law_ratio, power_law_slope
 from fragui.core.rotation_effect import PORTER_BASELINE, RotationEffect
 from fragui.demo.cities import us_cities
@@ -29,7 +30,6 @@ from fragui.studies.learn.lessons.common import (
     share,
 )
 from fragui.studies.learn.lessons.lesson import Lesson, Question, Scene, Slider, Words
-from fragui.studies.rotate.figures import rotation_chart
 
 SLOPE = Slider(
     "slope", "Hazard slope k", 2.0, (1.0, 4.5, 0.1), hint="How fast strong shaking gets rare"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fragui.charts.chart import Chart
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.charts.tornado import tornado_chart
 from fragui.core.rotation_effect import PORTER_BASELINE, SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado, TornadoBar
@@ -109,7 +109,7 @@ def _reading(step: int, bars: list[TornadoBar]) -> str:
     return f"{start} raised, to {bar.high:g}, the rate changes by {bar.at_high:+.1%}."
 
 
-def _runs_table(bars: list[TornadoBar]) -> Table:
+def _runs_table(bars: list[TornadoBar]) -> ResultTable:
     runs = [("Baseline", PORTER_BASELINE, _finished().baseline)]
     for bar in bars:
         for end, value, result in (("Low", bar.low, bar.at_low), ("High", bar.high, bar.at_high)):
@@ -119,4 +119,4 @@ def _runs_table(bars: list[TornadoBar]) -> Table:
         columns=["Run", "θ (g)", "βd", "βu", "p", "Change"],
     )
     formats = dict.fromkeys(frame.columns[1:], ".1f") | {"Change": "+.1%"}
-    return Table("The runs", frame.dropna(), formats)
+    return ResultTable("The runs", frame.dropna(), formats)

@@ -1,10 +1,8 @@
 """The Learn page."""
 
-import os
 from collections.abc import Iterable, Mapping
 from functools import partial
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -12,8 +10,6 @@ import panel as pn
 from fragui.charts.chart import Chart
 from fragui.core.notices import Caveat
 from fragui.demo.cities import NOT_FOR_DESIGN
-from fragui.formats.output import write_file
-from fragui.models.workspace import Workspace
 from fragui.studies.learn.lessons.course import LESSONS, words_of
 from fragui.studies.learn.lessons.lesson import Lesson
 from fragui.studies.learn.page.export import lesson_html
@@ -37,82 +33,44 @@ from fragui.ui.style import (
 )
 
 
-class Lessons(Page):
-    """Seven short lessons: a question to predict, a slider to try and the explanation.
+class LearnPage(Page):
+    height = 820  # A cell is narrow, so an open explanation takes many lines.
+    study_class = LearnStudy
+    study: LearnStudy
 
-    Parameters
-    ----------
-    lesson
-        The one to open: ``"curve"``, ``"wider"``, ``"pivot"``, ``"tornado"``, ``"shaking"``,
-        ``"observations"`` or ``"survey"``, or its number from 1 to 7.
+    def answer(self) -> str:
+        return self.study.scene(LESSONS[self.study.lesson]).reading
 
-    Attributes
-    ----------
-    settings
-        Has `lesson`, and each slider under its name in links, such as `slope`.
+    def notices(self) -> Iterable[Caveat]:
+        return (NOT_FOR_DESIGN,) * LESSONS[self.study.lesson].uses_cities
 
-    Examples
-    --------
-    >>> lessons = Lessons("wider")
-    >>> lessons.settings.wider_beta = 0.6
-    >>> lessons.result
-    'With β = 0.6 the wall fails once in 1,220 years: 1.49 times as often as with β = 0.4.'
-    """
+    def links(self) -> Mapping[str, Any]:
+        return {name: (self.study, name) for name in ("lesson", *SLIDERS, "explain")}
 
-    _height = 820  # A cell is narrow, so an open explanation takes many lines.
-    _study_class = LearnStudy
-    _study: LearnStudy
-
-    def __init__(self, lesson: str | int = "curve") -> None:
-        super().__init__(Workspace())
-        self._study.lesson = lesson
-
-    @property
-    def settings(self) -> LearnStudy:
-        return self._study
-
-    @property
-    def result(self) -> str:
-        """The open lesson's sentence, with its numbers at the sliders' values."""
-        return self._answer()
-
-    def export(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the open lesson as one HTML file, whose main slider works with no server."""
-        return write_file(path, self._file(LESSONS[self._study.lesson])[1], overwrite=overwrite)
-
-    def _answer(self) -> str:
-        return self._study.scene(LESSONS[self._study.lesson]).reading
-
-    def _notices(self) -> Iterable[Caveat]:
-        return (NOT_FOR_DESIGN,) * LESSONS[self._study.lesson].uses_cities
-
-    def _links(self) -> Mapping[str, Any]:
-        return {name: (self._study, name) for name in ("lesson", *SLIDERS, "explain")}
-
-    def _file(self, lesson: Lesson) -> tuple[str, bytes]:
-        scale = LARGE_TYPE if self._workspace.large_type else 1.0
-        content = lesson_html(lesson, self._study.values(lesson), scale)
+    def file(self, lesson: Lesson) -> tuple[str, bytes]:
+        scale = LARGE_TYPE if self.workspace.large_type else 1.0
+        content = lesson_html(lesson, self.study.values(lesson), scale)
         return f"fragui-lesson-{lesson.key}.html", content.encode()
 
-    def _tabs(self) -> Mapping[str, Builder]:
+    def tabs(self) -> Mapping[str, Builder]:
         return {title: partial(self._lesson, LESSONS[key]) for title, key in TABS.items()}
 
-    def _layout(self, screen: Screen) -> Any:
+    def layout(self, screen: Screen) -> Any:
         # Each lesson has inputs of its own, so the tabs span both columns.
-        return filling(screen.tabs(self._tabs(), bound_to="tab"), styles={"padding": "4px 8px 8px"})
+        return filling(screen.tabs(self.tabs(), bound_to="tab"), styles={"padding": "4px 8px 8px"})
 
     def _lesson(self, lesson: Lesson, screen: Screen) -> Any:
         def figure(index: int) -> Any:
-            return self._study.scene(lesson).figures[index]
+            return self.study.scene(lesson).figures[index]
 
         cards = [
             (screen.chart if isinstance(first, Chart) else screen.table)(partial(figure, index))
-            for index, first in enumerate(self._study.scene(lesson).figures)
+            for index, first in enumerate(self.study.scene(lesson).figures)
         ]
-        reading = screen.text(lambda: self._study.scene(lesson).reading, "answer")
+        reading = screen.text(lambda: self.study.scene(lesson).reading, "answer")
         # The explanation takes the credit's place, since a projector has no room for both.
         credit = screen.when(
-            lambda: bool(lesson.credit) and self._study.explain != lesson.key, note(lesson.credit)
+            lambda: bool(lesson.credit) and self.study.explain != lesson.key, note(lesson.credit)
         )
         explanation = self._explanation(lesson, screen)
         results = rows(reading, _figures(cards), explanation, credit, shares=(0, 1, 0, 0))
@@ -121,10 +79,10 @@ class Lessons(Page):
         return both
 
     def _steps(self, lesson: Lesson, screen: Screen) -> list[Any]:
-        study, words, message = self._study, words_of(lesson), Message()
+        study, words, message = self.study, words_of(lesson), Message()
         explain = button("", study.toggle_explanation, message, primary=True)
 
-        go_on = partial(setattr, self._workspace, "page", lesson.page)
+        go_on = partial(setattr, self.workspace, "page", lesson.page)
         onward = button(f"Use your own data: {lesson.page} →", go_on, message)
 
         def relabel() -> None:
@@ -142,14 +100,14 @@ class Lessons(Page):
             explain,
             side_by_side(
                 button("Start again", study.reset, message),
-                download("Export lesson", partial(self._file, lesson), message),
+                download("Export lesson", partial(self.file, lesson), message),
             ),
-            *([onward] if self._workspace.in_app else []),
+            *([onward] if self.workspace.in_app else []),
             message.pane,
         ]
 
     def _prediction(self, lesson: Lesson) -> Any:
-        study = self._study
+        study = self.study
         options = styled(pn.widgets.RadioBoxGroup, options=list(words_of(lesson).question.options))
         bind(
             options,
@@ -161,7 +119,7 @@ class Lessons(Page):
         return _with_sheet(options)
 
     def _explanation(self, lesson: Lesson, screen: Screen) -> Any:
-        study, words = self._study, words_of(lesson)
+        study, words = self.study, words_of(lesson)
 
         def markup() -> str:
             return explanation_markup(

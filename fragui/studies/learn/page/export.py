@@ -17,7 +17,7 @@ from fragui._files import ASSETS
 from fragui._version import __version__
 from fragui.charts.chart import Chart
 from fragui.charts.live_figure import LiveFigure
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.studies.learn.lessons.course import words_of
 from fragui.studies.learn.lessons.lesson import Lesson, Scene
 from fragui.studies.learn.page.markup import explanation_markup, prose
@@ -106,8 +106,8 @@ def _frames(scenes: list[Scene]) -> dict[str, Any]:
             columns.append([_shortened(value) for value in column.tolist()])
         return places[key]
 
-    def data_of(figure: Chart | Table) -> Any:
-        if isinstance(figure, Table):
+    def data_of(figure: Chart | ResultTable) -> Any:
+        if isinstance(figure, ResultTable):
             return figure.html()
         return [
             {name: place(column) for name, column in figure.columns(mark).items()}

@@ -19,7 +19,7 @@ from fragui.charts.parts import (
     stacked,
     table_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import with_unit
@@ -72,7 +72,7 @@ def _before_and_after(reached: list[Floats], in_state: list[Floats]) -> dict[str
     }
 
 
-def intensity_table(given: DamageStates, rotated: DamageStates, intensity: float) -> Table:
+def intensity_table(given: DamageStates, rotated: DamageStates, intensity: float) -> ResultTable:
     reached = [model.probability(intensity) for model in (given, rotated)]
     columns = _before_and_after(reached, [differences(in_order(row)) for row in reached])
     return table_of(
@@ -81,7 +81,7 @@ def intensity_table(given: DamageStates, rotated: DamageStates, intensity: float
     )
 
 
-def lifetime_table(given: DamageRisk, rotated: DamageRisk) -> Table:
+def lifetime_table(given: DamageRisk, rotated: DamageRisk) -> ResultTable:
     """Return the probabilities of the first site."""
     risks = (given, rotated)
     columns = _before_and_after(
@@ -93,7 +93,7 @@ def lifetime_table(given: DamageRisk, rotated: DamageRisk) -> Table:
     )
 
 
-def site_table(given: DamageRisk, rotated: DamageRisk, state: int | None = None) -> Table:
+def site_table(given: DamageRisk, rotated: DamageRisk, state: int | None = None) -> ResultTable:
     """Return a row for each site and one state or, without `state`, for each site and state."""
     chosen = list(range(len(given.model))) if state is None else [state]
     names, years = np.array(given.model.names, dtype=object)[chosen], f"{given.years:g} yr"

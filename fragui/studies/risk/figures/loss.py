@@ -22,7 +22,7 @@ from fragui.charts.parts import (
     rising_grid,
     table_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
 from fragui.core.risk.damage import DamageRisk
@@ -67,7 +67,7 @@ def loss_bias_chart(errors: Floats, best: float | None, p: float) -> Chart:
     )
 
 
-def state_loss_table(risk: DamageRisk, ratios: Floats) -> Table:
+def state_loss_table(risk: DamageRisk, ratios: Floats) -> ResultTable:
     """Return the parts of the first site's loss."""
     parts = risk.annual_loss_by_state(ratios)[0]
     parts = np.r_[parts, parts.sum()]
@@ -82,7 +82,7 @@ def state_loss_table(risk: DamageRisk, ratios: Floats) -> Table:
     )
 
 
-def site_loss_table(given: DamageRisk, rotated: DamageRisk, ratios: Floats) -> Table:
+def site_loss_table(given: DamageRisk, rotated: DamageRisk, ratios: Floats) -> ResultTable:
     before, after = given.annual_loss(ratios), rotated.annual_loss(ratios)
     return table_of(
         "Annual loss by site, as a share of the value",

@@ -14,7 +14,7 @@ from fragui.charts.parts import (
     periods,
     table_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, as_damage_states
 from fragui.core.rates import probability_in
@@ -81,7 +81,7 @@ def chained_chart(risk: ResponseRisk) -> Chart:
     )
 
 
-def response_table(risk: ResponseRisk, years: float) -> Table:
+def response_table(risk: ResponseRisk, years: float) -> ResultTable:
     """Return the rates of the first site."""
     rates = np.atleast_1d(risk.rates[0])
     return table_of(
@@ -95,7 +95,7 @@ def response_table(risk: ResponseRisk, years: float) -> Table:
     )
 
 
-def demand_hazard_table(risk: ResponseRisk) -> Table:
+def demand_hazard_table(risk: ResponseRisk) -> ResultTable:
     curves = risk.demand_hazard()
     label = intensity_axis(curves, (0, 1)).label
     columns = {label: (curves.levels, ""), "Annual rate of exceedance": (curves.rates[0], RATE)}

@@ -29,7 +29,7 @@ from fragui.charts.parts import (
     stepped_grid,
     table_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError
@@ -144,7 +144,7 @@ def _hazard_lane(parts: FailureIntegral, x: Floats) -> tuple[Line, dict[float, s
 
 def rate_table(
     versions: Mapping[str, FailureIntegral], years: float, spread: Floats | None = None
-) -> Table:
+) -> ResultTable:
     """Return the rate and what follows from it. `spread` is a fit's interval and mean."""
     rows = [
         ("Rate λ (per year)", f"{{:{RATE}}}".format),
@@ -168,10 +168,10 @@ def rate_table(
         columns[name] = (values, "")
         pairs = zip(rows, values, strict=True)
         formats[name] = ["–" if np.isnan(value) else write(value) for (_, write), value in pairs]
-    return Table("Rate and probability", table_of("", columns).frame, formats)
+    return ResultTable("Rate and probability", table_of("", columns).frame, formats)
 
 
-def rule_table(parts: FailureIntegral) -> Table:
+def rule_table(parts: FailureIntegral) -> ResultTable:
     rates = np.array([parts.rate, *(total[-1] for total in _running_sums(parts).values())])
     errors = rates / (parts.rate or np.nan) - 1
     columns = {

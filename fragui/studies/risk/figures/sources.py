@@ -7,6 +7,7 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, Line, Points, VerticalRule, span_of
+from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import (
     PROBABILITY_AXIS,
     RATE,
@@ -19,12 +20,11 @@ from fragui.charts.parts import (
     stepped_grid,
     table_of,
 )
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core import loglog
 from fragui.core.checks import Floats
 from fragui.core.measures import with_unit
 from fragui.core.risk.sources import SourceRisk
-from fragui.studies.rotate.figures import hazard_chart
 
 
 def source_hazard_chart(risk: SourceRisk, intensity: float) -> Chart:
@@ -74,7 +74,7 @@ def known_intensity_chart(risk: SourceRisk, intensity: float) -> Chart:
     )
 
 
-def source_table(risk: SourceRisk, intensity: float, years: float) -> Table:
+def source_table(risk: SourceRisk, intensity: float, years: float) -> ResultTable:
     return table_of(
         "Rate, weight and probability by source",
         {
@@ -89,7 +89,7 @@ def source_table(risk: SourceRisk, intensity: float, years: float) -> Table:
 
 def question_table(
     risk: SourceRisk, intensity: float, years: float, probabilities: Floats
-) -> Table:
+) -> ResultTable:
     time, shaking = f"in {years:g} years", with_unit(intensity, risk.sources.unit)
     given = risk.probability_given(probabilities.tolist(), years)
     answers: dict[str, SupportsFloat] = {
@@ -102,4 +102,4 @@ def question_table(
     rate, *chances = values = [float(value) for value in answers.values()]
     frame = table_of("", {"Question": (list(answers), ""), "Answer": (values, "")}).frame
     texts = [f"{rate:.2e}/yr", *map(percent, chances)]
-    return Table("Five different questions", frame, {"Answer": texts})
+    return ResultTable("Five different questions", frame, {"Answer": texts})

@@ -5,7 +5,7 @@ import numpy as np
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, HorizontalRule, Line, Points, span_of
 from fragui.charts.parts import percent, rising_grid, table_of
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.charts.tornado import tornado_chart
 from fragui.core.checks import Floats
 from fragui.core.damage_states import in_unit
@@ -52,7 +52,9 @@ def rate_tornado_chart(tornado: Tornado) -> Chart:
     return tornado_chart(tornado, title, "Failure rate λ′ (per year)", names=SYMBOLS)
 
 
-def required_table(curve: Fragility, hazard: HazardCurves, required: Floats, years: float) -> Table:
+def required_table(
+    curve: Fragility, hazard: HazardCurves, required: Floats, years: float
+) -> ResultTable:
     """`required` is in the curve's unit."""
     unit = curve.unit or hazard.unit
     rates = exact_rates(in_unit(curve, hazard.unit), hazard)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from fragui.charts.chart import Chart
+from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.studies.risk.figures import damage as risk_damage
 from fragui.studies.risk.figures import loss as risk_loss
 from fragui.studies.risk.figures import response as risk_response
@@ -13,7 +14,6 @@ from fragui.studies.risk.figures import site as risk_site
 from fragui.studies.risk.figures import sources as risk_sources
 from fragui.studies.risk.figures import target as risk_target
 from fragui.studies.risk.state import RiskStudy
-from fragui.studies.rotate.figures import hazard_chart
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side
 
@@ -59,7 +59,7 @@ class RiskTabs:
                 chosen, other, rotated=study.rotated, rules=study.compare_rules
             )
 
-        def rates() -> Table:
+        def rates() -> ResultTable:
             versions = dict(
                 zip((GIVEN, ROTATED), study.at_site.integrals(study.state), strict=True)
             )
@@ -197,7 +197,7 @@ class RiskTabs:
                 study.years,
             )
 
-        def by_site() -> Table:
+        def by_site() -> ResultTable:
             required, _ = study.everywhere.required(study.state)
             sites = self._hazard.curves
             return risk_target.required_table(

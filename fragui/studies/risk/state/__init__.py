@@ -16,7 +16,8 @@ from fragui.core.risk.demand import may_need_demand, needs_demand
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.sources import SourceRisk
 from fragui.demo.hazus import hazus_pga
-from fragui.models.study import Chosen, Quantity, Study, derived
+from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.risk.analysis import RiskAnalysis
 from fragui.studies.risk.state.response import DRIFT, ResponseModel
@@ -32,11 +33,11 @@ class RiskStudy(Study):
 
     view = param.Selector(default=VIEWS[0], objects=list(VIEWS))
     rotated = param.Boolean(False, label="Results for")
-    years = Quantity(50.0, positive, label="Time t")
+    years = CheckedNumber(50.0, positive, label="Time t")
     compare_rules = param.Boolean(False, label="Compare with other programs' sums")
-    intensity = Quantity(0.5, positive, label="Intensity", doc="Or click in a figure")
+    intensity = CheckedNumber(0.5, positive, label="Intensity", doc="Or click in a figure")
     loss_ratios = Chosen([], check="_check_loss_ratios", label="Loss ratios")
-    target = Quantity(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
+    target = CheckedNumber(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
 
     saved = ("view", "rotated", "years", "compare_rules", "intensity", "loss_ratios", "target")
 

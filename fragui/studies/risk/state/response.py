@@ -14,7 +14,7 @@ from fragui.core.measures import same_measure
 from fragui.core.risk.demand import Demand, PowerLawDemand, TabulatedDemand
 from fragui.formats.demand import read_demand
 from fragui.formats.source import Source
-from fragui.models.study import Chosen, Quantity
+from fragui.models.parameters import CheckedNumber, Chosen
 
 DRIFT = "Peak Interstory Drift Ratio"
 _SAVED = (
@@ -38,20 +38,22 @@ class ResponseModel(param.Parameterized):
     form = param.Selector(
         default="power_law", objects={"Power law": "power_law", "Table": "table"}, label="Demand"
     )
-    coefficient = Quantity(
+    coefficient = CheckedNumber(
         0.02, positive, label="Coefficient a", doc="Median demand = a × intensity^b"
     )
-    exponent = Quantity(1.0, positive, label="Exponent b", doc="1 if the demand is proportional")
-    demand_beta = Quantity(
+    exponent = CheckedNumber(
+        1.0, positive, label="Exponent b", doc="1 if the demand is proportional"
+    )
+    demand_beta = CheckedNumber(
         0.35, positive, label="Demand scatter βD", doc="From one ground motion to the next"
     )
     table = Chosen("", check="_check_table", label="Demand table", doc="Empty for an example")
     labels = param.Dict({}, doc="The measures and units of a demand model from a notebook")
     demand_measure = param.String(DRIFT, doc="What the numbers above were entered for")
-    component_median = Quantity(
+    component_median = CheckedNumber(
         0.01, positive, label="Median drift θC", doc="The drift ratio at which half fail"
     )
-    component_beta = Quantity(
+    component_beta = CheckedNumber(
         0.3, positive, label="Capacity scatter βC", doc="From one wall to the next"
     )
 

@@ -13,7 +13,7 @@ from fragui.core.risk.sources import by_source, source_probabilities
 from fragui.core.risk.totals import without_totals
 from fragui.demo.cities import CITY_MEASURES
 from fragui.demo.sources import seattle_sources
-from fragui.models.study import Chosen
+from fragui.models.parameters import Chosen
 
 _MOST_SOURCES = 8
 _SEATTLE = "Seattle, USGS 2008 model on rock, not for design"

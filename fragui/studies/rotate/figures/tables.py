@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.bias import ERROR_MEASURES, format_error
 from fragui.core.rates import probability_in
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
 
 
-def site_table(effect: RotationEffect) -> Table:
+def site_table(effect: RotationEffect) -> ResultTable:
     before, after = effect.rates, effect.rates_rotated
     with np.errstate(divide="ignore", over="ignore"):
         periods = np.where([before, after], 1 / np.array([before, after]), np.nan)
@@ -26,14 +26,14 @@ def site_table(effect: RotationEffect) -> Table:
         "P′ in 50 yr": (probability_in(after, 50), ".3%"),
         "Own p*": (effect.unbiased_p_by_site, ".3f"),
     }
-    return Table(
+    return ResultTable(
         "Failure rates by site, before and after (′) rotation",
         {name: np.asarray(values) for name, (values, _) in columns.items()},
         {name: style for name, (_, style) in columns.items()},
     )
 
 
-def error_table(effect: RotationEffect) -> Table:
+def error_table(effect: RotationEffect) -> ResultTable:
     keys = list(ERROR_MEASURES)
     columns = {
         "Key": np.array(keys),
@@ -41,10 +41,10 @@ def error_table(effect: RotationEffect) -> Table:
         "Value": np.array([effect.errors[key] for key in keys]),
     }
     texts = [format_error(key, effect.errors[key]) for key in keys]
-    return Table("The eight errors", columns, {"Value": texts})
+    return ResultTable("The eight errors", columns, {"Value": texts})
 
 
-def tornado_table(tornadoes: Mapping[str, Tornado]) -> Table:
+def tornado_table(tornadoes: Mapping[str, Tornado]) -> ResultTable:
     rows = [
         (key, SYMBOLS[bar.name], bar.low, bar.high, bar.at_low, tornado.baseline, bar.at_high)
         for key, tornado in tornadoes.items()
@@ -52,4 +52,4 @@ def tornado_table(tornadoes: Mapping[str, Tornado]) -> Table:
     ]
     names = ["Error", "Input", "Low", "High", "At low", "At baseline", "At high"]
     columns = map(np.array, zip(*rows, strict=True))
-    return Table("Tornado values", dict(zip(names, columns, strict=True)))
+    return ResultTable("Tornado values", dict(zip(names, columns, strict=True)))

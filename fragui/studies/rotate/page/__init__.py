@@ -7,21 +7,19 @@ from typing import Any
 
 from fragui.charts import colors
 from fragui.charts.chart import Chart
-from fragui.charts.tornado import error_tornado_chart
+from fragui.charts.curves import rotation_chart
 from fragui.core.bias import ERROR_MEASURES
-from fragui.core.damage_states import Curve, DamageStates
-from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
-from fragui.core.rotation_effect import RotationEffect
-from fragui.models.workspace import Workspace
+from fragui.studies.registry import go_to
 from fragui.studies.rotate import figures as rotation
+from fragui.studies.rotate.figures import error_tornado_chart
 from fragui.studies.rotate.figures.tables import error_table, site_table, tornado_table
 from fragui.studies.rotate.page.ranges import range_inputs
-from fragui.studies.rotate.state import PRESETS, RotationStudy
+from fragui.studies.rotate.state import PRESETS, RotateStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.controls import button, choice
 from fragui.ui.messages import Message
-from fragui.ui.page import ModelPage
+from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
 from fragui.ui.style import columns, grid_of, html, note, rows, side_by_side, stack
 
@@ -40,34 +38,8 @@ _TORNADO_KEY = (
 )
 
 
-class RotationExplorer(ModelPage):
-    """Sliders for θ, βd, βu and p, and what they do to the failure rate. Displays in a cell.
-
-    Parameters
-    ----------
-    fragility
-        A curve or damage states. The default is Porter's baseline.
-    hazard
-        The default is the 30 US cities.
-
-    Attributes
-    ----------
-    fragility
-        Has `median`, `beta` and `state`.
-    settings
-        Has `beta_u` and `p`.
-    hazard
-        Has `measure`, `sites` and `site`.
-
-    Examples
-    --------
-    >>> explorer = RotationExplorer()
-    >>> explorer.settings.p = 0.5
-    >>> explorer.result.summary
-    'θ′ = 0.500 g, βc = 0.447; the failure rate changes by +10.7% on average (+2.9% to +32.5%).'
-    """
-
-    _method = (
+class RotatePage(Page):
+    method = (
         "The added uncertainty widens the curve to βc = √(βd² + βu²), and the median moves to "
         "θ′ = θ exp(−Φ⁻¹(p) (βc − βd)), so that both curves pass through the same point at "
         "probability p (Porter 2017, 16th World Conference on Earthquake Engineering). The failure "
@@ -76,42 +48,38 @@ class RotationExplorer(ModelPage):
         "extrapolated. The errors are Porter's Eqs. 6 to 13, with their signs. The unbiased pivot "
         f"p* makes the average relative error zero. {_CHOICE}"
     )
-    _reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
-    _study_class = RotationStudy
-    _study: RotationStudy
+    reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
+    study_class = RotateStudy
+    study: RotateStudy
 
-    def __init__(
-        self, fragility: Curve | DamageStates | None = None, hazard: HazardCurves | None = None
-    ) -> None:
-        super().__init__(Workspace(fragility, hazard))
+    def answer(self) -> str:
+        sample = " That is on a sample of the sites." if self.workspace.hazard.is_sampled else ""
+        return self.study.analysis.effect.summary + sample
 
-    @property
-    def result(self) -> RotationEffect:
-        """The rates, errors and tornadoes at the sliders' values."""
-        return self._study.analysis.effect
+    def notices(self) -> Iterable[Caveat]:
+        told = (
+            *self.workspace.hazard.notices,
+            *self.workspace.fragility.curve_notices,
+            *self.study.analysis.effect.notices,
+        )
+        return (*self.workspace.rotation_notices, *told)
 
-    def _answer(self) -> str:
-        sample = " That is on a sample of the sites." if self.hazard.is_sampled else ""
-        return self.result.summary + sample
+    def facts(self) -> Mapping[str, str]:
+        return shared.shared_facts(self.workspace)
 
-    def _notices(self) -> Iterable[Caveat]:
-        told = (*self.hazard.notices, *self.fragility.curve_notices, *self.result.notices)
-        return (*self._workspace.rotation_notices, *told)
+    def links(self) -> Mapping[str, Any]:
+        return {**shared.shared_links(self.workspace), "error": (self.study, "error")}
 
-    def _facts(self) -> Mapping[str, str]:
-        return shared.shared_facts(self._workspace)
-
-    def _links(self) -> Mapping[str, Any]:
-        return {**shared.shared_links(self._workspace), "error": (self._study, "error")}
-
-    def _inputs(self, screen: Screen) -> list[Any]:
-        workspace, study, message = self._workspace, self._study, Message()
+    def inputs(self, screen: Screen) -> list[Any]:
+        workspace, study, message = self.workspace, self.study, Message()
         presets = [
-            button(label, partial(setattr, self.settings, "p", p), message)
+            button(label, partial(setattr, self.workspace.settings, "p", p), message)
             for label, p in PRESETS.items()
         ]
         best = button("Unbiased p*", study.use_unbiased_pivot, message)
-        onward = button("On to Risk →", self._send_to_risk, message, primary=True)
+        onward = button(
+            "On to Risk →", partial(go_to, workspace, "Risk", rotated=True), message, primary=True
+        )
         titles = {measure.title: key for key, measure in ERROR_MEASURES.items()}
         return [
             shared.model_heading(screen),
@@ -132,13 +100,7 @@ class RotationExplorer(ModelPage):
             ),
         ]
 
-    def _send_to_risk(self) -> None:
-        from fragui.studies.risk.state import RiskStudy  # The app starts without the Risk page.
-
-        self._workspace.study(RiskStudy).rotated = True
-        self._workspace.page = "Risk"
-
-    def _tabs(self) -> Mapping[str, Builder]:
+    def tabs(self) -> Mapping[str, Builder]:
         return {
             "Overview": self._overview,
             "Sites": self._sites,
@@ -147,28 +109,28 @@ class RotationExplorer(ModelPage):
         }
 
     def _is_slow(self) -> bool:
-        return len(self.hazard.curves) > _MOST_SITES_LIVE
+        return len(self.workspace.hazard.curves) > _MOST_SITES_LIVE
 
     def _curves(self) -> Chart:
         curve = replace(
-            self.fragility.curve, measure=self._workspace.measure, unit=self._workspace.unit
+            self.workspace.fragility.curve, measure=self.workspace.measure, unit=self.workspace.unit
         )
-        return rotation.rotation_chart(curve, self.settings.beta_u, self.settings.p)
+        return rotation_chart(curve, self.workspace.settings.beta_u, self.workspace.settings.p)
 
     def _tornado(self, key: str | None = None) -> Chart:
-        shown = key or self._study.error
+        shown = key or self.study.error
         return error_tornado_chart(
-            shown, self._study.analysis.tornadoes[shown], small=key is not None
+            shown, self.study.analysis.tornadoes[shown], small=key is not None
         )
 
     def _at_site(self, figure: Any) -> Any:
-        return lambda: figure(self.result, self.hazard.site_index)
+        return lambda: figure(self.study.analysis.effect, self.workspace.hazard.site_index)
 
     def _overview(self, screen: Screen) -> Any:
         hazard = screen.chart(self._at_site(rotation.site_hazard_chart))
         ratios = screen.chart(self._at_site(rotation.ratio_chart), on_tap=self._select_row)
         tornado = screen.chart(self._tornado, slow=self._is_slow)
-        errors = screen.table(lambda: error_table(self.result))
+        errors = screen.table(lambda: error_table(self.study.analysis.effect))
         return columns(
             rows(screen.chart(self._curves), tornado, shares=(1.05, 1)),
             rows(hazard, errors, shares=(1.05, 1)),
@@ -177,25 +139,29 @@ class RotationExplorer(ModelPage):
         )
 
     def _select_row(self, _: float, y: float) -> None:
-        names = self.hazard.curves.names
+        names = self.workspace.hazard.curves.names
         if len(names) <= rotation.MOST_BARS and 0 <= (row := round(-y)) < len(names):
-            self.hazard.site = names[row]
+            self.workspace.hazard.site = names[row]
 
     def _sites(self, screen: Screen) -> Any:
         slow = self._is_slow
         where = screen.chart(
-            self._at_site(rotation.error_map), on_tap=self.hazard.select_nearest, slow=slow
+            self._at_site(rotation.error_map),
+            on_tap=self.workspace.hazard.select_nearest,
+            slow=slow,
         )
         hazard = screen.chart(self._at_site(rotation.site_hazard_chart))
-        table = screen.table(lambda: site_table(self.result), sortable=True, slow=slow)
+        table = screen.table(
+            lambda: site_table(self.study.analysis.effect), sortable=True, slow=slow
+        )
         return rows(columns(where, hazard, shares=(2, 1)), table, shares=(1.25, 1))
 
     def _tornadoes(self, screen: Screen) -> Any:
         cards = [
             screen.chart(partial(self._tornado, key), slow=self._is_slow) for key in ERROR_MEASURES
         ]
-        values = screen.downloads(lambda: tornado_table(self._study.analysis.tornadoes))
-        editor = screen.box(range_inputs(self._study), side_by_side(html(_TORNADO_KEY), values))
+        values = screen.downloads(lambda: tornado_table(self.study.analysis.tornadoes))
+        editor = screen.box(range_inputs(self.study), side_by_side(html(_TORNADO_KEY), values))
         return rows(editor, columns(*cards[::2]), columns(*cards[1::2]), shares=(0, 1, 1))
 
     def _pivot(self, screen: Screen) -> Any:
@@ -203,7 +169,7 @@ class RotationExplorer(ModelPage):
         advice = screen.box(
             html("<h3>The unbiased pivot</h3>"),
             screen.text(self._pivot_advice),
-            stack(button("Set p to p*", self._study.use_unbiased_pivot, message, primary=True)),
+            stack(button("Set p to p*", self.study.use_unbiased_pivot, message, primary=True)),
             message.pane,
             html("<h3>Why</h3>", margin=(8, 0, 0, 0)),
             screen.text(self._pivot_reason),
@@ -211,11 +177,13 @@ class RotationExplorer(ModelPage):
             html(f"<p>{_CHOICE}</p>"),
             note("Each site's own p* is in the table under Sites."),
         )
-        figure = screen.chart(lambda: rotation.pivot_chart(self.result), slow=self._is_slow)
+        figure = screen.chart(
+            lambda: rotation.pivot_chart(self.study.analysis.effect), slow=self._is_slow
+        )
         return columns(figure, advice, shares=(2.4, 1))
 
     def _pivot_advice(self) -> str:
-        if (best := self.result.unbiased_p) is None:
+        if (best := self.study.analysis.effect.unbiased_p) is None:
             return "There is no single unbiased pivot here; see the notice above."
         return f"Rotating about p* = {best:.3g} leaves the failure rate unchanged on average."
 
@@ -225,5 +193,5 @@ class RotationExplorer(ModelPage):
             "the steeper the hazard, the lower the pivot. At Porter's baseline, k = 2 gives his "
             "20% and k = 3 gives Kennedy and Short's 10%."
         )
-        slope = self._study.analysis.acting_slope
+        slope = self.study.analysis.acting_slope
         return reason if slope is None else f"{reason} Your sites act like k = {slope:.1f}."

@@ -5,13 +5,13 @@ from typing import Any
 import panel as pn
 
 from fragui.core.rotation_effect import SYMBOLS
-from fragui.studies.rotate.state import RotationStudy
+from fragui.studies.rotate.state import RotateStudy
 from fragui.ui.controls import bind, styled, typed_number
 from fragui.ui.messages import Message
 from fragui.ui.style import side_by_side, stack
 
 
-def range_inputs(study: RotationStudy) -> pn.Column:
+def range_inputs(study: RotateStudy) -> pn.Column:
     settings, message = study.workspace.settings, Message()
 
     def box(name: str, end: int) -> Any:

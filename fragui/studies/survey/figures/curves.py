@@ -7,7 +7,7 @@ import pandas as pd
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, Dash, Line, Mark, band, span_of
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import axis_label
@@ -108,7 +108,7 @@ def symbol(parameter: str) -> str:
     return "β" if parameter == "beta" else f"θ{parameter.removeprefix('median_')}"
 
 
-def parameter_table(survey: Survey, fixed: FixedFit, posterior: Posterior | None) -> Table:
+def parameter_table(survey: Survey, fixed: FixedFit, posterior: Posterior | None) -> ResultTable:
     """Return every parameter from both fits, with the truth and the diagnostics where known."""
     rows = fixed.parameters
     unit = f" ({survey.unit})" if survey.unit else ""
@@ -135,7 +135,7 @@ def parameter_table(survey: Survey, fixed: FixedFit, posterior: Posterior | None
             frame["Status"] = "not converged"
     formats = dict.fromkeys(("True", "Fixed", "Bayesian", "Sd", "5%", "50%", "95%"), "#.3g")
     formats |= {"Effective size": ",.0f", "R-hat": ".3f"}
-    return Table(flagged("Parameters", posterior), frame, formats)
+    return ResultTable(flagged("Parameters", posterior), frame, formats)
 
 
 def _true_value(model: DamageStates | None, parameter: str) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from fragui.charts import colors
 from fragui.charts.basemap import map_chart
 from fragui.charts.chart import Area, Axis, Chart, ColorScale, Line, Mark, Points, Raster, span_of
-from fragui.charts.table import Table
+from fragui.charts.table import ResultTable
 from fragui.core.measures import axis_label, with_unit
 from fragui.studies.survey.figures.curves import flagged
 from fragui.survey import Posterior, Survey
@@ -145,9 +145,9 @@ def building_chart(
     )
 
 
-def building_table(survey: Survey, prior: pd.DataFrame, posterior: Posterior | None) -> Table:
+def building_table(survey: Survey, prior: pd.DataFrame, posterior: Posterior | None) -> ResultTable:
     motion = prior.rename(columns={"median": "prior_median", "sd": "prior_sd"})
     # By position: an index may repeat, and a posterior from a saved workspace has none.
     damage = {name: survey.buildings[name].to_numpy() for name in ("class", "state")}
     frame = (motion if posterior is None else posterior.buildings).assign(**damage)
-    return Table(flagged("Ground motion at the buildings", posterior), frame)
+    return ResultTable(flagged("Ground motion at the buildings", posterior), frame)

@@ -7,16 +7,12 @@ from typing import Any
 
 import panel as pn
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import listing
 from fragui.core.notices import Caveat
-from fragui.core.progress import silent
 from fragui.formats.survey.posterior import posterior_bytes
-from fragui.models.workspace import Workspace
 from fragui.studies.survey.page.inputs import file_inputs, picker
 from fragui.studies.survey.page.tabs import SurveyTabs
-from fragui.studies.survey.state import Run, SurveyStudy
-from fragui.studies.survey.state.inputs import SurveySettings
-from fragui.survey import FixedFit, Posterior, Survey
+from fragui.studies.survey.state import SurveyStudy
 from fragui.survey.ground_motion.model import traits_of
 from fragui.ui.controls import button, choice, download, number
 from fragui.ui.job_control import JobControl
@@ -30,28 +26,8 @@ _STALE = Caveat(
 )
 
 
-class SurveyExplorer(Page):
-    """A survey's curves and maps, with a button for the Bayesian fit. Displays in a cell.
-
-    Parameters
-    ----------
-    survey
-        The default is the simulated example, with a choice of files.
-
-    Attributes
-    ----------
-    settings
-        Has the fields of `Priors`, and `seed`, `chains`, `min_ess`, `max_draws` and `neighbours`.
-
-    Examples
-    --------
-    >>> explorer = SurveyExplorer()
-    >>> explorer.building_class = "B"
-    >>> explorer.result is None, list(explorer.fixed.curves)
-    (True, ['A', 'B', 'C'])
-    """
-
-    _method = (
+class SurveyPage(Page):
+    method = (
         "The logarithm of the intensity is a Gaussian field, with the ground-motion model's mean "
         "and covariance τ τ + φ φ ρ(distance), conditioned on the stations. Each class has "
         "lognormal curves with one β. The fixed-intensity fit maximises the likelihood at each "
@@ -61,62 +37,21 @@ class SurveyExplorer(Page):
         "parameter has R-hat ≤ 1.01 and an effective sample size of 400. The maps are for the "
         "buildings' median Vs30, and a building's densities are lognormal with its median and sd."
     )
-    _reported_tabs = ("Overview", "By class", "Shaking", "Damage", "Diagnostics")
-    _study_class = SurveyStudy
-    _study: SurveyStudy
+    reported_tabs = ("Overview", "By class", "Shaking", "Damage", "Diagnostics")
+    study_class = SurveyStudy
+    study: SurveyStudy
 
-    def __init__(self, survey: Survey | None = None) -> None:
-        if survey is not None and not isinstance(survey, Survey):
-            raise InputError("Give a Survey, from fragui.read_survey or fragui.survey.Survey.")
-        super().__init__(Workspace())
-        self._study.given = survey
+    def answer(self) -> str:
+        return self.study.summary
 
-    @property
-    def survey(self) -> Survey:
-        return self._study.survey
-
-    @property
-    def settings(self) -> SurveySettings:
-        return self._study.settings
-
-    @property
-    def building_class(self) -> str:
-        """The class whose curves are shown."""
-        return self._study.shown_class
-
-    @building_class.setter
-    def building_class(self, name: str) -> None:
-        self._study.building_class = name
-
-    @property
-    def fixed(self) -> FixedFit:
-        """The fit with fixed intensities."""
-        return self._study.analysis.fixed
-
-    @property
-    def result(self) -> Posterior | None:
-        """The posterior for the present inputs, or None until it has been sampled."""
-        return None if self._study.stale else self._study.posterior
-
-    def sample(self) -> Posterior:
-        """Run the Bayesian fit and wait for it. The display follows."""
-        self._finish(self._study.sampling()(silent))
-        return self._study.current_posterior()
-
-    def _finish(self, run: Run) -> None:
-        self._study.run = run
-
-    def _answer(self) -> str:
-        return self._study.summary
-
-    def _notices(self) -> Iterable[Caveat]:
-        study, posterior = self._study, self._study.posterior
+    def notices(self) -> Iterable[Caveat]:
+        study, posterior = self.study, self.study.posterior
         if posterior is None:
-            return (*self.survey.notices, *study.analysis.fixed_notices(study.shown_class))
-        return (*[_STALE] * study.stale, *posterior.notices, *self.survey.notices)
+            return (*self.study.survey.notices, *study.analysis.fixed_notices(study.shown_class))
+        return (*[_STALE] * study.stale, *posterior.notices, *self.study.survey.notices)
 
-    def _facts(self) -> Mapping[str, str]:
-        survey, arguments = self.survey, self.settings.arguments()
+    def facts(self) -> Mapping[str, str]:
+        survey, arguments = self.study.survey, self.study.settings.arguments()
         kind = "simulated" if survey.true_curves else "surveyed"
         motion = "The tables' own mean, τ and φ"
         if rupture := survey.rupture:
@@ -132,19 +67,19 @@ class SurveyExplorer(Page):
             "Sampler": ", ".join(f"{name} {value}" for name, value in arguments.items()),
         }
 
-    def _links(self) -> Mapping[str, Any]:
+    def links(self) -> Mapping[str, Any]:
         keys = {"survey": "source", "simulation": "earthquake", "correlation": "correlation"}
-        return {key: (self._study, name) for key, name in keys.items()}
+        return {key: (self.study, name) for key, name in keys.items()}
 
-    def _inputs(self, screen: Screen) -> list[Any]:
-        study, message = self._study, Message()
-        job = JobControl("Run Bayesian fit", study.sampling, self._finish)
-        if self._workspace.in_app:
+    def inputs(self, screen: Screen) -> list[Any]:
+        study, message = self.study, Message()
+        job = JobControl("Run Bayesian fit", study.sampling, partial(setattr, study, "run"))
+        if self.workspace.in_app:
             pn.state.onload(partial(self._start_example, job))
         onward = [
             button(f"On to {page} →", partial(study.send, page), message)
             for page in ("Rotate", "Risk")
-            if self._workspace.in_app
+            if self.workspace.in_app
         ]
         results = stack(
             side_by_side(*onward),
@@ -163,7 +98,7 @@ class SurveyExplorer(Page):
         ]
 
     def _sources(self, screen: Screen) -> list[Any]:
-        study = self._study
+        study = self.study
         example = stack(
             note(
                 "Villages, stations and damage are simulated around the real rupture of the 2009 "
@@ -179,29 +114,29 @@ class SurveyExplorer(Page):
         ]
 
     def _start_example(self, job: JobControl) -> None:
-        if self._study.source == "small" and self._study.run is None:
+        if self.study.source == "small" and self.study.run is None:
             job.start()
 
     def _about(self) -> str:
-        survey = self.survey
+        survey = self.study.survey
         stations = f"{len(survey.stations):,} stations"
         return f"{len(survey.buildings):,} buildings and {stations}, on {survey.measure}."
 
     def _class_state(self) -> dict[str, Any]:
-        classes = list(self._study.classes)
-        return {"options": classes, "value": self._study.shown_class if classes else None}
+        classes = list(self.study.classes)
+        return {"options": classes, "value": self.study.shown_class if classes else None}
 
     def _states_state(self) -> dict[str, Any]:
         options = {
             "All" if key == "all" else ", ".join(f"DS{state}" for state in states): key
-            for key, states in self._study.state_choices.items()
+            for key, states in self.study.state_choices.items()
         }
-        return {"options": options, "value": self._study.shown_states}
+        return {"options": options, "value": self.study.shown_states}
 
     def _export(self) -> tuple[str, bytes]:
-        posterior = self._study.current_posterior()
+        posterior = self.study.current_posterior()
         name = "posterior" if posterior.converged else "posterior-not-converged"
         return f"{name}.nc", posterior_bytes(posterior)
 
-    def _tabs(self) -> Mapping[str, Builder]:
-        return SurveyTabs(self._study).builders()
+    def tabs(self) -> Mapping[str, Builder]:
+        return SurveyTabs(self.study).builders()

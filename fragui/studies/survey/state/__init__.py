@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
@@ -13,16 +13,15 @@ from fragui.core.checks import InputError, listing
 from fragui.core.progress import Report
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
-from fragui.models.study import Chosen, Quantity, Study, derived
+from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.study import Study, derived
+from fragui.models.workspace import Workspace
 from fragui.studies.survey.analysis import SurveyAnalysis
 from fragui.studies.survey.state.inputs import SurveyFiles, SurveySettings, count
 from fragui.survey import Posterior, Survey
 from fragui.survey.ground_motion.correlation import CORRELATIONS
 from fragui.survey.ground_motion.rupture import positions
 from fragui.survey.posterior import class_draws, parameter_names
-
-if TYPE_CHECKING:
-    from fragui.models.workspace import Workspace
 
 SOURCES = {
     "Simulated, 2,000 buildings": "small",
@@ -48,7 +47,7 @@ def _example(buildings: int, seed: int) -> Survey:
 
 class SurveyStudy(Study):
     source = param.Selector(default="small", objects=SOURCES, label="Survey")
-    earthquake = Quantity(
+    earthquake = CheckedNumber(
         0,
         partial(count, 0, 99_999),
         label="Simulation number",
@@ -67,7 +66,7 @@ class SurveyStudy(Study):
 
     saved = ("source", "earthquake", "correlation", "parameter", "states")
 
-    def __init__(self, workspace: "Workspace", **params: Any) -> None:
+    def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
         self.files, self.settings = SurveyFiles(), SurveySettings()
         self.follow(self.files, self.settings)

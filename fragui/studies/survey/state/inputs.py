@@ -14,7 +14,7 @@ from fragui.formats.survey.columns import find
 from fragui.formats.survey.reader import read_sites, survey_from_tables
 from fragui.formats.survey.rupture import read_rupture, rupture_contents
 from fragui.formats.tables.table import Table
-from fragui.models.study import Chosen, Quantity
+from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.survey import CorrelationModel, Priors, Rupture, Survey
 from fragui.survey.ground_motion.measures import unit_of
 from fragui.survey.tables import MODEL_COLUMNS
@@ -37,29 +37,29 @@ def count(least: int, most: int, value: Any, what: str) -> float:
 class SurveySettings(param.Parameterized):
     """The arguments of `sample_posterior`, with the priors spread out."""
 
-    beta_shape = Quantity(_PRIORS.beta_shape, positive, label="Shape for β")
-    beta_scale = Quantity(_PRIORS.beta_scale, positive, label="Scale for β")
-    threshold_mean = Quantity(_PRIORS.threshold_mean, finite, label="Mean of η1")
-    threshold_sd = Quantity(_PRIORS.threshold_sd, positive, label="Standard deviation of η1")
-    increment_shape = Quantity(_PRIORS.increment_shape, positive, label="Shape for the steps")
-    increment_rate = Quantity(_PRIORS.increment_rate, positive, label="Rate for the steps")
-    seed = Quantity(
+    beta_shape = CheckedNumber(_PRIORS.beta_shape, positive, label="Shape for β")
+    beta_scale = CheckedNumber(_PRIORS.beta_scale, positive, label="Scale for β")
+    threshold_mean = CheckedNumber(_PRIORS.threshold_mean, finite, label="Mean of η1")
+    threshold_sd = CheckedNumber(_PRIORS.threshold_sd, positive, label="Standard deviation of η1")
+    increment_shape = CheckedNumber(_PRIORS.increment_shape, positive, label="Shape for the steps")
+    increment_rate = CheckedNumber(_PRIORS.increment_rate, positive, label="Rate for the steps")
+    seed = CheckedNumber(
         0, partial(count, 0, 99_999), label="Seed", doc="The same seed gives the same draws"
     )
-    chains = Quantity(4, partial(count, 2, 16), label="Chains", doc="They share the cores")
-    min_ess = Quantity(
+    chains = CheckedNumber(4, partial(count, 2, 16), label="Chains", doc="They share the cores")
+    min_ess = CheckedNumber(
         400,
         partial(count, 400, 20_000),
         label="Effective sample size",
         doc="Sampling stops here, once R-hat is at most 1.01",
     )
-    max_draws = Quantity(
+    max_draws = CheckedNumber(
         5000,
         partial(count, 10, 50_000),
         label="Most draws a chain",
         doc="Sampling gives up here, and says so",
     )
-    neighbours = Quantity(
+    neighbours = CheckedNumber(
         30, partial(count, 5, 100), label="Neighbours", doc="More is slower and closer to exact"
     )
 

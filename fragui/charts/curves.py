@@ -1,0 +1,76 @@
+"""Fragility and hazard curves, as several studies draw them."""
+
+import numpy as np
+
+from fragui.charts import colors
+from fragui.charts.chart import Axis, Chart, Line, Mark, Points, Text, joined, span_of
+from fragui.core.checks import Floats
+from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import axis_label, with_unit
+
+_MOST_BACKGROUND_CURVES = 60
+_CURVE_QUANTILES = np.linspace(-3.2, 3.2, 41)
+
+
+def _curve(curve: Fragility) -> tuple[Floats, Floats]:
+    """Points that follow the curve itself, so that it is smooth on any axis."""
+    limit = curve.no_damage_limit or 0.0
+    ends = [0, limit, limit * (1 + 1e-9), curve.min_intensity or 0, curve.max_intensity or 0]
+    x = np.sort(np.r_[ends, curve.median * np.exp(curve.beta * _CURVE_QUANTILES)])
+    x = np.r_[x, 30 * x[-1]]
+    return x, curve.probability(x)
+
+
+def rotation_chart(original: Fragility, beta_u: float, p: float) -> Chart:
+    rotated, widened = original.rotate(beta_u, p), original.rotate(beta_u, 0.5)
+    pivot, medians = original.percentile(p), [original.median, rotated.median]
+    reach = min(max(rotated.percentile(0.98), widened.percentile(0.98)), 8 * max(medians))
+    ink = [colors.ORIGINAL, colors.ROTATED]
+    unit = original.unit
+    marks = [
+        Line(*_curve(original), color=colors.ORIGINAL, label="Original"),
+        Line(*_curve(rotated), color=colors.ROTATED, label="Rotated"),
+        Line(*_curve(widened), color=colors.MUTED, width=1.3, dash="dashed", label="Fixed median"),
+        Points(medians, 0.5, color=ink, size=8),
+        Points(pivot, p, size=13, marker="diamond", label="Pivot"),
+        Text(
+            max(medians),
+            [0.5, 0.43],
+            [f"θ = {with_unit(medians[0], unit)}", f"θ′ = {with_unit(medians[1], unit)}"],
+            color=ink,
+            offset=(16, 0),
+        ),
+    ]
+    return Chart(
+        "Fragility",
+        Axis(axis_label(original), span=span_of([0, max(reach, 1.1 * pivot)])),
+        Axis("Probability of failure", span=(-0.01, 1.01), style="percent"),
+        marks,
+        legend="bottom_right",
+    )
+
+
+def hazard_chart(
+    hazard: HazardCurves, site: int | None = None, *, extra: tuple[Mark, ...] = ()
+) -> Chart:
+    """Return the curves of all sites, or of one in front of the others."""
+    shown = np.unique(np.linspace(0, len(hazard) - 1, _MOST_BACKGROUND_CURVES).astype(int))
+    levels = hazard.levels if hazard.levels.ndim == 1 else hazard.levels[shown]
+    others = joined(levels, hazard.rates[shown])
+    if site is None:
+        title, marks = "Hazard curves", [Line(*others, color=colors.HAZARD, width=1.2)]
+    else:
+        title = f"Hazard: {hazard.names[site]}"
+        marks = [
+            Line(*others, color=colors.FAINT, width=0.7),
+            Line(*hazard.curve(site), color=colors.HAZARD, width=2.6),
+        ]
+    lowest, highest = span_of(hazard.rates, log=True)
+    return Chart(
+        title,
+        Axis(axis_label(hazard), log=True, span=span_of(hazard.levels, log=True)),
+        # Tails run on to 1e-15 a year, which would squeeze the part that matters.
+        Axis("Exceedances per year", log=True, span=(max(lowest, highest * 1e-7), highest)),
+        [*marks, *extra],
+    )
