@@ -90,7 +90,7 @@ class Shell:
     def _page(self) -> tuple[Page, Screen, Any]:
         title = self.workspace.page
         if title not in self._pages:
-            page = STUDIES[title].load("page", "Page")(self.workspace)
+            page = STUDIES[title].load("page", "Page")(STUDIES[title].study_in(self.workspace))
             screen = Screen(page.study)
             self._pages[title] = page, screen, page.layout(screen)
             page.study.param.watch(self._write_link, "revision")

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from fragui._files import ASSETS
 from fragui.charts import colors
-from fragui.charts.chart import Area, Axis, Chart, Line, Mark, Span, pieces
-from fragui.core.checks import Floats
+from fragui.charts.chart import Area, Axis, Chart, ColorScale, Line, Mark, Points, Span, pieces
+from fragui.core.checks import Floats, InputError
+from fragui.core.hazard import HazardCurves
 
 
 def map_chart(
@@ -26,6 +27,27 @@ def map_chart(
         aspect=max(float(np.cos(np.radians(np.mean(y)))), 0.1),
         **options,
     )
+
+
+def positions_of(hazard: HazardCurves) -> tuple[Floats, Floats]:
+    if hazard.longitudes is None or hazard.latitudes is None:
+        raise InputError(
+            "These hazard curves have no longitudes and latitudes, so there is no map."
+        )
+    return hazard.longitudes, hazard.latitudes
+
+
+def site_map(
+    title: str, hazard: HazardCurves, site: int | None, scale: ColorScale, **dots: Any
+) -> Chart:
+    """Return the sites as `Points` with the options `dots`, and a ring around `site`."""
+    (x, y), ring = positions_of(hazard), [] if site is None else [site]
+    dots |= {"size": 5, "outline": None} if len(hazard) > 300 else {"size": 12}
+    marks = [
+        Points(x[ring], y[ring], size=22, color=colors.HAZARD, alpha=0.45, outline=None),
+        Points(x, y, **dots),
+    ]
+    return map_chart(title, x, y, marks, scale=scale)
 
 
 def _frame(degrees: ArrayLike) -> Span:

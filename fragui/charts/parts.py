@@ -1,19 +1,14 @@
 """What the figures and tables of risk share."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from fragui.charts import colors
 from fragui.charts.chart import Area, Axis, Span, band, span_of
-from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve
 from fragui.core.measures import Measured, axis_label
-
-Column = tuple[Any, str | Callable[[float], str]]
 
 GIVEN, ROTATED = "As given", "Rotated"
 RATE, PERIOD = ".3e", ",.0f"
@@ -36,16 +31,6 @@ def percent(probability: float | Floats) -> str:
 def periods(rates: Floats) -> Floats:
     """Return 1/λ, and NaN where nothing fails."""
     return np.divide(1, rates, out=np.full(np.shape(rates), np.nan), where=rates > 1e-300)
-
-
-def table_of(title: str, columns: Mapping[str, Column]) -> ResultTable:
-    """Return a table from each column's values and its format, or a function that writes one."""
-    frame = pd.DataFrame({name: values for name, (values, _) in columns.items()})
-    formats = {
-        name: style if isinstance(style, str) else [style(value) for value in frame[name].tolist()]
-        for name, (_, style) in columns.items()
-    }
-    return ResultTable(title, frame, formats)
 
 
 def intensity_axis(measured: Measured, span: Span, *, log: bool = True) -> Axis:

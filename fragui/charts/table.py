@@ -1,6 +1,6 @@
 """A table as a plain value: numbers for files, and how to write them for people."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from itertools import islice
@@ -10,6 +10,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Column = tuple[Any, str | list[str] | Callable[[float], str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +60,13 @@ def _text(value: Any, style: str) -> str:
         return value
     # Past a trillion, digits say less than an exponent: a return period can be 1e40 years.
     return format(value, ".2e" if style.endswith("f") and abs(value) >= 1e12 else style)
+
+
+def table_of(title: str, columns: Mapping[str, Column]) -> ResultTable:
+    """Return a table from each column's values and its format, its texts, or what writes one."""
+    arrays = {name: np.asarray(values) for name, (values, _) in columns.items()}
+    formats = {
+        name: list(map(style, arrays[name].tolist())) if callable(style) else style
+        for name, (_, style) in columns.items()
+    }
+    return ResultTable(title, arrays, formats)

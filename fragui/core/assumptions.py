@@ -11,7 +11,7 @@ from fragui.core.measures import (
     unit_factor,
     with_unit,
 )
-from fragui.core.notices import Caveat, warn
+from fragui.core.notices import Caveat, Caveats, warn
 
 # In g. No structure has a median below this, but a median in g that is taken for cm/s² does.
 _WEAKEST_MEDIAN = 0.02
@@ -62,31 +62,24 @@ def require_same_measure(
             f"they give no failure rate. Use hazard curves for {fragility.measure}, or a "
             f"fragility on {hazard.measure}."
         )
-    notices = []
+    notices = Caveats()
     if fragility.measure and not hazard.measure:
-        notices.append(
-            Caveat(
-                "assumed-measure",
-                f"The hazard names no measure; it is taken to be {fragility.measure}.",
-            )
+        notices.add(
+            "assumed-measure",
+            f"The hazard names no measure; it is taken to be {fragility.measure}.",
         )
     elif not same_measure(fragility.measure, hazard.measure):
-        notices.append(
-            Caveat(
-                "assumed-measure",
-                f"The hazard's {hazard.measure} is taken to be {fragility.measure}.",
-            )
+        notices.add(
+            "assumed-measure", f"The hazard's {hazard.measure} is taken to be {fragility.measure}."
         )
     checked_scale(fragility.measure or hazard.measure, fragility.unit or hazard.unit)
     if fragility.unit and not hazard.unit:
-        notices.append(
-            Caveat(
-                "assumed-unit", f"The hazard names no unit; it is taken to be in {fragility.unit}."
-            )
+        notices.add(
+            "assumed-unit", f"The hazard names no unit; it is taken to be in {fragility.unit}."
         )
     # A bare number is nearly always meant in g, so only another unit is worth a word.
     if not fragility.unit and hazard.unit not in (None, "g"):
-        notices.append(
-            Caveat("assumed-unit", f"The {what} names no unit; it is taken to be in {hazard.unit}.")
+        notices.add(
+            "assumed-unit", f"The {what} names no unit; it is taken to be in {hazard.unit}."
         )
     return tuple(notices)

@@ -1,8 +1,8 @@
 """The error that users see, and the checks on single values."""
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -93,8 +93,23 @@ def listing(names: Sequence[str], most: int = 3) -> str:
     return "".join(names)
 
 
+def position_of(name: str, names: Sequence[str], what: str) -> int:
+    if name not in names:
+        raise InputError(f"There is no {what} {name!r}. Choose from {listing(names, 8)}.")
+    return names.index(name)
+
+
 def attempt(compute: Callable[[], Any]) -> Any:
     """Return the result, or None if the inputs allow none. Another caller says why."""
     with suppress(InputError):
         return compute()
     return None
+
+
+@contextmanager
+def located(error: Callable[[str], InputError]) -> Iterator[None]:
+    """Give the refusal of a value the file's name and the place in it."""
+    try:
+        yield
+    except InputError as problem:
+        raise error(str(problem)) from None

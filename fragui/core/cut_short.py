@@ -8,7 +8,7 @@ import numpy as np
 from fragui.core.checks import Floats, listing
 from fragui.core.damage_states import Curve
 from fragui.core.measures import with_unit
-from fragui.core.notices import Caveat, Code
+from fragui.core.notices import Caveat, Caveats, Code
 from fragui.core.tabulated import TabulatedFragility
 
 #: A curve is too short when its ends account for more than this share of the rate.
@@ -42,7 +42,7 @@ def cut_short(
     `rate_of` gives the rates of any other curve in the same unit, at the same `sites`.
     """
     name = curve.name if name is None else name
-    notices = []
+    notices = Caveats()
     for gap in (*_range_gaps(curve), *_table_gaps(curve)):
         deciding = rate_of(gap.likely or gap.most)
         if not (matters := np.flatnonzero(deciding > TOLERATED_SHARE * rates)).size:
@@ -58,7 +58,7 @@ def cut_short(
             f"{subject} {gap.cause}. At {sites[worst]} that {effect} up to {bounds[worst]:.2e} "
             f"failures a year, {_against(bounds[worst], rates[worst])}{also}. {gap.remedy}"
         )
-        notices.append(Caveat(gap.code, text))
+        notices.add(gap.code, text)
     return notices
 
 

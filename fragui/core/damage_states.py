@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragui.core.checks import Floats, InputError, listing
+from fragui.core.checks import Floats, InputError, position_of
 from fragui.core.crossings import Crossing, find_crossings
 from fragui.core.fragility import Fragility
 from fragui.core.labels import in_order_of, match_states
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure
-from fragui.core.notices import Caveat, HasNotices, caveats
+from fragui.core.notices import Caveat, Caveats, HasNotices, caveats
 from fragui.core.tabulated import TabulatedFragility
 
 #: Both have the same internal members, so callers need not ask which they hold.
@@ -64,11 +64,9 @@ class DamageStates(HasNotices):
                     f"The damage states of one model must share a measure, but there are both "
                     f"{measure} and {state.measure}. Make a model for each."
                 )
-        notices = list(self.notices)
+        notices = Caveats(self.notices)
         if unit not in (None, "g") and not all(state.unit for state in states):
-            notices.append(
-                Caveat("assumed-unit", f"The states that name no unit are taken to be in {unit}.")
-            )
+            notices.add("assumed-unit", f"The states that name no unit are taken to be in {unit}.")
         vars(self).update(
             states=tuple(
                 replace(in_unit(state, unit), measure=measure, name=state.name or f"DS{number}")
@@ -101,11 +99,7 @@ class DamageStates(HasNotices):
         return iter(self.states)
 
     def __getitem__(self, key: int | str) -> Curve:
-        if not isinstance(key, str):
-            return self.states[key]
-        if key not in self.names:
-            raise InputError(f"There is no state {key!r}. Choose from {listing(self.names, 8)}.")
-        return self.states[self.names.index(key)]
+        return self.states[position_of(key, self.names, "state") if isinstance(key, str) else key]
 
     @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
@@ -162,7 +156,7 @@ def in_unit(model: AnyModel, unit: str | None) -> AnyModel:
     if isinstance(model, DamageStates):
         return replace(model, states=[in_unit(state, unit) for state in model])
     converted: Any = replace(model, unit=unit) if unit and not model.unit else model.to_unit(unit)
-    return converted  # type: ignore[no-any-return]
+    return converted
 
 
 def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, InputError, listing
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 
 # Rounding and Monte Carlo noise stay below this; a larger rise is a mistake in the data.
 _LARGEST_RISE = 1.5
@@ -27,7 +27,7 @@ def clean_curves(
 class _Curves:
     def __init__(self, levels: Floats, rates: Floats, names: Sequence[str], unit: str) -> None:
         self.levels, self.rates, self.names, self.unit = levels, rates, names, unit
-        self.notices: list[Caveat] = []
+        self.notices = Caveats()
 
     def _level(self, site: int, column: int) -> str:
         return f"{np.broadcast_to(self.levels, self.rates.shape)[site, column]:g}{self.unit}"
@@ -73,13 +73,11 @@ class _Curves:
                 "curve for a shorter time."
             )
         site = int(np.argmax(count))
-        self.notices.append(
-            Caveat(
-                "repaired",
-                "A probability of exactly 1 gives no rate, so the lowest levels of "
-                f"{self._sites(count > 0)} are set aside (up to "
-                f"{self._level(site, count[site] - 1)}).",
-            )
+        self.notices.add(
+            "repaired",
+            "A probability of exactly 1 gives no rate, so the lowest levels of "
+            f"{self._sites(count > 0)} are set aside (up to "
+            f"{self._level(site, count[site] - 1)}).",
         )
         kept = np.maximum(np.arange(count.min(), width), count[:, None])
         self.levels = np.take_along_axis(np.broadcast_to(self.levels, certain.shape), kept, axis=1)
@@ -108,15 +106,13 @@ class _Curves:
                 "and that they are not return periods or a fragility function."
             )
         others = f", as are small rises in {len(sites) - 1:,} more curves" if len(sites) > 1 else ""
-        self.notices.append(Caveat("repaired", f"{place}. The rise is flattened{others}."))
+        self.notices.add("repaired", f"{place}. The rise is flattened{others}.")
         self.rates = self.rates.copy()
         self.rates[sites] = flattened
 
     def note_sites_without_hazard(self) -> None:
         if (calm := self.rates[:, 0] == 0).any():
-            self.notices.append(
-                Caveat(
-                    "no-result",
-                    f"Every rate of {self._sites(calm)} is zero, so failure rates there are zero.",
-                )
+            self.notices.add(
+                "no-result",
+                f"Every rate of {self._sites(calm)} is zero, so failure rates there are zero.",
             )

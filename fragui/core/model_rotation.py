@@ -9,7 +9,7 @@ from fragui.core.damage_states import Curve, DamageStates, new_crossings
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.lognormal_fit import POOR_MISFIT, LognormalFit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.pivot import PivotSearch
 from fragui.core.rates import failure_rate_details, on_hazard
 from fragui.core.rotation import BETA_U, PIVOT
@@ -88,32 +88,26 @@ class UnbiasedPivots:
 
     @property
     def notices(self) -> list[Caveat]:
-        notices = list(self._assumed)
+        notices = Caveats(self._assumed)
         if self._without:
-            notices.append(
-                Caveat(
-                    "no-result",
-                    f"Curves of {listing(list(self._without))} have no unbiased pivot on these "
-                    f"hazard curves, and were rotated about p = {self._other_p:g}.",
-                )
+            notices.add(
+                "no-result",
+                f"Curves of {listing(list(self._without))} have no unbiased pivot on these "
+                f"hazard curves, and were rotated about p = {self._other_p:g}.",
             )
         if self._limited:
-            notices.append(
-                Caveat(
-                    "fragility-short",
-                    f"The curves of {listing(list(self._limited))} are cut short by their range "
-                    "of intensity. That moves a failure rate by over 1%, and p* is for the "
-                    "curves as cut.",
-                )
+            notices.add(
+                "fragility-short",
+                f"The curves of {listing(list(self._limited))} are cut short by their range "
+                "of intensity. That moves a failure rate by over 1%, and p* is for the "
+                "curves as cut.",
             )
         if self._short:
-            notices.append(
-                Caveat(
-                    "hazard-short",
-                    "At some sites the hazard curve is too short for "
-                    f"{listing(list(self._short))}: over 1% of a failure rate lies at or beyond "
-                    "its ends, and p* leaves that out.",
-                )
+            notices.add(
+                "hazard-short",
+                "At some sites the hazard curve is too short for "
+                f"{listing(list(self._short))}: over 1% of a failure rate lies at or beyond "
+                "its ends, and p* leaves that out.",
             )
         return notices
 
@@ -160,26 +154,21 @@ def rotate_models(
 
 
 def _about_fits(fits: list[tuple[str, LognormalFit]], unfitted: list[str]) -> list[Caveat]:
-    notices = []
+    notices = Caveats()
     if len(fits) > 1:
         model, worst = max(fits, key=lambda entry: entry[1].misfit)
         poor = sum(fit.misfit > POOR_MISFIT for _, fit in fits)
-        notices.append(
-            Caveat(
-                "poor-lognormal-fit" if poor else "lognormal-fit",
-                f"Lognormals were fitted to {len(fits):,} tabulated curves in order to rotate "
-                f"them. The largest misfit is {worst.misfit:.2g} in probability, for "
-                f"{worst.curve.name} of {model}."
-                + (f" For {poor:,} it is over {POOR_MISFIT}: a poor fit." if poor else ""),
-            )
+        notices.add(
+            "poor-lognormal-fit" if poor else "lognormal-fit",
+            f"Lognormals were fitted to {len(fits):,} tabulated curves in order to rotate "
+            f"them. The largest misfit is {worst.misfit:.2g} in probability, for "
+            f"{worst.curve.name} of {model}."
+            + (f" For {poor:,} it is over {POOR_MISFIT}: a poor fit." if poor else ""),
         )
     if unfitted:
-        notices.append(
-            Caveat(
-                "no-result",
-                "Not rotated, as no lognormal fits a table that hardly rises: "
-                f"{listing(unfitted)}.",
-            )
+        notices.add(
+            "no-result",
+            f"Not rotated, as no lognormal fits a table that hardly rises: {listing(unfitted)}.",
         )
     return notices
 

@@ -1,6 +1,6 @@
 """Notices: what was assumed or left out, as text that carries a code."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable
 from typing import Any, Literal, Self
@@ -68,6 +68,13 @@ class Caveat(str):
         return Caveat(self.code, opening + self, self.subject)
 
 
+class Caveats(list[Caveat]):
+    """Notices, while they are being gathered."""
+
+    def add(self, code: Code, text: str, subject: str = "") -> None:
+        self.append(Caveat(code, text, subject))
+
+
 class Notice(UserWarning):
     """Something that was assumed or left out, from a function that returns a bare number.
 
@@ -88,8 +95,8 @@ def caveats(notices: Iterable[str]) -> tuple[Caveat, ...]:
 def warn(notices: Iterable[Caveat]) -> None:
     """Show notices as warnings, at the line that called into fragui."""
     for notice in notices:
-        frame, level = sys._getframe(), 1
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("fragui."):
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("fragui."):
             frame, level = frame.f_back, level + 1
         warnings.warn(Notice(notice), stacklevel=level)
 

@@ -14,7 +14,7 @@ from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
-from fragui.core.notices import Caveat, warn
+from fragui.core.notices import Caveat, Caveats, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 
 
@@ -156,23 +156,19 @@ def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[
     share = np.max([result.first_level_share for result in results], axis=0)
     ends_early = np.any([r.omitted_bound > TOLERATED_SHARE * r.rates for r in results], axis=0)
     subject = f"the fragility of {state}" if state else "this fragility"
-    notices = []
+    notices = Caveats()
     if (late := share > TOLERATED_SHARE).any():
-        notices.append(
-            Caveat(
-                "hazard-short",
-                f"The hazard curve of {site_listing(hazard, late)} is too short for {subject}: "
-                f"its first level alone gives up to {share.max():.0%} of the rate, and weaker "
-                "shaking is left out, so the true rate is higher. Add lower levels.",
-            )
+        notices.add(
+            "hazard-short",
+            f"The hazard curve of {site_listing(hazard, late)} is too short for {subject}: "
+            f"its first level alone gives up to {share.max():.0%} of the rate, and weaker "
+            "shaking is left out, so the true rate is higher. Add lower levels.",
         )
     if ends_early.any():
-        notices.append(
-            Caveat(
-                "hazard-short",
-                f"The hazard curve of {site_listing(hazard, ends_early)} is too short "
-                f"for {subject}: shaking beyond its last positive rate could add more than "
-                f"{TOLERATED_SHARE:.0%} to the failure rate. Add higher levels.",
-            )
+        notices.add(
+            "hazard-short",
+            f"The hazard curve of {site_listing(hazard, ends_early)} is too short "
+            f"for {subject}: shaking beyond its last positive rate could add more than "
+            f"{TOLERATED_SHARE:.0%} to the failure rate. Add higher levels.",
         )
     return notices

@@ -19,7 +19,7 @@ from fragui.core.damage_states import in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.pivot import PivotSearch
 from fragui.core.rates import FailureRates, exact_rates, failure_rate_details, on_hazard, too_short
 from fragui.core.rotation import PIVOT
@@ -154,18 +154,16 @@ class RotationEffect:
     @property
     def notices(self) -> tuple[Caveat, ...]:
         """What was assumed or left out, in the hazard curves and here."""
-        notices = [*self.hazard.notices, *self._rate_notices]
+        notices = Caveats([*self.hazard.notices, *self._rate_notices])
         if (calm := np.flatnonzero(np.isnan(self.ratios))).size:
             names = listing([self.hazard.names[site] for site in calm.tolist()])
-            notices.append(
-                Caveat(
-                    "no-result",
-                    f"The failure rate is zero at {len(calm):,} of {len(self.rates):,} sites "
-                    f"({names}), which the relative errors leave out.",
-                )
+            notices.add(
+                "no-result",
+                f"The failure rate is zero at {len(calm):,} of {len(self.rates):,} sites "
+                f"({names}), which the relative errors leave out.",
             )
         if not self._search.has_one_pivot():
-            notices.append(Caveat("no-result", self._search.why_no_pivot))
+            notices.add("no-result", self._search.why_no_pivot)
         return tuple(notices)
 
     @property

@@ -48,8 +48,7 @@ def hazus_pga(search: str = "") -> FragilityModels:
             f"No Hazus building matches {search!r}. Try fewer words, such as wood, steel, "
             "concrete, masonry, low-rise or pre-code, or a type such as C1L."
         )
-    chosen: FragilityModels = _catalogue()[found]
-    return chosen
+    return _catalogue()[found]
 
 
 @cache

@@ -12,7 +12,7 @@ from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.labels import are_unnamed, match_names, match_states, state_key
 from fragui.core.measures import same_measure
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.fitting.arrays import seeded
 from fragui.fitting.estimate import BAYESIAN, Estimate
 from fragui.fitting.kinds import kind_of
@@ -68,11 +68,9 @@ def update_fragility(
     log_medians, betas = np.log([c.median for c in curves]), np.array([c.beta for c in curves])
     shared = bool(np.allclose(betas, betas[0]) and np.all(np.diff(log_medians) > 0))
     if not shared and not separate_betas:
-        notices.append(
-            Caveat(
-                "assumed-value",
-                "The prior's states differ in β or share a median, so each is updated alone.",
-            )
+        notices.add(
+            "assumed-value",
+            "The prior's states differ in β or share a median, so each is updated alone.",
         )
     separate = len(curves) > 1 and (separate_betas or not shared)
     cells, states = tally(observations, bins), np.arange(len(curves))
@@ -100,34 +98,32 @@ def update_fragility(
 
 def _matched(
     prior: DamageStates, data: Observations, prior_states: Sequence[str] | None
-) -> tuple[list[Fragility], Observations, list[Caveat]]:
+) -> tuple[list[Fragility], Observations, Caveats]:
     """Put the prior in the observations' unit, and pair its states with theirs."""
     if not same_measure(prior.measure, data.measure):
         raise InputError(
             f"The prior is on {prior.measure} but the observations are on {data.measure}. "
             "Use a prior on the same measure."
         )
-    notices = _assumed_scale(prior, data)
+    notices = Caveats(_assumed_scale(prior, data))
     prior = in_unit(prior.to_lognormal(), data.unit)
     notices += [notice.prefixed("The prior: ") for notice in prior.notices]
     names, places = data.states, _places(prior, data, prior_states)
     pairs = [(name, prior.names[place]) for name, place in zip(names, places, strict=True)]
     renamed = [f"{a} updates {b}" for a, b in pairs if state_key(a) != state_key(b)]
     if renamed and (len(prior) > 1 or not are_unnamed(prior.names)):
-        notices.append(Caveat("matched-states", f"Of the prior's curves, {listing(renamed, 8)}."))
+        notices.add("matched-states", f"Of the prior's curves, {listing(renamed, 8)}.")
     if (
         kind_of(data).outcome == "state"
         and places == list(range(len(names)))
         and len(names) < len(prior)
     ):
         unseen = listing(prior.names[len(names) :])
-        notices.append(Caveat("assumed-value", f"Nothing is taken to have reached {unseen}."))
+        notices.add("assumed-value", f"Nothing is taken to have reached {unseen}.")
         names, places = prior.names, list(range(len(prior)))
     curves = [prior[place].lognormal for place in places]
     if any(curve.limits for curve in curves):
-        notices.append(
-            Caveat("not-read", "The prior's limits on intensity are not carried into the update.")
-        )
+        notices.add("not-read", "The prior's limits on intensity are not carried into the update.")
     matched = replace(data, states=names, measure=data.measure or prior.measure, unit=prior.unit)
     return curves, matched, notices
 
@@ -135,18 +131,14 @@ def _matched(
 def _assumed_scale(prior: DamageStates, data: Observations) -> list[Caveat]:
     taken = [f"in {prior.unit}"] * bool(prior.unit and not data.unit)
     taken += [f"on {prior.measure}"] * bool(prior.measure and not data.measure)
-    notices = []
+    notices = Caveats()
     if taken:
         text = (
             f"The observations do not say, and are taken to be {listing(taken)}, as the prior is."
         )
-        notices.append(
-            Caveat("assumed-unit" if prior.unit and not data.unit else "assumed-measure", text)
-        )
+        notices.add("assumed-unit" if prior.unit and not data.unit else "assumed-measure", text)
     if not prior.unit and data.unit not in (None, "g"):
-        notices.append(
-            Caveat("assumed-unit", f"The prior names no unit; it is taken to be in {data.unit}.")
-        )
+        notices.add("assumed-unit", f"The prior names no unit; it is taken to be in {data.unit}.")
     return notices
 
 
@@ -233,7 +225,7 @@ class _Posterior:
 
     def estimate(self, generator: np.random.Generator) -> tuple[Estimate, list[Caveat]]:
         mean, covariance = self.peak()
-        notices = []
+        notices = Caveats()
         if len(self.cells.state) > _MOST_WEIGHED:
             half = generator.multivariate_normal(0 * mean, covariance, _DRAWS // 2, method="eigh")
             u = mean + np.concatenate([half, -half])
@@ -251,13 +243,11 @@ class _Posterior:
             picks = np.searchsorted(np.cumsum(weight), (np.arange(_DRAWS) + 0.5) / _DRAWS)
             u = u[picks]
         if np.abs(mean).max() > _SURPRISE:
-            notices.append(
-                Caveat(
-                    "doubtful-input",
-                    f"The data move the prior by {np.abs(mean).max():.1f} of its standard "
-                    "deviations. Check that both describe the same thing in the same unit, or "
-                    "widen the prior.",
-                )
+            notices.add(
+                "doubtful-input",
+                f"The data move the prior by {np.abs(mean).max():.1f} of its standard "
+                "deviations. Check that both describe the same thing in the same unit, or "
+                "widen the prior.",
             )
         draws = np.column_stack(self.values(u))
         centre, states = np.median(draws, axis=0), np.arange(self.cells.thresholds + 1)

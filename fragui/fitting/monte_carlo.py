@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from fragui.core.checks import Floats, InputError, positive
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.fitting.arrays import check_level, seeded
 from fragui.fitting.estimate import BAYESIAN
 from fragui.fitting.intensity import UncertainIntensity, check_agreement
@@ -115,26 +115,22 @@ class IntensityMonteCarlo:
         failed = [
             int(curves.failed.max()) for curves in (self.intensity, self.events, self.combined)
         ]
-        notices = list(self._strays)
+        notices = Caveats(self._strays)
         if any(failed):
-            notices.append(
-                Caveat(
-                    "narrow-interval",
-                    "Refits without a curve are left out, which understates the spread. Of {:,}, "
-                    "the worst state loses {:,} for intensity, {:,} for few events and {:,} for "
-                    "both.".format(self.draws, *failed),
-                )
+            notices.add(
+                "narrow-interval",
+                "Refits without a curve are left out, which understates the spread. Of {:,}, "
+                "the worst state loses {:,} for intensity, {:,} for few events and {:,} for "
+                "both.".format(self.draws, *failed),
             )
         typical = np.ma.median(np.ma.masked_invalid(self.intensity.betas), axis=0)
         growth = float(np.max(np.ma.filled(typical, 0.0) / self.fit.betas))
         if growth > _NOTABLE_FLATTENING:
-            notices.append(
-                Caveat(
-                    "misfit",
-                    "The draws add scatter to the intensities, which raises β by up to "
-                    f"{growth - 1:.0%}. They show sensitivity and do not correct the fit; the "
-                    "survey method does.",
-                )
+            notices.add(
+                "misfit",
+                "The draws add scatter to the intensities, which raises β by up to "
+                f"{growth - 1:.0%}. They show sensitivity and do not correct the fit; the "
+                "survey method does.",
             )
         return tuple(notices)
 

@@ -24,7 +24,7 @@ class SharedFragility(param.Parameterized):
     """Damage states, of which the sliders edit one at a time."""
 
     loaded = param.ClassSelector(class_=DamageStates, default=EXAMPLE, instantiate=False)
-    state = Chosen(0, check="_check_state", label="Damage state", doc="Position or name")
+    state = Chosen(0, label="Damage state", doc="Position or name")
     median = CheckedNumber(
         _PORTERS_CURVE.median, positive, label="Median θ", doc="The intensity at which half fail"
     )
@@ -53,7 +53,7 @@ class SharedFragility(param.Parameterized):
         self.param.update(median=self.unedited.median, beta=self.unedited.beta)
         self.param.trigger("loaded")
 
-    def _check_state(self, state: Any) -> int:
+    def check_state(self, state: Any) -> int:
         names = self.loaded.names
         if state in names:
             return int(names.index(state))

@@ -27,9 +27,9 @@ class SharedHazard(param.Parameterized):
     """Sets of hazard curves by measure: the built-in cities, until others are loaded."""
 
     title = param.String(_CITIES)
-    measure = Chosen("SA(1.0)", check="_check_measure", label="Measure")
-    sites = Chosen([], check="_check_sites", label="Sites", doc="Names; none means all")
-    site = Chosen("Los Angeles CA", check="_check_site", label="Show site")
+    measure = Chosen("SA(1.0)", label="Measure")
+    sites = Chosen([], label="Sites", doc="Names; none means all")
+    site = Chosen("Los Angeles CA", label="Show site")
 
     def __init__(self, **params: Any) -> None:
         self._sets: dict[str, HazardCurves] | None = None
@@ -134,17 +134,17 @@ class SharedHazard(param.Parameterized):
             east = (curves.longitudes - longitude) * np.cos(np.radians(latitude))
             self.site = curves.names[int(np.hypot(east, curves.latitudes - latitude).argmin())]
 
-    def _check_measure(self, measure: Any) -> str:
+    def check_measure(self, measure: Any) -> str:
         for label in (measure, canonical_measure(str(measure))):
             if label in self.measures:
                 return str(label)
         raise InputError(f"There are no curves for {measure}. Choose {listing(self.measures, 8)}.")
 
-    def _check_sites(self, sites: Any) -> list[str]:
+    def check_sites(self, sites: Any) -> list[str]:
         names = [sites] if isinstance(sites, str) else [str(name) for name in sites]
         return list(self.loaded[list(dict.fromkeys(names))].names) if names else []
 
-    def _check_site(self, site: Any) -> str:
+    def check_site(self, site: Any) -> str:
         return (self.curves if self.sites else self.loaded)[str(site)].names[0]
 
     def _keep_choices_valid(self, *_: Any) -> None:

@@ -1,7 +1,7 @@
 """Parameters that refuse a bad value with the message that every layer gives."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import param
 
@@ -37,17 +37,37 @@ class CheckedNumber(param.Number):
 
 
 class Chosen(param.Parameter):
-    """A choice whose options depend on its owner, whose method `check` returns or refuses it."""
+    """A choice that `check` returns or refuses; by default, its owner's method `check_<name>`."""
 
     __slots__ = ("check",)
 
-    def __init__(self, default: Any, *, check: str, **options: Any) -> None:
+    def __init__(
+        self, default: Any, check: Callable[[Any], Any] | None = None, **options: Any
+    ) -> None:
         self.check = check
         super().__init__(default, instantiate=True, **options)
 
     def __set__(self, owner: Any, value: Any) -> None:
-        super().__set__(owner, value if owner is None else getattr(owner, self.check)(value))
+        if owner is not None:
+            value = (self.check or getattr(owner, f"check_{self.name}"))(value)
+        super().__set__(owner, value)
 
     if TYPE_CHECKING:
 
         def __get__(self, owner: Any, kind: Any = None) -> Any: ...
+
+
+class Inputs(param.Parameterized):
+    """Parameters that a workspace file holds, under their names; see `fragui.formats.values`."""
+
+    #: Which of them, in the order in which they can be set. By default, all.
+    saved: ClassVar[tuple[str, ...] | None] = None
+
+    def save(self) -> dict[str, Any]:
+        names = (
+            [name for name in self.param if name != "name"] if self.saved is None else self.saved
+        )
+        return {name: getattr(self, name) for name in names}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self.param.update({name: saved[name] for name in Inputs.save(self)})

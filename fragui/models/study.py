@@ -6,6 +6,7 @@ from typing import Any, ClassVar, TypeVar
 import param
 
 from fragui.core.memo import Memo
+from fragui.models.parameters import Inputs
 from fragui.models.workspace import Workspace
 
 Result = TypeVar("Result")
@@ -20,7 +21,7 @@ def derived(compute: Callable[[Any], Result]) -> Result:
     return property(lambda study: study.memo(at, study, study.revision))  # type: ignore[return-value]
 
 
-class Study(param.Parameterized):
+class Study(Inputs):
     """One page's own inputs, and what follows from them and from the workspace.
 
     State flows one way: an input changes, `revision` goes up, and the views ask again.
@@ -28,7 +29,6 @@ class Study(param.Parameterized):
 
     revision = param.Integer(0)
 
-    #: The parameters that a saved workspace holds.
     saved: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
@@ -47,9 +47,6 @@ class Study(param.Parameterized):
     def _revise(self, *_: Any) -> None:
         self.revision += 1
 
-    def save(self) -> dict[str, Any]:
-        """Return this study's part of a workspace file; see `fragui.formats.values`."""
-        return {name: getattr(self, name) for name in self.saved}
-
     def restore(self, saved: Mapping[str, Any]) -> None:
-        self.param.update({name: saved[name] for name in self.saved if name in saved})
+        # An earlier release may not have had each input.
+        super().restore({**Inputs.save(self), **saved})

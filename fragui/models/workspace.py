@@ -16,7 +16,7 @@ from fragui.models.fragility import SharedFragility
 from fragui.models.hazard import SharedHazard
 from fragui.models.parameters import CheckedNumber, Chosen
 
-AnyStudy = TypeVar("AnyStudy", bound=param.Parameterized)
+Made = TypeVar("Made", bound=param.Parameterized)
 
 
 class RotationSettings(param.Parameterized):
@@ -31,10 +31,7 @@ class RotationSettings(param.Parameterized):
     p = CheckedNumber(
         PORTER_BASELINE["p"], fraction, label="Pivot p", doc="The probability where the curves meet"
     )
-    ranges = Chosen({}, check="_check_ranges", doc="A tornado's ends in place of Porter's Table 1")
-
-    def _check_ranges(self, ranges: Any) -> dict[str, tuple[float, float]]:
-        return checked_ranges(ranges)
+    ranges = Chosen({}, checked_ranges, doc="A tornado's ends in place of Porter's Table 1")
 
     def forget_median_range(self, _: Any) -> None:
         """Medians that suited the last model may be in another unit altogether."""
@@ -69,7 +66,7 @@ class Workspace(param.Parameterized):
         if fragility is not None:
             self.send(fragility)
 
-    def study(self, kind: type[AnyStudy]) -> AnyStudy:
+    def study(self, kind: type[Made]) -> Made:
         """Return the study of this class, which is made when first asked for."""
         if kind not in self.studies:
             self.studies[kind] = kind(self)

@@ -7,7 +7,7 @@ import holoviews as hv
 from fragui.charts.curves import hazard_chart, rotation_chart
 from fragui.charts.overlay import to_overlay
 from fragui.charts.tornado import tornado_chart
-from fragui.core.checks import InputError, listing, positive
+from fragui.core.checks import InputError, position_of, positive
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -111,9 +111,7 @@ def monte_carlo_figures(
     7
     """
     states, at = study.fit.states, positive(intensity, "The intensity")
-    if state is not None and state not in states:
-        raise InputError(f"There is no state {state!r}. Choose from {listing(states, 8)}.")
-    k = 0 if state is None else states.index(state)
+    k = 0 if state is None else position_of(state, states, "state")
     charts = [
         *(simulated.band_chart(study, source, at) for source in simulated.SOURCES),
         simulated.event_chart(study, row),
@@ -134,8 +132,7 @@ def survey_fragility(
     >>> from fragui.demo.survey import simulated_survey
     >>> figure = survey_fragility(simulated_survey(), "A")
     """
-    if name not in survey.classes:
-        raise InputError(f"There is no class {name!r}. Choose from {listing(survey.classes, 8)}.")
+    position_of(name, survey.classes, "class")
     levels = intensity_levels(survey.ground_motion())
     return to_overlay(
         curves_chart(survey, name, levels, fixed=fit_fixed(survey), posterior=posterior)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
 from fragui.survey.posterior import parameter_names
@@ -51,7 +51,7 @@ def fit_fixed(survey: Survey) -> FixedFit:
     """
     buildings = survey.buildings.assign(intensity=survey.ground_motion()["median"].to_numpy())
     states = tuple(f"DS{state}" for state in range(1, max(buildings["state"].max(), 1) + 1))
-    curves, rows, notices = {}, [], list(survey.notices)
+    curves, rows, notices = {}, [], Caveats(survey.notices)
     for name in survey.classes:
         own = buildings[buildings["class"] == name]
         values = np.full((len(states) + 1, 2), np.nan)
@@ -67,10 +67,8 @@ def fit_fixed(survey: Survey) -> FixedFit:
                 )
             )
         except InputError as error:
-            notices.append(
-                Caveat(
-                    "no-result", f"Class {name} has no fit with fixed intensities. {error}", name
-                )
+            notices.add(
+                "no-result", f"Class {name} has no fit with fixed intensities. {error}", name
             )
         else:
             median_errors, beta_errors = fit.standard_errors()

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from fragui.core.checks import Floats, InputError, fraction, intensities, listing
+from fragui.core.checks import Floats, InputError, fraction, intensities, position_of
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat, caveats
@@ -157,10 +157,6 @@ class Posterior:
 
 def class_draws(posterior: Posterior, name: str) -> tuple[Floats, Floats]:
     """Return one class's β and medians, with a row for each draw of every chain."""
-    if name not in posterior.classes:
-        raise InputError(
-            f"There is no class {name!r}. Choose from {listing(posterior.classes, 8)}."
-        )
-    index = posterior.classes.index(name)
+    index = position_of(name, posterior.classes, "class")
     betas = posterior.betas[:, :, index].ravel()
     return betas, posterior.medians[:, :, index].reshape(len(betas), -1)

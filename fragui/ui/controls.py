@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from html import escape
 from typing import Any, TypeAlias, TypeVar
 
@@ -68,6 +69,21 @@ def bind(
     widget.param.watch(entered, "value")
 
 
+def bound(
+    kind: type,
+    state: Callable[[], Mapping[str, Any]],
+    write: Callable[[Any], None],
+    *follows: param.Parameterized,
+    hint: str = "",
+    look: str = "",
+    **options: Any,
+) -> pn.Column:
+    """Return a widget of this `kind` above its message; see `bind`. `look` is a CSS class."""
+    widget, message = styled(kind, css_classes=look.split(), **options), Message(hint)
+    bind(widget, message, state, write, follows)
+    return stack(widget, message.pane, gap=0)
+
+
 def typed_number(text: str) -> float | str:
     """Return the number, or the text itself for the model's check to refuse by name.
 
@@ -127,7 +143,6 @@ def choice(
     **look: Any,
 ) -> pn.Column:
     """Return a drop-down list, or another `widget` with options. They default to a Selector's."""
-    picker, message = styled(widget, label=model.param[name].label, **look), Message()
 
     def state() -> dict[str, Any]:
         offered = model.param[name].get_range() if options is None else current(options)
@@ -137,20 +152,21 @@ def choice(
             listed = {escape(label): value for label, value in named.items()}
         return {"options": listed, "value": getattr(model, name)}
 
-    bind(picker, message, state, lambda value: setattr(model, name, value), [model, *follows])
-    return stack(picker, message.pane, gap=0)
+    write, label = partial(setattr, model, name), model.param[name].label
+    return bound(widget, state, write, model, *follows, label=label, **look)
 
 
 def checkbox(model: param.Parameterized, name: str) -> pn.Column:
     # A group of one, because a lone checkbox's words are no label: they take no click.
     label = model.param[name].label
-    box, message = styled(pn.widgets.CheckBoxGroup, options=[label]), Message()
 
     def state() -> dict[str, Any]:
         return {"value": [label] if getattr(model, name) else []}
 
-    bind(box, message, state, lambda ticked: setattr(model, name, bool(ticked)), [model])
-    return stack(box, message.pane, gap=0)
+    def write(ticked: list[str]) -> None:
+        setattr(model, name, bool(ticked))
+
+    return bound(pn.widgets.CheckBoxGroup, state, write, model, options=[label])
 
 
 def button(

@@ -7,9 +7,7 @@ from typing import Any, ClassVar
 import param
 
 from fragui.core.checks import InputError
-from fragui.core.notices import Caveat
-from fragui.models.study import Study
-from fragui.models.workspace import Workspace
+from fragui.core.notices import Caveat, Caveats
 from fragui.ui.messages import message_for
 from fragui.ui.part import Part
 from fragui.ui.screen import Builder, Screen
@@ -18,14 +16,12 @@ from fragui.ui.style import paragraph
 
 class Page(Part):
     height = 720
-    study_class: ClassVar[type[Study]]
     #: How the results are found, in a few sentences for the report.
     method: ClassVar[str] = ""
     #: The tabs that the report holds besides the open one.
     reported_tabs: ClassVar[tuple[str, ...]] = ()
-
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace.study(self.study_class))
+    #: The parameter of the study that holds the open tab, if its results depend on that.
+    open_tab: ClassVar[str | None] = None
 
     def answer(self) -> str:
         """Return one sentence with the numbers. An `InputError` shows in its place."""
@@ -46,7 +42,7 @@ class Page(Part):
         return {}
 
     def results(self, screen: Screen) -> Any:
-        return screen.tabs(self.tabs())
+        return screen.tabs(self.tabs(), bound_to=self.open_tab)
 
     def headlines(self, screen: Screen) -> list[Any]:
         banner = screen.markup(lambda: self._banner(screen))
@@ -63,12 +59,12 @@ class Page(Part):
     def report(self, screen: Screen, title: str) -> str:
         from fragui.charts.report import report_html  # Matplotlib is slow to load.
 
-        answer, notices, results = self.answer(), list(self.notices()), {}
+        answer, notices, results = self.answer(), Caveats(self.notices()), {}
         for card in screen.cards_of(self.reported_tabs):
             try:
                 content = card.make()
             except InputError as error:
-                notices.append(Caveat("no-result", f"A figure or table is left out. {error}"))
+                notices.add("no-result", f"A figure or table is left out. {error}")
             else:
                 results[type(content), content.title] = content
         return report_html(

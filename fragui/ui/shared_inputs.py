@@ -50,7 +50,7 @@ def state_input(screen: Screen) -> pn.Column:
     def states() -> dict[str, int]:
         return {f"{index + 1}. {name}": index for index, name in enumerate(model.loaded.names)}
 
-    picker = choice(model, "state", states, css_classes=["unlabelled"])
+    picker = choice(model, "state", states, look="unlabelled")
     return screen.when(lambda: len(model.loaded) > 1, picker)
 
 
@@ -78,9 +78,7 @@ def rotation_sliders(workspace: Workspace) -> list[pn.Column]:
 
 
 def measure_input(workspace: Workspace) -> pn.Column:
-    return choice(
-        workspace.hazard, "measure", lambda: workspace.hazard.measures, css_classes=["beside"]
-    )
+    return choice(workspace.hazard, "measure", lambda: workspace.hazard.measures, look="beside")
 
 
 def site_input(screen: Screen) -> pn.Column:
@@ -94,7 +92,7 @@ def site_input(screen: Screen) -> pn.Column:
         hazard,
         "site",
         lambda: hazard.curves.names if few() else [hazard.site],
-        css_classes=["beside"],
+        look="beside",
     )
     searched = choice(
         hazard,
@@ -120,7 +118,7 @@ def sites_input(screen: Screen) -> pn.Column:
         lambda: hazard.loaded.names if offered() else hazard.sites,
         widget=pn.widgets.MultiChoice,
         placeholder="All sites; click to choose some",
-        css_classes=["unlabelled"],
+        look="unlabelled",
     )
     return screen.when(offered, picker)
 

@@ -1,23 +1,25 @@
 """A page, or a part of one, in a notebook or in the user's own Panel app."""
 
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 import panel as pn
 
 from fragui._notebook import in_notebook
+from fragui.models.study import Study
 from fragui.ui import compat
 from fragui.ui.keyboard import keyboard_script
 from fragui.ui.part import Part
 from fragui.ui.screen import Screen
 from fragui.ui.style import script, sheet
 
-AnyPart = TypeVar("AnyPart", bound=Part)
+AnyStudy = TypeVar("AnyStudy", bound=Study)
 
 
-class Widget(pn.viewable.Viewer, Generic[AnyPart]):
-    def __init__(self, part: AnyPart) -> None:
+class Widget(pn.viewable.Viewer, Generic[AnyStudy]):
+    def __init__(self, kind: Callable[[AnyStudy], Part], study: AnyStudy) -> None:
         super().__init__()
-        self._part, self._study = part, part.study
+        self._part, self._study = kind(study), study
         if in_notebook() and not compat.is_extension_loaded():
             pn.extension(inline=True)  # From this machine, and not from the internet.
 

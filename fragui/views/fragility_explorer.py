@@ -33,7 +33,7 @@ class _CurvePart(Part):
         )
 
 
-class FragilityExplorer(Widget[_CurvePart]):
+class FragilityExplorer(Widget[RotateStudy]):
     """Sliders for θ, βd, βu and p, and the curve before and after rotation. Displays in a cell.
 
     Attributes
@@ -53,7 +53,7 @@ class FragilityExplorer(Widget[_CurvePart]):
 
     def __init__(self, fragility: Curve | DamageStates | None = None) -> None:
         workspace = Workspace(fragility)
-        super().__init__(_CurvePart(workspace.study(RotateStudy)))
+        super().__init__(_CurvePart, workspace.study(RotateStudy))
         self.fragility, self.settings = workspace.fragility, workspace.settings
 
     @property

@@ -68,7 +68,7 @@ class _TornadoPart(Part):
         return screen.chart(lambda: tornado_chart(self.study.tornado, label=self.study.label))
 
 
-class TornadoExplorer(Widget[_TornadoPart]):
+class TornadoExplorer(Widget[TornadoStudy]):
     """The tornado of a function, with a slider for each input's baseline. Displays in a cell.
 
     The arguments are those of `fragui.tornado`; `label` names the function's result.
@@ -81,8 +81,6 @@ class TornadoExplorer(Widget[_TornadoPart]):
     6.0
     """
 
-    _study: TornadoStudy
-
     def __init__(
         self,
         function: Callable[..., float],
@@ -91,7 +89,7 @@ class TornadoExplorer(Widget[_TornadoPart]):
         *,
         label: str = "Result",
     ) -> None:
-        super().__init__(_TornadoPart(TornadoStudy(function, baseline, ranges, label)))
+        super().__init__(_TornadoPart, TornadoStudy(function, baseline, ranges, label))
 
     @property
     def baseline(self) -> dict[str, Any]:

@@ -30,7 +30,7 @@ from fragui.studies.hazard.analysis import HazardAnalysis
 from fragui.studies.hazard.page import HazardPage
 from fragui.studies.hazard.state import HazardStudy
 from fragui.studies.learn.lessons.course import LESSONS
-from fragui.studies.learn.page import LearnPage
+from fragui.studies.learn.page import LearnPage, lesson_file
 from fragui.studies.learn.state import LearnStudy
 from fragui.studies.risk.page import RiskPage
 from fragui.studies.risk.state import RiskStudy
@@ -40,10 +40,10 @@ from fragui.studies.survey.page import SurveyPage
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.survey.state.inputs import SurveySettings
 from fragui.survey import FixedFit, Posterior, Survey
-from fragui.ui.widget import AnyPart, Widget
+from fragui.ui.widget import AnyStudy, Widget
 
 
-class _OnSharedModel(Widget[AnyPart]):
+class _OnSharedModel(Widget[AnyStudy]):
     """A widget about the shared model and hazard, which a notebook can read and set."""
 
     @property
@@ -59,7 +59,7 @@ class _OnSharedModel(Widget[AnyPart]):
         return self._study.workspace.hazard
 
 
-class RotationExplorer(_OnSharedModel[RotatePage]):
+class RotationExplorer(_OnSharedModel[RotateStudy]):
     """Sliders for θ, βd, βu and p, and what they do to the failure rate. Displays in a cell.
 
     Parameters
@@ -86,12 +86,10 @@ class RotationExplorer(_OnSharedModel[RotatePage]):
     'θ′ = 0.500 g, βc = 0.447; the failure rate changes by +10.7% on average (+2.9% to +32.5%).'
     """
 
-    _study: RotateStudy
-
     def __init__(
         self, fragility: Curve | DamageStates | None = None, hazard: HazardCurves | None = None
     ) -> None:
-        super().__init__(RotatePage(Workspace(fragility, hazard)))
+        super().__init__(RotatePage, Workspace(fragility, hazard).study(RotateStudy))
 
     @property
     def result(self) -> RotationEffect:
@@ -99,7 +97,7 @@ class RotationExplorer(_OnSharedModel[RotatePage]):
         return self._study.analysis.effect
 
 
-class RiskExplorer(_OnSharedModel[RiskPage]):
+class RiskExplorer(_OnSharedModel[RiskStudy]):
     """How often a model's damage states are reached, and what drives that. Displays in a cell.
 
     Parameters
@@ -130,8 +128,6 @@ class RiskExplorer(_OnSharedModel[RiskPage]):
     array([[0.045]])
     """
 
-    _study: RiskStudy
-
     def __init__(
         self,
         fragility: Curve | DamageStates | None = None,
@@ -140,7 +136,7 @@ class RiskExplorer(_OnSharedModel[RiskPage]):
         sources: HazardCurves | None = None,
         demand: Demand | None = None,
     ) -> None:
-        super().__init__(RiskPage(Workspace(fragility, hazard)))
+        super().__init__(RiskPage, Workspace(fragility, hazard).study(RiskStudy))
         if sources is not None:
             self._study.sources.use(sources)
             self._study.view = "Sources"
@@ -158,7 +154,7 @@ class RiskExplorer(_OnSharedModel[RiskPage]):
         return self._study.everywhere.risk
 
 
-class FitExplorer(Widget[FitPage]):
+class FitExplorer(Widget[FitStudy]):
     """Observations, the curves that they support and how sure those are. Displays in a cell.
 
     Parameters
@@ -183,8 +179,6 @@ class FitExplorer(Widget[FitPage]):
     array([0.494])
     """
 
-    _study: FitStudy
-
     def __init__(
         self,
         observations: Observations
@@ -196,7 +190,7 @@ class FitExplorer(Widget[FitPage]):
         prior: Curve | DamageStates | None = None,
         **choices: Any,
     ) -> None:
-        super().__init__(FitPage(Workspace()))
+        super().__init__(FitPage, Workspace().study(FitStudy))
         if unknown := set(choices) - set(CHOICES):
             raise TypeError(f"FitExplorer takes no {', '.join(sorted(unknown))}.")
         if isinstance(observations, Observations):
@@ -227,7 +221,7 @@ class FitExplorer(Widget[FitPage]):
         return self._study.analysis.monte_carlo
 
 
-class SurveyExplorer(Widget[SurveyPage]):
+class SurveyExplorer(Widget[SurveyStudy]):
     """A survey's curves and maps, with a button for the Bayesian fit. Displays in a cell.
 
     Parameters
@@ -248,12 +242,10 @@ class SurveyExplorer(Widget[SurveyPage]):
     (True, ['A', 'B', 'C'])
     """
 
-    _study: SurveyStudy
-
     def __init__(self, survey: Survey | None = None) -> None:
         if survey is not None and not isinstance(survey, Survey):
             raise InputError("Give a Survey, from fragui.read_survey or fragui.survey.Survey.")
-        super().__init__(SurveyPage(Workspace()))
+        super().__init__(SurveyPage, Workspace().study(SurveyStudy))
         self._study.given = survey
 
     @property
@@ -289,7 +281,7 @@ class SurveyExplorer(Widget[SurveyPage]):
         return self._study.current_posterior()
 
 
-class Lessons(Widget[LearnPage]):
+class Lessons(Widget[LearnStudy]):
     """Seven short lessons: a question to predict, a slider to try and the explanation.
 
     Parameters
@@ -311,10 +303,8 @@ class Lessons(Widget[LearnPage]):
     'With β = 0.6 the wall fails once in 1,220 years: 1.49 times as often as with β = 0.4.'
     """
 
-    _study: LearnStudy
-
     def __init__(self, lesson: str | int = "curve") -> None:
-        super().__init__(LearnPage(Workspace()))
+        super().__init__(LearnPage, Workspace().study(LearnStudy))
         self._study.lesson = lesson
 
     @property
@@ -324,16 +314,16 @@ class Lessons(Widget[LearnPage]):
     @property
     def result(self) -> str:
         """The open lesson's sentence, with its numbers at the sliders' values."""
-        return self._part.answer()
+        return self._study.scene(LESSONS[self._study.lesson]).reading
 
     def export(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the open lesson as one HTML file, whose main slider works with no server."""
         return write_file(
-            path, self._part.file(LESSONS[self._study.lesson])[1], overwrite=overwrite
+            path, lesson_file(self._study, LESSONS[self._study.lesson])[1], overwrite=overwrite
         )
 
 
-class HazardImport(Widget[HazardPage]):
+class HazardImport(Widget[HazardStudy]):
     """HazardAnalysis or paste hazard curves, and see what was understood. Displays in a cell.
 
     Parameters
@@ -347,10 +337,8 @@ class HazardImport(Widget[HazardPage]):
     'PGA'
     """
 
-    _study: HazardStudy
-
     def __init__(self, source: SourceLike | None = None) -> None:
-        super().__init__(HazardPage(Workspace()))
+        super().__init__(HazardPage, Workspace().study(HazardStudy))
         if source is not None:
             self._study.use(HazardAnalysis.read(as_source(source)))
 
@@ -358,11 +346,11 @@ class HazardImport(Widget[HazardPage]):
     def result(self) -> HazardCurves:
         """The curves that were read, on the chosen measure."""
         if self._study.waiting:
-            raise InputError(self._part.answer())
+            raise InputError(HazardPage(self._study).answer())
         return self._study.workspace.hazard.loaded
 
 
-class ModelImport(Widget[CataloguePage]):
+class ModelImport(Widget[CatalogueStudy]):
     """ModelFile, paste or look up fragility models, and rotate a whole file. Displays in a cell.
 
     Parameters
@@ -378,12 +366,10 @@ class ModelImport(Widget[CataloguePage]):
     'LF.W1.HC'
     """
 
-    _study: CatalogueStudy
-
     def __init__(
         self, source: SourceLike | None = None, hazard: HazardCurves | None = None
     ) -> None:
-        super().__init__(CataloguePage(Workspace(hazard=hazard)))
+        super().__init__(CataloguePage, Workspace(hazard=hazard).study(CatalogueStudy))
         if source is not None:
             self._study.load(ModelFile(as_source(source)))
 

@@ -107,14 +107,14 @@ def test_an_intensity_is_not_taken_for_a_structural_demand(measure):
     study = Workspace(Fragility(50, 0.4, measure=measure)).study(RiskStudy)
     assert (study.view, study.has_component) == ("One site", False)
     with pytest.raises(InputError, match=f"Use hazard curves for {measure}"):
-        study.at_site.integrals(0)
+        study.at_site.integrals  # noqa: B018
 
 
 def test_an_unknown_measure_is_a_demand_only_on_request():
     study = Workspace(Fragility(5, 0.4, measure="Crack width")).study(RiskStudy)
     assert (study.view, study.has_component) == ("One site", True)
     with pytest.raises(InputError, match="If that is a response"):
-        study.at_site.integrals(0)
+        study.at_site.integrals  # noqa: B018
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def test_the_command_the_page_and_the_library_agree(command, tmp_path):
     study.use(FitData.read(fragui.read_observations(data)))
     study.send("Risk")
     risk = workspace.study(RiskStudy)
-    assert [risk.at_site.integrals(0)[0].rate, *risk.rate_spread[:2]] == expected
+    assert [risk.at_site.integrals[0].rate, *risk.rate_spread[:2]] == expected
 
 
 def test_rotating_by_the_fits_beta_u_is_shown_beside_the_mean():

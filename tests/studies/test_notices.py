@@ -19,7 +19,7 @@ from fragui.models.workspace import Workspace
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
 from fragui.studies.risk.page import RiskPage
-from fragui.studies.risk.state import VIEWS
+from fragui.studies.risk.state import VIEWS, RiskStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.survey import JayaramBaker
 from fragui.views import Lessons, RiskExplorer, RotationExplorer, SurveyExplorer
@@ -64,7 +64,9 @@ def test_a_fits_notices_reach_its_rates_the_risk_page_and_a_saved_workspace():
         FitData.read(Source.from_text("PGA (g),Analyses,Collapses\n.2,20,1\n.3,20,2\n.4,20,3\n"))
     )
     study.send("Risk")
-    page = RiskPage(read_workspace(Source("saved.json", workspace_bytes(workspace))))
+    page = RiskPage(
+        read_workspace(Source("saved.json", workspace_bytes(workspace))).study(RiskStudy)
+    )
     for view in ("One site", "Damage states", "All sites", "Loss", "Target"):
         page.study.view = view
         assert {(n, n.code) for n in fit.notices} <= {(n, n.code) for n in page.notices()}

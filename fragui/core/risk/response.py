@@ -15,7 +15,7 @@ from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure, unit_factor, with_unit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in, site_listing, too_short, with_ends
 from fragui.core.risk.damage import DamageRisk, crossing_notices, in_order, lift, lift_corners
 from fragui.core.risk.demand import Demand
@@ -180,21 +180,19 @@ class ResponseRisk:
             with_ends(_Chained(self, curve), self.hazard, rates[:, state])
             for state, curve in enumerate(self._states)
         ]
-        notices = [*self.hazard.notices, *self._states.notices, *self._assumed]
+        notices = Caveats([*self.hazard.notices, *self._states.notices, *self._assumed])
         notices += too_short("", self.hazard, *ends)
         for state, curve in enumerate(self._states):
             notices += cut_short(curve, rates[:, state], self._rates_of, self.hazard.names)
         shares = np.divide(outside, rates, out=np.zeros_like(rates), where=rates > 0).max(axis=1)
         if (sites := shares > TOLERATED_SHARE).any():
             low, high = (with_unit(x, self.hazard.unit) for x in self._table_levels()[[0, -1]])
-            notices.append(
-                Caveat(
-                    "extrapolated",
-                    f"Up to {shares.max():.0%} of the failure rate at "
-                    f"{site_listing(self.hazard, sites)} comes from shaking outside the demand "
-                    f"table ({low} to {high}), where the demand is extrapolated. Add levels to "
-                    "the table.",
-                )
+            notices.add(
+                "extrapolated",
+                f"Up to {shares.max():.0%} of the failure rate at "
+                f"{site_listing(self.hazard, sites)} comes from shaking outside the demand "
+                f"table ({low} to {high}), where the demand is extrapolated. Add levels to "
+                "the table.",
             )
         return tuple(notices)
 
@@ -266,21 +264,17 @@ def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand
             f"The component is on {component.measure} but the demand model gives "
             f"{demand.demand_measure}. Use a demand model for {component.measure}."
         )
-    notices = list(require_same_measure(demand, hazard, "demand model"))
+    notices = Caveats(require_same_measure(demand, hazard, "demand model"))
     if component.measure and not demand.demand_measure:
         unit = f" ({component.unit})" if component.unit and not demand.demand_unit else ""
-        notices.append(
-            Caveat(
-                "assumed-measure",
-                f"The demand is taken to be the component's {component.measure}{unit}.",
-            )
+        notices.add(
+            "assumed-measure",
+            f"The demand is taken to be the component's {component.measure}{unit}.",
         )
     elif bool(component.unit) != bool(demand.demand_unit):
         unit = component.unit or demand.demand_unit or ""
-        notices.append(
-            Caveat(
-                "assumed-unit",
-                f"Both the demand and the component are taken to be in one unit: {unit}.",
-            )
+        notices.add(
+            "assumed-unit",
+            f"Both the demand and the component are taken to be in one unit: {unit}.",
         )
     return notices

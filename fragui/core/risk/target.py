@@ -11,7 +11,7 @@ from fragui.core.cut_short import TOLERATED_SHARE
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
-from fragui.core.notices import Caveat, warn
+from fragui.core.notices import Caveat, Caveats, warn
 from fragui.core.rates import FailureRates, on_hazard, one_curve, site_listing, too_short
 from fragui.core.segments import shifted_rates
 
@@ -61,16 +61,14 @@ def solve_medians(
     sites = np.arange(len(hazard))
     root = elementwise.find_root(excess, bracket, args=(sites,), tolerances={"xatol": 1e-12})
     medians = np.where(root.success, np.exp(np.clip(root.x, -700, 700)), np.nan)
-    notices = [*assumed, *_short_curves(standard, hazard, medians, target)]
+    notices = Caveats([*assumed, *_short_curves(standard, hazard, medians, target)])
     notices += _limits_in_play(curve, hazard, medians, target)
     if not root.success.all():
-        notices.append(
-            Caveat(
-                "no-result",
-                f"No median gives {100 * chance:g}% in {years:g} years at "
-                f"{site_listing(hazard, ~root.success)}: the shaking that the hazard curve "
-                "lists is rarer than that, even if all of it causes failure.",
-            )
+        notices.add(
+            "no-result",
+            f"No median gives {100 * chance:g}% in {years:g} years at "
+            f"{site_listing(hazard, ~root.success)}: the shaking that the hazard curve "
+            "lists is rarer than that, even if all of it causes failure.",
         )
     return medians * unit_factor(curve.unit, fragility.unit), notices
 

@@ -10,7 +10,7 @@ from fragui.core.checks import Floats, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
-from fragui.core.notices import Caveat, caveats
+from fragui.core.notices import Caveat, Caveats, caveats
 from fragui.core.rates import exact_rates, on_hazard
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.segments import lognormal_segments, site_blocks
@@ -94,38 +94,34 @@ class RateIntervals:
     @cached_property
     def notices(self) -> tuple[Caveat, ...]:
         """Those of the fit and of the rates, and what limits the intervals."""
-        notices = [*self._risk.notices, *self.interval_notices]
+        notices = Caveats([*self._risk.notices, *self.interval_notices])
         if self.model.measure is None and self.hazard.measure:
             text = (
                 f"The observations name no measure; they are taken to be on {self.hazard.measure}."
             )
-            notices.append(Caveat("assumed-measure", text))
+            notices.add("assumed-measure", text)
         return caveats(notices)
 
     @property
     def interval_notices(self) -> list[Caveat]:
-        notices = []
+        notices = Caveats()
         is_flat = (self._bounding[1] > _FLAT_BETA).any(axis=0) & (self._samples.tail == 0)
         if flat := [name for name, flag in zip(self.model.names, is_flat, strict=True) if flag]:
-            notices.append(
-                Caveat(
-                    "weak-data",
-                    f"The data cannot rule out a nearly flat curve for {listing(flat)}, so the "
-                    "top of the interval on the rate is set by the hazard's weakest shaking. Add "
-                    "observations at low intensities.",
-                )
+            notices.add(
+                "weak-data",
+                f"The data cannot rule out a nearly flat curve for {listing(flat)}, so the "
+                "top of the interval on the rate is set by the hazard's weakest shaking. Add "
+                "observations at low intensities.",
             )
         lost = np.isnan(self._samples.medians).mean(axis=0)
         if lost.max() > _TOLERATED_LOSS:
             text = f"{lost.max():.0%} of the fit's samples gave no curve; the mean leaves them out."
-            notices.append(Caveat("weak-data", text))
+            notices.add("weak-data", text)
         if self.method == "bootstrap":
-            notices.append(
-                Caveat(
-                    "narrow-interval",
-                    "This interval was saved as percentiles of the fit's samples, which are too "
-                    "narrow for few data. Press On to Risk on the Fit page for a sound one.",
-                )
+            notices.add(
+                "narrow-interval",
+                "This interval was saved as percentiles of the fit's samples, which are too "
+                "narrow for few data. Press On to Risk on the Fit page for a sound one.",
             )
         return notices
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError, listing, located
 from fragui.core.fragility import Fragility
 from fragui.core.measures import checked_scale
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.fragility import probability_table
 from fragui.formats.fragility.columns import (
     BETA,
@@ -27,7 +27,7 @@ from fragui.formats.fragility.columns import (
 )
 from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather
-from fragui.formats.fragility.reading import Reading, Skipped, located
+from fragui.formats.fragility.reading import Reading, Skipped
 from fragui.formats.hazard.headings import read_heading
 from fragui.formats.tables.table import Table
 
@@ -222,27 +222,20 @@ def _entry(
 def _notices(
     names: list[str] | tuple[str, ...], pairs: list[_Pair], entries: list[Entry]
 ) -> list[Caveat]:
-    notices = []
+    notices = Caveats()
     if logarithms := [repr(names[p.median]) for p in pairs if p.meaning.role == LOG_MEDIAN]:
-        notices.append(
-            Caveat(
-                "assumed-layout",
-                f"{listing(logarithms)} is taken to be the natural logarithm of the median.",
-            )
+        notices.add(
+            "assumed-layout",
+            f"{listing(logarithms)} is taken to be the natural logarithm of the median.",
         )
     if vague := list(dict.fromkeys(repr(names[p.beta]) for p in pairs if not p.is_plainly_beta)):
-        notices.append(
-            Caveat(
-                "assumed-layout",
-                f"{listing(vague)} is taken to be the whole of β, the deviation of ln(capacity).",
-            )
+        notices.add(
+            "assumed-layout",
+            f"{listing(vague)} is taken to be the whole of β, the deviation of ln(capacity).",
         )
     betas = [entry.curve.numbers.get("beta", 0) for entry in entries]
     if max(betas, default=0) > _USUAL_BETA:
-        notices.append(
-            Caveat(
-                "doubtful-input",
-                f"A dispersion β of {max(betas):g} is very large. Is it a percentage?",
-            )
+        notices.add(
+            "doubtful-input", f"A dispersion β of {max(betas):g} is very large. Is it a percentage?"
         )
     return notices

@@ -12,9 +12,7 @@ from fragui.core.damage_states import DamageStates, untold_crossings
 from fragui.core.hazard import HazardCurves
 from fragui.core.model_rotation import Pivot, UnbiasedPivots, rotate_models
 from fragui.core.notices import Caveat
-from fragui.formats.fragility.reading import NotFragilityError, Reading, Skipped
-
-__all__ = ["FragilityModels", "NotFragilityError", "digest"]
+from fragui.formats.fragility.reading import Reading, Skipped
 
 _MOST_NOTICES = 8
 

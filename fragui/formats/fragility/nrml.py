@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from fragui.core.checks import InputError, finite, listing, positive
+from fragui.core.checks import InputError, finite, listing, located, positive
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.measures import canonical_measure, checked_scale, customary_unit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
 from fragui.formats.fragility.patching import encoded_like, spliced
@@ -23,7 +23,6 @@ from fragui.formats.fragility.reading import (
     Written,
     falls,
     is_new,
-    located,
     not_fragility,
     retabulated,
     written_number,
@@ -150,25 +149,21 @@ def _function(document: XmlDocument, container: Element, element: Element) -> _F
                 raise InputError(f"the shape is {shape!r}, but only logncdf is defined.")
             curves.append(_curve(state, holder, (levels, element, container), scale))
     tables = [curve for curve in curves if isinstance(curve, TabulatedFragility)]
-    notices = falls(tables)
+    notices = Caveats(falls(tables))
     if any(t.no_damage_limit == 0 < t.levels[0] and t.probabilities[0] for t in tables):
-        notices.append(
-            Caveat(
-                "assumed-value",
-                "There is no noDamageLimit, so below the first level the probability falls in a "
-                "straight line to 0 at zero intensity, as in OpenQuake.",
-            )
+        notices.add(
+            "assumed-value",
+            "There is no noDamageLimit, so below the first level the probability falls in a "
+            "straight line to 0 at zero intensity, as in OpenQuake.",
         )
     notices += limit_below_range(curves)
     usual = customary_unit(curves[0].measure)
     if usual and curves[0].unit != usual:
-        notices.append(
-            Caveat(
-                "differs-elsewhere",
-                f"The file's imlUnit puts {curves[0].measure} in {curves[0].unit}, and fragui "
-                f"follows it. OpenQuake ignores imlUnit and takes these numbers for {usual}, so "
-                "its results will change after a conversion.",
-            )
+        notices.add(
+            "differs-elsewhere",
+            f"The file's imlUnit puts {curves[0].measure} in {curves[0].unit}, and fragui "
+            f"follows it. OpenQuake ignores imlUnit and takes these numbers for {usual}, so "
+            "its results will change after a conversion.",
         )
     return _Function(DamageStates(curves, id=name, notices=tuple(notices)), list(states.values()))
 

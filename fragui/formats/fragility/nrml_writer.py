@@ -14,7 +14,7 @@ from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.labels import are_unnamed, same_states
 from fragui.core.measures import customary_unit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveats
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.nrml import limit_below_range, moments
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
@@ -32,7 +32,7 @@ _BOTTOM_PROBABILITY = 1e-9
 
 def write(models: Sequence[DamageStates]) -> Written:
     require_measure(models, "NRML")
-    notices: list[Caveat] = []
+    notices = Caveats()
     models = _for_one_file(models, notices)
     states = distinct([_state_name(name) for name in _common_states(models)])
     renamed = dict.fromkeys(
@@ -43,7 +43,7 @@ def write(models: Sequence[DamageStates]) -> Written:
     )
     if renamed:
         text = f"NRML has one list of states, without spaces, so {listing(list(renamed), 8)}."
-        notices.append(Caveat("written-differently", text))
+        notices.add("written-differently", text)
     root = Element("nrml", xmlns=_NAMESPACE)
     container = SubElement(
         root, "fragilityModel", id="fragility", assetCategory="buildings", lossCategory="structural"
@@ -52,43 +52,35 @@ def write(models: Sequence[DamageStates]) -> Written:
     SubElement(container, "limitStates").text = " ".join(states)
     for name, model in zip(_ids(models, notices), models, strict=True):
         container.append(_function(name, _in_openquake_unit(model, notices), states, notices))
-    notices.append(
-        Caveat(
-            "written-differently",
-            "The NRML model is for structural damage; for another, edit its lossCategory.",
-        )
+    notices.add(
+        "written-differently",
+        "The NRML model is for structural damage; for another, edit its lossCategory.",
     )
     indent(root)
     return Written(tostring(root, "UTF-8", xml_declaration=True) + b"\n", tuple(notices))
 
 
-def _for_one_file(models: Sequence[DamageStates], notices: list[Caveat]) -> list[DamageStates]:
+def _for_one_file(models: Sequence[DamageStates], notices: Caveats) -> list[DamageStates]:
     """OpenQuake refuses a whole file for one unknown measure, and has one list of states."""
     kept = [model for model in models if _KNOWN_MEASURE.fullmatch(model.measure or "")]
     unknown = [model for model in models if not _KNOWN_MEASURE.fullmatch(model.measure or "")]
     measures = listing(list(dict.fromkeys(str(model.measure) for model in unknown)))
     if not kept:
         kept = unknown
-        notices.append(
-            Caveat(
-                "differs-elsewhere",
-                f"OpenQuake has no measure {measures}, and will not read this file as it is.",
-            )
+        notices.add(
+            "differs-elsewhere",
+            f"OpenQuake has no measure {measures}, and will not read this file as it is.",
         )
     elif unknown:
-        notices.append(
-            Caveat("not-written", f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
-        )
+        notices.add("not-written", f"{_not_written(unknown)} OpenQuake has no measure {measures}.")
     states = _common_states(kept)
     shares = [same_states(model.names, states) for model in kept]
     if others := [model for model, same in zip(kept, shares, strict=True) if not same]:
-        notices.append(
-            Caveat(
-                "not-written",
-                f"{_not_written(others)} All models of an NRML file have the same states, here "
-                f"{listing(states, 8)}, but {others[0].id or 'the first'} has "
-                f"{listing(others[0].names, 8)}. Convert the others by themselves (--id).",
-            )
+        notices.add(
+            "not-written",
+            f"{_not_written(others)} All models of an NRML file have the same states, here "
+            f"{listing(states, 8)}, but {others[0].id or 'the first'} has "
+            f"{listing(others[0].names, 8)}. Convert the others by themselves (--id).",
         )
     return [model for model, same in zip(kept, shares, strict=True) if same]
 
@@ -113,51 +105,40 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _ids(models: list[DamageStates], notices: list[Caveat]) -> list[str]:
+def _ids(models: list[DamageStates], notices: Caveats) -> list[str]:
     """OpenQuake tells functions apart by id and measure, and allows no quotes or # in an id."""
     ids = [re.sub("[#'\"]", "_", _printable(model.id)).strip() or "model" for model in models]
     if len(set(zip(ids, (model.measure for model in models), strict=True))) < len(ids):
         ids = list(distinct(ids))
     if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
-        notices.append(
-            Caveat(
-                "written-differently",
-                f"Ids that OpenQuake would refuse were changed to {listing(changed)}.",
-            )
+        notices.add(
+            "written-differently",
+            f"Ids that OpenQuake would refuse were changed to {listing(changed)}.",
         )
     return ids
 
 
-def _in_openquake_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates:
+def _in_openquake_unit(model: DamageStates, notices: Caveats) -> DamageStates:
     unit = customary_unit(model.measure)
     notices += [notice for notice in model.notices if notice.code == "differs-elsewhere"]
     if unit and not model.unit:
-        notices.append(
-            Caveat(
-                "assumed-unit",
-                f"{model.measure} has no stated unit; OpenQuake will take it to be {unit}.",
-            )
+        notices.add(
+            "assumed-unit",
+            f"{model.measure} has no stated unit; OpenQuake will take it to be {unit}.",
         )
     elif unit and unit != model.unit:
-        notices.append(
-            Caveat(
-                "converted-unit",
-                f"{model.measure} was converted from {model.unit} to OpenQuake's {unit}.",
-            )
+        notices.add(
+            "converted-unit",
+            f"{model.measure} was converted from {model.unit} to OpenQuake's {unit}.",
         )
     elif model.unit and not unit:
-        notices.append(
-            Caveat(
-                "differs-elsewhere",
-                f"NRML has no place for the unit of {model.measure}, {model.unit}.",
-            )
+        notices.add(
+            "differs-elsewhere", f"NRML has no place for the unit of {model.measure}, {model.unit}."
         )
     return in_unit(model, unit)
 
 
-def _function(
-    name: str, model: DamageStates, states: Sequence[str], notices: list[Caveat]
-) -> Element:
+def _function(name: str, model: DamageStates, states: Sequence[str], notices: Caveats) -> Element:
     tables = [curve for curve in model if isinstance(curve, TabulatedFragility)]
     function = Element("fragilityFunction", id=name)
     levels = SubElement(function, "imls", imt=_printable(str(model.measure)))
@@ -198,7 +179,7 @@ def _on_common_levels(tables: list[TabulatedFragility]) -> list[TabulatedFragili
     return [TabulatedFragility(common, table.probability(common)) for table in tables]
 
 
-def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
+def _limits(model: DamageStates, notices: Caveats) -> dict[str, str]:
     curves = [curve.lognormal for curve in model]
     limits = {curve.bounds for curve in curves}
     if len(limits) > 1:
@@ -212,12 +193,10 @@ def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
             2 * lowest, 2 * no_damage, *(curve.percentile(_TOP_PROBABILITY) for curve in curves)
         )
         highest = _rounded(reach, math.ceil)
-        notices.append(
-            Caveat(
-                "written-differently",
-                "NRML needs a maxIML. It was put where every state has reached "
-                f"{_TOP_PROBABILITY:.2%}.",
-            )
+        notices.add(
+            "written-differently",
+            "NRML needs a maxIML. It was put where every state has reached "
+            f"{_TOP_PROBABILITY:.2%}.",
         )
     if not lowest:
         # OpenQuake spreads its levels from minIML up, and from 0 too few would fall on the curves.
@@ -225,7 +204,7 @@ def _limits(model: DamageStates, notices: list[Caveat]) -> dict[str, str]:
         lowest, where = _rounded(start, math.floor), "where every state is below one in a billion"
         if lowest < no_damage < highest:
             lowest, where = no_damage, "at the no-damage limit"
-        notices.append(Caveat("written-differently", f"NRML needs a minIML. It was put {where}."))
+        notices.add("written-differently", f"NRML needs a minIML. It was put {where}.")
     notices += limit_below_range(curves)
     values = {"noDamageLimit": no_damage or None, "minIML": lowest, "maxIML": highest}
     return {key: written_number(value) for key, value in values.items() if value is not None}

@@ -12,7 +12,7 @@ from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.labels import are_unnamed, match_names
 from fragui.core.measures import GROUND_DEFORMATION, customary_unit, dimension_of
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.pelicun import WEIGHTS
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
@@ -64,36 +64,30 @@ def write(models: Sequence[DamageStates]) -> Written:
     import pandas as pd
 
     require_measure(models, "pelicun")
-    notices: list[Caveat] = []
+    notices = Caveats()
     # pelicun splits an id at each hyphen.
     plain = [model.id.replace("-", "_").strip() or "model" for model in models]
     ids = distinct([f"model_{name}" if _NO_ID.fullmatch(name) else name for name in plain])
     if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
-        notices.append(
-            Caveat(
-                "written-differently",
-                "pelicun needs distinct ids that are words without hyphens, so they are "
-                f"{listing(changed)}.",
-            )
+        notices.add(
+            "written-differently",
+            "pelicun needs distinct ids that are words without hyphens, so they are "
+            f"{listing(changed)}.",
         )
     rows = [{"ID": name, **_row(model, notices)} for name, model in zip(ids, models, strict=True)]
     if limited := [model.id or "the model" for model in models if any(map(_is_limited, model))]:
-        notices.append(
-            Caveat(
-                "written-differently",
-                f"pelicun has no no-damage limit, minIML or maxIML, so those of {listing(limited)} "
-                "were dropped. That changes the probabilities beyond them.",
-            )
+        notices.add(
+            "written-differently",
+            f"pelicun has no no-damage limit, minIML or maxIML, so those of {listing(limited)} "
+            "were dropped. That changes the probabilities beyond them.",
         )
     if any(not are_unnamed(model.names) or not model.names[0].startswith("LS") for model in models):
-        notices.append(Caveat("written-differently", "The states are called LS1, LS2 and so on."))
+        notices.add("written-differently", "The states are called LS1, LS2 and so on.")
     if not all(model.pelicun_cells for model in models):
-        notices.append(
-            Caveat(
-                "assumed-value",
-                "Where a model does not say, Demand-Offset is 0 and Demand-Directional is 1, so "
-                "pelicun applies the demand unscaled.",
-            )
+        notices.add(
+            "assumed-value",
+            "Where a model does not say, Demand-Offset is 0 and Demand-Directional is 1, so "
+            "pelicun applies the demand unscaled.",
         )
     frame = pd.DataFrame(rows)
     # Models with fewer states must not push a state's columns apart.
@@ -107,7 +101,7 @@ def _is_limited(curve: Curve) -> bool:
     return bool(curve.no_damage_limit) and _multilinear(curve) is None
 
 
-def _row(model: DamageStates, notices: list[Caveat]) -> dict[str, Any]:
+def _row(model: DamageStates, notices: Caveats) -> dict[str, Any]:
     demand, own = _demand(str(model.measure), notices), model.pelicun_cells
     model = _in_pelicun_unit(model, notices)
     unit = model.unit or "unitless"
@@ -132,7 +126,7 @@ def _number(cell: str) -> int | str:
     return int(whole[1]) if whole else cell
 
 
-def _demand(measure: str, notices: list[Caveat]) -> str:
+def _demand(measure: str, notices: Caveats) -> str:
     demand = _SPELLED.get(measure, re.sub(r"^SA\((.*)\)$", r"Spectral Acceleration|\1", measure))
     name, bar, period = demand.partition("|")
     if found := match_names([name], _KNOWN_DEMANDS):
@@ -149,11 +143,11 @@ def _demand(measure: str, notices: list[Caveat]) -> str:
             "Name one of those as the measure, or write another format."
         )
     text = f"pelicun has no demand {demand}: add it to its option CustomDemandTypes."
-    notices.append(Caveat("differs-elsewhere", text))
+    notices.add("differs-elsewhere", text)
     return demand
 
 
-def _in_pelicun_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates:
+def _in_pelicun_unit(model: DamageStates, notices: Caveats) -> DamageStates:
     unit = None
     if model.unit and not _KNOWN_UNITS.fullmatch(_UNITS.get(model.unit, model.unit)):
         if (unit := _CONVERTED.get(dimension_of(model.unit) or "")) is None:
@@ -161,22 +155,17 @@ def _in_pelicun_unit(model: DamageStates, notices: list[Caveat]) -> DamageStates
                 f"pelicun has no unit {model.unit}, and fragui cannot convert it. Give "
                 f"{model.id or 'the model'} in one of pelicun's units, or write another format."
             )
-        notices.append(
-            Caveat(
-                "converted-unit",
-                f"pelicun has no unit {model.unit}, so it was converted to {unit}.",
-            )
+        notices.add(
+            "converted-unit", f"pelicun has no unit {model.unit}, so it was converted to {unit}."
         )
     elif not model.unit and model.measure != "MMI":
         if (unit := customary_unit(model.measure)) != "g":
             raise InputError(f"pelicun needs the unit of {model.measure}. Give it (--unit).")
-        notices.append(
-            Caveat("assumed-unit", f"{model.measure} has no stated unit, and was written as in g.")
-        )
+        notices.add("assumed-unit", f"{model.measure} has no stated unit, and was written as in g.")
     return in_unit(model, unit)
 
 
-def _cells(name: str, curve: Curve, notices: list[Caveat]) -> tuple[str, str, str]:
+def _cells(name: str, curve: Curve, notices: Caveats) -> tuple[str, str, str]:
     if isinstance(curve, TabulatedFragility):
         if points := _multilinear(curve):
             return "multilinear_CDF", points, ""

@@ -4,20 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from fragui.core.checks import located
 from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.patching import Edits, edit_table
-from fragui.formats.fragility.reading import (
-    RETABULATED,
-    Reading,
-    Skipped,
-    Written,
-    falls,
-    is_new,
-    located,
-)
+from fragui.formats.fragility.reading import RETABULATED, Reading, Skipped, Written, falls, is_new
 from fragui.formats.tables.table import Table
 
 

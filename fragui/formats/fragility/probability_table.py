@@ -6,22 +6,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from fragui.core.checks import Floats, InputError, listing
+from fragui.core.checks import Floats, InputError, listing, located
 from fragui.core.fragility import Fragility
 from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.columns import Labels, Scale, level_scale, title_scale
 from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather
-from fragui.formats.fragility.reading import (
-    NotFragilityError,
-    Reading,
-    located,
-    not_fragility,
-    retabulated,
-)
+from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility, retabulated
 from fragui.formats.hazard.headings import read_heading
 from fragui.formats.tables.table import Table
 
@@ -53,25 +47,20 @@ def read(table: Table) -> Reading:
     labels = Labels(table, [level, *states])
     if not labels.columns["id"]:
         labels.adopt("id")
-    notices = []
+    notices = Caveats()
     if undamaged := [c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]))]:
         states = _check_cumulative(table, states, undamaged[0])
-        notices.append(
-            Caveat(
-                "not-read",
-                f"The column {table.header[undamaged[0]]!r} is no damage state: not read.",
-            )
+        notices.add(
+            "not-read", f"The column {table.header[undamaged[0]]!r} is no damage state: not read."
         )
     try:
         if not table.has_header:
             notices.append(_without_header(table, level, states))
         if _runs_backwards(table, states):
             states.reverse()
-            notices.append(
-                Caveat(
-                    "assumed-layout",
-                    "The columns run from the worst state to the lightest, and were reversed.",
-                )
+            notices.add(
+                "assumed-layout",
+                "The columns run from the worst state to the lightest, and were reversed.",
             )
         entries = _entries(table, labels, level, states, np.ones(len(table), dtype=bool))
     except InputError as problem:
@@ -81,10 +70,8 @@ def read(table: Table) -> Reading:
     if reach <= (_HIGHEST_HAZARD if could_be_hazard and not labels.columns["state"] else 0):
         raise not_fragility(table.source.name, "a table whose probabilities hardly rise")
     if empty := [n for c, n in enumerate(table.header) if n and not any(table.text(c))]:
-        notices.append(
-            Caveat(
-                "not-read", f"Empty, and so not read: the column {listing(list(map(repr, empty)))}."
-            )
+        notices.add(
+            "not-read", f"Empty, and so not read: the column {listing(list(map(repr, empty)))}."
         )
     return gather(table, entries, (), notices)
 

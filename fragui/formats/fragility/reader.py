@@ -3,15 +3,15 @@
 import re
 from dataclasses import replace
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError, listing, located
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
 from fragui.formats.fragility.known_header import table_under
 from fragui.formats.fragility.models import FragilityModels
-from fragui.formats.fragility.reading import NotFragilityError, Reading, located, not_fragility
+from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.tables.cells import TEXT, cell_type
@@ -168,19 +168,14 @@ def _named(model: DamageStates, measure: str | None, unit: str | None) -> Damage
 def _overruled(
     source: Source, models: list[DamageStates], measure: str | None, unit: str | None
 ) -> list[Caveat]:
-    notices = []
+    notices = Caveats()
     if not any(same_measure(model.measure, canonical_measure(measure)) for model in models):
-        notices.append(
-            Caveat(
-                "overruled",
-                f"{source.name} names its own measure, so {measure} was not applied to it.",
-            )
+        notices.add(
+            "overruled", f"{source.name} names its own measure, so {measure} was not applied to it."
         )
     if unit and not any(model.unit == canonical_unit(unit) for model in models):
-        notices.append(
-            Caveat(
-                "overruled", f"{source.name} states its own unit, so {unit} was not applied to it."
-            )
+        notices.add(
+            "overruled", f"{source.name} states its own unit, so {unit} was not applied to it."
         )
     return notices
 

@@ -1,7 +1,6 @@
 """What each format's module hands to the reader."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
 from typing import NamedTuple, TypeGuard
@@ -11,7 +10,7 @@ import numpy as np
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
 
 RETABULATED = Caveat(
@@ -65,22 +64,13 @@ class Reading:
     extras: str = ""
 
 
-@contextmanager
-def located(error: Callable[[str], InputError]) -> Iterator[None]:
-    """Give the core's refusal of a value the file's name and the place in it."""
-    try:
-        yield
-    except InputError as problem:
-        raise error(str(problem)) from None
-
-
 def not_fragility(name: str, what: str) -> NotFragilityError:
     return NotFragilityError(f"{name}: this is {what}, but a fragility model is needed.")
 
 
 def falls(curves: Iterable[Curve]) -> list[Caveat]:
     """Return a notice for each table whose probability falls by more than its rounding."""
-    notices = []
+    notices = Caveats()
     for curve in curves:
         drops = -np.diff(curve.numbers.get("probabilities", [0, 1]))
         if drops.max() >= 1e-5:
@@ -90,7 +80,7 @@ def falls(curves: Iterable[Curve]) -> list[Caveat]:
                 f"{after:g}. It is used as given, but that of reaching or exceeding a state "
                 "should never fall."
             )
-            notices.append(Caveat("fragility-falls", text))
+            notices.add("fragility-falls", text)
     return notices
 
 

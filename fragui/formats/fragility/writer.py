@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError, listing, position_of
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat
@@ -79,8 +79,8 @@ def format_for(path: str | os.PathLike[str]) -> str:
 
 def fragility_bytes(models: Models, format: str | None = None) -> Written:
     """Return what `write_fragility` would write, and its notices."""
-    if format is not None and format not in _WRITERS:
-        raise InputError(f"There is no format {format!r}. Choose from {listing(list(FORMATS), 4)}.")
+    if format is not None:
+        position_of(format, list(FORMATS), "format")
     listed, reading = _listed(models), _own_file(models)
     skipped = [entry.id for entry in models.skipped] if isinstance(models, FragilityModels) else []
     if reading and format in (None, reading.key):

@@ -7,7 +7,7 @@ import numpy as np
 
 from fragui.core.checks import Floats, listing
 from fragui.core.labels import simplify
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveats
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
 from fragui.formats.hazard.plain.reader import rises_error, unread_notice
@@ -32,7 +32,7 @@ class Roles:
     headings: dict[int, Heading]
     pairs: list[tuple[int, int]] = field(default_factory=list)
     guessed: Quantity = UNKNOWN
-    notices: list[Caveat] = field(default_factory=list)
+    notices: Caveats = field(default_factory=Caveats)
 
 
 def named_roles(table: Table) -> tuple[dict[int, Heading], list[int], list[int], list[int]]:
@@ -114,11 +114,8 @@ def _guess_sides(table: Table, columns: list[int], roles: Roles) -> tuple[list[i
     else:
         levels, values = rising, others
     first, second = (listing([table.place(column=c) for c in side]) for side in (levels, values))
-    roles.notices.append(
-        Caveat(
-            "assumed-layout",
-            f"Going by their numbers, {first} is read as levels, against {second}.",
-        )
+    roles.notices.add(
+        "assumed-layout", f"Going by their numbers, {first} is read as levels, against {second}."
     )
     return levels, values
 
@@ -138,9 +135,7 @@ def _check_direction(table: Table, roles: Roles) -> None:
     if not (unnamed and could_be_return_periods(values)):
         raise rises_error(table, values)
     roles.guessed = RETURN_PERIODS
-    roles.notices.append(
-        Caveat(
-            "assumed-layout",
-            "The numbers that rise with the level are read as return periods in years.",
-        )
+    roles.notices.add(
+        "assumed-layout",
+        "The numbers that rise with the level are read as return periods in years.",
     )

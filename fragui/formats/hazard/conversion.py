@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, InputError, frozen, listing
 from fragui.core.hazard import HazardCurves
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.hazard.raw import DistinctNames, Quantity, RawCurves
 
 _ROWS_AT_ONCE = 4096
@@ -131,21 +131,16 @@ def _arrange(raw: RawCurves, rates: Floats) -> tuple[Floats, Floats, list[Caveat
 def _repair_notices(
     raw: RawCurves, zero: NDArray[np.bool_], tied: NDArray[np.bool_]
 ) -> list[Caveat]:
-    notices = []
+    notices = Caveats()
     if zero.any():
-        notices.append(
-            Caveat(
-                "repaired",
-                f"A level of 0 has no logarithm, and is set aside for {_sites(raw, zero)}.",
-            )
+        notices.add(
+            "repaired", f"A level of 0 has no logarithm, and is set aside for {_sites(raw, zero)}."
         )
     if tied.any():
-        notices.append(
-            Caveat(
-                "repaired",
-                f"Rounding gives {_sites(raw, tied)} the same level at several rates. "
-                "The highest of those rates is kept.",
-            )
+        notices.add(
+            "repaired",
+            f"Rounding gives {_sites(raw, tied)} the same level at several rates. "
+            "The highest of those rates is kept.",
         )
     return notices
 

@@ -9,7 +9,7 @@ import numpy as np
 from fragui.core.checks import InputError, listing, positive
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import canonical_measure, canonical_unit, same_measure, unit_fits
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.hazard.conversion import join, to_curves
 from fragui.formats.hazard.headings import measure_in
 from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity, RawCurves, usual_unit
@@ -109,21 +109,17 @@ class HazardFile:
         return [part for part in parts if part.measure] or parts if measure else parts
 
     def _build(self, part: RawCurves, answers: Answers) -> HazardCurves:
-        notices: list[Caveat] = []
+        notices = Caveats()
         quantity = self._quantity(part, answers.quantity, notices)
         measure = part.measure or canonical_measure(answers.measure)
         if not measure:
             hint = f" Its name suggests {self.suggested_measure}." if self.suggested_measure else ""
-            notices.append(
-                Caveat("assumed-measure", f"{self.name} names no intensity measure.{hint}")
-            )
+            notices.add("assumed-measure", f"{self.name} names no intensity measure.{hint}")
         elif measure == "PGD" and self.format not in _OPENQUAKE:
-            notices.append(
-                Caveat(
-                    "ambiguous-measure",
-                    f"{self.name} does not say whether PGD is the peak ground displacement or the "
-                    "permanent ground deformation, so it serves a fragility on either.",
-                )
+            notices.add(
+                "ambiguous-measure",
+                f"{self.name} does not say whether PGD is the peak ground displacement or the "
+                "permanent ground deformation, so it serves a fragility on either.",
             )
         # One heading for several measures cannot give the unit of them all.
         stated = part.unit if len(self.measures) < 2 or unit_fits(measure, part.unit) else None
@@ -143,29 +139,24 @@ class HazardFile:
             raise InputError(f"{self.name}: {error}") from None
 
     def _unit(
-        self, part: RawCurves, measure: str | None, given: str | None, notices: list[Caveat]
+        self, part: RawCurves, measure: str | None, given: str | None, notices: Caveats
     ) -> str | None:
         usual = part.usual_unit and (part.usual_unit if part.measure else usual_unit(measure))
         if given and usual and given != usual:
-            notices.append(
-                Caveat(
-                    "assumed-unit",
-                    f"{self.name} is read in {given}, though such files are usually in {usual}.",
-                )
+            notices.add(
+                "assumed-unit",
+                f"{self.name} is read in {given}, though such files are usually in {usual}.",
             )
         elif usual and not given:
-            notices.append(
-                Caveat(
-                    "assumed-unit",
-                    f"{self.name} names no unit. It is read in {usual}, as is usual for its "
-                    "format.",
-                )
+            notices.add(
+                "assumed-unit",
+                f"{self.name} names no unit. It is read in {usual}, as is usual for its format.",
             )
         elif not given:
-            notices.append(Caveat("assumed-unit", f"{self.name} names no unit for its levels."))
+            notices.add("assumed-unit", f"{self.name} names no unit for its levels.")
         return given or usual
 
-    def _quantity(self, part: RawCurves, given: Quantity, notices: list[Caveat]) -> Quantity:
+    def _quantity(self, part: RawCurves, given: Quantity, notices: Caveats) -> Quantity:
         stated = part.quantity
         if stated == Quantity("probability") and given == UNKNOWN:
             raise InputError(
@@ -179,11 +170,9 @@ class HazardFile:
             )
         if stated not in (UNKNOWN, Quantity("probability")):
             if given not in (UNKNOWN, stated):
-                notices.append(
-                    Caveat(
-                        "overruled",
-                        f"{self.name} says that it holds {stated}, so it is not read as {given}.",
-                    )
+                notices.add(
+                    "overruled",
+                    f"{self.name} says that it holds {stated}, so it is not read as {given}.",
                 )
             return stated
         if given != UNKNOWN:
@@ -192,20 +181,18 @@ class HazardFile:
             part.usual_quantity if part.usual_quantity != UNKNOWN else self._assume(part, notices)
         )
 
-    def _assume(self, part: RawCurves, notices: list[Caveat]) -> Quantity:
+    def _assume(self, part: RawCurves, notices: Caveats) -> Quantity:
         if looks_like_probabilities(part):
             raise InputError(
                 f"{self.name} does not say whether it holds annual rates or probabilities, and "
                 "its numbers level off at 1 as probabilities do. Give their time with "
                 f"{_HOW_TO_GIVE_YEARS}, or confirm that they are rates with --annual-rates."
             )
-        notices.append(
-            Caveat(
-                "assumed-rates",
-                f"ASSUMED: {self.name} does not say what its numbers are, and they are read as "
-                "annual rates of exceedance. If they are probabilities, give their time with "
-                f"{_HOW_TO_GIVE_YEARS}: for 50 years the rates are about 50 times smaller.",
-            )
+        notices.add(
+            "assumed-rates",
+            f"ASSUMED: {self.name} does not say what its numbers are, and they are read as "
+            "annual rates of exceedance. If they are probabilities, give their time with "
+            f"{_HOW_TO_GIVE_YEARS}: for 50 years the rates are about 50 times smaller.",
         )
         return RATES
 

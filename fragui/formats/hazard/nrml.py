@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fragui.core.checks import Floats, InputError, positive
+from fragui.core.checks import Floats, located, positive
 from fragui.core.measures import canonical_measure, customary_unit
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, Quantity, RawCurves
@@ -108,10 +108,8 @@ def _measure(document: XmlDocument, element: Element, settings: dict[str, str]) 
 
 def _years(document: XmlDocument, element: Element, settings: dict[str, str]) -> float | None:
     time = settings.get("investigationtime") or settings.get("investigationtimespan")
-    try:
+    with located(lambda problem: document.error(problem, element)):
         return positive(time, "investigationTime") if time else None
-    except InputError as error:
-        raise document.error(str(error), element) from None
 
 
 def _one(document: XmlDocument, parent: Element, *names: str) -> Element:

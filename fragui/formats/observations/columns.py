@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fragui.core.checks import InputError, listing
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveats
 from fragui.fitting.kinds import (
     CAPACITIES,
     COUNTS,
@@ -44,7 +44,7 @@ class Columns:
     group: int | None = None
     question: str = ""
     is_something_else: bool = False
-    notices: list[Caveat] = field(default_factory=list)
+    notices: Caveats = field(default_factory=Caveats)
 
 
 def recognise(
@@ -118,9 +118,7 @@ class _Guess:
         self.found.question = self.found.question or question
 
     def assume(self, column: int, what: str) -> int:
-        self.found.notices.append(
-            Caveat("assumed-layout", f"{self.named([column])} was taken for {what}.")
-        )
+        self.found.notices.add("assumed-layout", f"{self.named([column])} was taken for {what}.")
         return column
 
     def one(self, columns: list[int], what: str) -> int | None:
@@ -253,12 +251,10 @@ class _Guess:
         harmless = self.free(Role.LABEL, Role.GROUP, Role.ASIDE)
         if len(harmless) + len(self.taken()) < self.table.width or self.found.trials is not None:
             return False
-        self.found.notices.append(
-            Caveat(
-                "assumed-layout",
-                f"With no outcome beside it, {self.named([intensity])} was taken for the "
-                "intensity at which each specimen failed.",
-            )
+        self.found.notices.add(
+            "assumed-layout",
+            f"With no outcome beside it, {self.named([intensity])} was taken for the "
+            "intensity at which each specimen failed.",
         )
         return True
 
@@ -285,12 +281,10 @@ class _Guess:
         failures, stops = levels[failed == 1], levels[failed == 0]
         varied = len(np.unique(failures)) > max(2, len(failures) / 10)
         if len(stops) and varied and np.nanmin(stops) == np.nanmax(levels):
-            self.found.notices.append(
-                Caveat(
-                    "assumed-layout",
-                    f"Every survivor is at the highest intensity, {stops.min():g}, so the rows "
-                    "were taken for capacities from tests that stopped there (a truncated IDA).",
-                )
+            self.found.notices.add(
+                "assumed-layout",
+                f"Every survivor is at the highest intensity, {stops.min():g}, so the rows "
+                "were taken for capacities from tests that stopped there (a truncated IDA).",
             )
             return CAPACITIES
         return SPECIMENS
@@ -328,8 +322,8 @@ class _Guess:
             and found.trials is None
             and unused
         ):
-            found.notices.append(
-                Caveat("not-read", f"Each row counts once; {self.named(unused)} was not used.")
+            found.notices.add(
+                "not-read", f"Each row counts once; {self.named(unused)} was not used."
             )
         if kind and kind.trials == "none" and found.trials is not None:
             self.ask(

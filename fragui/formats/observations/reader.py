@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import listing, located
 from fragui.core.measures import canonical_measure, canonical_unit, checked_scale
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
 from fragui.formats.observations.columns import Columns, recognise
@@ -123,16 +124,14 @@ def observations_in(
     """Build each group's observations from a table whose columns are settled."""
     if columns.question or columns.intensity is None:
         raise table.source.error(columns.question)
-    notices = [*table.notices, *columns.notices]
+    notices = Caveats([*table.notices, *columns.notices])
     named_measure, named_unit = _scale(table, columns.intensity)
     notices += _overruled(
         table.names[columns.intensity], (named_measure, named_unit), measure, unit
     )
     measure, unit = measure or named_measure, unit or named_unit
-    try:
+    with located(partial(table.error, column=columns.intensity)):
         checked_scale(measure, unit)
-    except InputError as error:
-        raise table.error(str(error), column=columns.intensity) from None
     if columns.kind and columns.kind.outcome == "loss":
         thresholds = _thresholds(table, thresholds, measure, notices)
     elif thresholds is not None:
@@ -182,7 +181,7 @@ def _overruled(
 
 
 def _thresholds(
-    table: Table, given: Sequence[float] | None, measure: str | None, notices: list[Caveat]
+    table: Table, given: Sequence[float] | None, measure: str | None, notices: Caveats
 ) -> Sequence[float]:
     if given is not None:
         return check_thresholds(given).tolist()
@@ -190,11 +189,8 @@ def _thresholds(
         raise table.source.error(
             "above which loss does each damage state begin? Give the thresholds (--thresholds)."
         )
-    notices.append(
-        Caveat(
-            "assumed-value",
-            "The thresholds are the liquefaction study's: 1e4, 1e6, 1e7 and 1e8 USD.",
-        )
+    notices.add(
+        "assumed-value", "The thresholds are the liquefaction study's: 1e4, 1e6, 1e7 and 1e8 USD."
     )
     return STUDY_THRESHOLDS
 
@@ -232,7 +228,7 @@ def _lookalikes(names: list[str]) -> list[Caveat]:
 
 
 def _usable(
-    table: Table, rows: Rows, groups: dict[str | None, Integers], notices: list[Caveat]
+    table: Table, rows: Rows, groups: dict[str | None, Integers], notices: Caveats
 ) -> Flags:
     ungrouped = np.zeros(len(table), dtype=bool)
     for name, members in groups.items():
@@ -250,13 +246,11 @@ def _usable(
         if len(numbers := table.row_numbers[kept & applies]):
             named = listing(numbers.astype(str).tolist(), 8)
             count = "1 row was" if len(numbers) == 1 else f"{len(numbers):,} rows were"
-            notices.append(Caveat("not-read", f"{count} set aside for having {reason}: {named}."))
+            notices.add("not-read", f"{count} set aside for having {reason}: {named}.")
             if rows.kind.at_failure and reason == "no intensity":
-                notices.append(
-                    Caveat(
-                        "assumed-value",
-                        "If those specimens never failed, list them as censored instead.",
-                    )
+                notices.add(
+                    "assumed-value",
+                    "If those specimens never failed, list them as censored instead.",
                 )
         kept &= ~applies
     if not kept.any():

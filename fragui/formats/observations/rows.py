@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragui.core.checks import Floats, listing
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveats
 from fragui.fitting.arrays import BadValueError, Integers
 from fragui.fitting.kinds import Kind, TableColumns
 from fragui.fitting.observations import MOST_STATES, Observations
@@ -28,7 +28,7 @@ class Rows:
 
     @classmethod
     def of(
-        cls, table: Table, columns: Columns, order: Sequence[str] | None, notices: list[Caveat]
+        cls, table: Table, columns: Columns, order: Sequence[str] | None, notices: Caveats
     ) -> "Rows":
         """Read the columns, and add to `notices` how they were understood."""
         assert columns.kind is not None and columns.intensity is not None
@@ -58,21 +58,18 @@ class Rows:
         rows.states = tuple(order[1:]) if order else rows.states
         return rows
 
-    def _read_failures(self, table: Table, columns: Columns, notices: list[Caveat]) -> None:
+    def _read_failures(self, table: Table, columns: Columns, notices: Caveats) -> None:
         (column,) = columns.outcome
         name, role = table.names[column], role_of(table.header[column])
         values = table.numbers(column, allow_missing=True)
         if columns.trials is not None and role_of(table.header[columns.trials]) == Role.SURVIVORS:
             self.trials = self.trials + values
-            notices.append(
-                Caveat(
-                    "assumed-layout",
-                    f"The trials are {name!r} plus {table.names[columns.trials]!r}.",
-                )
+            notices.add(
+                "assumed-layout", f"The trials are {name!r} plus {table.names[columns.trials]!r}."
             )
         elif role == Role.SURVIVORS:
             values = self.trials - values
-            notices.append(Caveat("assumed-layout", f"The failures are the trials less {name!r}."))
+            notices.add("assumed-layout", f"The failures are the trials less {name!r}.")
         elif role == Role.FRACTION:
             signed = any(cell.endswith("%") for cell in table.text(column))
             percent = not signed and ("%" in name or "percent" in name.lower())
@@ -81,11 +78,9 @@ class Rows:
                 problem = "a share of the trials must be from 0 to 1, or marked with %."
                 raise table.error(problem, row=int(wrong.argmax()), column=column)
             values = np.round(shares * self.trials)
-            notices.append(
-                Caveat(
-                    "assumed-layout",
-                    f"The failures are {name!r} times the trials, rounded to whole numbers.",
-                )
+            notices.add(
+                "assumed-layout",
+                f"The failures are {name!r} times the trials, rounded to whole numbers.",
             )
         self.outcome = values[:, None]
         self.states = (name,) if role in (Role.REACHED, Role.IN_STATE) else None

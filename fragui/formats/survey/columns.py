@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from fragui.core.checks import Floats, InputError, listing
+from fragui.core.checks import Floats, InputError, listing, located
 from fragui.core.measures import canonical_measure, unit_factor
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.tables.table import Table
 from fragui.survey.ground_motion.measures import unit_of
 
@@ -70,10 +71,8 @@ class Recording:
         numbers = table.numbers(self.column, allow_missing=True)
         if self.log:
             numbers = np.exp(np.clip(numbers * (np.log(10) if self.log == "log10" else 1), -99, 99))
-        try:
+        with located(partial(table.error, column=self.column)):
             return numbers * unit_factor(self.unit, unit_of(measure))
-        except InputError as error:
-            raise table.error(str(error), column=self.column) from None
 
 
 def check_roles(columns: Mapping[str, str]) -> None:
@@ -110,27 +109,21 @@ def find_recording(
     best = [item for item in matching if item.component.startswith("g")] or matching
     if len(best) != 1:
         raise table.error(_no_single(table, measure, best))
-    used, notices = best[0], []
+    used, notices = best[0], Caveats()
     name = f"{table.source.name}: column {table.names[used.column]!r}"
     if len(matching) > 1:
-        notices.append(
-            Caveat(
-                "assumed-measure",
-                f"{name} is used for {measure}, as the geometric mean of the components.",
-            )
+        notices.add(
+            "assumed-measure",
+            f"{name} is used for {measure}, as the geometric mean of the components.",
         )
     elif used.component.startswith("rotd") and chosen is None:
-        notices.append(
-            Caveat("assumed-measure", f"{name} is used, although it is not the geometric mean.")
-        )
+        notices.add("assumed-measure", f"{name} is used, although it is not the geometric mean.")
     elif used.measure is None:
         kind = f"the {'decimal' if used.log == 'log10' else 'natural'} logarithm of "
         unit = used.unit or unit_of(measure) or "the model's unit"
-        notices.append(
-            Caveat(
-                "assumed-measure",
-                f"{name} is taken to be {kind if used.log else ''}{measure} in {unit}.",
-            )
+        notices.add(
+            "assumed-measure",
+            f"{name} is taken to be {kind if used.log else ''}{measure} in {unit}.",
         )
     return used, notices
 

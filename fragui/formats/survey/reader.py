@@ -8,7 +8,7 @@ import pandas as pd
 
 from fragui.core.checks import Floats, listing
 from fragui.core.measures import canonical_measure
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveats
 from fragui.formats.observations.outcomes import damage_states, is_blank
 from fragui.formats.source import SourceLike
 from fragui.formats.survey.columns import NAMES, check_roles, find, find_recording
@@ -87,12 +87,10 @@ def survey_from_tables(
     if stations is not None:
         frames.append(reader.stations(stations, canonical_measure(measure) or ""))
     if rupture and all(find(buildings, role, columns) is not None for role in MODEL_COLUMNS):
-        reader.notices.append(
-            Caveat(
-                "not-read",
-                f"{buildings.source.name}: its mean, τ and φ are not used, since there is a "
-                "rupture. Leave out the rupture to use them.",
-            )
+        reader.notices.add(
+            "not-read",
+            f"{buildings.source.name}: its mean, τ and φ are not used, since there is a "
+            "rupture. Leave out the rupture to use them.",
         )
     try:
         survey = Survey(*frames, measure=measure, rupture=rupture, **models)
@@ -111,7 +109,7 @@ class _SiteTables:
     def __init__(self, chosen: Mapping[str, str], motion: tuple[str, ...]) -> None:
         self.chosen, self.motion = chosen, motion
         self.origins: dict[tuple[str, str], tuple[Table, int]] = {}
-        self.notices: list[Caveat] = []
+        self.notices = Caveats()
 
     def buildings(self, table: Table, order: Sequence[str] | None) -> pd.DataFrame:
         self.notices += table.notices
@@ -119,9 +117,7 @@ class _SiteTables:
         state, names = damage_states(table, column, order)
         if names:
             numbered = [f"{number} {name}" for number, name in enumerate(names, 1)]
-            self.notices.append(
-                Caveat("assumed-layout", f"The damage states are {listing(numbered, 20)}.")
-            )
+            self.notices.add("assumed-layout", f"The damage states are {listing(numbered, 20)}.")
         classes = np.array(self._classes(table), dtype=object)
         table, kept = self._keep(table, ~np.isnan(state) & (classes != ""), "state or no class")
         self.origins["buildings", "state"] = table, column
@@ -141,12 +137,10 @@ class _SiteTables:
 
     def _classes(self, table: Table) -> list[str]:
         if (column := find(table, "class", self.chosen)) is None:
-            self.notices.append(
-                Caveat(
-                    "assumed-layout",
-                    f"{table.source.name} has no column of classes, so all buildings form one. If "
-                    "it has, choose it (--column class=NAME).",
-                )
+            self.notices.add(
+                "assumed-layout",
+                f"{table.source.name} has no column of classes, so all buildings form one. If "
+                "it has, choose it (--column class=NAME).",
             )
             return ["all"] * len(table)
         cells = table.text(column)
@@ -160,11 +154,8 @@ class _SiteTables:
             raise table.error(f"every row has no {lacking}.")
         if not kept.all():
             rows = listing([str(number) for number in table.row_numbers[~kept]])
-            self.notices.append(
-                Caveat(
-                    "not-read",
-                    f"{table.source.name}: left out for having no {lacking}: row {rows}.",
-                )
+            self.notices.add(
+                "not-read", f"{table.source.name}: left out for having no {lacking}: row {rows}."
             )
         return table.take(kept), kept
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fragui.core.checks import InputError, finite
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveats
 from fragui.formats.documents import load_json
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.survey.ground_motion.rupture import Rupture
@@ -28,16 +28,14 @@ def read_rupture(
     """
     source = as_source(source)
     outlines, stated = rupture_contents(source)
-    given, notices = {"magnitude": magnitude, "rake": rake}, []
+    given, notices = {"magnitude": magnitude, "rake": rake}, Caveats()
     for name, value in given.items():
         if value is None and name not in stated:
             raise source.error(f"it gives no {name}. Give one (--{name}, or {name}= in Python).")
     if taken := [f"{name} {stated[name]:g}" for name, value in given.items() if value is None]:
         doubt = " ShakeMap also writes a rake of 0 (strike-slip) when it knows none: check it."
         text = f"{source.name} gives the {' and the '.join(taken)}."
-        notices.append(
-            Caveat("assumed-value", text + doubt * (rake is None and stated["rake"] == 0))
-        )
+        notices.add("assumed-value", text + doubt * (rake is None and stated["rake"] == 0))
     chosen = stated | {name: value for name, value in given.items() if value is not None}
     return Rupture(
         outlines, magnitude=chosen["magnitude"], rake=chosen["rake"], notices=tuple(notices)

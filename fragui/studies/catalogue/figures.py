@@ -10,7 +10,7 @@ from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, Corner, Line, Mark, Points, Span
 from fragui.charts.parts import PROBABILITY_AXIS, intensity_axis, reach_of, rising_grid
 from fragui.charts.table import ResultTable
-from fragui.core.checks import Floats, InputError
+from fragui.core.checks import Floats, attempt
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import LIMITS
 from fragui.core.lognormal_fit import LognormalFit
@@ -30,10 +30,7 @@ def _line(curve: Curve, span: Span) -> tuple[Floats, Floats]:
 
 
 def _fit(curve: Curve) -> LognormalFit | None:
-    try:
-        return curve.lognormal_fit
-    except InputError:
-        return None
+    return attempt(lambda: curve.lognormal_fit)
 
 
 def _chart(title: str, model: DamageStates, span: Span, marks: list[Mark]) -> Chart:

@@ -11,10 +11,10 @@ from fragui.core.checks import listing
 from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
 from fragui.core.progress import Report
-from fragui.studies.catalogue import figures as preview
+from fragui.studies.catalogue import figures
 from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy, ModelFile
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bind, button, choice, download, styled
+from fragui.ui.controls import bound, button, choice, download
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
@@ -40,7 +40,6 @@ class CataloguePage(Page):
         "rate zero over the sites."
     )
     reported_tabs = ("Preview", "Rotate and download")
-    study_class = CatalogueStudy
     study: CatalogueStudy
 
     def answer(self) -> str:
@@ -107,16 +106,12 @@ class CataloguePage(Page):
             message.pane,
         ]
 
-    def _bound(self, widget: Any, state: Callable[[], Any], write: Callable[[Any], None]) -> Any:
-        message = Message()
-        bind(widget, message, state, write, [self.study])
-        return stack(widget, message.pane, gap=0)
-
     def _text_box(
         self, label: str, example: str, read: Callable[[], str], write: Callable[[str], None]
     ) -> pn.Column:
-        box = styled(pn.widgets.TextInput, label=label, placeholder=example)
-        return self._bound(box, lambda: {"value": read()}, lambda text: write(text.strip()))
+        state, stripped = lambda: {"value": read()}, lambda text: write(text.strip())
+        look = {"label": label, "placeholder": example}
+        return bound(pn.widgets.TextInput, state, stripped, self.study, **look)
 
     def _question(self, screen: Screen, name: str, example: str) -> pn.Column:
         study = self.study
@@ -145,8 +140,9 @@ class CataloguePage(Page):
                     "value": study.id,
                 }
 
-            widget = styled(kind, label="Model", **look)
-            return screen.when(shown, self._bound(widget, state, study.choose))
+            return screen.when(
+                shown, bound(kind, state, study.choose, study, label="Model", **look)
+            )
 
         search = {"case_sensitive": False, "search_strategy": "includes"}
         return stack(
@@ -160,12 +156,12 @@ class CataloguePage(Page):
     def _preview(self, screen: Screen) -> Any:
         study = self.study
         library = screen.table(
-            lambda: preview.library_table(study.models, study.descriptions), sortable=True
+            lambda: figures.library_table(study.models, study.descriptions), sortable=True
         )
-        skipped = screen.table(lambda: preview.skipped_table(study.models), sortable=True)
+        skipped = screen.table(lambda: figures.skipped_table(study.models), sortable=True)
         shown = columns(
-            screen.chart(lambda: preview.model_chart(study.model)),
-            screen.table(lambda: preview.states_table(study.model)),
+            screen.chart(lambda: figures.model_chart(study.model)),
+            screen.table(lambda: figures.states_table(study.model)),
             shares=(1.2, 1),
         )
         lists = columns(
@@ -179,13 +175,13 @@ class CataloguePage(Page):
 
         def table() -> ResultTable:
             pivots = study.rotated.pivots[0] if study.rotated.pivots else (None,) * len(study.model)
-            return preview.rotated_states_table(study.model, study.rotated[0], pivots)
+            return figures.rotated_states_table(study.model, study.rotated[0], pivots)
 
         def slow() -> bool:
             return bool(study.analysis.hazard) and not study.analysis.is_quick
 
         chart = screen.chart(
-            lambda: preview.rotated_model_chart(study.model, study.rotated[0]), slow=slow
+            lambda: figures.rotated_model_chart(study.model, study.rotated[0]), slow=slow
         )
         results = rows(chart, screen.table(table, slow=slow), shares=(1.8, 1))
         return columns(screen.box(*self._output_inputs(screen)), results, shares=(1, 1.6))
@@ -193,10 +189,13 @@ class CataloguePage(Page):
     def _output_inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
         beta_u, p = shared.rotation_sliders(self.workspace)
-        format = self._bound(
-            styled(pn.widgets.Select, label="Format", css_classes=["beside"]),
+        format = bound(
+            pn.widgets.Select,
             lambda: {"options": study.formats, "value": study.shown_format},
             partial(setattr, study, "format"),
+            study,
+            label="Format",
+            look="beside",
         )
 
         def prepare() -> Callable[[Report], Any]:

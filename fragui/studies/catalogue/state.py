@@ -61,8 +61,8 @@ class CatalogueStudy(Study):
     """Loading a file or choosing a model puts it in use; searching only shows one."""
 
     upload = param.ClassSelector(class_=ModelFile, default=None, instantiate=False)
-    origin = Chosen(HAZUS, check="_check_origin", label="Models from")
-    search = Chosen("", check="_check_search", label="Search")
+    origin = Chosen(HAZUS, label="Models from")
+    search = Chosen("", label="Search")
     chosen = param.String("", doc="The id of the model on show; the first, if there is no such id")
     pivot = param.Selector(objects=PIVOTS, label="Rotate about")
     format = param.Selector(objects=[OWN_FORMAT, *FORMATS], label="Format")
@@ -83,12 +83,12 @@ class CatalogueStudy(Study):
         own = {"Your file": FILE} if self.upload else {}
         return {**own, "Hazus": HAZUS, "In use": IN_USE}
 
-    def _check_origin(self, origin: Any) -> str:
+    def check_origin(self, origin: Any) -> str:
         if origin not in self.origins.values():
             raise InputError(f"There are no models from {origin!r}.")
         return str(origin)
 
-    def _check_search(self, search: Any) -> str:
+    def check_search(self, search: Any) -> str:
         self.memo(hazus_pga, str(search))
         return str(search)
 

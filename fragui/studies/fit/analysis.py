@@ -119,8 +119,7 @@ class FitAnalysis:
         return None if self.prior is None else self._rival(prior=None)
 
     def _rival(self, **change: Any) -> Fit | None:
-        found: Fit | None = attempt(lambda: replace(self, memo=self.memo["rival"], **change).fit)
-        return found
+        return attempt(lambda: replace(self, memo=self.memo["rival"], **change).fit)
 
     @property
     def tests(self) -> tuple[GoodnessOfFit, ...]:

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from fragui.charts import colors
-from fragui.charts.basemap import map_chart
+from fragui.charts.basemap import map_chart, positions_of
 from fragui.charts.chart import Chart, Points
 from fragui.charts.curves import hazard_chart
-from fragui.charts.table import ResultTable
+from fragui.charts.parts import periods
+from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core import loglog
-from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
+from fragui.core.rates import probability_in
 
 MOST_SITES_SHOWN = 5000
 _AS_WRITTEN = "Number in the file"
@@ -28,20 +29,15 @@ def curves_chart(hazard: HazardCurves, site: int, *, as_written: bool) -> Chart:
 
 def points_table(hazard: HazardCurves, site: int, *, as_written: bool) -> ResultTable:
     levels, rates = hazard.curve(site)
-    title, columns = f"Points of {hazard.names[site]}", {axis_label(hazard): levels}
-    if as_written:
-        return ResultTable(
-            title, pd.DataFrame(columns | {_AS_WRITTEN: rates}), {_AS_WRITTEN: ".7g"}
-        )
-    with np.errstate(over="ignore"):
-        periods = 1 / np.where(rates > 0, rates, np.nan)
-    columns |= {
-        "Annual rate": rates,
-        "Return period (yr)": periods,
-        "Chance in 50 yr": -np.expm1(-50 * rates),
+    read: dict[str, Column] = {
+        "Annual rate": (rates, ".3e"),
+        "Return period (yr)": (periods(rates), ",.1f"),
+        "Chance in 50 yr": (probability_in(rates, 50), ".3%"),
     }
-    formats = {"Annual rate": ".3e", "Return period (yr)": ",.1f", "Chance in 50 yr": ".3%"}
-    return ResultTable(title, pd.DataFrame(columns), formats)
+    numbers = {_AS_WRITTEN: (rates, ".7g")} if as_written else read
+    return table_of(
+        f"Points of {hazard.names[site]}", {axis_label(hazard): (levels, ".4g"), **numbers}
+    )
 
 
 def sites_table(hazard: HazardCurves, *, as_written: bool) -> ResultTable:
@@ -56,9 +52,7 @@ def sites_table(hazard: HazardCurves, *, as_written: bool) -> ResultTable:
 
 
 def sites_map(hazard: HazardCurves, site: int) -> Chart:
-    x, y = hazard.longitudes, hazard.latitudes
-    if x is None or y is None:
-        raise InputError("These curves have no longitudes and latitudes, so there is no map.")
+    x, y = positions_of(hazard)
     count = min(len(hazard), MOST_SITES_SHOWN)
     shown = np.sort(np.random.default_rng(0).choice(len(hazard), count, replace=False))
     many = count > 300

@@ -9,11 +9,11 @@ from fragui.core.assumptions import serves
 from fragui.core.checks import listing
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
-from fragui.studies.hazard import figures as preview
+from fragui.studies.hazard import figures
 from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
 from fragui.studies.hazard.state import HazardStudy
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bind, button, styled, typed_number
+from fragui.ui.controls import bound, button, typed_number
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
@@ -30,7 +30,6 @@ _UNITS |= {unit: unit for unit in ("cm/s", "m/s", "in/s", "cm", "m", "in")}
 
 
 class HazardPage(Page):
-    study_class = HazardStudy
     study: HazardStudy
 
     def answer(self) -> str:
@@ -126,14 +125,15 @@ class HazardPage(Page):
         self, kind: type, label: str, state: Callable[[HazardAnalysis], Any], look: str = "beside"
     ) -> pn.Column:
         """Return an input for the answer that has the name of the function `state`."""
-        study, message, name = self.study, Message(), state.__name__
-        widget = styled(kind, label=label, css_classes=[look])
+        study, name = self.study, state.__name__
 
         def write(value: str) -> None:
             study.answer(**{name: typed_number(value) if name == "years" else value.strip()})
 
-        bind(widget, message, lambda: state(study.upload) if study.upload else {}, write, [study])
-        return stack(widget, message.pane, gap=0)
+        def shown() -> Any:
+            return state(study.upload) if study.upload else {}
+
+        return bound(kind, shown, write, study, label=label, look=look)
 
     def _understood(self) -> str:
         if self.study.upload is None:
@@ -151,18 +151,18 @@ class HazardPage(Page):
         def at_site(figure: Any) -> Any:
             return lambda: figure(study.shown, study.site, as_written=study.waiting)
 
-        where = screen.chart(lambda: preview.sites_map(study.shown, study.site))
+        where = screen.chart(lambda: figures.sites_map(study.shown, study.site))
         sites = screen.table(
-            lambda: preview.sites_table(study.shown, as_written=study.waiting), sortable=True
+            lambda: figures.sites_table(study.shown, as_written=study.waiting), sortable=True
         )
         return columns(
             rows(
-                screen.chart(at_site(preview.curves_chart)),
+                screen.chart(at_site(figures.curves_chart)),
                 screen.when(lambda: study.shown.longitudes is not None, where),
                 shares=(1.2, 1),
             ),
             rows(
-                screen.table(at_site(preview.points_table)),
+                screen.table(at_site(figures.points_table)),
                 screen.when(lambda: len(study.shown) > 1, sites),
                 shares=(1.2, 1),
             ),

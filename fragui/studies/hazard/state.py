@@ -27,8 +27,7 @@ class HazardStudy(Study):
     @property
     def shown(self) -> HazardCurves:
         if self.waiting:
-            first: HazardCurves = next(iter(self.upload.sets.values()))
-            return first
+            return next(iter(self.upload.sets.values()))
         return self.workspace.hazard.loaded
 
     @property

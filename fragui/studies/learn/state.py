@@ -34,13 +34,13 @@ class LearnStudy(Study):
     The lessons have examples of their own, so that a link shows the same to everyone.
     """
 
-    lesson = Chosen("curve", check="_check_lesson")
-    explain = Chosen("", check="_check_explain", doc="The lesson whose explanation shows, if any")
+    lesson = Chosen("curve")
+    explain = Chosen("", doc="The lesson whose explanation shows, if any")
     predictions = param.Dict({}, doc="By lesson. The reader's own, so in no link and no file")
 
     saved = ("lesson", *SLIDERS)
 
-    def _check_lesson(self, wanted: Any) -> str:
+    def check_lesson(self, wanted: Any) -> str:
         numbers = {str(number): key for number, key in enumerate(LESSONS, 1)}
         key = numbers.get(str(wanted), str(wanted).lower())
         if key not in LESSONS:
@@ -50,8 +50,8 @@ class LearnStudy(Study):
             )
         return key
 
-    def _check_explain(self, wanted: Any) -> str:
-        return "" if wanted == "" else self._check_lesson(wanted)
+    def check_explain(self, wanted: Any) -> str:
+        return "" if wanted == "" else self.check_lesson(wanted)
 
     @param.depends("lesson", watch=True)
     def _close_explanation(self) -> None:

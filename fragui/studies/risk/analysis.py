@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves, sample_of
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
-from fragui.core.rates import exact_rates
+from fragui.core.rates import exact_rates, probability_in
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand, may_need_demand, missing_demand
 from fragui.core.risk.loss import LossBias
@@ -22,6 +22,7 @@ from fragui.core.risk.response import DamageThroughDemand, ResponseRisk
 from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
 from fragui.core.risk.target import solve_medians
+from fragui.core.segments import shifted_rates
 from fragui.core.tornado import Ranges, Tornado, tornado
 
 #: Where the bias of the loss is found.
@@ -46,15 +47,17 @@ class RiskAnalysis:
     years: float
     #: Ends the refusal of a model that is on a demand: how the user gives one.
     demand_hint: str
+    #: The one that `integrals` and all after it are about.
+    state: int = 0
     demand: Demand | None = None
     rule: str = "exact"
     loss_ratios: Sequence[float] = ()
-    target: float | None = None
+    target: float = 0.01
     memo: Memo = field(default_factory=Memo)
 
-    @cached_property
+    @property
     def rotated(self) -> DamageStates:
-        return self.given.rotate(self.beta_u, self.p)
+        return self.memo(DamageStates.rotate, self.given, self.beta_u, self.p)
 
     @property
     def model(self) -> DamageStates:
@@ -89,33 +92,41 @@ class RiskAnalysis:
         assert isinstance(risk, DamageThroughDemand)
         return risk.response
 
-    def integrals(self, state: int) -> tuple[FailureIntegral, FailureIntegral]:
+    @property
+    def integrals(self) -> tuple[FailureIntegral, FailureIntegral]:
         given, rotated = (
-            self.memo[number](FailureIntegral, model[state], self.sites)
+            self.memo[number](FailureIntegral, model[self.state], self.sites)
             for number, model in enumerate((self.given, self.rotated))
         )
         return given, rotated
 
-    def lognormal(self, state: int) -> Fragility:
-        curve = self.given[state].lognormal
-        return curve.rotate(self.beta_u, self.p) if self.is_rotated else curve
+    @property
+    def lognormal(self) -> Fragility:
+        return self._scaled(1, 1)
 
-    def required(self, state: int) -> tuple[Floats, list[Caveat]]:
-        """Return the median that meets the target at each site, and the notices."""
-        shape = replace(self.lognormal(state), median=1.0)  # So a drag of the median reuses it.
+    @property
+    def required(self) -> tuple[Floats, list[Caveat]]:
+        """The median that meets the target at each site, and the notices."""
+        shape = replace(self.lognormal, median=1.0)  # So a drag of the median reuses it.
         return self.memo(solve_medians, shape, self.sites, self.target, self.years)
 
-    def by_source(self, state: int, factors: Iterable[tuple[float, float]] = ()) -> SourceRisk:
+    def chances_with(self, medians: ArrayLike) -> Floats:
+        """Return the probability in `years`, a row for each median and a column for each site."""
+        curve, sites = in_unit(self.lognormal, self.sites.unit), self.sites
+        shifts = np.log(np.reshape(medians, (-1, 1)) / self.lognormal.median)
+        return probability_in(shifted_rates(curve, sites.levels, sites.rates, shifts), self.years)
+
+    def by_source(self, factors: Iterable[tuple[float, float]] = ()) -> SourceRisk:
         """Take the sites for sources. `factors` scale the median and the β of each one's curve."""
 
-        def scaled(median: float, beta: float) -> Curve:
-            if median == beta == 1:
-                return self.model[state]
-            curve = self.given[state].lognormal
-            curve = replace(curve, median=curve.median * median, beta=curve.beta * beta)
-            return curve.rotate(self.beta_u, self.p) if self.is_rotated else curve
+        own = self.model[self.state]
+        curves = [own if pair == (1, 1) else self._scaled(*pair) for pair in factors]
+        return SourceRisk(curves or own, self.sites)
 
-        return SourceRisk([scaled(*pair) for pair in factors] or self.model[state], self.sites)
+    def _scaled(self, median: float, beta: float) -> Fragility:
+        curve = self.given[self.state].lognormal
+        curve = replace(curve, median=curve.median * median, beta=curve.beta * beta)
+        return curve.rotate(self.beta_u, self.p) if self.is_rotated else curve
 
     @property
     def _bias_inputs(self) -> tuple[Any, ...]:
@@ -132,9 +143,9 @@ class RiskAnalysis:
         is_large = len(self.hazard) > 100 or len(betas) > 1
         return is_large and not self.memo.has(_loss_bias, *self._bias_inputs)
 
-    def rate_tornado(self, state: int, ranges: Ranges) -> Tornado:
+    def rate_tornado(self, ranges: Ranges) -> Tornado:
         """Return the tornado of λ′ at the first site, which is in the model's unit."""
-        curve = self.given[state].lognormal
+        curve = self.given[self.state].lognormal
 
         def rate(median: float, beta: float, beta_u: float, p: float) -> float:
             rotated = replace(curve, median=median, beta=beta).rotate(beta_u, p)

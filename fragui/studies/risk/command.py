@@ -1,13 +1,12 @@
 """`fragui risk`: the rate and probability of each damage state at each site."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fragui.core.checks import InputError, positive
-from fragui.core.damage_states import DamageStates
-from fragui.core.hazard import HazardCurves
 from fragui.core.risk.demand import Demand, PowerLawDemand, is_response
 from fragui.core.risk.sources import different_places
 from fragui.core.risk.totals import without_totals
@@ -98,21 +97,22 @@ def run(options: argparse.Namespace) -> None:
         demand=demand,
         rule=options.rule or "exact",
         loss_ratios=options.loss_ratios or (),
-        target=options.target,
+        **({} if options.target is None else {"target": options.target}),
     )
-    results = _Results(analysis, options.sources)
+    results = _Results(analysis, options)
     if options.json:
         print_json(_document(results, analysis), results.notices, options)
     else:
-        _print(results, analysis.given, analysis.hazard, options.years)
+        _print(results, analysis)
         print_notices(results.notices, options)
 
 
 class _Results:
     """What was asked for, by JSON key: a row for each site, and in `by_state` a column a state."""
 
-    def __init__(self, analysis: RiskAnalysis, by_source: bool) -> None:
-        risk, states = analysis.risk, range(len(analysis.given))
+    def __init__(self, analysis: RiskAnalysis, options: argparse.Namespace) -> None:
+        risk = analysis.risk
+        states = [replace(analysis, state=state) for state in range(len(risk.model))]
         self.by_state = {
             "rate": risk.rates,
             "return_period": risk.return_periods,
@@ -123,11 +123,11 @@ class _Results:
         self.notices = list(risk.notices)
         if analysis.loss_ratios:
             self.by_site["annual_loss"] = risk.annual_loss(analysis.loss_ratios)
-        if analysis.target is not None:
-            medians, told = zip(*map(analysis.required, states), strict=True)
+        if options.target is not None:
+            medians, told = zip(*(each.required for each in states), strict=True)
             self.by_state["required_median"] = np.column_stack(medians)
             self.notices += sum(told, [*analysis.model.to_lognormal().notices])
-        sources = [analysis.by_source(state) for state in states if by_source]
+        sources = [each.by_source() for each in states if options.sources]
         if sources:
             self.by_state["share"] = np.column_stack([each.shares for each in sources])
             self.notices += different_places(analysis.hazard)
@@ -180,7 +180,8 @@ def _period(years: float) -> str | float:
     return f"{years:,.0f}" if 100 <= years < 1e12 else years
 
 
-def _print(results: _Results, model: DamageStates, hazard: HazardCurves, years: float) -> None:
+def _print(results: _Results, analysis: RiskAnalysis) -> None:
+    model, hazard, years = analysis.given, analysis.hazard, analysis.years
     place = "Source" if results.total else "Site"
     unit = model.unit or hazard.unit
     medians = f"; medians in {unit}" if unit and "required_median" in results.by_state else ""

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fragui.core.checks import Floats, InputError, listing
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.progress import Report, silent
 from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
 from fragui.survey.priors import Priors
@@ -148,21 +148,17 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
     betas, medians = problem.curves(np.array([chain.draws for chain in chains]))
     count = len(chains) * len(chains[0].draws)
     motion = problem.ground_motion(*np.sum([chain.sums for chain in chains], axis=0) / count)
-    notices = [*survey.notices, *_unseen_states(survey), *_heavy_tails(survey, medians)]
+    notices = Caveats([*survey.notices, *_unseen_states(survey), *_heavy_tails(survey, medians)])
     divergences = sum(chain.divergences for chain in chains)
     if divergences > 0.01 * count:
-        notices.append(
-            Caveat(
-                "narrow-interval",
-                f"{divergences:,} of {count:,} trajectories diverged, so the tails may be too "
-                "thin. Merge small classes, or use tighter priors.",
-            )
+        notices.add(
+            "narrow-interval",
+            f"{divergences:,} of {count:,} trajectories diverged, so the tails may be too "
+            "thin. Merge small classes, or use tighter priors.",
         )
     if (ess := diagnose(betas, medians)[0].min()) < min_ess and min_ess > LEAST_ESS:
-        notices.append(
-            Caveat(
-                "not-converged", f"The effective sample size reached {ess:,.0f}, not {min_ess:,}."
-            )
+        notices.add(
+            "not-converged", f"The effective sample size reached {ess:,.0f}, not {min_ess:,}."
         )
     return Posterior(
         classes=survey.classes,

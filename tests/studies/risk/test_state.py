@@ -40,13 +40,11 @@ def test_the_result_follows_the_options():
 def test_every_view_works_in_the_models_unit():
     in_g, in_gal = study_of(FRAME), study_of(FRAME.to_unit("cm/s2"))
     for read, factor in [
-        (lambda study: study.at_site.integrals(study.state)[0].intensity_at_share(0.5), 980.665),
-        (lambda study: study.at_site.required(study.state)[0][0], 980.665),
+        (lambda study: study.at_site.integrals[0].intensity_at_share(0.5), 980.665),
+        (lambda study: study.at_site.required[0][0], 980.665),
         (lambda study: study.source_risk.rate, 1),
         (
-            lambda study: (
-                study.at_site.rate_tornado(study.state, study.workspace.tornado_ranges).baseline
-            ),
+            lambda study: study.at_site.rate_tornado(study.workspace.tornado_ranges).baseline,
             1,
         ),
         (lambda study: study.everywhere.loss_bias[1], 1),

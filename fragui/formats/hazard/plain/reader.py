@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fragui.core.checks import Floats, listing
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.hazard.headings import Heading, read_titles
 from fragui.formats.hazard.raw import UNKNOWN, NotHazardError, Quantity
 from fragui.formats.tables.table import Table
@@ -17,17 +17,15 @@ def describe(
 ) -> tuple[Quantity, dict[str, Any]]:
     """The quantity, and the other fields of `RawCurves`: from the names, or else the titles."""
     titles = read_titles([*table.preamble, table.sheet])
-    quantity, notices = value.quantity, list(notices)
+    quantity, notices = value.quantity, Caveats(notices)
     completes = quantity == Quantity("probability") and titles.quantity.years
     # A title such as "return periods" may describe another column than the one that falls.
     applies = (titles.quantity.kind == "return period") == (guessed.kind == "return period")
     if completes or (quantity == UNKNOWN != titles.quantity and applies):
         quantity = titles.quantity
-        notices.append(
-            Caveat(
-                "assumed-layout",
-                f"The numbers are read as {quantity}, going by the text above the table.",
-            )
+        notices.add(
+            "assumed-layout",
+            f"The numbers are read as {quantity}, going by the text above the table.",
         )
     return quantity, {
         "measure": level.measure or value.measure or titles.measure,

@@ -12,7 +12,7 @@ from fragui.core.checks import InputError, finite, positive
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.fitting.fitter import NoFitError
 from fragui.fitting.observations import Observations
@@ -85,7 +85,7 @@ class _Report:
     def __init__(self, options: argparse.Namespace, common: set[Caveat]) -> None:
         self.options, self.common = options, common
         self.fits: list[Fit] = []
-        self.notices: list[Caveat] = []
+        self.notices = Caveats()
         self.rows: dict[str, list[_Row]] = {"fits": [], "unfitted": [], "goodness_of_fit": []}
         self.prior = _prior(options)
         self._hazard: HazardCurves | None = None
@@ -105,7 +105,7 @@ class _Report:
             self._keep(
                 "unfitted", group, [{"state": s, "reason": str(error)} for s in observations.states]
             )
-            self.notices.append(Caveat("no-result", _of(group, f"No fit. {error}")))
+            self.notices.add("no-result", _of(group, f"No fit. {error}"))
             return
         self.fits.append(fit)
         intervals = analysis.intervals

@@ -21,7 +21,7 @@ from fragui.charts.chart import (
     joined,
     span_of,
 )
-from fragui.charts.table import ResultTable
+from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.measures import axis_label
@@ -223,7 +223,6 @@ def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: floa
 
 
 def htot_table(totals: Mapping[str, float]) -> ResultTable:
-    frame = pd.DataFrame(
-        {"Event": [name or "The grid" for name in totals], "Htot": totals.values()}
-    )
-    return ResultTable("Htot, in the unit of the areas", frame, {"Htot": ".6g"})
+    events = [name or "The grid" for name in totals]
+    columns: dict[str, Column] = {"Event": (events, ""), "Htot": (list(totals.values()), ".6g")}
+    return table_of("Htot, in the unit of the areas", columns)

@@ -36,7 +36,7 @@ class FitPage(Page):
         "2021); 'few events' resamples the observations with replacement."
     )
     reported_tabs = ("Curves", "Checks")
-    study_class = FitStudy
+    open_tab = "tab"
     study: FitStudy
 
     def answer(self) -> str:
@@ -134,9 +134,6 @@ class FitPage(Page):
             "Draws": self._draws,
             "Htot": partial(htot_tab, study=self.study),
         }
-
-    def results(self, screen: Screen) -> Any:
-        return screen.tabs(self.tabs(), bound_to="tab")
 
     def _figure(self) -> Chart:
         study = self.study

@@ -15,7 +15,7 @@ from fragui.formats.observations.grid import read_grid
 from fragui.studies.fit.figures.curves import grid_chart, htot_table
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
-from fragui.ui.controls import bind, button, styled
+from fragui.ui.controls import bound, button
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
@@ -30,21 +30,16 @@ def text_choice(
     data: FitData | FitStudy, name: str, placeholder: str, shown: Callable[[], Any]
 ) -> pn.Column:
     """Return a box for a choice that is typed. Left empty, the choice is recognised."""
-    message = Message()
-    look = {"label": data.param[name].label, "placeholder": placeholder, "css_classes": ["beside"]}
-    box = styled(pn.widgets.TextInput, **look)
 
     def write(text: str) -> None:
         setattr(data, name, text.strip() or None)
 
-    bind(box, message, lambda: {"value": shown() or ""}, write, [data])
-    return stack(box, message.pane, gap=0)
+    look = {"label": data.param[name].label, "placeholder": placeholder, "look": "beside"}
+    return bound(pn.widgets.TextInput, lambda: {"value": shown() or ""}, write, data, **look)
 
 
 def _column_choice(data: FitData, name: str) -> pn.Column:
-    several, message = name == "outcome", Message()
-    widget = pn.widgets.MultiChoice if several else pn.widgets.Select
-    picker = styled(widget, label=data.param[name].label, css_classes=["beside"])
+    several = name == "outcome"
 
     def state() -> dict[str, Any]:
         names, value = attempt(lambda: data.table.names) or (), data.in_effect(name)
@@ -57,8 +52,8 @@ def _column_choice(data: FitData, name: str) -> pn.Column:
         nothing = "Choose…" if name == "intensity" else "(none)"
         return {"options": {nothing: "", **{n: n for n in names}}, "value": value or ""}
 
-    bind(picker, message, state, partial(setattr, data, name), [data])
-    return stack(picker, message.pane, gap=0)
+    kind, label = pn.widgets.MultiChoice if several else pn.widgets.Select, data.param[name].label
+    return bound(kind, state, partial(setattr, data, name), data, label=label, look="beside")
 
 
 class _Editor:

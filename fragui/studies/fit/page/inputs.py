@@ -21,7 +21,7 @@ from fragui.studies.fit.analysis import FitAnalysis, Work
 from fragui.studies.fit.page.data import text_choice
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
-from fragui.ui.controls import bind, button, checkbox, download, number, styled
+from fragui.ui.controls import bound, button, checkbox, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
@@ -44,26 +44,27 @@ _INTERVAL_NAMES = {
 
 
 def _select(
-    study: FitStudy,
+    screen: Screen,
     label: str,
     state: Callable[[], tuple[Mapping[str, Any], Any]],
     write: Callable[[Any], None],
 ) -> pn.Column:
     """Return a list whose options, and the one in effect, follow the data. One option hides it."""
-    picker, message = styled(pn.widgets.Select, label=label, css_classes=["beside"]), Message()
-    layout = stack(picker, message.pane, gap=0)
+
+    def offered() -> tuple[Mapping[str, Any], Any]:
+        return attempt(state) or ({"": None}, None)
 
     def shown() -> dict[str, Any]:
-        options, value = attempt(state) or ({"": None}, None)
-        layout.visible = len(options) > 1
+        options, value = offered()
         return {"options": dict(options), "value": value}
 
-    bind(picker, message, shown, write, [study])
-    return layout
+    picker = bound(pn.widgets.Select, shown, write, screen.study, label=label, look="beside")
+    return screen.when(lambda: len(offered()[0]) > 1, picker)
 
 
-def _choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
-    return _select(study, study.param[name].label, state, partial(setattr, study, name))
+def _choice(screen: Screen, name: str, state: Callable[[], Any]) -> pn.Column:
+    study = screen.study
+    return _select(screen, study.param[name].label, state, partial(setattr, study, name))
 
 
 def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]) -> Any:
@@ -101,7 +102,7 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     return [
         heading("Observations"),
         screen.text(summary, "note"),
-        _select(study, "Example", examples, study.load_example),
+        _select(screen, "Example", examples, study.load_example),
         screen.when(lambda: study.tab not in ("Htot", *MONTE_CARLO_TABS), stack(*loading, gap=4)),
         screen.when(
             lambda: data.has_table and data.outcome_holds == "loss",
@@ -127,9 +128,9 @@ def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
 
     return [
         screen.when(offers_update, heading("Fit")),
-        _choice(study, "group", groups),
-        _choice(study, "state", states),
-        _choice(study, "method", methods),
+        _choice(screen, "group", groups),
+        _choice(screen, "state", states),
+        _choice(screen, "method", methods),
         screen.when(
             lambda: attempt(lambda: len(study.observations.states) > 1),
             checkbox(study, "separate_betas"),
@@ -170,7 +171,7 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
         number(study, "prior_median", unit=_unit(study)), number(study, "prior_beta"), gap=3
     )
     return stack(
-        _select(study, "Prior", priors, choose),
+        _select(screen, "Prior", priors, choose),
         screen.when(lambda: study.prior is None, typed),
         screen.when(
             lambda: study.prior is not None, stack(pairing, screen.text(pairs, "note"), gap=0)
@@ -208,11 +209,11 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         slider(study, "at", reach, unit=_unit(study)),
         screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
         screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
-        screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
+        screen.when(lambda: study.tab == "Draws", stack(_choice(screen, "event", events))),
         _job(screen, study, lambda analysis: analysis.monte_carlo_work),
     )
     bounds = stack(
-        _choice(study, "interval", intervals),
+        _choice(screen, "interval", intervals),
         number(study, "level"),
         _job(screen, study, lambda analysis: analysis.interval_work),
     )

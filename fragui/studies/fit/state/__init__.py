@@ -12,7 +12,7 @@ from fragui.core.checks import InputError, attempt, fraction, listing, non_negat
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.memo import Memo
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.demo.observations import EXAMPLES, example_grid, example_source
 from fragui.fitting.arrays import seeded
 from fragui.fitting.fitter import METHODS
@@ -55,7 +55,7 @@ class FitStudy(Study):
 
     tab = param.String("Curves")
     example = param.Selector(default="stripes", objects=[None, *EXAMPLES], label="Example")
-    group = Chosen(None, check="_check_group", label="Group")
+    group = Chosen(None, label="Group")
     state = param.Parameter(None, label="State", doc="A name; the first state by default")
     method = param.Selector(default=None, objects=[None, *METHODS], label="Method")
     separate_betas = param.Boolean(False, label="A β for each state")
@@ -65,7 +65,7 @@ class FitStudy(Study):
 
     update = param.Boolean(False, label="Update an existing curve (Bayes)")
     prior = param.ClassSelector(class_=DamageStates, default=None, instantiate=False)
-    prior_states = Chosen(None, check="_check_prior_states", label="Its states")
+    prior_states = Chosen(None, typed_names, label="Its states")
     prior_median = CheckedNumber(1.0, positive, label="Prior median θ")
     prior_beta = CheckedNumber(0.4, positive, label="Prior dispersion β")
     median_uncertainty = CheckedNumber(0.3, _prior_spread, label="Doubt in θ, as sd of ln θ")
@@ -77,8 +77,8 @@ class FitStudy(Study):
     )
     sigma = CheckedNumber(0.2, positive, label="Uncertainty σ", doc="The log sd of every intensity")
     event = param.Integer(0, bounds=(0, None), label="Event")
-    draws = Chosen(1000, check="_check_draws", label="Draws")
-    seed = Chosen(0, check="_check_seed", label="Seed")
+    draws = Chosen(1000, label="Draws")
+    seed = Chosen(0, label="Seed")
 
     grid = param.ClassSelector(class_=Source, default=None, instantiate=False)
     probability_threshold = CheckedNumber(
@@ -136,21 +136,18 @@ class FitStudy(Study):
             self.at = float(f"{np.quantile(intensity[intensity > 0], 0.7):.2g}")
             self.prior_median = self.prior_median if self.update else self.at
 
-    def _check_group(self, group: Any) -> str | None:
+    def check_group(self, group: Any) -> str | None:
         if group is not None and self.is_readable and group not in self.group_names:
             names = listing([repr(name) for name in self.group_names], 8)
             raise InputError(f"There is no group {group!r}. Choose {names}.")
         return None if group is None else str(group)
 
-    def _check_prior_states(self, states: Any) -> list[str] | None:
-        return typed_names(states)
-
-    def _check_draws(self, draws: Any) -> int:
+    def check_draws(self, draws: Any) -> int:
         if draws not in range(10, 20_001):
             raise InputError(f"The draws must be a whole number from 10 to 20,000, not {draws!r}.")
         return int(draws)
 
-    def _check_seed(self, seed: Any) -> int:
+    def check_seed(self, seed: Any) -> int:
         whole = int(seed) if isinstance(seed, float) and seed.is_integer() else seed
         seeded(self.draws, whole)
         return int(whole)
@@ -248,12 +245,12 @@ class FitStudy(Study):
 
     def export(self, format: str) -> tuple[bytes, tuple[Caveat, ...]]:
         """Return a fragility file of every group that has curves, and its notices."""
-        models, notices = [], []
+        models, notices = [], Caveats()
         for data in self.data.groups:
             if analysis := attempt(partial(self.analysis_of, data)):
                 models.append(self._named(analysis.fit))
             else:
-                notices.append(Caveat("no-result", f"{data.group} has no fit and is left out."))
+                notices.add("no-result", f"{data.group} has no fit and is left out.")
         content, written = fragility_bytes(models or [self.fit.model], format)
         return content, (*notices, *written)
 
@@ -263,17 +260,17 @@ class FitStudy(Study):
     def send(self, page: str) -> None:
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
         fit, state = self.fit, self.state_index
-        notices = [
-            *fit.notices,
-            *(notice for test in self.analysis.tests for notice in test.notices),
-        ]
+        notices = Caveats(
+            [
+                *fit.notices,
+                *(notice for test in self.analysis.tests for notice in test.notices),
+            ]
+        )
         if fit.model.measure is None:
-            notices.append(
-                Caveat(
-                    "assumed-measure",
-                    "The observations name no intensity measure, so they are taken to be on that "
-                    "of the hazard. You can name it under Data on the Fit page.",
-                )
+            notices.add(
+                "assumed-measure",
+                "The observations name no intensity measure, so they are taken to be on that "
+                "of the hazard. You can name it under Data on the Fit page.",
             )
         self.workspace.send(
             replace(self._named(fit), notices=tuple(notices)),

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -18,7 +18,7 @@ from fragui.formats.observations.columns import Columns, recognise
 from fragui.formats.observations.reader import column_names, observations_in, observations_table
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
-from fragui.models.parameters import Chosen
+from fragui.models.parameters import Chosen, Inputs
 
 COLUMN_CHOICES = ("kind", "intensity", "outcome", "trials", "group")
 CHOICES = (*COLUMN_CHOICES, "states", "thresholds", "measure", "unit")
@@ -36,7 +36,7 @@ def typed_names(typed: Any) -> list[str] | None:
     return [str(name).strip() for name in names if str(name).strip()] or None
 
 
-class FitData(param.Parameterized):
+class FitData(Inputs):
     """A table and the choices about it. A choice of None is left to be recognised."""
 
     source = param.Parameter(doc="A Source, or in a notebook a tuple of Observations")
@@ -45,8 +45,8 @@ class FitData(param.Parameterized):
     outcome = param.Parameter(None, label="Outcome")
     trials = param.Parameter(None, label="Trials")
     group = param.Parameter(None, label="Group by")
-    states = Chosen(None, check="_check_states", label="States")
-    thresholds = Chosen(None, check="_check_thresholds", label="Thresholds")
+    states = Chosen(None, typed_names, label="States")
+    thresholds = Chosen(None, label="Thresholds")
     measure = param.Parameter(None, label="Measure")
     unit = param.Parameter(None, label="Unit")
 
@@ -132,18 +132,9 @@ class FitData(param.Parameterized):
         kind = KINDS.get(self.in_effect("kind"))
         return kind.outcome if kind else None
 
-    def _check_states(self, states: Any) -> list[str] | None:
-        return typed_names(states)
-
-    def _check_thresholds(self, thresholds: Any) -> list[float] | None:
+    def check_thresholds(self, thresholds: Any) -> list[float] | None:
         if isinstance(thresholds, str):
             if re.search(r"\d,\d", thresholds) and " " in thresholds.strip():
                 raise InputError("Write each threshold without commas in it, as 10000 or 1e4.")
             thresholds = thresholds.replace(",", " ").replace(";", " ").split() or None
         return None if thresholds is None else check_thresholds(thresholds).tolist()
-
-    def save(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("source", *CHOICES)}
-
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        self.param.update({name: saved[name] for name in ("source", *CHOICES)})

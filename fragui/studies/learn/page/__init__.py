@@ -35,7 +35,6 @@ from fragui.ui.style import (
 
 class LearnPage(Page):
     height = 820  # A cell is narrow, so an open explanation takes many lines.
-    study_class = LearnStudy
     study: LearnStudy
 
     def answer(self) -> str:
@@ -46,11 +45,6 @@ class LearnPage(Page):
 
     def links(self) -> Mapping[str, Any]:
         return {name: (self.study, name) for name in ("lesson", *SLIDERS, "explain")}
-
-    def file(self, lesson: Lesson) -> tuple[str, bytes]:
-        scale = LARGE_TYPE if self.workspace.large_type else 1.0
-        content = lesson_html(lesson, self.study.values(lesson), scale)
-        return f"fragui-lesson-{lesson.key}.html", content.encode()
 
     def tabs(self) -> Mapping[str, Builder]:
         return {title: partial(self._lesson, LESSONS[key]) for title, key in TABS.items()}
@@ -100,7 +94,7 @@ class LearnPage(Page):
             explain,
             side_by_side(
                 button("Start again", study.reset, message),
-                download("Export lesson", partial(self.file, lesson), message),
+                download("Export lesson", partial(lesson_file, study, lesson), message),
             ),
             *([onward] if self.workspace.in_app else []),
             message.pane,
@@ -143,3 +137,9 @@ def _figures(cards: list[Any]) -> Any:
     figures = columns(pair, *last)
     figures.styles = {**figures.styles, "container-type": "size"}
     return figures
+
+
+def lesson_file(study: LearnStudy, lesson: Lesson) -> tuple[str, bytes]:
+    scale = LARGE_TYPE if study.workspace.large_type else 1.0
+    content = lesson_html(lesson, study.values(lesson), scale)
+    return f"fragui-lesson-{lesson.key}.html", content.encode()

@@ -3,13 +3,12 @@
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.basemap import map_chart
-from fragui.charts.chart import Axis, Chart, ColorScale, Line, Points, VerticalRule, joined, span_of
+from fragui.charts.basemap import site_map
+from fragui.charts.chart import Axis, Chart, ColorScale, Line, VerticalRule, joined, span_of
 from fragui.charts.parts import (
     PERIOD,
     PROBABILITY_AXIS,
     RATE,
-    Column,
     inks_for,
     intensity_axis,
     percent,
@@ -17,10 +16,9 @@ from fragui.charts.parts import (
     reach_of,
     rising_grid,
     stacked,
-    table_of,
 )
-from fragui.charts.table import ResultTable
-from fragui.core.checks import Floats, InputError
+from fragui.charts.table import Column, ResultTable, table_of
+from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import with_unit
 from fragui.core.risk.damage import DamageRisk, differences, in_order
@@ -109,24 +107,14 @@ def site_table(given: DamageRisk, rotated: DamageRisk, state: int | None = None)
         ("In state{}", lambda risk: risk.state_probabilities[:, 1:], percent),
     ):
         for risk, prime in ((given, ""), (rotated, "′")):
-            columns[label.format(prime)] = (read(risk)[:, chosen].ravel(), style)  # type: ignore[assignment]
+            columns[label.format(prime)] = (read(risk)[:, chosen].ravel(), style)
     subject = "Every state" if state is None else names[0]
     return table_of(f"{subject} by site, before and after (′) rotation", columns)
 
 
 def probability_map(risk: DamageRisk, state: int, site: int | None = None) -> Chart:
-    x, y = risk.hazard.longitudes, risk.hazard.latitudes
-    if x is None or y is None:
-        raise InputError(
-            "These hazard curves have no longitudes and latitudes, so there is no map."
-        )
     chances = risk.probabilities[:, state]
-    many, ring = len(chances) > 300, [] if site is None else [site]
     tips = {"Site": list(risk.hazard.names), "Probability": [percent(p) for p in chances.tolist()]}
-    marks = [
-        Points(x[ring], y[ring], size=22, color=colors.HAZARD, alpha=0.45, outline=None),
-        Points(x, y, values=chances, size=5 if many else 12, outline=None, hover=tips),
-    ]
     scale = ColorScale("Probability", span_of([0, chances.max() or 1]), style="percent")
     title = f"Reaching {risk.model.names[state]} in {risk.years:g} years"
-    return map_chart(title, x, y, marks, scale=scale)
+    return site_map(title, risk.hazard, site, scale, values=chances, outline=None, hover=tips)

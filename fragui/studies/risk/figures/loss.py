@@ -13,21 +13,12 @@ from fragui.charts.chart import (
     band,
     span_of,
 )
-from fragui.charts.parts import (
-    GIVEN,
-    ROTATED,
-    intensity_axis,
-    percent,
-    reach_of,
-    rising_grid,
-    table_of,
-)
-from fragui.charts.table import ResultTable
+from fragui.charts.parts import GIVEN, ROTATED, intensity_axis, percent, reach_of, rising_grid
+from fragui.charts.table import ResultTable, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
-from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.loss import expected_loss
-from fragui.studies.risk.analysis import PIVOTS
+from fragui.studies.risk.analysis import PIVOTS, RiskAnalysis
 
 
 def vulnerability_chart(given: DamageStates, rotated: DamageStates, ratios: Floats) -> Chart:
@@ -49,8 +40,8 @@ def vulnerability_chart(given: DamageStates, rotated: DamageStates, ratios: Floa
     )
 
 
-def loss_bias_chart(errors: Floats, best: float | None, p: float) -> Chart:
-    """`errors` has a row for each of `PIVOTS` and a column for each site."""
+def loss_bias_chart(analysis: RiskAnalysis) -> Chart:
+    (errors, best), p = analysis.loss_bias, analysis.p
     least, most = errors.min(axis=1), errors.max(axis=1)
     marks = [
         band(PIVOTS, least, most, color=colors.ROTATED, alpha=0.15, label="All sites"),
@@ -67,8 +58,9 @@ def loss_bias_chart(errors: Floats, best: float | None, p: float) -> Chart:
     )
 
 
-def state_loss_table(risk: DamageRisk, ratios: Floats) -> ResultTable:
+def state_loss_table(analysis: RiskAnalysis) -> ResultTable:
     """Return the parts of the first site's loss."""
+    risk, ratios = analysis.risk, analysis.loss_ratios
     parts = risk.annual_loss_by_state(ratios)[0]
     parts = np.r_[parts, parts.sum()]
     return table_of(
@@ -82,12 +74,12 @@ def state_loss_table(risk: DamageRisk, ratios: Floats) -> ResultTable:
     )
 
 
-def site_loss_table(given: DamageRisk, rotated: DamageRisk, ratios: Floats) -> ResultTable:
-    before, after = given.annual_loss(ratios), rotated.annual_loss(ratios)
+def site_loss_table(analysis: RiskAnalysis) -> ResultTable:
+    before, after = (risk.annual_loss(analysis.loss_ratios) for risk in analysis.risks)
     return table_of(
         "Annual loss by site, as a share of the value",
         {
-            "Site": (given.hazard.names, ""),
+            "Site": (analysis.hazard.names, ""),
             GIVEN: (before, percent),
             ROTATED: (after, percent),
             "Change": (after / np.where(before > 0, before, np.nan) - 1, "+.1%"),

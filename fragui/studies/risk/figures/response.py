@@ -12,9 +12,8 @@ from fragui.charts.parts import (
     intensity_axis,
     percent,
     periods,
-    table_of,
 )
-from fragui.charts.table import ResultTable
+from fragui.charts.table import ResultTable, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, as_damage_states
 from fragui.core.rates import probability_in

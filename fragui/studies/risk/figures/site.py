@@ -19,17 +19,8 @@ from fragui.charts.chart import (
     joined,
     span_of,
 )
-from fragui.charts.parts import (
-    GIVEN,
-    RATE,
-    ROTATED,
-    intensity_axis,
-    percent,
-    periods,
-    stepped_grid,
-    table_of,
-)
-from fragui.charts.table import ResultTable
+from fragui.charts.parts import GIVEN, RATE, ROTATED, intensity_axis, percent, periods, stepped_grid
+from fragui.charts.table import Column, ResultTable, table_of
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError
@@ -155,7 +146,7 @@ def rate_table(
     if spread is not None:
         rows += [(f"λ, {end} of the 90% interval", rows[0][1]) for end in ("bottom", "top")]
         rows.append(("λ, mean of the fit's samples", rows[0][1]))
-    columns, formats = {"Result": ([label for label, _ in rows], "")}, {}
+    columns: dict[str, Column] = {"Result": ([label for label, _ in rows], "")}
     for name, parts in versions.items():
         values = [
             parts.rate,
@@ -165,10 +156,9 @@ def rate_table(
         ]
         if spread is not None:
             values += list(spread) if name == GIVEN else [np.nan] * len(spread)
-        columns[name] = (values, "")
         pairs = zip(rows, values, strict=True)
-        formats[name] = ["–" if np.isnan(value) else write(value) for (_, write), value in pairs]
-    return ResultTable("Rate and probability", table_of("", columns).frame, formats)
+        columns[name] = values, ["–" if np.isnan(x) else write(x) for (_, write), x in pairs]
+    return table_of("Rate and probability", columns)
 
 
 def rule_table(parts: FailureIntegral) -> ResultTable:

@@ -18,9 +18,8 @@ from fragui.charts.parts import (
     rising_grid,
     stacked,
     stepped_grid,
-    table_of,
 )
-from fragui.charts.table import ResultTable
+from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core import loglog
 from fragui.core.checks import Floats
 from fragui.core.measures import with_unit
@@ -100,6 +99,6 @@ def question_table(
         f"How likely {time}, from one blend of all the sources?": risk.blended_probability(years),
     }
     rate, *chances = values = [float(value) for value in answers.values()]
-    frame = table_of("", {"Question": (list(answers), ""), "Answer": (values, "")}).frame
     texts = [f"{rate:.2e}/yr", *map(percent, chances)]
-    return ResultTable("Five different questions", frame, {"Answer": texts})
+    columns: dict[str, Column] = {"Question": (list(answers), ""), "Answer": (values, texts)}
+    return table_of("Five different questions", columns)

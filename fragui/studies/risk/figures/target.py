@@ -4,28 +4,21 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, HorizontalRule, Line, Points, span_of
-from fragui.charts.parts import percent, rising_grid, table_of
-from fragui.charts.table import ResultTable
+from fragui.charts.parts import percent, rising_grid
+from fragui.charts.table import ResultTable, table_of
 from fragui.charts.tornado import tornado_chart
-from fragui.core.checks import Floats
-from fragui.core.damage_states import in_unit
-from fragui.core.fragility import Fragility
-from fragui.core.hazard import HazardCurves
-from fragui.core.rates import exact_rates, probability_in
 from fragui.core.rotation_effect import SYMBOLS
-from fragui.core.segments import shifted_rates
 from fragui.core.tornado import Tornado
+from fragui.studies.risk.analysis import RiskAnalysis
 
 
-def target_chart(
-    curve: Fragility, site: HazardCurves, required: float, target: float, years: float
-) -> Chart:
-    """Return the probability in `years` against the median, for a curve in the site's unit."""
+def target_chart(analysis: RiskAnalysis) -> Chart:
+    """Return the probability against the median at one site, which is in the model's unit."""
+    curve, site, years, target = analysis.lognormal, analysis.sites, analysis.years, analysis.target
+    (required,), _ = analysis.required
     span = span_of([0, 1.4 * curve.median, 1.4 * required])
     medians = rising_grid(span, 60)[1:]
-    shifts = np.log(medians / curve.median)[:, None]
-    chances = probability_in(shifted_rates(curve, site.levels, site.rates, shifts)[:, 0], years)
-    now = probability_in(exact_rates(curve, site), years)
+    chances, now = (analysis.chances_with(x)[:, 0] for x in (medians, curve.median))
     lowest, highest = span_of(np.r_[now, target], log=True)
     marks = [
         HorizontalRule(target, color=colors.MUTED, dash="dashed"),
@@ -52,17 +45,14 @@ def rate_tornado_chart(tornado: Tornado) -> Chart:
     return tornado_chart(tornado, title, "Failure rate λ′ (per year)", names=SYMBOLS)
 
 
-def required_table(
-    curve: Fragility, hazard: HazardCurves, required: Floats, years: float
-) -> ResultTable:
-    """`required` is in the curve's unit."""
-    unit = curve.unit or hazard.unit
-    rates = exact_rates(in_unit(curve, hazard.unit), hazard)
+def required_table(analysis: RiskAnalysis) -> ResultTable:
+    curve, hazard, (required, _) = analysis.lognormal, analysis.sites, analysis.required
+    unit, now = curve.unit or hazard.unit, analysis.chances_with(curve.median)[0]
     return table_of(
         "Required median by site",
         {
             "Site": (hazard.names, ""),
-            f"Probability now, in {years:g} yr": (probability_in(rates, years), percent),
+            f"Probability now, in {analysis.years:g} yr": (now, percent),
             f"Required median ({unit})" if unit else "Required median": (required, "#.3g"),
             "Times your median": (required / curve.median, ".2f"),
         },

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fragui.core.notices import Caveat
-from fragui.studies.risk.page import tabs as risk_tabs
 from fragui.studies.risk.page.answers import answer_of, notices_of
 from fragui.studies.risk.page.inputs import all_inputs
+from fragui.studies.risk.page.tabs import RiskTabs
 from fragui.studies.risk.state import VIEWS, RiskStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.page import Page
@@ -27,7 +27,7 @@ class RiskPage(Page):
         "on the rate is that of the profile likelihood; for complete capacities, of the exact "
         "distribution of their log moments; and for a Bayesian fit, of the posterior."
     )
-    study_class = RiskStudy
+    open_tab = "view"
     study: RiskStudy
 
     def answer(self) -> str:
@@ -68,20 +68,8 @@ class RiskPage(Page):
         return all_inputs(screen, self.study)
 
     def tabs(self) -> Mapping[str, Builder]:
-        tabs = risk_tabs.RiskTabs(self.study)
-        builders = (
-            tabs.one_site,
-            tabs.damage_states,
-            tabs.all_sites,
-            tabs.sources,
-            tabs.response,
-            tabs.loss,
-            tabs.target,
-        )
-        return dict(zip(VIEWS, builders, strict=True))
-
-    def results(self, screen: Screen) -> Any:
-        return screen.tabs(self.tabs(), bound_to="view")
+        tabs = RiskTabs(self.study)
+        return {view: getattr(tabs, view.lower().replace(" ", "_")) for view in VIEWS}
 
 
 def _listed(values: Any) -> str:

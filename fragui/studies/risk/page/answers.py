@@ -6,7 +6,7 @@ import numpy as np
 
 from fragui.charts.parts import percent
 from fragui.core.measures import with_unit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
 from fragui.studies.risk.analysis import MOST_BIAS_SITES
@@ -39,7 +39,7 @@ def _how_often(rate: float, years: float) -> str:
 
 
 def _one_site(study: RiskStudy) -> str:
-    parts = study.at_site.integrals(study.state)[study.rotated]
+    parts = study.at_site.integrals[study.rotated]
     often = _how_often(parts.rate, study.years)
     sentence = f"At {parts.site.names[0]}{_after(study)}, {_state(study)} {often}"
     if not study.rotated and (spread := study.rate_spread) is not None:
@@ -105,8 +105,8 @@ def _loss(study: RiskStudy) -> str:
 
 
 def _target(study: RiskStudy) -> str:
-    (required,), _ = study.at_site.required(study.state)
-    curve, site = study.everywhere.lognormal(study.state), study.at_site.sites.names[0]
+    (required,), _ = study.at_site.required
+    curve, site = study.everywhere.lognormal, study.at_site.sites.names[0]
     goal = f"{100 * study.target:g}% in {study.years:g} years at {site}"
     if np.isnan(required):
         return f"No median gives {goal}; see the notice."
@@ -135,20 +135,18 @@ def answer_of(study: RiskStudy) -> str:
     return _ANSWERS[study.view](study) + caveat
 
 
-def _about_the_fit(study: RiskStudy) -> list[Caveat]:
+def _about_fit(study: RiskStudy) -> list[Caveat]:
     if (found := study.workspace.rate_intervals) is None:
         return []
     return study.workspace.rotation_notices if study.rotated else found.interval_notices
 
 
 def _about_loss(study: RiskStudy) -> list[Caveat]:
-    notices = [] if study.loss_ratios or len(study.ratios) == 1 else [_EXAMPLE_RATIOS]
+    notices = Caveats([] if study.loss_ratios or len(study.ratios) == 1 else [_EXAMPLE_RATIOS])
     if len(study.workspace.hazard.curves) > MOST_BIAS_SITES:
-        notices.append(
-            Caveat(
-                "sampled-sites",
-                f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.",
-            )
+        notices.add(
+            "sampled-sites",
+            f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.",
         )
     return notices
 
@@ -165,7 +163,7 @@ def notices_of(study: RiskStudy) -> list[Caveat]:
             f"The sliders have replaced the table of {now.name} with a lognormal curve.",
         )
         for before, now in pairs
-        if type(before) is not type(now)
+        if before.numbers.keys() != now.numbers.keys()
     ]
     told = _of_view(study)
     if study.view in ("Sources", "Response", "Target"):
@@ -179,16 +177,8 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
     workspace = study.workspace
     match study.view:
         case "One site":
-            model, parts = (
-                study.everywhere.model,
-                study.at_site.integrals(study.state)[study.rotated],
-            )
-            return [
-                *model.notices,
-                *parts.notices,
-                *crossing_notices(model),
-                *_about_the_fit(study),
-            ]
+            model, parts = study.at_site.model, study.at_site.integrals[study.rotated]
+            return [*model.notices, *parts.notices, *crossing_notices(model), *_about_fit(study)]
         case "Damage states":
             return [notice for risk in study.at_site.risks for notice in risk.notices]
         case "Sources":
@@ -201,7 +191,7 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
             # Solving for thousands of sites waits for the end of a drag, as their table does.
             few = len(workspace.hazard.curves) <= MOST_SITES_LIVE
             analysis = study.everywhere if few or not dragging.get() else study.at_site
-            _, solved = analysis.required(study.state)
+            _, solved = analysis.required
             shared = (*workspace.hazard.notices, *study.at_site.sites.notices)
             return [*shared, *workspace.fragility.curve_notices, *solved]
         case _:

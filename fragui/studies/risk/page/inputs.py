@@ -14,7 +14,7 @@ from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bind, button, checkbox, choice, number, styled, typed_number, upload
+from fragui.ui.controls import bound, button, checkbox, choice, number, typed_number, upload
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
@@ -34,25 +34,16 @@ def typed_numbers(text: str) -> list[float | str]:
 
 
 def _number_list(
-    model: param.Parameterized,
-    name: str,
-    values: Callable[[], Sequence[float]],
-    hint: str = "",
-    *follows: param.Parameterized,
-    **look: Any,
+    model: param.Parameterized, name: str, values: Callable[[], Sequence[float]], hint: str = ""
 ) -> pn.Column:
-    box, message = (
-        styled(pn.widgets.TextInput, label=model.param[name].label, **look),
-        Message(hint),
-    )
-    bind(
-        box,
-        message,
+    return bound(
+        pn.widgets.TextInput,
         lambda: {"value": ", ".join(f"{value:.4g}" for value in values())},
         lambda text: setattr(model, name, typed_numbers(text)),
-        [model, *follows],
+        model,
+        hint=hint,
+        label=model.param[name].label,
     )
-    return stack(box, message.pane, gap=0)
 
 
 def _span_around(value: float) -> tuple[float, float, float]:
@@ -92,13 +83,8 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
         unit=lambda: workspace.unit,
         follows=[workspace.fragility, workspace.hazard],
     )
-    ratios = _number_list(
-        study,
-        "loss_ratios",
-        lambda: study.ratios.tolist(),
-        "Repair cost over value, for each state from the lightest",
-        workspace.fragility,
-    )
+    hint = "Repair cost over value, for each state from the lightest"
+    ratios = _number_list(study, "loss_ratios", lambda: study.ratios.tolist(), hint)
     four = button("Try a Hazus model with four states", study.use_four_states, Message())
     return [
         screen.when(shows_model, model),
@@ -175,17 +161,21 @@ def _response_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
         slider(response, "exponent", (0.5, 2, 0.01)),
         slider(response, "demand_beta", (0.05, 1, 0.01)),
     )
-    text = styled(
-        pn.widgets.TextAreaInput, label="Demand table", rows=6, css_classes=["unlabelled"]
+    text = bound(
+        pn.widgets.TextAreaInput,
+        lambda: {"value": response.table_text},
+        partial(setattr, response, "table"),
+        response,
+        hint="Type or paste three columns, then click outside the box",
+        label="Demand table",
+        rows=6,
+        look="unlabelled",
     )
-    message = Message("Type or paste three columns, then click outside the box")
-    write = partial(setattr, response, "table")
-    bind(text, message, lambda: {"value": response.table_text}, write, [response])
     return stack(
         screen.when(lambda: not study.has_component, example),
         heading("Demand"),
         screen.text(lambda: study.demand_description, "note"),
         choice(response, "form", widget=pn.widgets.RadioButtonGroup),
         screen.when(lambda: response.form == "power_law", power_law),
-        screen.when(lambda: response.form == "table", stack(text, message.pane, gap=0)),
+        screen.when(lambda: response.form == "table", text),
     )

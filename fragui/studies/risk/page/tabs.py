@@ -7,12 +7,7 @@ from fragui.charts.chart import Chart
 from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
-from fragui.studies.risk.figures import damage as risk_damage
-from fragui.studies.risk.figures import loss as risk_loss
-from fragui.studies.risk.figures import response as risk_response
-from fragui.studies.risk.figures import site as risk_site
-from fragui.studies.risk.figures import sources as risk_sources
-from fragui.studies.risk.figures import target as risk_target
+from fragui.studies.risk.figures import damage, loss, response, site, sources, target
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side
@@ -54,20 +49,16 @@ class RiskTabs:
         study = self._study
 
         def integral() -> Chart:
-            chosen, other = study.at_site.integrals(study.state)[:: -1 if study.rotated else 1]
-            return risk_site.integral_chart(
+            chosen, other = study.at_site.integrals[:: -1 if study.rotated else 1]
+            return site.integral_chart(
                 chosen, other, rotated=study.rotated, rules=study.compare_rules
             )
 
         def rates() -> ResultTable:
-            versions = dict(
-                zip((GIVEN, ROTATED), study.at_site.integrals(study.state), strict=True)
-            )
-            return risk_site.rate_table(versions, study.years, study.rate_spread)
+            versions = dict(zip((GIVEN, ROTATED), study.at_site.integrals, strict=True))
+            return site.rate_table(versions, study.years, study.rate_spread)
 
-        rules = screen.table(
-            lambda: risk_site.rule_table(study.at_site.integrals(study.state)[study.rotated])
-        )
+        rules = screen.table(lambda: site.rule_table(study.at_site.integrals[study.rotated]))
         side = rows(
             screen.table(rates),
             screen.when(lambda: study.compare_rules, rules),
@@ -81,17 +72,15 @@ class RiskTabs:
 
         def in_state() -> Chart:
             model = study.labelled_models[study.rotated]
-            return risk_damage.in_state_chart(model, study.intensity, rotated=study.rotated)
+            return damage.in_state_chart(model, study.intensity, rotated=study.rotated)
 
         reached = screen.chart(
-            lambda: risk_damage.exceedance_chart(*study.labelled_models, study.intensity),
+            lambda: damage.exceedance_chart(*study.labelled_models, study.intensity),
             on_tap=self._set_intensity,
         )
         tables = columns(
-            screen.table(
-                lambda: risk_damage.intensity_table(*study.labelled_models, study.intensity)
-            ),
-            screen.table(lambda: risk_damage.lifetime_table(*study.at_site.risks)),
+            screen.table(lambda: damage.intensity_table(*study.labelled_models, study.intensity)),
+            screen.table(lambda: damage.lifetime_table(*study.at_site.risks)),
         )
         figures = columns(reached, screen.chart(in_state, on_tap=self._set_intensity))
         return rows(figures, tables, shares=(1.9, 1))
@@ -101,10 +90,10 @@ class RiskTabs:
 
         def where() -> Chart:
             risk = study.everywhere.risk
-            return risk_damage.probability_map(risk, study.state, self._hazard.site_index)
+            return damage.probability_map(risk, study.state, self._hazard.site_index)
 
         hazard = screen.chart(lambda: hazard_chart(self._hazard.curves, self._hazard.site_index))
-        everything = screen.downloads(lambda: risk_damage.site_table(*study.everywhere.risks))
+        everything = screen.downloads(lambda: damage.site_table(*study.everywhere.risks))
         top = columns(
             screen.chart(where, on_tap=self._hazard.select_nearest, slow=slow),
             rows(
@@ -115,7 +104,7 @@ class RiskTabs:
             shares=(1.35, 1),
         )
         table = screen.table(
-            lambda: risk_damage.site_table(*study.everywhere.risks, study.state),
+            lambda: damage.site_table(*study.everywhere.risks, study.state),
             sortable=True,
             slow=slow,
         )
@@ -133,13 +122,13 @@ class RiskTabs:
             return study.source_risk, study.intensity, study.years
 
         figures = columns(
-            figure(risk_sources.source_hazard_chart),
-            figure(risk_sources.weights_chart),
-            figure(risk_sources.known_intensity_chart),
+            figure(sources.source_hazard_chart),
+            figure(sources.weights_chart),
+            figure(sources.known_intensity_chart),
         )
-        questions = screen.table(lambda: risk_sources.question_table(*inputs(), study.sources.odds))
+        questions = screen.table(lambda: sources.question_table(*inputs(), study.sources.odds))
         by_source = rows(
-            screen.table(lambda: risk_sources.source_table(*inputs())),
+            screen.table(lambda: sources.source_table(*inputs())),
             screen.box(note(_BLEND)),
             shares=(1, 0),
         )
@@ -151,34 +140,28 @@ class RiskTabs:
         def figure(make: Callable[..., Chart]) -> Any:
             return screen.chart(lambda: make(study.response_risk))
 
-        curve = screen.downloads(lambda: risk_response.demand_hazard_table(study.response_risk))
+        curve = screen.downloads(lambda: response.demand_hazard_table(study.response_risk))
         numbers = rows(
-            screen.table(lambda: risk_response.response_table(study.response_risk, study.years)),
+            screen.table(lambda: response.response_table(study.response_risk, study.years)),
             screen.box(html(_CHAIN), side_by_side(note("The demand's hazard curve"), curve)),
             shares=(0, 1),
         )
         return rows(
-            columns(figure(risk_response.demand_chart), figure(risk_response.demand_hazard_chart)),
-            columns(figure(risk_response.chained_chart), numbers),
+            columns(figure(response.demand_chart), figure(response.demand_hazard_chart)),
+            columns(figure(response.chained_chart), numbers),
             shares=(1.1, 1),
         )
 
     def loss(self, screen: Screen) -> Any:
         study = self._study
-        curve = screen.chart(
-            lambda: risk_loss.vulnerability_chart(*study.labelled_models, study.ratios)
-        )
+        curve = screen.chart(lambda: loss.vulnerability_chart(*study.labelled_models, study.ratios))
         bias = screen.chart(
-            lambda: risk_loss.loss_bias_chart(
-                *study.everywhere.loss_bias, study.workspace.settings.p
-            ),
+            lambda: loss.loss_bias_chart(study.everywhere),
             slow=lambda: study.everywhere.loss_bias_is_slow,
         )
-        by_state = screen.table(
-            lambda: risk_loss.state_loss_table(study.at_site.risk, study.ratios)
-        )
+        by_state = screen.table(lambda: loss.state_loss_table(study.at_site))
         by_site = screen.table(
-            lambda: risk_loss.site_loss_table(*study.everywhere.risks, study.ratios),
+            lambda: loss.site_loss_table(study.everywhere),
             sortable=True,
             slow=self._many_sites,
         )
@@ -187,27 +170,13 @@ class RiskTabs:
     def target(self, screen: Screen) -> Any:
         study = self._study
 
-        def against_median() -> Chart:
-            (required,), _ = study.at_site.required(study.state)
-            return risk_target.target_chart(
-                study.everywhere.lognormal(study.state),
-                study.at_site.sites,
-                required,
-                study.target,
-                study.years,
-            )
+        def of_rate() -> Chart:
+            ranges = study.workspace.tornado_ranges
+            return target.rate_tornado_chart(study.at_site.rate_tornado(ranges))
 
-        def by_site() -> ResultTable:
-            required, _ = study.everywhere.required(study.state)
-            sites = self._hazard.curves
-            return risk_target.required_table(
-                study.everywhere.lognormal(study.state), sites, required, study.years
-            )
-
-        tornado = screen.chart(
-            lambda: risk_target.rate_tornado_chart(
-                study.at_site.rate_tornado(study.state, study.workspace.tornado_ranges)
-            )
+        tornado = screen.chart(of_rate)
+        curve = screen.chart(lambda: target.target_chart(study.at_site))
+        table = screen.table(
+            lambda: target.required_table(study.everywhere), sortable=True, slow=self._many_sites
         )
-        table = screen.table(by_site, sortable=True, slow=self._many_sites)
-        return rows(columns(screen.chart(against_median), tornado), table, shares=(1.5, 1))
+        return rows(columns(curve, tornado), table, shares=(1.5, 1))

@@ -36,7 +36,7 @@ class RiskStudy(Study):
     years = CheckedNumber(50.0, positive, label="Time t")
     compare_rules = param.Boolean(False, label="Compare with other programs' sums")
     intensity = CheckedNumber(0.5, positive, label="Intensity", doc="Or click in a figure")
-    loss_ratios = Chosen([], check="_check_loss_ratios", label="Loss ratios")
+    loss_ratios = Chosen([], label="Loss ratios")
     target = CheckedNumber(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
 
     saved = ("view", "rotated", "years", "compare_rules", "intensity", "loss_ratios", "target")
@@ -68,12 +68,9 @@ class RiskStudy(Study):
         else:
             self.response.follow_component(DRIFT, self.response.component_median)
 
-    def _check_loss_ratios(self, ratios: Any) -> list[float]:
-        if not np.size(ratios):
-            return []
-        return [
-            float(r) for r in checked_loss_ratios(ratios, self.workspace.fragility.loaded.names)
-        ]
+    def check_loss_ratios(self, ratios: Any) -> list[float]:
+        names = self.workspace.fragility.loaded.names
+        return checked_loss_ratios(ratios, names).tolist() if np.size(ratios) else []
 
     def use_four_states(self) -> None:
         """Load a low-rise concrete frame of moderate code, in place of the one-state example."""
@@ -90,6 +87,7 @@ class RiskStudy(Study):
             "p": self.workspace.settings.p,
             "is_rotated": self.rotated,
             "years": self.years,
+            "state": self.state,
             "demand_hint": "use the Response view",
             "loss_ratios": self.ratios.tolist(),
             "target": self.target,
@@ -146,7 +144,7 @@ class RiskStudy(Study):
         curves = sources.curves(model.measure or self.workspace.hazard.loaded.measure)
         analysis = self._in_shown_unit("sources", curves, given=in_unit(model, self.workspace.unit))
         factors = zip(sources.median_factors, sources.beta_factors, strict=True)
-        return analysis.by_source(self.state, factors)
+        return analysis.by_source(factors)
 
     @property
     def has_component(self) -> bool:

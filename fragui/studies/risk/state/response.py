@@ -1,6 +1,5 @@
 """The demand model of the Risk page, and the component that it acts on."""
 
-from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -14,25 +13,14 @@ from fragui.core.measures import same_measure
 from fragui.core.risk.demand import Demand, PowerLawDemand, TabulatedDemand
 from fragui.formats.demand import read_demand
 from fragui.formats.source import Source
-from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.parameters import CheckedNumber, Chosen, Inputs
 
 DRIFT = "Peak Interstory Drift Ratio"
-_SAVED = (
-    "form",
-    "coefficient",
-    "exponent",
-    "demand_beta",
-    "table",
-    "labels",
-    "demand_measure",
-    "component_median",
-    "component_beta",
-)
 # Intensity, median over the coefficient a, and dispersion of a structure that softens.
 _EXAMPLE_STRIPES = ((0.05, 0.05, 0.2), (0.3, 0.3, 0.25), (1, 1.2, 0.4), (4, 7, 0.5))
 
 
-class ResponseModel(param.Parameterized):
+class ResponseModel(Inputs):
     """Intensities are in the hazard's unit and demands in the component's, unless `labels` says."""
 
     form = param.Selector(
@@ -47,7 +35,7 @@ class ResponseModel(param.Parameterized):
     demand_beta = CheckedNumber(
         0.35, positive, label="Demand scatter βD", doc="From one ground motion to the next"
     )
-    table = Chosen("", check="_check_table", label="Demand table", doc="Empty for an example")
+    table = Chosen("", label="Demand table", doc="Empty for an example")
     labels = param.Dict({}, doc="The measures and units of a demand model from a notebook")
     demand_measure = param.String(DRIFT, doc="What the numbers above were entered for")
     component_median = CheckedNumber(
@@ -70,7 +58,7 @@ class ResponseModel(param.Parameterized):
         )
         return (self.coefficient, self.exponent, self.demand_beta) == usual
 
-    def _check_table(self, text: Any) -> str:
+    def check_table(self, text: Any) -> str:
         if str(text).strip():
             read_demand(Source.from_text(str(text)))
         return str(text)
@@ -125,12 +113,6 @@ class ResponseModel(param.Parameterized):
         component = f"θC = {self.component_median:g}, βC = {self.component_beta:g}"
         facts = {"Demand model": table if self.form == "table" else law}
         return facts | ({"Example component": component} if with_component else {})
-
-    def save(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _SAVED}
-
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        self.param.update({name: saved[name] for name in _SAVED})
 
 
 def _text_of(rows: Any, style: str) -> str:

@@ -28,9 +28,9 @@ class SourceModel(param.Parameterized):
     loaded = param.ClassSelector(class_=HazardCurves, default=None, instantiate=False)
     title = param.String(_SEATTLE)
     is_chosen = param.Boolean(False, doc="Whether Seattle was asked for beside one's own hazard")
-    median_factors = Chosen(_SEATTLE_FACTORS, check="_check_factors", label="Median factors")
-    beta_factors = Chosen([1.0] * 3, check="_check_factors", label="Dispersion factors")
-    probabilities = Chosen([1 / 3] * 3, check="_check_probabilities", label="Source probabilities")
+    median_factors = Chosen(_SEATTLE_FACTORS, label="Median factors")
+    beta_factors = Chosen([1.0] * 3, label="Dispersion factors")
+    probabilities = Chosen([1 / 3] * 3, label="Source probabilities")
 
     def use(self, curves: HazardCurves | None, title: str = "Your sources") -> None:
         """Take a row of `curves` for each source; None stands for Seattle's."""
@@ -86,11 +86,13 @@ class SourceModel(param.Parameterized):
     def odds(self) -> Floats:
         return np.array(self.probabilities)
 
-    def _check_factors(self, factors: Any) -> list[float]:
+    def check_median_factors(self, factors: Any) -> list[float]:
         pairs = zip(self.names, by_source(factors, self.names, "factors"), strict=True)
         return [positive(factor, f"The factor of {name}") for name, factor in pairs]
 
-    def _check_probabilities(self, probabilities: Any) -> list[float]:
+    check_beta_factors = check_median_factors
+
+    def check_probabilities(self, probabilities: Any) -> list[float]:
         return [float(p) for p in source_probabilities(probabilities, self.names)]
 
     def save(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.basemap import map_chart
+from fragui.charts.basemap import site_map
 from fragui.charts.chart import (
     Axis,
     Boxes,
@@ -20,7 +20,7 @@ from fragui.charts.chart import (
 from fragui.charts.curves import hazard_chart
 from fragui.charts.tornado import tornado_chart
 from fragui.core.bias import ERROR_MEASURES
-from fragui.core.checks import Floats, InputError
+from fragui.core.checks import Floats
 from fragui.core.damage_states import in_unit
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
@@ -89,30 +89,11 @@ def _ratio_histogram(ratios: Floats, axis: Axis) -> Chart:
 
 
 def error_map(effect: RotationEffect, site: int | None = None) -> Chart:
-    x, y = effect.hazard.longitudes, effect.hazard.latitudes
-    if x is None or y is None:
-        raise InputError(
-            "These hazard curves have no longitudes and latitudes, so there is no map."
-        )
-    errors = effect.ratios - 1
+    errors, name = effect.ratios - 1, "Change in failure rate"
     reach = span_of([0, np.nanmax(np.abs(errors))], least=0.01)[1]
-    many = len(errors) > 300
-    chosen = [] if site is None else [site]
-    marks = [
-        Points(x[chosen], y[chosen], size=22, color=colors.HAZARD, alpha=0.45, outline=None),
-        Points(
-            x,
-            y,
-            values=errors,
-            size=5 if many else 12,
-            outline=None if many else colors.INK,
-            hover=_site_tips(effect),
-        ),
-    ]
-    scale = ColorScale(
-        "Change in failure rate", (-reach, reach), stops=colors.DIVERGING, style="change"
-    )
-    return map_chart("Change in failure rate by site", x, y, marks, scale=scale)
+    scale = ColorScale(name, (-reach, reach), stops=colors.DIVERGING, style="change")
+    dots = {"values": errors, "outline": colors.INK, "hover": _site_tips(effect)}
+    return site_map(f"{name} by site", effect.hazard, site, scale, **dots)
 
 
 def pivot_chart(effect: RotationEffect) -> Chart:

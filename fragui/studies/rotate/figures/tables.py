@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragui.charts.table import ResultTable
+from fragui.charts.parts import periods
+from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core.bias import ERROR_MEASURES, format_error
 from fragui.core.rates import probability_in
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
@@ -13,35 +14,28 @@ from fragui.core.tornado import Tornado
 
 def site_table(effect: RotationEffect) -> ResultTable:
     before, after = effect.rates, effect.rates_rotated
-    with np.errstate(divide="ignore", over="ignore"):
-        periods = np.where([before, after], 1 / np.array([before, after]), np.nan)
-    columns = {
+    columns: dict[str, Column] = {
         "Site": (effect.hazard.names, ""),
         "λ (per yr)": (before, ".3e"),
         "λ′ (per yr)": (after, ".3e"),
         "λ′/λ": (effect.ratios, ".3f"),
-        "Return period (yr)": (periods[0], ",.0f"),
-        "Return period′ (yr)": (periods[1], ",.0f"),
+        "Return period (yr)": (periods(before), ",.0f"),
+        "Return period′ (yr)": (periods(after), ",.0f"),
         "P in 50 yr": (probability_in(before, 50), ".3%"),
         "P′ in 50 yr": (probability_in(after, 50), ".3%"),
         "Own p*": (effect.unbiased_p_by_site, ".3f"),
     }
-    return ResultTable(
-        "Failure rates by site, before and after (′) rotation",
-        {name: np.asarray(values) for name, (values, _) in columns.items()},
-        {name: style for name, (_, style) in columns.items()},
-    )
+    return table_of("Failure rates by site, before and after (′) rotation", columns)
 
 
 def error_table(effect: RotationEffect) -> ResultTable:
-    keys = list(ERROR_MEASURES)
-    columns = {
-        "Key": np.array(keys),
-        "Measure": np.array([ERROR_MEASURES[key].title.removesuffix(" error") for key in keys]),
-        "Value": np.array([effect.errors[key] for key in keys]),
+    errors = effect.errors
+    columns: dict[str, Column] = {
+        "Key": (list(errors), ""),
+        "Measure": ([ERROR_MEASURES[key].title.removesuffix(" error") for key in errors], ""),
+        "Value": (list(errors.values()), [format_error(*pair) for pair in errors.items()]),
     }
-    texts = [format_error(key, effect.errors[key]) for key in keys]
-    return ResultTable("The eight errors", columns, {"Value": texts})
+    return table_of("The eight errors", columns)
 
 
 def tornado_table(tornadoes: Mapping[str, Tornado]) -> ResultTable:

@@ -11,8 +11,7 @@ from fragui.charts.curves import rotation_chart
 from fragui.core.bias import ERROR_MEASURES
 from fragui.core.notices import Caveat
 from fragui.studies.registry import go_to
-from fragui.studies.rotate import figures as rotation
-from fragui.studies.rotate.figures import error_tornado_chart
+from fragui.studies.rotate import figures
 from fragui.studies.rotate.figures.tables import error_table, site_table, tornado_table
 from fragui.studies.rotate.page.ranges import range_inputs
 from fragui.studies.rotate.state import PRESETS, RotateStudy
@@ -49,7 +48,6 @@ class RotatePage(Page):
         f"p* makes the average relative error zero. {_CHOICE}"
     )
     reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
-    study_class = RotateStudy
     study: RotateStudy
 
     def answer(self) -> str:
@@ -119,7 +117,7 @@ class RotatePage(Page):
 
     def _tornado(self, key: str | None = None) -> Chart:
         shown = key or self.study.error
-        return error_tornado_chart(
+        return figures.error_tornado_chart(
             shown, self.study.analysis.tornadoes[shown], small=key is not None
         )
 
@@ -127,8 +125,8 @@ class RotatePage(Page):
         return lambda: figure(self.study.analysis.effect, self.workspace.hazard.site_index)
 
     def _overview(self, screen: Screen) -> Any:
-        hazard = screen.chart(self._at_site(rotation.site_hazard_chart))
-        ratios = screen.chart(self._at_site(rotation.ratio_chart), on_tap=self._select_row)
+        hazard = screen.chart(self._at_site(figures.site_hazard_chart))
+        ratios = screen.chart(self._at_site(figures.ratio_chart), on_tap=self._select_row)
         tornado = screen.chart(self._tornado, slow=self._is_slow)
         errors = screen.table(lambda: error_table(self.study.analysis.effect))
         return columns(
@@ -140,17 +138,17 @@ class RotatePage(Page):
 
     def _select_row(self, _: float, y: float) -> None:
         names = self.workspace.hazard.curves.names
-        if len(names) <= rotation.MOST_BARS and 0 <= (row := round(-y)) < len(names):
+        if len(names) <= figures.MOST_BARS and 0 <= (row := round(-y)) < len(names):
             self.workspace.hazard.site = names[row]
 
     def _sites(self, screen: Screen) -> Any:
         slow = self._is_slow
         where = screen.chart(
-            self._at_site(rotation.error_map),
+            self._at_site(figures.error_map),
             on_tap=self.workspace.hazard.select_nearest,
             slow=slow,
         )
-        hazard = screen.chart(self._at_site(rotation.site_hazard_chart))
+        hazard = screen.chart(self._at_site(figures.site_hazard_chart))
         table = screen.table(
             lambda: site_table(self.study.analysis.effect), sortable=True, slow=slow
         )
@@ -178,7 +176,7 @@ class RotatePage(Page):
             note("Each site's own p* is in the table under Sites."),
         )
         figure = screen.chart(
-            lambda: rotation.pivot_chart(self.study.analysis.effect), slow=self._is_slow
+            lambda: figures.pivot_chart(self.study.analysis.effect), slow=self._is_slow
         )
         return columns(figure, advice, shares=(2.4, 1))
 

@@ -38,7 +38,6 @@ class SurveyPage(Page):
         "buildings' median Vs30, and a building's densities are lognormal with its median and sd."
     )
     reported_tabs = ("Overview", "By class", "Shaking", "Damage", "Diagnostics")
-    study_class = SurveyStudy
     study: SurveyStudy
 
     def answer(self) -> str:
@@ -107,7 +106,7 @@ class SurveyPage(Page):
             number(study, "earthquake"),
         )
         return [
-            choice(study, "source", css_classes=["unlabelled"]),
+            choice(study, "source", look="unlabelled"),
             screen.when(lambda: study.source != "files", example),
             screen.when(lambda: study.source == "files", file_inputs(screen, study.files)),
             choice(study, "correlation"),

@@ -9,7 +9,7 @@ import panel as pn
 from fragui.formats.source import Source
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.survey.state.inputs import SurveyFiles
-from fragui.ui.controls import bind, button, choice, number, styled, typed_number, upload
+from fragui.ui.controls import bound, button, choice, number, typed_number, upload
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, side_by_side, stack
@@ -34,9 +34,7 @@ def picker(
     write: Callable[[Any], None],
 ) -> pn.Column:
     """Return a list whose options follow the survey."""
-    widget, message = styled(pn.widgets.Select, label=label, css_classes=["beside"]), Message()
-    bind(widget, message, state, write, [study])
-    return stack(widget, message.pane, gap=0)
+    return bound(pn.widgets.Select, state, write, study, label=label, look="beside")
 
 
 def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
@@ -56,7 +54,7 @@ def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
         chooser("stations", files.use_stations),
         screen.when(lambda: files.stations is not None, forget),
         _typed(files, "measure"),
-        choice(files, "motion", css_classes=["beside"]),
+        choice(files, "motion", look="beside"),
         when(("rupture",), chooser("rupture", files.use_rupture)),
         when(("point",), _typed(files, "longitude"), _typed(files, "latitude")),
         when(("rupture", "point"), _typed(files, "magnitude"), _typed(files, "rake")),
@@ -72,8 +70,6 @@ def _describe(files: SurveyFiles, name: str) -> str:
 
 def _typed(files: SurveyFiles, name: str) -> pn.Column:
     """Return a box that may stay empty, and then shows what the rupture file says."""
-    box = styled(pn.widgets.TextInput, label=files.param[name].label, css_classes=["beside"])
-    message = Message()
 
     def state() -> dict[str, str]:
         value, stated = getattr(files, name), files.stated(name)
@@ -83,8 +79,8 @@ def _typed(files: SurveyFiles, name: str) -> pn.Column:
     def write(text: str) -> None:
         setattr(files, name, text if name == "measure" else typed_number(text))
 
-    bind(box, message, state, write, [files])
-    return stack(box, message.pane, gap=0)
+    label = files.param[name].label
+    return bound(pn.widgets.TextInput, state, write, files, label=label, look="beside")
 
 
 def _column_picker(study: SurveyStudy, role: str) -> pn.Column:

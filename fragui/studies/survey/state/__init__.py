@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError, attempt, position_of
 from fragui.core.progress import Report
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
@@ -56,8 +56,8 @@ class SurveyStudy(Study):
     correlation = param.Selector(
         default="italy", objects=CORRELATION_TITLES, label="Spatial correlation"
     )
-    building_class = Chosen("", check="_check_class", label="Class")
-    building = Chosen(None, check="_check_building", label="Building")
+    building_class = Chosen("", label="Class")
+    building = Chosen(None, label="Building")
     parameter = param.String("beta", label="Parameter")
     states = param.String("odd", label="States")
     run = param.Parameter(None)
@@ -74,7 +74,7 @@ class SurveyStudy(Study):
     def _survey_inputs(self) -> dict[str, Any]:
         if self.given is not None:
             return {"given": id(self.given)}
-        own = self.files.values() if self.source == "files" else {"earthquake": self.earthquake}
+        own = self.files.save() if self.source == "files" else {"earthquake": self.earthquake}
         # A file's content counts, not its name.
         own = {
             name: hashlib.sha256(value.data).hexdigest() if isinstance(value, Source) else value
@@ -84,7 +84,7 @@ class SurveyStudy(Study):
 
     @derived
     def inputs(self) -> dict[str, Any]:
-        return {"survey": self._survey_inputs(), "settings": self.settings.values()}
+        return {"survey": self._survey_inputs(), "settings": self.settings.save()}
 
     @property
     def analysis(self) -> SurveyAnalysis:
@@ -110,10 +110,7 @@ class SurveyStudy(Study):
     @property
     def classes(self) -> tuple[str, ...]:
         """The survey's classes, or none while it cannot be read."""
-        try:
-            return self.survey.classes
-        except InputError:
-            return ()
+        return attempt(lambda: self.survey.classes) or ()
 
     @property
     def shown_class(self) -> str:
@@ -152,12 +149,10 @@ class SurveyStudy(Study):
         offsets = positions(buildings["longitude"], buildings["latitude"])
         self.building = int(np.square(offsets - positions(longitude, latitude)).sum(1).argmin())
 
-    def _check_class(self, name: str) -> str:
-        if name and name not in self.survey.classes:
-            raise InputError(f"There is no class {name!r}. Choose from {listing(self.classes, 8)}.")
-        return name
+    def check_building_class(self, name: str) -> str:
+        return name and self.classes[position_of(name, self.survey.classes, "class")]
 
-    def _check_building(self, row: Any) -> int | None:
+    def check_building(self, row: Any) -> int | None:
         if row is None:
             return None
         return int(count(0, len(self.survey.buildings) - 1, row, "The building's row"))
@@ -213,7 +208,7 @@ class SurveyStudy(Study):
         )
 
     def save(self) -> dict[str, Any]:
-        saved = {**super().save(), "files": self.files.values(), "settings": self.settings.values()}
+        saved = {**super().save(), "files": self.files.save(), "settings": self.settings.save()}
         saved["class"] = self.building_class if self.building_class in self.classes else ""
         if self.run is not None:
             draws = {

@@ -1,5 +1,6 @@
 """The Survey page's inputs: the user's files, and the settings of the Bayesian fit."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from fragui.formats.survey.columns import find
 from fragui.formats.survey.reader import read_sites, survey_from_tables
 from fragui.formats.survey.rupture import read_rupture, rupture_contents
 from fragui.formats.tables.table import Table
-from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.parameters import CheckedNumber, Chosen, Inputs
 from fragui.survey import CorrelationModel, Priors, Rupture, Survey
 from fragui.survey.ground_motion.measures import unit_of
 from fragui.survey.tables import MODEL_COLUMNS
@@ -34,7 +35,18 @@ def count(least: int, most: int, value: Any, what: str) -> float:
     return number
 
 
-class SurveySettings(param.Parameterized):
+def _optional(what: str, lowest: float, highest: float) -> Callable[[Any], float | None]:
+    def check(value: Any) -> float | None:
+        if value is None or value == "":
+            return None
+        if not lowest <= (number := finite(value, what)) <= highest:
+            raise InputError(f"{what} must lie between {lowest} and {highest}, but is {number:g}.")
+        return number
+
+    return check
+
+
+class SurveySettings(Inputs):
     """The arguments of `sample_posterior`, with the priors spread out."""
 
     beta_shape = CheckedNumber(_PRIORS.beta_shape, positive, label="Shape for β")
@@ -63,30 +75,27 @@ class SurveySettings(param.Parameterized):
         30, partial(count, 5, 100), label="Neighbours", doc="More is slower and closer to exact"
     )
 
-    def values(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in self.param if name != "name"}
-
     def arguments(self) -> dict[str, Any]:
-        values = self.values()
+        values = self.save()
         priors = Priors(**{item.name: values.pop(item.name) for item in fields(Priors)})
         return {"priors": priors, **{name: int(value) for name, value in values.items()}}
 
     def reset(self) -> None:
-        self.param.update({name: self.param[name].default for name in self.values()})
+        self.param.update({name: self.param[name].default for name in self.save()})
 
 
-class SurveyFiles(param.Parameterized):
+class SurveyFiles(Inputs):
     """The user's own survey. A number that is None is the rupture file's, or still missing."""
 
-    buildings = Chosen(None, check="_check_buildings", label="Buildings")
-    stations = Chosen(None, check="_check_stations", label="Stations")
-    rupture = Chosen(None, check="_check_rupture", label="Rupture")
-    measure = Chosen("SA(0.3)", check="_check_measure", label="Measure")
+    buildings = Chosen(None, label="Buildings")
+    stations = Chosen(None, label="Stations")
+    rupture = Chosen(None, label="Rupture")
+    measure = Chosen("SA(0.3)", label="Measure")
     motion = param.Selector(default="rupture", objects=MOTIONS, label="Model")
-    magnitude = Chosen(None, check="_check_magnitude", label="Magnitude")
-    rake = Chosen(None, check="_check_rake", label="Rake (°)")
-    longitude = Chosen(None, check="_check_longitude", label="Longitude (°)")
-    latitude = Chosen(None, check="_check_latitude", label="Latitude (°)")
+    magnitude = Chosen(None, _optional("The magnitude", 1, 10), label="Magnitude")
+    rake = Chosen(None, _optional("The rake", -180, 360), label="Rake (°)")
+    longitude = Chosen(None, _optional("The longitude", -180, 360), label="Longitude (°)")
+    latitude = Chosen(None, _optional("The latitude", -90, 90), label="Latitude (°)")
     columns = param.Dict(default={})
 
     def __init__(self, **params: Any) -> None:
@@ -108,12 +117,12 @@ class SurveyFiles(param.Parameterized):
         self.param.update(buildings=source, motion=motion, columns=kept)
 
     def use_stations(self, source: Source | None) -> None:
-        self._check_stations(source)
+        self.check_stations(source)
         kept = {role: name for role, name in self.columns.items() if role != "recorded"}
         self.param.update(stations=source, columns=kept)
 
     def use_rupture(self, source: Source) -> None:
-        self._check_rupture(source)
+        self.check_rupture(source)
         self.param.update(rupture=source, magnitude=None, rake=None)
 
     def choose_column(self, role: str, name: str) -> None:
@@ -124,9 +133,6 @@ class SurveyFiles(param.Parameterized):
         if self.motion != "rupture" or self.rupture is None:
             return None
         return rupture_contents(self.rupture)[1].get(name)
-
-    def values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.param if name != "name"}
 
     def survey(self, correlation: CorrelationModel) -> Survey:
         if self.buildings is None:
@@ -157,42 +163,22 @@ class SurveyFiles(param.Parameterized):
             return Rupture([[(self.longitude, self.latitude)]], **source)
         return read_rupture(self.rupture, **source)
 
-    def _check_buildings(self, source: Source | None, role: str = "buildings") -> Source | None:
+    def check_buildings(self, source: Source | None, role: str = "buildings") -> Source | None:
         if source is not None:
             self.table(role, source)
         return source
 
-    def _check_stations(self, source: Source | None) -> Source | None:
-        return self._check_buildings(source, "stations")
+    def check_stations(self, source: Source | None) -> Source | None:
+        return self.check_buildings(source, "stations")
 
-    def _check_rupture(self, source: Source | None) -> Source | None:
+    def check_rupture(self, source: Source | None) -> Source | None:
         if source is not None:
             rupture_contents(source)
         return source
 
-    def _check_measure(self, text: str) -> str:
+    def check_measure(self, text: str) -> str:
         if not (measure := canonical_measure(text)) or not unit_of(measure):
             raise InputError(
                 f"The measure must be PGA, PGV or an SA such as SA(0.3), not {text!r}."
             )
         return measure
-
-    def _check_magnitude(self, value: Any) -> float | None:
-        return _optional(value, "The magnitude", 1, 10)
-
-    def _check_rake(self, value: Any) -> float | None:
-        return _optional(value, "The rake", -180, 360)
-
-    def _check_longitude(self, value: Any) -> float | None:
-        return _optional(value, "The longitude", -180, 360)
-
-    def _check_latitude(self, value: Any) -> float | None:
-        return _optional(value, "The latitude", -90, 90)
-
-
-def _optional(value: Any, what: str, lowest: float, highest: float) -> float | None:
-    if value is None or value == "":
-        return None
-    if not lowest <= (number := finite(value, what)) <= highest:
-        raise InputError(f"{what} must lie between {lowest} and {highest}, but is {number:g}.")
-    return number
