@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST ?= --numprocesses 2 --dist loadfile
 
-.PHONY: run test lint
+.PHONY: run test test-all lint
 
 run: $(VENV)/app.stamp
 	$(BIN)/fragui $(ARGS)
 
 test: $(VENV)/test.stamp
-	$(BIN)/python -m pytest $(PYTEST)
+	$(BIN)/python -m pytest $(PYTEST) -m "not slow"
+
+# With `test`, which make runs only once even if both are named.
+test-all: test
+	$(BIN)/python -m pytest $(PYTEST) -m slow
 
 lint: $(VENV)/lint.stamp
 	$(BIN)/ruff check .

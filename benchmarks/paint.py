@@ -8,7 +8,7 @@ from support import driver
 
 BARE = [sys.executable, Path(__file__).with_name("bare_page.py"), "{port}"]
 _MOVES = 12
-_ROUNDS = 3
+ROUNDS = 3
 
 # From the mouse event to the end of the frame in which the last figure is painted.
 _STOPWATCH = (
@@ -52,7 +52,7 @@ def compare(views):
         visits = [(bare.url, None, "bare")]
         visits += [(ours.url + query, tab, slider) for query, tab, slider in views.values()]
         # In turns, so that a busy spell of the machine falls on both sides.
-        for _ in range(_ROUNDS):
+        for _ in range(ROUNDS):
             for name, (url, tab, slider) in zip(times, visits, strict=True):
                 app = driver.App(browser).goto(url)
                 if tab:

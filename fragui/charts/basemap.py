@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from fragui._files import ASSETS
 from fragui.charts import colors
-from fragui.charts.chart import Area, Axis, Chart, ColorScale, Line, Mark, Points, Span, pieces
+from fragui.charts.chart import Axis, Chart, ColorScale
+from fragui.charts.marks import Area, Line, Mark, Points, Span, pieces
 from fragui.core.checks import Floats, InputError
 from fragui.core.hazard import HazardCurves
 

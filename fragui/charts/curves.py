@@ -3,7 +3,8 @@
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, Line, Mark, Points, Text, joined, span_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Line, Mark, Points, Text, joined
 from fragui.core.checks import Floats
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves

@@ -12,22 +12,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
-from fragui.charts import colors
-from fragui.charts.chart import (
-    Area,
-    Axis,
-    Boxes,
-    Chart,
-    HorizontalRule,
-    Line,
-    Mark,
-    Points,
-    Raster,
-    Span,
-    Text,
-    VerticalRule,
-    pieces,
-)
+from fragui.charts import colors, marks
+from fragui.charts.chart import Axis, Chart
+from fragui.charts.marks import Mark, Span, pieces
 from fragui.charts.ticks import log_ticks, tick_text
 
 _POINTS_PER_PIXEL = 0.75
@@ -75,7 +62,7 @@ def _formatter(style: str) -> ticker.FuncFormatter:
     return ticker.FuncFormatter(lambda value, _: tick_text(float(f"{value:.10g}"), style))
 
 
-def _pen(mark: Line | VerticalRule | HorizontalRule) -> dict[str, Any]:
+def _pen(mark: marks.Line | marks.VerticalRule | marks.HorizontalRule) -> dict[str, Any]:
     return {"linewidth": mark.width * _POINTS_PER_PIXEL, "linestyle": mark.dash}
 
 
@@ -84,25 +71,25 @@ def _draw(axes: Axes, mark: Mark, data: dict[str, Any], scale: Any, style: dict[
     # The space keeps a name that starts with an underscore in the legend.
     style["label"] = f" {_plain(mark.label)}" if mark.label else None
     match mark:
-        case Line():
+        case marks.Line():
             axes.plot(data["x"], data["y"], color=color, **_pen(mark), **style)
-        case VerticalRule():
+        case marks.VerticalRule():
             whole_height = axes.get_xaxis_transform()
             axes.vlines(data["x"], 0, 1, color, transform=whole_height, **_pen(mark), **style)
-        case HorizontalRule():
+        case marks.HorizontalRule():
             whole_width = axes.get_yaxis_transform()
             axes.hlines(data["y"], 0, 1, color, transform=whole_width, **_pen(mark), **style)
-        case Area():
+        case marks.Area():
             outlines = pieces(data["x"], data["y"])
             edge = mark.outline or "none"
             axes.add_collection(PolyCollection(outlines, fc=color, ec=edge, lw=0.6, **style))
-        case Boxes():
+        case marks.Boxes():
             x = np.column_stack([data[name] for name in ("left", "right", "right", "left")])
             y = np.column_stack([data[name] for name in ("bottom", "bottom", "top", "top")])
             axes.add_collection(
                 PolyCollection(list(np.dstack([x, y])), fc=color, ec="none", **style)
             )
-        case Points():
+        case marks.Points():
             axes.scatter(
                 data["x"],
                 data["y"],
@@ -114,14 +101,14 @@ def _draw(axes: Axes, mark: Mark, data: dict[str, Any], scale: Any, style: dict[
                 rasterized=len(data["x"]) > _MOST_VECTOR_POINTS,
                 **style,
             )
-        case Text():
+        case marks.Text():
             _write(axes, mark, data, style["zorder"])
-        case Raster():
+        case marks.Raster():
             extent = (*mark.x, *mark.y)
             axes.imshow(mark.values, scale.cmap, scale.norm, extent=extent, origin="lower", **style)
 
 
-def _write(axes: Axes, mark: Text, data: dict[str, Any], order: int) -> None:
+def _write(axes: Axes, mark: marks.Text, data: dict[str, Any], order: int) -> None:
     inks = np.broadcast_to(data.get("color", mark.color), data["x"].shape)
     for x, y, text, ink in zip(data["x"], data["y"], data["text"], inks, strict=True):
         if np.isfinite(x + y):

@@ -6,20 +6,9 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from fragui.charts import colors
-from fragui.charts.chart import (
-    Area,
-    Axis,
-    Boxes,
-    Chart,
-    HorizontalRule,
-    Line,
-    Mark,
-    Points,
-    Raster,
-    Text,
-    VerticalRule,
-)
+from fragui.charts import colors, marks
+from fragui.charts.chart import Axis, Chart
+from fragui.charts.marks import Mark
 from fragui.charts.ticks import TICK_SCRIPT, log_ticks
 
 _FONT = "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
@@ -169,21 +158,25 @@ class LiveFigure:
         color: Any = mark.color if isinstance(mark.color, str) else "color"
         fill = {"fill_color": color, "fill_alpha": mark.alpha}
         match mark:
-            case Line() | VerticalRule() | HorizontalRule():
-                kind = {Line: models.Line, VerticalRule: models.VSpan, HorizontalRule: models.HSpan}
+            case marks.Line() | marks.VerticalRule() | marks.HorizontalRule():
+                kind = {
+                    marks.Line: models.Line,
+                    marks.VerticalRule: models.VSpan,
+                    marks.HorizontalRule: models.HSpan,
+                }
                 pen = {"line_width": mark.width, "line_dash": mark.dash, "line_alpha": mark.alpha}
                 return kind[type(mark)](line_color=color, **pen)
-            case Area():
+            case marks.Area():
                 return models.Patch(line_color=mark.outline, **fill)
-            case Boxes():
+            case marks.Boxes():
                 return models.Quad(line_color=None, **fill)
-            case Points():
+            case marks.Points():
                 if mark.values is not None:
                     fill["fill_color"] = {"field": "values", "transform": self._mapper}
                 return models.Scatter(
                     size="size", marker=mark.marker, line_color=mark.outline, **fill
                 )
-            case Text():
+            case marks.Text():
                 return models.Text(
                     text_align=mark.align,
                     text_baseline="middle",
@@ -253,7 +246,7 @@ class LiveFigure:
 
 
 def _columns(chart: Chart, mark: Mark) -> dict[str, np.ndarray]:
-    if not isinstance(mark, Raster):
+    if not isinstance(mark, marks.Raster):
         return chart.columns(mark)
     (left, right), (bottom, top) = mark.x, mark.y
     frame = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}

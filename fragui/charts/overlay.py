@@ -7,22 +7,10 @@ import holoviews.plotting.bokeh  # Registers the options that are set below.
 import numpy as np
 
 from fragui._notebook import in_notebook
-from fragui.charts import colors
-from fragui.charts.chart import (
-    Area,
-    Axis,
-    Boxes,
-    Chart,
-    HorizontalRule,
-    Line,
-    Mark,
-    Points,
-    Raster,
-    Text,
-    VerticalRule,
-    pieces,
-)
+from fragui.charts import colors, marks
+from fragui.charts.chart import Axis, Chart
 from fragui.charts.live_figure import plain, tick_formatter
+from fragui.charts.marks import Mark, pieces
 
 
 def _load_notebook_extension() -> None:
@@ -78,24 +66,28 @@ def _element(chart: Chart, mark: Mark) -> hv.Element:
     if mark.hover:
         paint["hover_tooltips"] = [(key, f"@hover{index}") for index, key in enumerate(mark.hover)]
     match mark:
-        case Line() | VerticalRule() | HorizontalRule():
-            kind = {Line: hv.Curve, VerticalRule: hv.VLines, HorizontalRule: hv.HLines}[type(mark)]
+        case marks.Line() | marks.VerticalRule() | marks.HorizontalRule():
+            kind = {
+                marks.Line: hv.Curve,
+                marks.VerticalRule: hv.VLines,
+                marks.HorizontalRule: hv.HLines,
+            }[type(mark)]
             position, *others = mark.X + mark.Y
             line = kind(data, [position], [*others, *extras], label=label)
             return line.opts(line_width=mark.width, line_dash=mark.dash, **paint)
-        case Area():
+        case marks.Area():
             area = hv.Polygons(pieces(data["x"], data["y"]), label=label)
             return area.opts(color=mark.color, line_color=mark.outline, show_legend=True, **style)
-        case Boxes():
+        case marks.Boxes():
             boxes = hv.Rectangles(data, ["left", "bottom", "right", "top"], extras, label=label)
             return boxes.opts(line_color=None, show_legend=bool(label), **paint)
-        case Points():
+        case marks.Points():
             if mark.values is not None:
                 paint |= {"color": "values", **_scale_options(chart)}
             points = hv.Points(data, ["x", "y"], extras, label=label)
             shape = {"size": "size", "marker": mark.marker, "line_color": mark.outline}
             return points.opts(show_legend=bool(label), **shape, **paint)
-        case Text():
+        case marks.Text():
             words = hv.Labels(data, ["x", "y"], ["text", *extras])
             return words.opts(
                 text_color=paint["color"],
@@ -104,7 +96,7 @@ def _element(chart: Chart, mark: Mark) -> hv.Element:
                 hooks=[_nudge(*mark.offset)],
                 backend="bokeh",
             )
-    assert isinstance(mark, Raster)
+    assert isinstance(mark, marks.Raster)
     bounds = (mark.x[0], mark.y[0], mark.x[1], mark.y[1])
     return hv.Image(np.flipud(mark.values), bounds=bounds).opts(**_scale_options(chart), **style)
 

@@ -1,36 +1,18 @@
-"""What the figures and tables of risk share."""
+"""Axes, grids and bands for figures against intensity."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Area, Axis, Span, band, span_of
+from fragui.charts.chart import Axis, span_of
+from fragui.charts.marks import Area, Span, band
 from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve
 from fragui.core.measures import Measured, axis_label
 
 GIVEN, ROTATED = "As given", "Rotated"
-RATE, PERIOD = ".3e", ",.0f"
 PROBABILITY_AXIS = (-0.01, 1.01)
-
-
-def percent(probability: float | Floats) -> str:
-    """Write a probability to three figures, without rounding it to never or to always.
-
-    >>> [percent(p) for p in (0, 2.5e-9, 0.0396, 0.5, 0.99999, 1)]
-    ['0%', '2.5e-07%', '3.96%', '50.0%', '>99.9%', '100%']
-    """
-    if np.isnan(probability):
-        return "–"
-    if 0.9995 <= probability < 1:
-        return ">99.9%"
-    return f"{100 * probability:{'#.3g' if 1e-6 < probability < 1 else '.3g'}}%"
-
-
-def periods(rates: Floats) -> Floats:
-    """Return 1/λ, and NaN where nothing fails."""
-    return np.divide(1, rates, out=np.full(np.shape(rates), np.nan), where=rates > 1e-300)
 
 
 def intensity_axis(measured: Measured, span: Span, *, log: bool = True) -> Axis:

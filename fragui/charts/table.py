@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fragui.core.checks import Floats
+
 if TYPE_CHECKING:
     import pandas as pd
 
+RATE, PERIOD = ".3e", ",.0f"
 Column = tuple[Any, str | list[str] | Callable[[float], str]]
 
 
@@ -70,3 +73,21 @@ def table_of(title: str, columns: Mapping[str, Column]) -> ResultTable:
         for name, (_, style) in columns.items()
     }
     return ResultTable(title, arrays, formats)
+
+
+def percent(probability: float | Floats) -> str:
+    """Write a probability to three figures, without rounding it to never or to always.
+
+    >>> [percent(p) for p in (0, 2.5e-9, 0.0396, 0.5, 0.99999, 1)]
+    ['0%', '2.5e-07%', '3.96%', '50.0%', '>99.9%', '100%']
+    """
+    if np.isnan(probability):
+        return "–"
+    if 0.9995 <= probability < 1:
+        return ">99.9%"
+    return f"{100 * probability:{'#.3g' if 1e-6 < probability < 1 else '.3g'}}%"
+
+
+def periods(rates: Floats) -> Floats:
+    """Return 1/λ, and NaN where nothing fails."""
+    return np.divide(1, rates, out=np.full(np.shape(rates), np.nan), where=rates > 1e-300)

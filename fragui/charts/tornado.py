@@ -6,7 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Boxes, Caption, Chart, VerticalRule, span_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Boxes, Caption, VerticalRule
 from fragui.core.tornado import Tornado
 
 

@@ -1,8 +1,9 @@
 """The annual failure rate of a fragility function on hazard curves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +17,6 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, Caveats, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
-
-
-class HasProbability(Protocol):
-    def probability(self, intensity: ArrayLike, /) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +75,7 @@ def failure_rate_details(
 ) -> FailureRates:
     """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
     curve, assumed = on_hazard(one_curve(fragility), hazard)
-    result = with_ends(curve, hazard, exact_rates(curve, hazard))
+    result = with_ends(curve.probability, hazard, exact_rates(curve, hazard))
     short = [*too_short(curve.name, hazard, result), *fragility_short(curve, hazard, result.rates)]
     notices = (*assumed, *short, *rule_notices(checked_rule(rule)))
     if rule == "exact":
@@ -87,11 +84,11 @@ def failure_rate_details(
     return replace(result, rates=summed, notices=notices)
 
 
-def with_ends(curve: HasProbability, hazard: HazardCurves, rates: Floats) -> FailureRates:
+def with_ends(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floats) -> FailureRates:
     """Return the `rates` of a curve in the hazard's unit, with what the hazard's ends leave out."""
-    at_first = curve.probability(hazard.levels[..., 0]) * hazard.rates[:, 0]
+    at_first = chance(hazard.levels[..., 0]) * hazard.rates[:, 0]
     last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)
-    omitted = np.maximum(curve.probability(np.inf) - curve.probability(last_level), 0) * last_rate
+    omitted = np.maximum(chance(np.inf) - chance(last_level), 0) * last_rate
     share = np.divide(at_first, rates, out=np.zeros_like(rates), where=rates > 0)
     return FailureRates(rates, share, omitted, ())
 

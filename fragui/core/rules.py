@@ -20,12 +20,8 @@ def rule_notices(rule: str) -> tuple[Caveat, ...]:
     if rule == "exact":
         return ()
     name = "the midpoint sum" if rule == "midpoint" else RULES[rule]
-    return (
-        Caveat(
-            "inexact-rule",
-            f"The rates follow {name}, for comparison with other programs. They are not exact.",
-        ),
-    )
+    text = f"The rates follow {name}, for comparison with other programs. They are not exact."
+    return (Caveat("inexact-rule", text),)
 
 
 def interval_rates(

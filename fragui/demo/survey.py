@@ -1,15 +1,12 @@
 """A simulated damage survey around the rupture of the 2009 L'Aquila earthquake."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
-
-if TYPE_CHECKING:
-    from fragui.survey import Survey
+from fragui.survey import Rupture, Survey, simulate_survey
+from fragui.survey.sampler.run import whole
 
 _CORNERS = ((13.4, 42.421), (13.556, 42.283), (13.466, 42.227), (13.31, 42.366))
 _CENTRE = np.array([13.45, 42.33])
@@ -22,7 +19,7 @@ _CURVES = {
 }
 
 
-def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> "Survey":
+def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> Survey:
     """Return a survey simulated on SA(0.3), with three classes and six states.
 
     Only the rupture is real. The villages, stations, recordings and damage are simulated, and
@@ -33,9 +30,6 @@ def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> "Survey":
     >>> simulated_survey()
     <Survey of 2,000 buildings on SA(0.3): classes A, B and C; 20 stations>
     """
-    from fragui.survey import Rupture, simulate_survey
-    from fragui.survey.sampler.run import whole
-
     count = whole(buildings, "The number of buildings", 1)
     random = np.random.default_rng(3)
     stations = _sites(_valley(random, 20) * 1.2, random)

@@ -39,13 +39,11 @@ class GoodnessOfFit:
             return ()
         curves = "the curves" if len(self.states) > 1 else f"the curve of {self.states[0]!r}"
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.2g}"
-        return (
-            Caveat(
-                "misfit",
-                f"The data depart from {curves} by more than chance explains ({p}), so the "
-                "intervals may be too narrow.",
-            ),
+        text = (
+            f"The data depart from {curves} by more than chance explains ({p}), so the "
+            "intervals may be too narrow."
         )
+        return (Caveat("misfit", text),)
 
 
 def goodness(

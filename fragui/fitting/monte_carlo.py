@@ -46,9 +46,9 @@ class IntensityMonteCarlo:
 
     Examples
     --------
-    >>> from fragui.demo.observations import example_observations
-    >>> from fragui.fitting.fitter import fit_fragility
-    >>> fit = fit_fragility(example_observations("losses"), bins=True, separate_betas=True)
+    >>> import fragui
+    >>> events = fragui.demo.example_observations("losses")
+    >>> fit = fragui.fit_fragility(events, bins=True, separate_betas=True)
     >>> study = IntensityMonteCarlo(fit)
     >>> summary = study.summary(50)
     >>> bool(summary["sd_events"][0] > summary["sd_intensity"][0])

@@ -17,15 +17,8 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import RateIntervals
+from fragui.fitting import estimate
 from fragui.fitting.arrays import check_level, seeded
-from fragui.fitting.estimate import (
-    BAYESIAN,
-    LIKELIHOOD,
-    LOG_MOMENTS,
-    MOMENTS,
-    Estimate,
-    robust_covariance,
-)
 from fragui.fitting.goodness import GoodnessOfFit, goodness
 from fragui.fitting.intervals import exact_bounds, normal_bounds, profile_bounds
 from fragui.fitting.kinds import kind_of
@@ -39,10 +32,10 @@ if TYPE_CHECKING:
 
 
 METHOD_NAMES = {
-    LIKELIHOOD: "maximum likelihood",
-    LOG_MOMENTS: "log moments (N − 1)",
-    MOMENTS: "plain moments",
-    BAYESIAN: "Bayesian updating",
+    estimate.LIKELIHOOD: "maximum likelihood",
+    estimate.LOG_MOMENTS: "log moments (N − 1)",
+    estimate.MOMENTS: "plain moments",
+    estimate.BAYESIAN: "Bayesian updating",
 }
 _FEWEST_UNITS = 30
 _FEW_FOR_BOOTSTRAP = Caveat(
@@ -83,8 +76,8 @@ class Fit:
 
     Examples
     --------
-    >>> from fragui.fitting.fitter import fit_fragility
-    >>> fit = fit_fragility(Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10))
+    >>> import fragui
+    >>> fit = fragui.fit_fragility(Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10))
     >>> fit.intervals(0.9).medians.round(2)
     array([[0.44, 0.56]])
     """
@@ -97,7 +90,7 @@ class Fit:
     unfitted: Mapping[str, str]
     _notices: tuple[Caveat, ...]
     _cells: Cells
-    _parts: tuple[Estimate, ...]
+    _parts: tuple[estimate.Estimate, ...]
     _slots: tuple[tuple[int, int], ...]
 
     @cached_property
@@ -195,7 +188,7 @@ class Fit:
         Each holds at its own intensity. They are normal bounds on ln(x/θ)/β, mapped through Φ, or
         percentiles of the posterior.
         """
-        if self.method == BAYESIAN:
+        if self.method == estimate.BAYESIAN:
             return self.sample(4000).band(intensity, level)
         covariances = self._covariances(robust)
         median, both, beta = np.transpose(
@@ -241,7 +234,7 @@ class Fit:
 
         A Bayesian update has no test, since its curve is not meant to follow the data alone.
         """
-        if self.method == BAYESIAN:
+        if self.method == estimate.BAYESIAN:
             return ()
         owners = list(zip(self.states, self._slots, strict=True))
         return tuple(
@@ -273,7 +266,9 @@ class Fit:
 
     @cached_property
     def _robust(self) -> list[Floats]:
-        return [robust_covariance(part, self.observations, self.bins) for part in self._parts]
+        return [
+            estimate.robust_covariance(part, self.observations, self.bins) for part in self._parts
+        ]
 
 
 def estimate_columns(fit: Fit, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
@@ -294,11 +289,7 @@ def estimate_columns(fit: Fit, intervals: Intervals) -> dict[str, Sequence[str] 
 def robust_notices(fit: Fit) -> tuple[Caveat, ...]:
     data = fit.observations
     units = len(data.intensity) if kind_of(data).is_counted else data.size
-    if units >= _FEWEST_UNITS or fit.method == BAYESIAN:
+    if units >= _FEWEST_UNITS or fit.method == estimate.BAYESIAN:
         return ()
-    return (
-        Caveat(
-            "narrow-interval",
-            f"The robust errors rest on only {units} rows, and may be far too small.",
-        ),
-    )
+    text = f"The robust errors rest on only {units} rows, and may be far too small."
+    return (Caveat("narrow-interval", text),)

@@ -53,13 +53,11 @@ class SampledCurves:
         if not failed:
             return ()
         narrow = " The true uncertainty is larger." if self.failed.max() > 0.05 * len(self) else ""
-        return (
-            Caveat(
-                "narrow-interval",
-                f"Of {len(self):,} refits, some had no curve and are left out: "
-                f"{listing(failed, 6)}.{narrow}",
-            ),
+        text = (
+            f"Of {len(self):,} refits, some had no curve and are left out: "
+            f"{listing(failed, 6)}.{narrow}"
         )
+        return (Caveat("narrow-interval", text),)
 
     def probability(self, intensity: ArrayLike) -> Floats:
         """Return the probabilities, with the draws on the first axis and the states on the last."""

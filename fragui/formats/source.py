@@ -85,13 +85,11 @@ class Source:
         guess = None if self.kind == "xlsx" else self._decoded[1]
         if guess is None:
             return ()
-        return (
-            Caveat(
-                "assumed-layout",
-                f"{self.name} is not UTF-8 and was read as {guess}. The numbers are not affected; "
-                "if names look wrong, save it as UTF-8.",
-            ),
+        text = (
+            f"{self.name} is not UTF-8 and was read as {guess}. The numbers are not affected; "
+            "if names look wrong, save it as UTF-8."
         )
+        return (Caveat("assumed-layout", text),)
 
     def error(self, problem: str, place: str = "") -> InputError:
         """Return an error to raise, which names this input and the place in it."""

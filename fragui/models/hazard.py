@@ -109,14 +109,12 @@ class SharedHazard(param.Parameterized):
         """About the choice of sites. The curves carry their own."""
         if not self.is_sampled:
             return ()
-        return (
-            Caveat(
-                "sampled-sites",
-                f"This page works on a random sample of {MOST_SITES:,} of the {len(self.loaded):,} "
-                "sites, so its extremes may fall short of the true ones. The commands and the "
-                "library use every site.",
-            ),
+        text = (
+            f"This page works on a random sample of {MOST_SITES:,} of the {len(self.loaded):,} "
+            "sites, so its extremes may fall short of the true ones. The commands and the "
+            "library use every site."
         )
+        return (Caveat("sampled-sites", text),)
 
     @property
     def site_index(self) -> int:

@@ -87,9 +87,8 @@ def fitted_curves(fit: Fit, *, level: float = 0.9) -> hv.Overlay:
 
     Examples
     --------
-    >>> from fragui.demo.observations import example_observations
-    >>> from fragui.fitting.fitter import fit_fragility
-    >>> figure = fitted_curves(fit_fragility(example_observations()))
+    >>> import fragui
+    >>> figure = fitted_curves(fragui.fit_fragility(fragui.demo.example_observations()))
     """
     return to_overlay(fit_chart(fit, level=level))
 
@@ -104,9 +103,9 @@ def monte_carlo_figures(
 
     Examples
     --------
-    >>> from fragui.demo.observations import example_observations
-    >>> from fragui.fitting.fitter import fit_fragility
-    >>> study = IntensityMonteCarlo(fit_fragility(example_observations("losses")), draws=50)
+    >>> import fragui
+    >>> fit = fragui.fit_fragility(fragui.demo.example_observations("losses"))
+    >>> study = fragui.IntensityMonteCarlo(fit, draws=50)
     >>> len(monte_carlo_figures(study, 100))
     7
     """
@@ -129,8 +128,8 @@ def survey_fragility(
 
     Examples
     --------
-    >>> from fragui.demo.survey import simulated_survey
-    >>> figure = survey_fragility(simulated_survey(), "A")
+    >>> import fragui
+    >>> figure = survey_fragility(fragui.demo.simulated_survey(), "A")
     """
     position_of(name, survey.classes, "class")
     levels = intensity_levels(survey.ground_motion())
@@ -148,8 +147,8 @@ def shaking_map(
 
     Examples
     --------
-    >>> from fragui.demo.survey import simulated_survey
-    >>> figure = shaking_map(simulated_survey(), quantity="sd")
+    >>> import fragui
+    >>> figure = shaking_map(fragui.demo.simulated_survey(), quantity="sd")
     """
     if quantity not in ("median", "sd"):
         raise InputError(f"The quantity must be 'median' or 'sd', but is {quantity!r}.")

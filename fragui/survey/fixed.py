@@ -44,8 +44,8 @@ def fit_fixed(survey: Survey) -> FixedFit:
 
     Examples
     --------
-    >>> from fragui.demo.survey import simulated_survey
-    >>> survey = simulated_survey()
+    >>> import fragui
+    >>> survey = fragui.demo.simulated_survey()
     >>> fit_fixed(survey).curves["A"][0].beta > 1.3 * survey.true_curves["A"][0].beta
     True
     """

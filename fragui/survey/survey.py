@@ -216,13 +216,11 @@ class Survey:
     def _station_notices(self) -> list[Caveat]:
         terms = abs(self.conditioned.event_mean)
         if not len(self.stations):
-            return [
-                Caveat(
-                    "weak-data",
-                    "There are no stations, so the level of the shaking rests on the ground-motion "
-                    "model alone, and the medians are as uncertain as its between-event term.",
-                )
-            ]
+            text = (
+                "There are no stations, so the level of the shaking rests on the ground-motion "
+                "model alone, and the medians are as uncertain as its between-event term."
+            )
+            return [Caveat("weak-data", text)]
         excess = float(np.median(np.log(self.stations["recorded"]) - self.stations["mean"]))
         text = Caveat(
             "doubtful-input",

@@ -1,20 +1,58 @@
-"""A page: a widget with an answer, notices and tabs, which the app can also link and report."""
+"""The frame of every page: inputs on the left, results on the right."""
 
 from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any, ClassVar
 
+import panel as pn
 import param
 
 from fragui.core.checks import InputError
 from fragui.core.notices import Caveat, Caveats
+from fragui.models.study import Study
 from fragui.ui.messages import message_for
-from fragui.ui.part import Part
-from fragui.ui.screen import Builder, Screen
-from fragui.ui.style import paragraph
+from fragui.ui.screen import Builder, Screen, filling
+from fragui.ui.style import paragraph, stack
+
+_SIDEBAR = {
+    "flex": "0 0 calc(var(--size) * 22)",
+    "min-width": "0",
+    "padding": "8px 14px",
+    "background": "#fff",
+    "border-right": "1px solid var(--line)",
+    "overflow-y": "auto",
+}
+
+
+class Part:
+    """Subclasses give the inputs and the results."""
+
+    #: In pixels, in a notebook cell or in the user's own Panel app.
+    height: ClassVar[int] = 420
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.workspace = study, study.workspace
+
+    def inputs(self, screen: Screen) -> list[Any]:
+        raise NotImplementedError
+
+    def results(self, screen: Screen) -> Any:
+        raise NotImplementedError
+
+    def headlines(self, screen: Screen) -> list[Any]:
+        return []
+
+    def layout(self, screen: Screen) -> pn.Row:
+        """Build a new display, since a Bokeh model cannot sit in two documents."""
+        headlines = self.headlines(screen)
+        inputs = stack(*self.inputs(screen), sizing_mode="stretch_both", styles=_SIDEBAR)
+        results = filling(*headlines, self.results(screen), gap=4, styles={"padding": "8px"})
+        return pn.Row(inputs, results, sizing_mode="stretch_both", styles={"min-height": "0"})
 
 
 class Page(Part):
+    """A part with an answer, notices and tabs, which the app can also link and report."""
+
     height = 720
     #: How the results are found, in a few sentences for the report.
     method: ClassVar[str] = ""

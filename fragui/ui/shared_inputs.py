@@ -31,16 +31,12 @@ def hazard_heading(screen: Screen) -> pn.pane.HTML:
     return _heading(screen, "Hazard", lambda: screen.study.workspace.hazard.title)
 
 
-def links_onward(screen: Screen, *pages: str) -> list[pn.widgets.Button]:
-    """Return a button to each of `pages`; none in a notebook, which has no other page."""
-    workspace = screen.study.workspace
-    return [
-        button(
-            f"On to {page} →", partial(setattr, workspace, "page", page), Message(), primary=True
-        )
-        for page in pages
-        if workspace.in_app
-    ]
+def onward(
+    screen: Screen, send: Callable[[str], None], message: Message, **look: Any
+) -> list[pn.widgets.Button]:
+    """Return the buttons to Rotate and to Risk; none in a notebook, which has no other page."""
+    pages = ("Rotate", "Risk") if screen.study.workspace.in_app else ()
+    return [button(f"On to {page} →", partial(send, page), message, **look) for page in pages]
 
 
 def state_input(screen: Screen) -> pn.Column:
@@ -89,10 +85,7 @@ def site_input(screen: Screen) -> pn.Column:
         return len(hazard.curves) <= _MOST_LISTED_SITES
 
     listed = choice(
-        hazard,
-        "site",
-        lambda: hazard.curves.names if few() else [hazard.site],
-        look="beside",
+        hazard, "site", lambda: hazard.curves.names if few() else [hazard.site], look="beside"
     )
     searched = choice(
         hazard,

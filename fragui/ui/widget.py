@@ -9,7 +9,7 @@ from fragui._notebook import in_notebook
 from fragui.models.study import Study
 from fragui.ui import compat
 from fragui.ui.keyboard import keyboard_script
-from fragui.ui.part import Part
+from fragui.ui.page import Part
 from fragui.ui.screen import Screen
 from fragui.ui.style import script, sheet
 

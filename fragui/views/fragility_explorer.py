@@ -10,8 +10,7 @@ from fragui.core.fragility import Fragility
 from fragui.models.workspace import Workspace
 from fragui.studies.rotate.state import RotateStudy
 from fragui.ui import shared_inputs as shared
-from fragui.ui.page import notices_markup
-from fragui.ui.part import Part
+from fragui.ui.page import Part, notices_markup
 from fragui.ui.screen import Screen, filling
 from fragui.ui.widget import Widget
 

@@ -13,7 +13,7 @@ from fragui.core.tornado import Ranges, Tornado, checked_pairs, tornado
 from fragui.models.parameters import CheckedNumber
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
-from fragui.ui.part import Part
+from fragui.ui.page import Part
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
 from fragui.ui.widget import Widget

@@ -32,6 +32,7 @@ def rate_by_quadrature(median, beta):
 
 
 @pytest.mark.each_panel
+@pytest.mark.smoke
 def test_from_pasted_counts_to_a_rotated_curve_and_its_failure_rate(app):
     expect(app.answer).to_contain_text("from 176 observations")
     paste(app, COUNTS)

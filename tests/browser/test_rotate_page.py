@@ -19,6 +19,7 @@ def plotted_errors(app):
 
 
 @pytest.mark.each_panel
+@pytest.mark.smoke
 def test_numbers_and_plots_follow_a_held_slider(app):
     expect(app.answer).to_have_text(BASELINE)
     axis = app.chart("after ÷ before")["x"]

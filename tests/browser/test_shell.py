@@ -32,6 +32,7 @@ def test_sliders_work_by_keyboard(app):
 
 
 @pytest.mark.each_panel
+@pytest.mark.smoke
 def test_save_open_and_report(app, open_app, visit, tmp_path):
     app.click("Fixed median")
     expect(app.answer).to_contain_text("+10.7%")

@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fragui
-from fragui.charts import chart as marks
+from fragui.charts import marks
 from fragui.charts.chart import Axis, Chart, ColorScale, span_of
 from fragui.charts.image import to_image
 from fragui.charts.live_figure import LiveFigure
 from fragui.charts.overlay import to_overlay
 from fragui.charts.report import report_html
-from fragui.studies.rotate.figures.tables import site_table
+from fragui.studies.rotate.figures import site_table
 
 AWKWARD = "<script>alert(1)</script> $\\frac$ $$x$$ {0}"
 EFFECT = fragui.RotationEffect(fragui.Fragility(0.5, 0.4), fragui.demo.us_cities(), beta_u=0.2)

@@ -11,6 +11,7 @@ from fragui import HazardCurves, failure_rate
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.intensity import bin_centres
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
+from fragui.fitting.observations import Observations
 from fragui.formats.observations.reader import read_observations
 
 
@@ -24,6 +25,13 @@ def sample(shared):
 def fitted(path, *, fit=None, **reading):
     (observations,) = read_observations(path, **reading)
     return fit_fragility(observations, **(fit or {}))
+
+
+def test_bakers_stripes():
+    """The example that goes with Baker (2015), Earthquake Spectra 31(1): 40 motions a stripe."""
+    levels, collapses = [0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9, 1], [0, 0, 0, 4, 6, 13, 12, 16]
+    fit = fit_fragility(Observations.from_counts(levels, collapses, 40))
+    assert (*fit.medians, *fit.betas) == approx((1.076116, 0.4292372), rel=2e-6)
 
 
 @pytest.mark.parametrize(

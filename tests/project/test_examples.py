@@ -33,6 +33,7 @@ def test_the_first_screen_loads_no_slow_library_that_it_can_do_without():
 
 
 @pytest.mark.parametrize("name", ["rotation", "risk", "fit", "survey"])
+@pytest.mark.slow
 def test_a_notebook_runs_and_draws(name, tmp_path):
     notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()

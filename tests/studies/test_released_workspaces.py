@@ -60,7 +60,7 @@ def test_version_1_opens_with_what_is_now_corrected_or_refused():
     for workspace in (saved, read_workspace(Source("again.json", workspace_bytes(saved)))):
         risk = workspace.study(RiskStudy)
         assert risk.sources.names == ("Near", "Far")
-        assert (risk.sources.median_factors, risk.sources.odds) == (
+        assert (risk.sources.median_factors, risk.sources.probabilities) == (
             [0.5, 1],
             pytest.approx([0.25, 0.75]),
         )

@@ -12,6 +12,7 @@ from fragui import InputError
 from fragui.demo.survey import simulated_survey
 from fragui.formats.survey.reader import read_survey
 from fragui.survey import Bindi2011, EspositoIervolino, JayaramBaker, Rupture, Survey, fit_fixed
+from fragui.survey.ground_motion.model import Traits
 
 DEGREE = 6371 * np.pi / 180
 POINT = Rupture([[(13.4, 42.35)]], magnitude=6.1, rake=-90)
@@ -19,6 +20,35 @@ POINT = Rupture([[(13.4, 42.35)]], magnitude=6.1, rake=-90)
 
 def damaged(table):
     return table.assign(**{"class": "A", "state": np.arange(len(table)) % 2, "vs30": 500})
+
+
+@pytest.mark.parametrize(
+    ("measure", "magnitude", "rake", "km", "vs30", "expected"),
+    [
+        ("PGA", 6.1, 90, 180, 900, (-5.6409525, 0.39604464, 0.66774968)),
+        ("PGV", 6.9, -90, 180, 250, (1.1938773, 0.44670151, 0.62169798)),
+        ("SA(0.2)", 4.5, 0, 15, 150, (-3.1843479, 0.48124028, 0.73682723)),
+        ("SA(0.3)", 6.1, 90, 3, 500, (-0.30689584, 0.50196355, 0.66774968)),
+        ("SA(1.0)", 6.1, 0, 0, 150, (-0.29858225, 0.51117389, 0.65163158)),
+    ],
+)
+def test_bindi_at_each_class_of_soil_and_fault(measure, magnitude, rake, km, vs30, expected):
+    """The mean, τ and φ of Bindi et al. (2011), as GEM's OpenQuake evaluates them."""
+    rupture = Rupture([[(0, 0)]], magnitude=magnitude, rake=rake)
+    found = Bindi2011().predict(rupture, [0], [km / DEGREE], [vs30], measure)
+    assert np.ravel(found) == pytest.approx(expected, abs=1e-6)
+
+
+def test_any_model_can_state_its_name_and_limits():
+    model = SimpleNamespace(
+        predict=lambda *_: (-1.0, 0.3, 0.5), traits=Traits("Flat", magnitudes=(7, 8), farthest=1)
+    )
+    table = damaged(pd.DataFrame({"longitude": [13.4, 13.6], "latitude": 42.35}))
+    notices = Survey(table, measure="PGA", rupture=POINT, model=model).notices
+    assert [notice for notice in notices if notice.code == "extrapolated"] == [
+        "The model of Flat covers magnitudes 7 to 8; 6.1 is beyond it.",
+        "The model of Flat reaches 1 km; 1 of the buildings lie beyond that.",
+    ]
 
 
 def test_bindi_meets_openquake(laquila):

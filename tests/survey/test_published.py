@@ -9,6 +9,7 @@ from fragui.formats.survey.reader import read_survey
 from fragui.survey import fit_fixed, sample_posterior
 
 
+@pytest.mark.slow
 def test_the_real_quarter_and_its_map(laquila, published):
     files = laquila / "survey_quarter.csv", laquila / "stations_SA0.3.csv"
     survey = read_survey(*files, measure="SA(0.3)")

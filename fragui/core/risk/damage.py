@@ -124,7 +124,7 @@ class DamageRisk:
         notices = [*hazard.notices, *self.model.notices, *self._assumed]
         for curve, rates in zip(self._converted, self._exact.T, strict=True):
             name = curve.name if len(self.model) > 1 else ""
-            notices += too_short(name, hazard, with_ends(curve, hazard, rates))
+            notices += too_short(name, hazard, with_ends(curve.probability, hazard, rates))
             notices += fragility_short(curve, hazard, rates, name)
         notices += crossing_notices(self.model)
         return tuple(dict.fromkeys([*notices, *rule_notices(self.rule)]))

@@ -44,10 +44,9 @@ class ResponseRisk:
     Examples
     --------
     >>> import fragui
-    >>> from fragui.core.risk.demand import PowerLawDemand
     >>> seattle = fragui.demo.us_cities()["Seattle WA"]
     >>> partition = fragui.Fragility(median=0.01, beta=0.3)
-    >>> risk = ResponseRisk(partition, seattle, demand=PowerLawDemand(0.02, 1.0, beta=0.4))
+    >>> risk = ResponseRisk(partition, seattle, demand=fragui.PowerLawDemand(0.02, 1.0, beta=0.4))
     >>> risk.rates.round(5), risk.failure_probability([0.5]).round(3)
     (array([0.00057]), array([0.5]))
     """
@@ -88,9 +87,11 @@ class ResponseRisk:
     def _table_levels(self) -> Floats:
         return self.demand.breaks() / self._intensity_factor
 
+    def _chance(self, curve: Curve, intensity: ArrayLike) -> Floats:
+        return _mean_probability(curve, *self.demand_at(intensity))
+
     def _chances(self, intensity: ArrayLike) -> Floats:
-        medians, betas = self.demand_at(intensity)
-        return np.stack([_mean_probability(curve, medians, betas) for curve in self._states], -1)
+        return np.stack([self._chance(curve, intensity) for curve in self._states], -1)
 
     def _like_component(self, values: Floats) -> Floats:
         return values if isinstance(self.component, DamageStates) else values[..., 0][()]
@@ -115,7 +116,7 @@ class ResponseRisk:
 
     def _rates_of(self, curve: Curve) -> Floats:
         def chances(x: Floats) -> Floats:
-            return _mean_probability(curve, *self.demand_at(x))[..., None]
+            return self._chance(curve, x)[..., None]
 
         return integrate(chances, self.hazard.levels, self.hazard.rates, self._corners)[:, 0]
 
@@ -177,7 +178,7 @@ class ResponseRisk:
         """What was assumed, and where a hazard curve, the demand table or a curve is too short."""
         rates, outside = self._integrals
         ends = [
-            with_ends(_Chained(self, curve), self.hazard, rates[:, state])
+            with_ends(partial(self._chance, curve), self.hazard, rates[:, state])
             for state, curve in enumerate(self._states)
         ]
         notices = Caveats([*self.hazard.notices, *self._states.notices, *self._assumed])
@@ -218,13 +219,6 @@ class DamageThroughDemand(DamageRisk):
     @cached_property
     def notices(self) -> tuple[Caveat, ...]:
         return (*self.response.notices, *crossing_notices(self.model))
-
-
-class _Chained:
-    """One state's P(F | x), in the form of a fragility function on the intensity."""
-
-    def __init__(self, risk: ResponseRisk, curve: Curve) -> None:
-        self.probability = lambda x: _mean_probability(curve, *risk.demand_at(x))
 
 
 def _mean_probability(curve: Curve, medians: Floats, betas: Floats) -> Floats:

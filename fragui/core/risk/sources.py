@@ -62,8 +62,7 @@ class SourceRisk:
     Examples
     --------
     >>> import fragui
-    >>> from fragui.demo.sources import seattle_sources
-    >>> risk = SourceRisk(fragui.Fragility(0.5, 0.4), seattle_sources())
+    >>> risk = SourceRisk(fragui.Fragility(0.5, 0.4), fragui.demo.seattle_sources())
     >>> risk.names, risk.shares.round(2)
     (('Crustal', 'Intraslab', 'Interface'), array([0.42, 0.28, 0.31]))
     """
@@ -85,7 +84,9 @@ class SourceRisk:
         converted = {id(curve): on_hazard(one_curve(curve), sources) for curve in given}
         curves, assumed = zip(*(converted[id(curve)] for curve in given), strict=True)
         self.fragilities: tuple[Curve, ...] = curves
-        results = [with_ends(curve, sources, exact_rates(curve, sources)) for curve in curves]
+        results = [
+            with_ends(curve.probability, sources, exact_rates(curve, sources)) for curve in curves
+        ]
         self.rates = np.diag([result.rates for result in results]).copy()
         self.rate = float(self.rates.sum())
         # A source's short curve matters only as far as it changes the total.
@@ -184,13 +185,11 @@ def different_places(sources: HazardCurves) -> list[Caveat]:
     places = (sources.longitudes, sources.latitudes)
     if not any(degrees is not None and np.ptp(degrees) > 0.01 for degrees in places):
         return []
-    return [
-        Caveat(
-            "doubtful-input",
-            f"The curves of {listing(sources.names)} are for different places, but are added as "
-            "sources at one site. Check that the rows are sources and not sites.",
-        )
-    ]
+    text = (
+        f"The curves of {listing(sources.names)} are for different places, but are added as "
+        "sources at one site. Check that the rows are sources and not sites."
+    )
+    return [Caveat("doubtful-input", text)]
 
 
 def by_source(values: Sequence[Any] | Mapping[str, Any], names: Sequence[str], what: str) -> list:

@@ -101,12 +101,10 @@ def _limits_in_play(
     errors = np.where(np.isnan(medians), 0, rates / target - 1)
     if not (moved := np.abs(errors) > TOLERATED_SHARE).any():
         return []
-    return [
-        Caveat(
-            "fragility-short",
-            f"At {site_listing(hazard, moved)} the curve with the required median is cut short by "
-            "its range of intensity (NRML's minIML and maxIML). Without that range its rate "
-            f"would differ from the target by up to {errors[np.abs(errors).argmax()]:+.0%}. Widen "
-            "or remove the range.",
-        )
-    ]
+    text = (
+        f"At {site_listing(hazard, moved)} the curve with the required median is cut short by "
+        "its range of intensity (NRML's minIML and maxIML). Without that range its rate "
+        f"would differ from the target by up to {errors[np.abs(errors).argmax()]:+.0%}. Widen "
+        "or remove the range."
+    )
+    return [Caveat("fragility-short", text)]

@@ -13,25 +13,14 @@ from fragui.core.checks import InputError, listing, located
 from fragui.core.fragility import Fragility
 from fragui.core.measures import checked_scale
 from fragui.core.notices import Caveat, Caveats
-from fragui.formats.fragility import probability_table
-from fragui.formats.fragility.columns import (
-    BETA,
-    DEVIATION,
-    LOG_MEDIAN,
-    MEDIAN,
-    Labels,
-    Parameter,
-    level_scale,
-    parameter,
-    title_scale,
-)
+from fragui.formats.fragility import columns, probability_table
 from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather
 from fragui.formats.fragility.reading import Reading, Skipped
 from fragui.formats.hazard.headings import read_heading
 from fragui.formats.tables.table import Table
 
-_CENTRES = (MEDIAN, LOG_MEDIAN)
+_CENTRES = (columns.MEDIAN, columns.LOG_MEDIAN)
 _STATE = re.compile(r"(?i)slight|moderate|extensive|complete|collapse|fail|damage|\b[dl]s")
 # Published dispersions stay under 2.5 or so; more than this is a percentage or a swapped column.
 _USUAL_BETA = 3.0
@@ -43,7 +32,7 @@ class _Pair:
 
     median: int
     beta: int
-    meaning: Parameter
+    meaning: columns.Parameter
     is_plainly_beta: bool
 
 
@@ -51,7 +40,7 @@ def recognises(table: Table) -> bool:
     parameters = _parameters(table.header)
     others = [c for c in range(table.width) if c not in parameters and table.is_numeric(c)]
     # Levels beside a median and a standard deviation are the statistics of a hazard curve.
-    is_hazard = all(meaning.role != BETA for meaning in parameters.values()) and any(
+    is_hazard = all(meaning.role != columns.BETA for meaning in parameters.values()) and any(
         read_heading(table.header[column]).is_level for column in others
     )
     return not is_hazard and (_has_both(parameters) or _has_both(_parameters(_row_names(table))))
@@ -60,18 +49,20 @@ def recognises(table: Table) -> bool:
 def names_both(names: list[str]) -> bool:
     """Whether a row names a median and a β, and is more than a title."""
     roles = {meaning.role for meaning in _parameters(names).values()}
-    return len(names) > 2 and {MEDIAN, BETA} <= roles
+    return len(names) > 2 and {columns.MEDIAN, columns.BETA} <= roles
 
 
 def _row_names(table: Table) -> list[str]:
     return table.text(0) if len(table) < 10 and table.width > 1 else []
 
 
-def _parameters(names: list[str] | tuple[str, ...]) -> dict[int, Parameter]:
-    return {position: found for position, name in enumerate(names) if (found := parameter(name))}
+def _parameters(names: list[str] | tuple[str, ...]) -> dict[int, columns.Parameter]:
+    return {
+        position: found for position, name in enumerate(names) if (found := columns.parameter(name))
+    }
 
 
-def _has_both(parameters: dict[int, Parameter]) -> bool:
+def _has_both(parameters: dict[int, columns.Parameter]) -> bool:
     return len({meaning.role in _CENTRES for meaning in parameters.values()}) == 2
 
 
@@ -81,12 +72,12 @@ def read(table: Table) -> Reading:
         return _read_columns(table)
     pairs = _pairs(table, _grouped(table, parameters))
     is_wide = bool(pairs[0].meaning.state)
-    labels = Labels(table, list(parameters))
+    labels = columns.Labels(table, list(parameters))
     _settle(labels, is_wide)
     ids, states = labels.text("id"), labels.text("state")
     if is_wide and not labels.columns["id"] and len(table) > 1:
         ids = [f"row {number}" for number in table.row_numbers]
-    scales, limits, titles = labels.scales(), labels.limits(), title_scale(table)
+    scales, limits, titles = labels.scales(), labels.limits(), columns.title_scale(table)
     entries, tabulated = probability_table.points_by_row(table, labels)
     skipped = []
     for pair in pairs:
@@ -112,7 +103,7 @@ def read(table: Table) -> Reading:
     return gather(table, entries, skipped, _notices(table.names, pairs, entries))
 
 
-def _settle(labels: Labels, is_wide: bool) -> None:
+def _settle(labels: columns.Labels, is_wide: bool) -> None:
     """Give columns of words whose names say nothing the roles that the rows need."""
 
     def repeats() -> bool:
@@ -133,7 +124,7 @@ def _read_columns(table: Table) -> Reading:
     pair, *more = _pairs(table, _parameters(names))
     if more:
         raise table.error("there are several rows of medians. Give each model a row of its own.")
-    scale = pair.meaning.scale.otherwise(title_scale(table))
+    scale = pair.meaning.scale.otherwise(columns.title_scale(table))
     entries = []
     for column in range(1, table.width):
         rows = np.array([pair.median, pair.beta])
@@ -144,7 +135,9 @@ def _read_columns(table: Table) -> Reading:
     return gather(table, entries, (), _notices(names, [pair], entries))
 
 
-def _grouped(table: Table, parameters: dict[int, Parameter]) -> dict[int, Parameter]:
+def _grouped(
+    table: Table, parameters: dict[int, columns.Parameter]
+) -> dict[int, columns.Parameter]:
     """Where Median and Beta repeat, the cells above them name the states, as in Hazus's manual."""
     if sum(p.role in _CENTRES and not p.state for p in parameters.values()) < 2:
         return parameters
@@ -152,10 +145,10 @@ def _grouped(table: Table, parameters: dict[int, Parameter]) -> dict[int, Parame
     return {c: replace(p, state=p.state or groups[c]) for c, p in parameters.items()}
 
 
-def _pairs(table: Table, parameters: dict[int, Parameter]) -> list[_Pair]:
+def _pairs(table: Table, parameters: dict[int, columns.Parameter]) -> list[_Pair]:
     medians = {at: p for at, p in parameters.items() if p.role in _CENTRES}
-    spreads = {at: p for at, p in parameters.items() if p.role == BETA} or {
-        at: p for at, p in parameters.items() if p.role == DEVIATION
+    spreads = {at: p for at, p in parameters.items() if p.role == columns.BETA} or {
+        at: p for at, p in parameters.items() if p.role == columns.DEVIATION
     }
     if any(re.search(r"(?i)log ?10|\blg\b", p.state) for p in parameters.values()):
         raise table.error("log10 is not read. Give the median, and β in natural logarithms.")
@@ -177,20 +170,22 @@ def _pairs(table: Table, parameters: dict[int, Parameter]) -> list[_Pair]:
                 "dispersions of one curve combine as the root of the sum of their squares."
             )
         spread = spreads[beta := (own or common)[0]]
-        is_plain = spread.role == BETA and bool(own or not spread.state)
+        is_plain = spread.role == columns.BETA and bool(own or not spread.state)
         pairs.append(
             _Pair(at, beta, _named(meaning, alone=len(medians) == 1 and not own), is_plain)
         )
     return pairs
 
 
-def _named(meaning: Parameter, *, alone: bool) -> Parameter:
+def _named(meaning: columns.Parameter, *, alone: bool) -> columns.Parameter:
     """In "Median drift" the other word is the measure, and in "Collapse median" the state."""
     if meaning.state.isdigit():
         return replace(meaning, state=f"DS{meaning.state}")
     if not alone or _STATE.search(meaning.state):
         return meaning
-    return replace(meaning, state="", scale=meaning.scale.otherwise(level_scale(meaning.state)))
+    return replace(
+        meaning, state="", scale=meaning.scale.otherwise(columns.level_scale(meaning.state))
+    )
 
 
 def _entry(
@@ -201,7 +196,7 @@ def _entry(
     model: str,
     details: dict[str, Any],
 ) -> Entry:
-    in_logarithms = pair.meaning.role == LOG_MEDIAN
+    in_logarithms = pair.meaning.role == columns.LOG_MEDIAN
     row, column = cells[0]
     # The table reader has already made 0.02 of the cell "2%".
     if details["unit"] in ("%", "%g") and str(table.columns[column][row]).endswith("%"):
@@ -223,7 +218,7 @@ def _notices(
     names: list[str] | tuple[str, ...], pairs: list[_Pair], entries: list[Entry]
 ) -> list[Caveat]:
     notices = Caveats()
-    if logarithms := [repr(names[p.median]) for p in pairs if p.meaning.role == LOG_MEDIAN]:
+    if logarithms := [repr(names[p.median]) for p in pairs if p.meaning.role == columns.LOG_MEDIAN]:
         notices.add(
             "assumed-layout",
             f"{listing(logarithms)} is taken to be the natural logarithm of the median.",

@@ -182,22 +182,15 @@ def _overruled(
 
 def _unstated(source: Source, model: DamageStates) -> list[Caveat]:
     if model.measure and lacks_measure(model):
-        return [
-            Caveat(
-                "assumed-measure",
-                f"{source.name} gives no period for {model.measure}. Name the measure, as SA(1.0).",
-            )
-        ]
+        text = f"{source.name} gives no period for {model.measure}. Name the measure, as SA(1.0)."
+        return [Caveat("assumed-measure", text)]
     missing = ["measure"] * (not model.measure) + ["unit"] * lacks_unit(model)
     if not missing:
         return []
-    return [
-        Caveat(
-            "assumed-unit" if model.measure else "assumed-measure",
-            f"{source.name} names no {' or '.join(missing)}, so that of the hazard curves will "
-            "apply.",
-        )
-    ]
+    text = (
+        f"{source.name} names no {' or '.join(missing)}, so that of the hazard curves will apply."
+    )
+    return [Caveat("assumed-unit" if model.measure else "assumed-measure", text)]
 
 
 def _about_skipped(reading: Reading) -> list[Caveat]:

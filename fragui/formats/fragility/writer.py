@@ -1,8 +1,9 @@
 """Writing fragility models: back into the file that they came from, or in another format."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +18,18 @@ from fragui.formats.fragility.reading import Reading, Written, retabulated
 from fragui.formats.output import write_file
 from fragui.formats.source import Source
 
-#: Each format's name in words, and the ending of its files.
+
+class Format(NamedTuple):
+    title: str
+    suffix: str
+    write: Callable[[Sequence[DamageStates]], Written]
+
+
 FORMATS = {
-    "nrml": ("NRML 0.5", ".xml"),
-    "pelicun": ("pelicun CSV", ".csv"),
-    "table": ("Plain table (CSV)", ".csv"),
-    "xlsx": ("Plain table (xlsx)", ".xlsx"),
-}
-_WRITERS = {
-    "nrml": nrml_writer.write,
-    "pelicun": pelicun_writer.write,
-    "table": table_writer.write,
-    "xlsx": table_writer.write_workbook,
+    "nrml": Format("NRML 0.5", ".xml", nrml_writer.write),
+    "pelicun": Format("pelicun CSV", ".csv", pelicun_writer.write),
+    "table": Format("Plain table (CSV)", ".csv", table_writer.write),
+    "xlsx": Format("Plain table (xlsx)", ".xlsx", table_writer.write_workbook),
 }
 _BY_SUFFIX = {".xml": "nrml", ".nrml": "nrml", ".xlsx": "xlsx"}
 
@@ -87,7 +88,7 @@ def fragility_bytes(models: Models, format: str | None = None) -> Written:
         content, notices = _rewritten(reading, listed)
         fate = "stay in the file as they were, without rotation"
     else:
-        content, notices = _WRITERS[format or "table"](listed)
+        content, notices = FORMATS[format or "table"].write(listed)
         fate = "are not in the written file"
         origin = models.origin() if isinstance(models, FragilityModels) else None
         if origin and origin.extras and not (format == "pelicun" and listed[0].pelicun_cells):

@@ -8,9 +8,9 @@ import numpy as np
 from fragui.core.checks import Floats, listing
 from fragui.core.labels import simplify
 from fragui.core.notices import Caveats
+from fragui.formats.hazard.description import rises_error, unread_notice
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
-from fragui.formats.hazard.plain.reader import rises_error, unread_notice
 from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, NotHazardError, Quantity
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table

@@ -9,7 +9,7 @@ import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.notices import Caveat
-from fragui.formats.hazard.plain.reader import unread_notice
+from fragui.formats.hazard.description import unread_notice
 from fragui.formats.hazard.raw import Quantity, RawCurves
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table

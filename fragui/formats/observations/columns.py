@@ -7,26 +7,9 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveats
-from fragui.fitting.kinds import (
-    CAPACITIES,
-    COUNTS,
-    KINDS,
-    LOSSES,
-    SPECIMENS,
-    STATE_COUNTS,
-    STATES,
-    Kind,
-)
+from fragui.fitting import kinds
+from fragui.formats.observations import outcomes
 from fragui.formats.observations.headers import Role, role_of, words
-from fragui.formats.observations.outcomes import (
-    could_be_failures,
-    distinct,
-    failure_flags,
-    header_rank,
-    holds_two_outcomes,
-    known_numbers,
-    numbers_the_rows,
-)
 from fragui.formats.tables.table import Table
 
 _FAILURE_ROLES = (Role.FAILURES, Role.CENSORED, Role.SURVIVORS)
@@ -37,7 +20,7 @@ _NAMES = {"intensity": "the intensity", "outcome": "the outcome", "group": "the 
 class Columns:
     """A table's columns by position. `question` says what must be settled before reading it."""
 
-    kind: Kind | None = None
+    kind: kinds.Kind | None = None
     intensity: int | None = None
     outcome: tuple[int, ...] = ()
     trials: int | None = None
@@ -57,14 +40,16 @@ def recognise(
     group: str | None = None,
 ) -> Columns:
     """Fill in what was not chosen. An empty name chooses no column."""
-    if kind is not None and kind not in KINDS:
-        raise InputError(f"There is no kind of data {kind!r}. Choose {listing(list(KINDS), 6)}.")
-    outcomes = [outcome] if isinstance(outcome, str) else outcome or []
-    chosen = KINDS.get(kind or "")
+    if kind is not None and kind not in kinds.KINDS:
+        raise InputError(
+            f"There is no kind of data {kind!r}. Choose {listing(list(kinds.KINDS), 6)}."
+        )
+    named = [outcome] if isinstance(outcome, str) else outcome or []
+    chosen = kinds.KINDS.get(kind or "")
     found = Columns(
         chosen,
         table.index(intensity) if intensity else None,
-        tuple(table.index(name) for name in outcomes if name),
+        tuple(table.index(name) for name in named if name),
         table.index(trials) if trials else None,
         table.index(group) if group else None,
     )
@@ -89,7 +74,7 @@ class _Guess:
     def __init__(self, table: Table, found: Columns) -> None:
         self.table, self.found = table, found
         self.roles = [
-            Role.LABEL if role == Role.TRIALS and numbers_the_rows(table, column) else role
+            Role.LABEL if role == Role.TRIALS and outcomes.numbers_the_rows(table, column) else role
             for column, role in enumerate(map(role_of, table.header))
         ]
 
@@ -128,7 +113,7 @@ class _Guess:
         return columns[0] if len(columns) == 1 else None
 
     def values(self, column: int) -> np.ndarray:
-        return known_numbers(self.table, column)
+        return outcomes.known_numbers(self.table, column)
 
     def whole(self, column: int) -> bool:
         return self.table.is_numeric(column) and not np.any(self.values(column) % 1)
@@ -181,7 +166,7 @@ class _Guess:
         return None if column is None else self.roles[column]
 
     def rank(self, column: int) -> int | None:
-        return header_rank(self.table.header[column])
+        return outcomes.header_rank(self.table.header[column])
 
     def fractions(self) -> list[int]:
         return [] if self.found.trials is None else self.free(Role.FRACTION, numeric=True)
@@ -204,24 +189,26 @@ class _Guess:
                 found.trials = self.assume(more, "the number of trials")
                 return [self.assume(fewer, "the number of failures")]
         if (found.kind is None or found.kind.outcome == "flag") and found.trials is None:
-            unknown = [column for column in unknown if holds_two_outcomes(self.table, column)]
+            unknown = [
+                column for column in unknown if outcomes.holds_two_outcomes(self.table, column)
+            ]
         if len(unknown) == 1 and (not self.at_failure or self.table.width == 2):
             return [self.assume(unknown[0], "the outcome")]
         return []
 
-    def kind(self) -> Kind | None:
+    def kind(self) -> kinds.Kind | None:
         found = self.found
         if found.intensity is None:
             return None
         if not found.outcome:
-            return CAPACITIES if self.only_capacities(found.intensity) else None
+            return kinds.CAPACITIES if self.only_capacities(found.intensity) else None
         column = found.outcome[0]
         role = self.roles[column]
         if len(found.outcome) > 1:
             return self.kind_of_several()
         if role in (Role.LOSS, Role.INTENSITY):
-            return LOSSES
-        if role == Role.STATE and could_be_failures(
+            return kinds.LOSSES
+        if role == Role.STATE and outcomes.could_be_failures(
             self.table, found.intensity, column, found.trials
         ):
             self.ask(
@@ -229,21 +216,21 @@ class _Guess:
             )
             return None
         if role == Role.STATE and not (found.trials is None and self.in_two_words(column)):
-            return STATES
+            return kinds.STATES
         if found.trials is not None:
             # "0.4, failed, 3" stands for three specimens, but "0.4, 1, 3" is one failure of three.
-            return COUNTS if self.table.is_numeric(column) else SPECIMENS
-        if holds_two_outcomes(self.table, column):
+            return kinds.COUNTS if self.table.is_numeric(column) else kinds.SPECIMENS
+        if outcomes.holds_two_outcomes(self.table, column):
             return self.kind_of_flags(found.intensity, column)
         if role == Role.UNKNOWN and not self.table.is_numeric(column):
-            return STATES
+            return kinds.STATES
         if role == Role.UNKNOWN:
             self.ask(f"what does {self.named([column])} hold? Choose the kind of data (--kind).")
             return None
-        return COUNTS if self.table.is_numeric(column) else SPECIMENS
+        return kinds.COUNTS if self.table.is_numeric(column) else kinds.SPECIMENS
 
     def in_two_words(self, column: int) -> bool:
-        return not self.table.is_numeric(column) and holds_two_outcomes(self.table, column)
+        return not self.table.is_numeric(column) and outcomes.holds_two_outcomes(self.table, column)
 
     def only_capacities(self, intensity: int) -> bool:
         if self.roles[intensity] == Role.CAPACITY:
@@ -258,25 +245,25 @@ class _Guess:
         )
         return True
 
-    def kind_of_several(self) -> Kind | None:
+    def kind_of_several(self) -> kinds.Kind | None:
         columns = self.found.outcome
         if not all(map(self.whole, columns)):
             self.ask(f"{self.named(columns)} hold fractions, but counts are needed to fit them.")
         if any(self.rank(column) == 0 for column in columns):
-            return STATE_COUNTS
+            return kinds.STATE_COUNTS
         if all(self.roles[column] == Role.REACHED for column in columns):
-            return COUNTS
+            return kinds.COUNTS
         self.ask(
             f"{self.named(columns)} could count those that reached each state (--kind counts) or "
             "those that ended in it (--kind state-counts). Choose the kind of data."
         )
         return None
 
-    def kind_of_flags(self, intensity: int, column: int) -> Kind:
+    def kind_of_flags(self, intensity: int, column: int) -> kinds.Kind:
         if self.roles[column] == Role.CENSORED or self.roles[intensity] == Role.CAPACITY:
-            return CAPACITIES
+            return kinds.CAPACITIES
         inverted = self.roles[column] == Role.SURVIVORS
-        failed = failure_flags(self.table, column, inverted=inverted)
+        failed = outcomes.failure_flags(self.table, column, inverted=inverted)
         levels = self.table.numbers(intensity, allow_missing=True)
         failures, stops = levels[failed == 1], levels[failed == 0]
         varied = len(np.unique(failures)) > max(2, len(failures) / 10)
@@ -286,14 +273,14 @@ class _Guess:
                 f"Every survivor is at the highest intensity, {stops.min():g}, so the rows "
                 "were taken for capacities from tests that stopped there (a truncated IDA).",
             )
-            return CAPACITIES
-        return SPECIMENS
+            return kinds.CAPACITIES
+        return kinds.SPECIMENS
 
     def group(self) -> None:
         columns = self.free(Role.GROUP)
         if self.at_failure:
             columns += self.free(Role.STATE)
-        columns = [column for column in columns if len(distinct(self.table, column)) > 0]
+        columns = [column for column in columns if len(outcomes.distinct(self.table, column)) > 0]
         classes = [c for c in columns if "class" in words(self.table.header[c]).split()]
         self.found.group = self.one(classes if len(classes) == 1 else columns, "group")
 

@@ -65,14 +65,12 @@ def passed_over(used: list[Table], tables: list[Table]) -> tuple[Caveat, ...]:
     if not others:
         return ()
     listed = "; ".join(others[:3]) + (f"; and {len(others) - 3} more" if len(others) > 3 else "")
-    return (
-        Caveat(
-            "not-read",
-            f"{first.source.name} holds several tables. Read: "
-            f"{'; '.join(t.extent for t in used[:5])}{'; …' if len(used) > 5 else ''}. Not read: "
-            f"{listed}.",
-        ),
+    text = (
+        f"{first.source.name} holds several tables. Read: "
+        f"{'; '.join(t.extent for t in used[:5])}{'; …' if len(used) > 5 else ''}. Not read: "
+        f"{listed}."
     )
+    return (Caveat("not-read", text),)
 
 
 def _lists_details(table: Table) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, Corner, Line, Mark, Points, Span
+from fragui.charts.chart import Axis, Chart, Corner
+from fragui.charts.marks import Line, Mark, Points, Span
 from fragui.charts.parts import PROBABILITY_AXIS, intensity_axis, reach_of, rising_grid
 from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, attempt

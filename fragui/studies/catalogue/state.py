@@ -151,7 +151,7 @@ class CatalogueStudy(Study):
     @property
     def formats(self) -> dict[str, str]:
         own = {f"As it came: {self.models.format}": OWN_FORMAT} if self.origin == FILE else {}
-        return {**own, **{words: key for key, (words, _) in FORMATS.items()}}
+        return {**own, **{format.title: key for key, format in FORMATS.items()}}
 
     @property
     def shown_format(self) -> str:
@@ -174,7 +174,7 @@ class CatalogueStudy(Study):
         if self.origin == FILE:
             stem, suffix = PurePath(stem).stem, PurePath(stem).suffix
         if self.shown_format != OWN_FORMAT:
-            suffix = FORMATS[self.shown_format][1]
+            suffix = FORMATS[self.shown_format].suffix
         stem = "".join(c if c.isalnum() or c in "._-" else "_" for c in stem)
         ending = suffix or _SUFFIXES[self.upload.source.kind]
         return f"{stem}{'' if self.pivot == 'none' else '_rotated'}{ending}"

@@ -7,10 +7,10 @@ import pandas as pd
 
 from fragui.charts import colors
 from fragui.charts.basemap import map_chart, positions_of
-from fragui.charts.chart import Chart, Points
+from fragui.charts.chart import Chart
 from fragui.charts.curves import hazard_chart
-from fragui.charts.parts import periods
-from fragui.charts.table import Column, ResultTable, table_of
+from fragui.charts.marks import Points
+from fragui.charts.table import Column, ResultTable, periods, table_of
 from fragui.core import loglog
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label

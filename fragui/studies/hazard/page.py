@@ -1,6 +1,7 @@
 """The Hazard page: load hazard curves, see what was understood, and say what the file does not."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -12,6 +13,7 @@ from fragui.core.notices import Caveat
 from fragui.studies.hazard import figures
 from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
 from fragui.studies.hazard.state import HazardStudy
+from fragui.studies.registry import go_to
 from fragui.ui import shared_inputs as shared
 from fragui.ui.controls import bound, button, typed_number
 from fragui.ui.loader import loader
@@ -61,12 +63,13 @@ class HazardPage(Page):
 
     def inputs(self, screen: Screen) -> list[Any]:
         study, hazard, message = self.study, self.workspace.hazard, Message()
+        go = partial(go_to, self.workspace)
         in_use = stack(
             heading("In use"),
             screen.text(lambda: hazard.title, "note"),
             screen.when(lambda: len(hazard.measures) > 1, shared.measure_input(self.workspace)),
             screen.when(lambda: len(hazard.loaded) > 1, shared.site_input(screen)),
-            side_by_side(*shared.links_onward(screen, "Rotate", "Risk"), margin=(4, 0, 0, 0)),
+            side_by_side(*shared.onward(screen, go, message, primary=True), margin=(4, 0, 0, 0)),
             screen.when(
                 lambda: not hazard.is_example,
                 stack(button("Back to the 30 US cities", study.use_cities, message)),

@@ -62,8 +62,8 @@ def sample_posterior(
 
     Examples
     --------
-    >>> from fragui.demo.survey import simulated_survey
-    >>> posterior = sample_posterior(simulated_survey(buildings=600))
+    >>> import fragui
+    >>> posterior = sample_posterior(fragui.demo.simulated_survey(buildings=600))
     >>> posterior.converged, posterior.classes
     (True, ('A', 'B', 'C'))
     """

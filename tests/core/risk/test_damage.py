@@ -131,3 +131,25 @@ def test_bad_loss_ratios(ratios, message):
 def test_another_measure_gives_no_rate():
     with pytest.raises(InputError, match=r"on PGA but the hazard is on SA\(1.0\)"):
         DamageRisk(Fragility(0.5, 0.4, measure="PGA"), us_cities())
+
+
+def test_the_published_answer_of_openquakes_discrete_case():
+    """From GEM's check of the classical damage calculator: PoEs in 50 years, risk in 100."""
+    levels, poes, *reached = np.transpose(
+        [
+            (0.05, 0.999999999997518, 0, 0, 0, 0),
+            (0.2, 0.077404949, 0.771, 0.5, 0.231, 0.097),
+            (0.4, 0.015530587, 0.95, 0.861, 0.636, 0.414),
+            (0.6, 0.004201327, 0.989, 0.957, 0.837, 0.661),
+            (0.8, 0.001284191, 0.997, 0.985, 0.924, 0.806),
+            (1.0, 0.000389925, 0.999, 0.994, 0.962, 0.887),
+            (1.2, 0.000127992, 1, 0.997, 0.981, 0.933),
+            (1.4, 0.00003035, 1, 0.999, 0.989, 0.959),
+        ]
+    )
+    model = DamageStates([TabulatedFragility(levels, chances) for chances in reached])
+    risk = DamageRisk(
+        model, HazardCurves(levels, -np.log1p(-poes) / 50), years=100, rule="openquake"
+    )
+    published = [1.0415184e-9, 1.4577245e-6, 1.9585762e-3, 6.9677521e-2, 9.2836244e-1]
+    assert risk.state_probabilities[0] == pytest.approx(published, rel=1e-4)

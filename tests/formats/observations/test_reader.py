@@ -7,6 +7,8 @@ from pytest import approx
 
 from fragui import InputError
 from fragui.fitting.fitter import fit_fragility
+from fragui.fitting.kinds import KINDS, Kind
+from fragui.fitting.observations import Observations
 from fragui.formats.observations.grid import read_grid
 from fragui.formats.observations.headers import measure_and_unit
 from fragui.formats.observations.reader import read_observations
@@ -247,3 +249,14 @@ def test_htot_of_each_event():
         read_htot("P,Area\n0.1,1\n25,1\n", probability_threshold=0, shaking_threshold=0)
     with pytest.raises(InputError, match="no column of shaking"):
         read_htot("P,Area\n0.1,1\n", probability_threshold=0, shaking_threshold=0.1)
+
+
+def test_a_new_kind_needs_only_its_record(monkeypatch):
+    def build(c):
+        return Observations.from_counts(c.intensity, c.trials[:, None] - c.outcome, c.trials)
+
+    kind = Kind("standing", "those left standing", "count reaching", build, trials="needed")
+    monkeypatch.setitem(KINDS, kind.name, kind)
+    text = "PGA,trials,left\n0.25,10,8\n0.5,10,5\n1,10,2\n"
+    (data,) = read_observations(text, kind="standing", outcome="left")
+    assert fit_fragility(data).medians == pytest.approx([0.5])

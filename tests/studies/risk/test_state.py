@@ -7,8 +7,10 @@ from fragui.core.risk.demand import PowerLawDemand, TabulatedDemand
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
-from fragui.studies.risk.state import RiskStudy
+from fragui.studies.risk.page import RiskPage
+from fragui.studies.risk.state import VIEWS, RiskStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
+from fragui.ui.screen import Screen
 from fragui.views.widgets import RiskExplorer
 
 LEVELS = np.geomspace(1e-4, 1e3, 8)
@@ -132,3 +134,57 @@ ODD_SITES = HazardCurves(
 def test_a_table_that_no_lognormal_fits_still_gives_its_rate():
     flat = TabulatedFragility([0.1, 1], [0.3, 0.3])
     assert RiskExplorer(flat, POWER_LAW).result.rates == pytest.approx(0.3 * 1e-4 / 0.1**2)
+
+
+# For a view: words of the refusal, and how many of its answer, notices and cards give it.
+ON_ODD_SITES = {"All sites": ("no longitudes", 1), "Sources": ("Which sources act", 7)}
+NEED_HAZARD = {
+    "One site": 5,
+    "Damage states": 3,
+    "All sites": 4,
+    "Sources": 7,
+    "Loss": 5,
+    "Target": 5,
+}
+CROSSING = DamageStates([Fragility(0.3, 0.3, min_intensity=0.1), Fragility(0.5, 0.9)])
+
+
+@pytest.mark.parametrize(
+    ("model", "hazard", "site", "expected"),
+    [
+        (TABLES, None, "Seattle WA", {}),
+        (CROSSING, None, None, {}),
+        (Fragility(1e4, 0.05), None, None, {"Loss": ("loss is zero at every site", 1)}),
+        (PARTITION, None, None, {v: ("use the Response view", n) for v, n in NEED_HAZARD.items()}),
+        (
+            Fragility(7, 0.2, measure="MMI"),
+            None,
+            None,
+            {v: ("is on MMI", n) for v, n in NEED_HAZARD.items()},
+        ),
+        (FRAME, ODD_SITES, "Calm", {"One site": ("Nothing fails at Calm", 1), **ON_ODD_SITES}),
+        *((FRAME, ODD_SITES, site, ON_ODD_SITES) for site in ODD_SITES.names[1:]),
+    ],
+)
+def test_every_view_gives_each_result_but_those_that_cannot_exist(model, hazard, site, expected):
+    study = study_of(model, hazard)
+    study.workspace.hazard.site = site or study.workspace.hazard.site
+    study.param.update(compare_rules=True, rotated=hazard is None)
+    page = RiskPage(study)
+    assert tuple(page.tabs()) == VIEWS
+    for view, build in page.tabs().items():
+        study.view, screen, refusals = view, Screen(study), []
+        build(screen)
+        assert len(screen.cards) >= 3
+        for make in (page.answer, page.notices, *(card.make for card in screen.cards)):
+            try:
+                result = make()
+            except InputError as error:
+                refusals.append(str(error))
+                continue
+            if hasattr(result, "spans"):
+                assert np.isfinite(result.spans()).all(), result.title
+            else:
+                assert "nan" not in (result.html() if hasattr(result, "html") else str(result))
+        words, count = expected.get(view, ("", 0))
+        assert [words in text for text in refusals] == [True] * count, (view, refusals)

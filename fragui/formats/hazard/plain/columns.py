@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fragui.core.checks import Floats
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.column_roles import Roles, find_roles
-from fragui.formats.hazard.plain.reader import cell_values, describe, gap_notices
+from fragui.formats.hazard.description import cell_values, describe, gap_notices
 from fragui.formats.hazard.raw import FoundCurves, RawCurves
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.tables.table import Table

@@ -7,9 +7,9 @@ import numpy as np
 
 from fragui.core.checks import Floats
 from fragui.core.notices import Caveat
+from fragui.formats.hazard.description import cell_values, describe, gap_notices, rises_error
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, trend
 from fragui.formats.hazard.headings import Heading, read_heading
-from fragui.formats.hazard.plain.reader import cell_values, describe, gap_notices, rises_error
 from fragui.formats.hazard.raw import RETURN_PERIODS, UNKNOWN, FoundCurves, Quantity
 from fragui.formats.hazard.site_rows import NumberedColumns, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns

@@ -17,6 +17,8 @@ from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.fitting.fitter import NoFitError
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns
+from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.fragility.writer import write_fragility
 from fragui.formats.observations.columns import recognise
 from fragui.formats.observations.reader import (
     column_names,
@@ -223,14 +225,10 @@ def _prior(options: argparse.Namespace) -> Fragility | DamageStates | None:
         return None
     if typed := re.fullmatch(r"([-+\d.eE]+), ?([-+\d.eE]+)", options.prior):
         return Fragility(finite(typed[1], "The prior's median"), finite(typed[2], "The prior's β"))
-    from fragui.formats.fragility.reader import read_fragility
-
     return read_fragility(options.prior).select(options.id)
 
 
 def _write(fits: list[Fit], options: argparse.Namespace) -> tuple[Caveat, ...]:
-    from fragui.formats.fragility.writer import write_fragility
-
     models = [replace(fit.model, id=fit.model.id or Path(options.file).stem) for fit in fits]
     return write_fragility(
         models, options.output, format=options.format, overwrite=options.overwrite

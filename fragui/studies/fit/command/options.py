@@ -5,6 +5,7 @@ import argparse
 from fragui.fitting.fitter import METHODS
 from fragui.fitting.kinds import KINDS
 from fragui.fitting.solution import INTERVALS
+from fragui.formats.fragility.writer import FORMATS
 from fragui.terminal.hazard_options import add_hazard_options
 from fragui.terminal.output import add_json_flag
 
@@ -23,9 +24,7 @@ def _numbers(text: str) -> list[float]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="observations, as CSV, text or xlsx")
     parser.add_argument("-o", "--output", metavar="OUT", help="write the curves to this file")
-    parser.add_argument(
-        "--format", choices=("table", "xlsx", "nrml", "pelicun"), help="the format of OUT"
-    )
+    parser.add_argument("--format", choices=FORMATS, help="the format of OUT")
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
     add_json_flag(parser)
 

@@ -8,19 +8,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fragui.charts import colors
-from fragui.charts.chart import (
-    Axis,
-    Chart,
-    Dash,
-    HorizontalRule,
-    Line,
-    Mark,
-    Points,
-    VerticalRule,
-    band,
-    joined,
-    span_of,
-)
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Dash, HorizontalRule, Line, Mark, Points, VerticalRule, band, joined
 from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit

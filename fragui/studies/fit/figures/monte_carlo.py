@@ -4,18 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fragui.charts import colors
-from fragui.charts.chart import (
-    Axis,
-    Boxes,
-    Chart,
-    Line,
-    Mark,
-    Points,
-    VerticalRule,
-    band,
-    joined,
-    span_of,
-)
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Boxes, Line, Mark, Points, VerticalRule, band, joined
 from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, InputError
 from fragui.core.measures import axis_label, with_unit

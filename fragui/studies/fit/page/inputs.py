@@ -21,11 +21,12 @@ from fragui.studies.fit.analysis import FitAnalysis, Work
 from fragui.studies.fit.page.data import text_choice
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
-from fragui.ui.controls import bound, button, checkbox, download, number
+from fragui.ui.controls import bound, checkbox, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
+from fragui.ui.shared_inputs import onward
 from fragui.ui.slider import slider
 from fragui.ui.style import heading, note, side_by_side, stack
 
@@ -232,16 +233,12 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
 
 def onward_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     message = Message()
-    sends = [
-        button(f"On to {page} →", partial(study.send, page), message, primary=True)
-        for page in ("Rotate", "Risk")
-        if study.workspace.in_app
-    ]
+    sends = onward(screen, study.send, message, primary=True)
 
     def export(format: str) -> tuple[str, bytes]:
         content, notices = study.export(format)
         message.show(" ".join(notices), "note")
-        return f"fit-{format}{FORMATS[format][1]}", content
+        return f"fit-{format}{FORMATS[format].suffix}", content
 
     files = [download(label, partial(export, format), message) for label, format in _FILES.items()]
     return [

@@ -261,10 +261,7 @@ class FitStudy(Study):
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
         fit, state = self.fit, self.state_index
         notices = Caveats(
-            [
-                *fit.notices,
-                *(notice for test in self.analysis.tests for notice in test.notices),
-            ]
+            [*fit.notices, *(notice for test in self.analysis.tests for notice in test.notices)]
         )
         if fit.model.measure is None:
             notices.add(

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Boxes, Chart, Line, Points, VerticalRule
+from fragui.charts.chart import Axis, Chart
+from fragui.charts.marks import Boxes, Line, Points, VerticalRule
 from fragui.studies.learn.lessons.common import PROBABILITY, SHAKING, WALL, share
 from fragui.studies.learn.lessons.lesson import Lesson, Question, Scene, Slider, Words
 
@@ -58,11 +59,7 @@ class CurveLesson(Lesson):
                 f"β = {WALL.beta:g}, the curve climbs from {share(low)} to {share(high)} between "
                 f"θ ÷ {factor:.2f} and θ × {factor:.2f}, that is θ exp(±β).",
             ),
-            (
-                r"P(x) = \Phi(z)",
-                r"z = \frac{\ln(x/\theta)}{\beta}",
-                r"\Phi\text{: normal CDF}",
-            ),
+            (r"P(x) = \Phi(z)", r"z = \frac{\ln(x/\theta)}{\beta}", r"\Phi\text{: normal CDF}"),
         )
 
     def scene(self, values: Mapping[str, Any]) -> Scene:

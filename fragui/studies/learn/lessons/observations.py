@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Boxes, Chart, Line, VerticalRule, joined
+from fragui.charts.chart import Axis, Chart
+from fragui.charts.marks import Boxes, Line, VerticalRule, joined
 from fragui.core.checks import Floats
 from fragui.core.rates import exact_rates
 from fragui.core.risk.uncertainty import sampled_rates

@@ -7,17 +7,9 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import (
-    Axis,
-    Chart,
-    HorizontalRule,
-    Line,
-    Points,
-    Text,
-    VerticalRule,
-    joined,
-)
+from fragui.charts.chart import Axis, Chart
 from fragui.charts.curves import rotation_chart
+from fragui.charts.marks import HorizontalRule, Line, Points, Text, VerticalRule, joined
 from fragui.core.rotation import power_law_pivot, power_law_ratio, power_law_slope
 from fragui.core.rotation_effect import PORTER_BASELINE, RotationEffect
 from fragui.demo.cities import us_cities
@@ -80,10 +72,7 @@ class PivotLesson(Lesson):
                 f"{share(pivots.min())} to {share(pivots.max())}. And rotating is a choice. If you "
                 "trust the median and the extra spread is real, keep θ and accept the higher rate.",
             ),
-            (
-                r"\beta_c^2 = \beta_d^2 + \beta_u^2",
-                r"p^* = \Phi(-k \, (\beta_c + \beta_d) / 2)",
-            ),
+            (r"\beta_c^2 = \beta_d^2 + \beta_u^2", r"p^* = \Phi(-k \, (\beta_c + \beta_d) / 2)"),
         )
 
     def scene(self, values: Mapping[str, Any]) -> Scene:

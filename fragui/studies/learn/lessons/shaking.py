@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Boxes, Chart, Line, Points, Text, VerticalRule
+from fragui.charts.chart import Axis, Chart
+from fragui.charts.marks import Boxes, Line, Points, Text, VerticalRule
 from fragui.core import loglog
 from fragui.core.risk.site import FailureIntegral
 from fragui.studies.learn.lessons.common import (

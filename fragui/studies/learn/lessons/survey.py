@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Chart, Line, Points
+from fragui.charts.chart import Chart
+from fragui.charts.marks import Line, Points
 from fragui.core.rotation import combined_beta
 from fragui.demo.experiments import BUILDINGS, MappedSurvey, survey_with_map_error
 from fragui.studies.learn.lessons.common import PROBABILITY, WALL, log_axis

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, Line, Mark, band, span_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Line, Mark, band
 from fragui.core.checks import Floats
 from fragui.core.risk.site import FailureIntegral
 from fragui.studies.learn.lessons.common import (

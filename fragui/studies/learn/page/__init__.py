@@ -15,22 +15,12 @@ from fragui.studies.learn.lessons.lesson import Lesson
 from fragui.studies.learn.page.export import lesson_html
 from fragui.studies.learn.page.markup import explanation_markup, prose
 from fragui.studies.learn.state import SLIDERS, TABS, LearnStudy
+from fragui.ui import style
 from fragui.ui.controls import bind, button, download, styled
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen, filling
 from fragui.ui.slider import slider
-from fragui.ui.style import (
-    LARGE_TYPE,
-    columns,
-    heading,
-    html,
-    note,
-    paragraph,
-    rows,
-    sheet,
-    side_by_side,
-)
 
 
 class LearnPage(Page):
@@ -64,11 +54,12 @@ class LearnPage(Page):
         reading = screen.text(lambda: self.study.scene(lesson).reading, "answer")
         # The explanation takes the credit's place, since a projector has no room for both.
         credit = screen.when(
-            lambda: bool(lesson.credit) and self.study.explain != lesson.key, note(lesson.credit)
+            lambda: bool(lesson.credit) and self.study.explain != lesson.key,
+            style.note(lesson.credit),
         )
         explanation = self._explanation(lesson, screen)
-        results = rows(reading, _figures(cards), explanation, credit, shares=(0, 1, 0, 0))
-        both = columns(screen.box(*self._steps(lesson, screen)), results)
+        results = style.rows(reading, _figures(cards), explanation, credit, shares=(0, 1, 0, 0))
+        both = style.columns(screen.box(*self._steps(lesson, screen)), results)
         both[0].styles = {**both[0].styles, "flex": "0 0 calc(var(--size) * 23)"}
         return both
 
@@ -84,15 +75,15 @@ class LearnPage(Page):
 
         screen.each_time(relabel)
         return [
-            _with_sheet(html(f"<h1>{escape(lesson.title)}</h1>")),
-            heading("Predict"),
-            html(f"<p>{prose(words.question.text)}</p>"),
+            _with_sheet(style.html(f"<h1>{escape(lesson.title)}</h1>")),
+            style.heading("Predict"),
+            style.html(f"<p>{prose(words.question.text)}</p>"),
             self._prediction(lesson),
-            heading("Try"),
-            html(paragraph(words.task)),
+            style.heading("Try"),
+            style.html(style.paragraph(words.task)),
             *(slider(study, item.name, item.span, unit=item.unit) for item in lesson.sliders),
             explain,
-            side_by_side(
+            style.side_by_side(
                 button("Start again", study.reset, message),
                 download("Export lesson", partial(lesson_file, study, lesson), message),
             ),
@@ -125,21 +116,21 @@ class LearnPage(Page):
 
 
 def _with_sheet(item: Any, name: str = "lesson") -> Any:
-    item.stylesheets = [*item.stylesheets, sheet(name)]
+    item.stylesheets = [*item.stylesheets, style.sheet(name)]
     return item
 
 
 def _figures(cards: list[Any]) -> Any:
     """Return two figures side by side, or two small ones beside the one that they lead to."""
     first, second, *last = cards
-    pair = _with_sheet((rows if last else columns)(first, second), "lesson_pair")
+    pair = _with_sheet((style.rows if last else style.columns)(first, second), "lesson_pair")
     pair.css_classes = ["stacked" if last else "abreast"]
-    figures = columns(pair, *last)
+    figures = style.columns(pair, *last)
     figures.styles = {**figures.styles, "container-type": "size"}
     return figures
 
 
 def lesson_file(study: LearnStudy, lesson: Lesson) -> tuple[str, bytes]:
-    scale = LARGE_TYPE if study.workspace.large_type else 1.0
+    scale = style.LARGE_TYPE if study.workspace.large_type else 1.0
     content = lesson_html(lesson, study.values(lesson), scale)
     return f"fragui-lesson-{lesson.key}.html", content.encode()

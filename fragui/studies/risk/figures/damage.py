@@ -2,22 +2,11 @@
 
 import numpy as np
 
-from fragui.charts import colors
+from fragui.charts import colors, parts
 from fragui.charts.basemap import site_map
-from fragui.charts.chart import Axis, Chart, ColorScale, Line, VerticalRule, joined, span_of
-from fragui.charts.parts import (
-    PERIOD,
-    PROBABILITY_AXIS,
-    RATE,
-    inks_for,
-    intensity_axis,
-    percent,
-    periods,
-    reach_of,
-    rising_grid,
-    stacked,
-)
-from fragui.charts.table import Column, ResultTable, table_of
+from fragui.charts.chart import Axis, Chart, ColorScale, span_of
+from fragui.charts.marks import Line, VerticalRule, joined
+from fragui.charts.table import PERIOD, RATE, Column, ResultTable, percent, periods, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import with_unit
@@ -27,36 +16,36 @@ NO_DAMAGE = "No damage"
 
 
 def exceedance_chart(given: DamageStates, rotated: DamageStates, intensity: float) -> Chart:
-    span = reach_of(list(given), intensity)
-    x = rising_grid(span)
+    span = parts.reach_of(list(given), intensity)
+    x = parts.rising_grid(span)
     after = joined(x, rotated.probability(x).T)
     marks = [
         *(
             Line(x, curve.probability(x), color=ink, label=curve.name)
-            for curve, ink in zip(given, inks_for(given.names), strict=True)
+            for curve, ink in zip(given, parts.inks_for(given.names), strict=True)
         ),
         Line(*after, color=colors.MUTED, width=1.1, dash="dashed", label="Rotated"),
         VerticalRule(intensity),
     ]
     return Chart(
         "Reaching or exceeding each state",
-        intensity_axis(given, span, log=False),
-        Axis("Probability", span=PROBABILITY_AXIS, style="percent"),
+        parts.intensity_axis(given, span, log=False),
+        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
         legend="bottom_right",
     )
 
 
 def in_state_chart(model: DamageStates, intensity: float, *, rotated: bool = False) -> Chart:
-    span = reach_of(list(model), intensity)
-    x = rising_grid(span)
-    parts = differences(in_order(model.probability(x)))[:, ::-1]
-    names, inks = (NO_DAMAGE, *model.names), (colors.GRID, *inks_for(model.names))
+    span = parts.reach_of(list(model), intensity)
+    x = parts.rising_grid(span)
+    shares = differences(in_order(model.probability(x)))[:, ::-1]
+    names, inks = (NO_DAMAGE, *model.names), (colors.GRID, *parts.inks_for(model.names))
     return Chart(
         "Being in each state" + (", after rotation" if rotated else ""),
-        intensity_axis(model, span, log=False),
+        parts.intensity_axis(model, span, log=False),
         Axis("Probability", span=(0, 1), style="percent"),
-        [*stacked(x, parts, names[::-1], inks[::-1]), VerticalRule(intensity)],
+        [*parts.stacked(x, shares, names[::-1], inks[::-1]), VerticalRule(intensity)],
         legend="bottom_right",
     )
 

@@ -3,18 +3,10 @@
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import (
-    Axis,
-    Chart,
-    HorizontalRule,
-    Line,
-    Points,
-    VerticalRule,
-    band,
-    span_of,
-)
-from fragui.charts.parts import GIVEN, ROTATED, intensity_axis, percent, reach_of, rising_grid
-from fragui.charts.table import ResultTable, table_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import HorizontalRule, Line, Points, VerticalRule, band
+from fragui.charts.parts import GIVEN, ROTATED, intensity_axis, reach_of, rising_grid
+from fragui.charts.table import ResultTable, percent, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
 from fragui.core.risk.loss import expected_loss

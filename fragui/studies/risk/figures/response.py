@@ -3,17 +3,10 @@
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, HorizontalRule, Line, Span, VerticalRule, band, span_of
-from fragui.charts.parts import (
-    PERIOD,
-    PROBABILITY_AXIS,
-    RATE,
-    inks_for,
-    intensity_axis,
-    percent,
-    periods,
-)
-from fragui.charts.table import ResultTable, table_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import HorizontalRule, Line, Span, VerticalRule, band
+from fragui.charts.parts import PROBABILITY_AXIS, inks_for, intensity_axis
+from fragui.charts.table import PERIOD, RATE, ResultTable, percent, periods, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, as_damage_states
 from fragui.core.rates import probability_in

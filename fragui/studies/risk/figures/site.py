@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import (
-    Axis,
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import (
     Caption,
-    Chart,
     HorizontalRule,
     Line,
     Mark,
@@ -17,10 +16,9 @@ from fragui.charts.chart import (
     VerticalRule,
     band,
     joined,
-    span_of,
 )
-from fragui.charts.parts import GIVEN, RATE, ROTATED, intensity_axis, percent, periods, stepped_grid
-from fragui.charts.table import Column, ResultTable, table_of
+from fragui.charts.parts import GIVEN, ROTATED, intensity_axis, stepped_grid
+from fragui.charts.table import RATE, Column, ResultTable, percent, periods, table_of
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError

@@ -5,23 +5,12 @@ from typing import SupportsFloat
 
 import numpy as np
 
-from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, Line, Points, VerticalRule, span_of
+from fragui.charts import colors, parts
+from fragui.charts.chart import Axis, Chart, span_of
 from fragui.charts.curves import hazard_chart
-from fragui.charts.parts import (
-    PROBABILITY_AXIS,
-    RATE,
-    inks_for,
-    intensity_axis,
-    percent,
-    reach_of,
-    rising_grid,
-    stacked,
-    stepped_grid,
-)
-from fragui.charts.table import Column, ResultTable, table_of
+from fragui.charts.marks import Line, Points, VerticalRule
+from fragui.charts.table import RATE, Column, ResultTable, percent, table_of
 from fragui.core import loglog
-from fragui.core.checks import Floats
 from fragui.core.measures import with_unit
 from fragui.core.risk.sources import SourceRisk
 
@@ -42,11 +31,11 @@ def source_hazard_chart(risk: SourceRisk, intensity: float) -> Chart:
 def weights_chart(risk: SourceRisk, intensity: float) -> Chart:
     sources = risk.sources
     last_levels, _ = loglog.curve_ends(sources.levels, sources.rates)
-    x = stepped_grid(np.unique(sources.levels), (sources.levels.min(), last_levels.max()), 60)
-    bands = stacked(x, np.nan_to_num(risk.weights(x)), risk.names, inks_for(risk.names))
+    x = parts.stepped_grid(np.unique(sources.levels), (sources.levels.min(), last_levels.max()), 60)
+    bands = parts.stacked(x, np.nan_to_num(risk.weights(x)), risk.names, parts.inks_for(risk.names))
     return Chart(
         "Which source caused it?",
-        intensity_axis(sources, span_of(sources.levels, log=True)),
+        parts.intensity_axis(sources, span_of(sources.levels, log=True)),
         Axis("Weight at that intensity", span=(0, 1), style="percent"),
         [*bands, VerticalRule(intensity)],
         legend=None,
@@ -54,12 +43,12 @@ def weights_chart(risk: SourceRisk, intensity: float) -> Chart:
 
 
 def known_intensity_chart(risk: SourceRisk, intensity: float) -> Chart:
-    span = reach_of(risk.fragilities, intensity)
-    x = rising_grid(span, 60)
+    span = parts.reach_of(risk.fragilities, intensity)
+    x = parts.rising_grid(span, 60)
     marks = [
         *(
             Line(x, curve.probability(x), color=ink, width=1.4)
-            for curve, ink in zip(risk.fragilities, inks_for(risk.names), strict=True)
+            for curve, ink in zip(risk.fragilities, parts.inks_for(risk.names), strict=True)
         ),
         Line(x, risk.probability_at(x), dash="dashed", width=1.6, label="Any source"),
         VerticalRule(intensity),
@@ -67,8 +56,8 @@ def known_intensity_chart(risk: SourceRisk, intensity: float) -> Chart:
     ]
     return Chart(
         "Failure at a known intensity",
-        intensity_axis(risk.sources, span, log=False),
-        Axis("Probability", span=PROBABILITY_AXIS, style="percent"),
+        parts.intensity_axis(risk.sources, span, log=False),
+        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
     )
 
@@ -87,10 +76,10 @@ def source_table(risk: SourceRisk, intensity: float, years: float) -> ResultTabl
 
 
 def question_table(
-    risk: SourceRisk, intensity: float, years: float, probabilities: Floats
+    risk: SourceRisk, intensity: float, years: float, probabilities: list[float]
 ) -> ResultTable:
     time, shaking = f"in {years:g} years", with_unit(intensity, risk.sources.unit)
-    given = risk.probability_given(probabilities.tolist(), years)
+    given = risk.probability_given(probabilities, years)
     answers: dict[str, SupportsFloat] = {
         "How often does it fail, from any source?": risk.rate,
         f"How likely is failure {time}, from any source?": risk.probability(years),

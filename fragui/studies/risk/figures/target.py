@@ -3,12 +3,13 @@
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, HorizontalRule, Line, Points, span_of
-from fragui.charts.parts import percent, rising_grid
-from fragui.charts.table import ResultTable, table_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import HorizontalRule, Line, Points
+from fragui.charts.parts import rising_grid
+from fragui.charts.table import ResultTable, percent, table_of
 from fragui.charts.tornado import tornado_chart
 from fragui.core.rotation_effect import SYMBOLS
-from fragui.core.tornado import Tornado
+from fragui.core.tornado import Ranges
 from fragui.studies.risk.analysis import RiskAnalysis
 
 
@@ -40,8 +41,8 @@ def target_chart(analysis: RiskAnalysis) -> Chart:
     )
 
 
-def rate_tornado_chart(tornado: Tornado) -> Chart:
-    title = "Tornado of the rate after rotation"
+def rate_tornado_chart(analysis: RiskAnalysis, ranges: Ranges) -> Chart:
+    tornado, title = analysis.rate_tornado(ranges), "Tornado of the rate after rotation"
     return tornado_chart(tornado, title, "Failure rate λ′ (per year)", names=SYMBOLS)
 
 

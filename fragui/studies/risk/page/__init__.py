@@ -1,6 +1,7 @@
 """The Risk page."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from fragui.core.notices import Caveat
 from fragui.studies.risk.page.answers import answer_of, notices_of
 from fragui.studies.risk.page.inputs import all_inputs
-from fragui.studies.risk.page.tabs import RiskTabs
-from fragui.studies.risk.state import VIEWS, RiskStudy
+from fragui.studies.risk.page.tabs import TABS
+from fragui.studies.risk.state import RiskStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
@@ -68,8 +69,7 @@ class RiskPage(Page):
         return all_inputs(screen, self.study)
 
     def tabs(self) -> Mapping[str, Builder]:
-        tabs = RiskTabs(self.study)
-        return {view: getattr(tabs, view.lower().replace(" ", "_")) for view in VIEWS}
+        return {title: partial(build, self.study) for title, build in TABS.items()}
 
 
 def _listed(values: Any) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fragui.charts.parts import percent
+from fragui.charts.table import percent
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in

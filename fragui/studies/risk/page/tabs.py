@@ -1,6 +1,7 @@
 """The figures and tables of each view of the Risk page."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from fragui.charts.chart import Chart
@@ -8,7 +9,7 @@ from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
 from fragui.studies.risk.figures import damage, loss, response, site, sources, target
-from fragui.studies.risk.state import RiskStudy
+from fragui.studies.risk.state import VIEWS, RiskStudy
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side
 
@@ -34,149 +35,148 @@ _CHAIN = (
 )
 
 
-class RiskTabs:
-    def __init__(self, study: RiskStudy) -> None:
-        self._study, self._hazard = study, study.workspace.hazard
+def _many_sites(study: RiskStudy) -> bool:
+    return len(study.workspace.hazard.curves) > MOST_SITES_LIVE
 
-    def _many_sites(self) -> bool:
-        return len(self._hazard.curves) > MOST_SITES_LIVE
 
-    def _set_intensity(self, x: float, _: float) -> None:
-        if x > 0:
-            self._study.intensity = float(f"{x:.3g}")
+def _set_intensity(study: RiskStudy, x: float, _: float) -> None:
+    if x > 0:
+        study.intensity = float(f"{x:.3g}")
 
-    def one_site(self, screen: Screen) -> Any:
-        study = self._study
 
-        def integral() -> Chart:
-            chosen, other = study.at_site.integrals[:: -1 if study.rotated else 1]
-            return site.integral_chart(
-                chosen, other, rotated=study.rotated, rules=study.compare_rules
-            )
+def _one_site(study: RiskStudy, screen: Screen) -> Any:
+    def integral() -> Chart:
+        chosen, other = study.at_site.integrals[:: -1 if study.rotated else 1]
+        return site.integral_chart(chosen, other, rotated=study.rotated, rules=study.compare_rules)
 
-        def rates() -> ResultTable:
-            versions = dict(zip((GIVEN, ROTATED), study.at_site.integrals, strict=True))
-            return site.rate_table(versions, study.years, study.rate_spread)
+    def rates() -> ResultTable:
+        versions = dict(zip((GIVEN, ROTATED), study.at_site.integrals, strict=True))
+        return site.rate_table(versions, study.years, study.rate_spread)
 
-        rules = screen.table(lambda: site.rule_table(study.at_site.integrals[study.rotated]))
-        side = rows(
-            screen.table(rates),
-            screen.when(lambda: study.compare_rules, rules),
-            screen.box(html(_READING)),
-            shares=(0, 0, 1),
-        )
-        return columns(screen.chart(integral), side, shares=(1.75, 1))
+    rules = screen.table(lambda: site.rule_table(study.at_site.integrals[study.rotated]))
+    side = rows(
+        screen.table(rates),
+        screen.when(lambda: study.compare_rules, rules),
+        screen.box(html(_READING)),
+        shares=(0, 0, 1),
+    )
+    return columns(screen.chart(integral), side, shares=(1.75, 1))
 
-    def damage_states(self, screen: Screen) -> Any:
-        study = self._study
 
-        def in_state() -> Chart:
-            model = study.labelled_models[study.rotated]
-            return damage.in_state_chart(model, study.intensity, rotated=study.rotated)
+def _damage_states(study: RiskStudy, screen: Screen) -> Any:
+    def in_state() -> Chart:
+        model = study.labelled_models[study.rotated]
+        return damage.in_state_chart(model, study.intensity, rotated=study.rotated)
 
-        reached = screen.chart(
-            lambda: damage.exceedance_chart(*study.labelled_models, study.intensity),
-            on_tap=self._set_intensity,
-        )
-        tables = columns(
-            screen.table(lambda: damage.intensity_table(*study.labelled_models, study.intensity)),
-            screen.table(lambda: damage.lifetime_table(*study.at_site.risks)),
-        )
-        figures = columns(reached, screen.chart(in_state, on_tap=self._set_intensity))
-        return rows(figures, tables, shares=(1.9, 1))
+    reached = screen.chart(
+        lambda: damage.exceedance_chart(*study.labelled_models, study.intensity),
+        on_tap=partial(_set_intensity, study),
+    )
+    tables = columns(
+        screen.table(lambda: damage.intensity_table(*study.labelled_models, study.intensity)),
+        screen.table(lambda: damage.lifetime_table(*study.at_site.risks)),
+    )
+    figures = columns(reached, screen.chart(in_state, on_tap=partial(_set_intensity, study)))
+    return rows(figures, tables, shares=(1.9, 1))
 
-    def all_sites(self, screen: Screen) -> Any:
-        study, slow = self._study, self._many_sites
 
-        def where() -> Chart:
-            risk = study.everywhere.risk
-            return damage.probability_map(risk, study.state, self._hazard.site_index)
+def _all_sites(study: RiskStudy, screen: Screen) -> Any:
+    slow, sites = partial(_many_sites, study), study.workspace.hazard
 
-        hazard = screen.chart(lambda: hazard_chart(self._hazard.curves, self._hazard.site_index))
-        everything = screen.downloads(lambda: damage.site_table(*study.everywhere.risks))
-        top = columns(
-            screen.chart(where, on_tap=self._hazard.select_nearest, slow=slow),
-            rows(
-                hazard,
-                screen.box(side_by_side(html("<h3>Every state at every site</h3>"), everything)),
-                shares=(1, 0),
-            ),
-            shares=(1.35, 1),
-        )
-        table = screen.table(
-            lambda: damage.site_table(*study.everywhere.risks, study.state),
-            sortable=True,
-            slow=slow,
-        )
-        return rows(top, table, shares=(1.35, 1))
+    def where() -> Chart:
+        risk = study.everywhere.risk
+        return damage.probability_map(risk, study.state, sites.site_index)
 
-    def sources(self, screen: Screen) -> Any:
-        study = self._study
-
-        def figure(make: Callable[..., Chart]) -> Any:
-            return screen.chart(
-                lambda: make(study.source_risk, study.intensity), on_tap=self._set_intensity
-            )
-
-        def inputs() -> tuple[Any, float, float]:
-            return study.source_risk, study.intensity, study.years
-
-        figures = columns(
-            figure(sources.source_hazard_chart),
-            figure(sources.weights_chart),
-            figure(sources.known_intensity_chart),
-        )
-        questions = screen.table(lambda: sources.question_table(*inputs(), study.sources.odds))
-        by_source = rows(
-            screen.table(lambda: sources.source_table(*inputs())),
-            screen.box(note(_BLEND)),
+    hazard = screen.chart(lambda: hazard_chart(sites.curves, sites.site_index))
+    everything = screen.downloads(lambda: damage.site_table(*study.everywhere.risks))
+    top = columns(
+        screen.chart(where, on_tap=sites.select_nearest, slow=slow),
+        rows(
+            hazard,
+            screen.box(side_by_side(html("<h3>Every state at every site</h3>"), everything)),
             shares=(1, 0),
-        )
-        return rows(figures, columns(by_source, questions, shares=(1, 1.1)), shares=(1.55, 1))
+        ),
+        shares=(1.35, 1),
+    )
+    table = screen.table(
+        lambda: damage.site_table(*study.everywhere.risks, study.state), sortable=True, slow=slow
+    )
+    return rows(top, table, shares=(1.35, 1))
 
-    def response(self, screen: Screen) -> Any:
-        study = self._study
 
-        def figure(make: Callable[..., Chart]) -> Any:
-            return screen.chart(lambda: make(study.response_risk))
-
-        curve = screen.downloads(lambda: response.demand_hazard_table(study.response_risk))
-        numbers = rows(
-            screen.table(lambda: response.response_table(study.response_risk, study.years)),
-            screen.box(html(_CHAIN), side_by_side(note("The demand's hazard curve"), curve)),
-            shares=(0, 1),
-        )
-        return rows(
-            columns(figure(response.demand_chart), figure(response.demand_hazard_chart)),
-            columns(figure(response.chained_chart), numbers),
-            shares=(1.1, 1),
+def _sources(study: RiskStudy, screen: Screen) -> Any:
+    def figure(make: Callable[..., Chart]) -> Any:
+        return screen.chart(
+            lambda: make(study.source_risk, study.intensity), on_tap=partial(_set_intensity, study)
         )
 
-    def loss(self, screen: Screen) -> Any:
-        study = self._study
-        curve = screen.chart(lambda: loss.vulnerability_chart(*study.labelled_models, study.ratios))
-        bias = screen.chart(
-            lambda: loss.loss_bias_chart(study.everywhere),
-            slow=lambda: study.everywhere.loss_bias_is_slow,
-        )
-        by_state = screen.table(lambda: loss.state_loss_table(study.at_site))
-        by_site = screen.table(
-            lambda: loss.site_loss_table(study.everywhere),
-            sortable=True,
-            slow=self._many_sites,
-        )
-        return rows(columns(curve, bias), columns(by_state, by_site), shares=(1.5, 1))
+    def inputs() -> tuple[Any, float, float]:
+        return study.source_risk, study.intensity, study.years
 
-    def target(self, screen: Screen) -> Any:
-        study = self._study
+    figures = columns(
+        figure(sources.source_hazard_chart),
+        figure(sources.weights_chart),
+        figure(sources.known_intensity_chart),
+    )
+    questions = screen.table(lambda: sources.question_table(*inputs(), study.sources.probabilities))
+    by_source = rows(
+        screen.table(lambda: sources.source_table(*inputs())),
+        screen.box(note(_BLEND)),
+        shares=(1, 0),
+    )
+    return rows(figures, columns(by_source, questions, shares=(1, 1.1)), shares=(1.55, 1))
 
-        def of_rate() -> Chart:
-            ranges = study.workspace.tornado_ranges
-            return target.rate_tornado_chart(study.at_site.rate_tornado(ranges))
 
-        tornado = screen.chart(of_rate)
-        curve = screen.chart(lambda: target.target_chart(study.at_site))
-        table = screen.table(
-            lambda: target.required_table(study.everywhere), sortable=True, slow=self._many_sites
-        )
-        return rows(columns(curve, tornado), table, shares=(1.5, 1))
+def _response(study: RiskStudy, screen: Screen) -> Any:
+    def figure(make: Callable[..., Chart]) -> Any:
+        return screen.chart(lambda: make(study.response_risk))
+
+    curve = screen.downloads(lambda: response.demand_hazard_table(study.response_risk))
+    numbers = rows(
+        screen.table(lambda: response.response_table(study.response_risk, study.years)),
+        screen.box(html(_CHAIN), side_by_side(note("The demand's hazard curve"), curve)),
+        shares=(0, 1),
+    )
+    return rows(
+        columns(figure(response.demand_chart), figure(response.demand_hazard_chart)),
+        columns(figure(response.chained_chart), numbers),
+        shares=(1.1, 1),
+    )
+
+
+def _loss(study: RiskStudy, screen: Screen) -> Any:
+    curve = screen.chart(lambda: loss.vulnerability_chart(*study.labelled_models, study.ratios))
+    bias = screen.chart(
+        lambda: loss.loss_bias_chart(study.everywhere),
+        slow=lambda: study.everywhere.loss_bias_is_slow,
+    )
+    by_state = screen.table(lambda: loss.state_loss_table(study.at_site))
+    by_site = screen.table(
+        lambda: loss.site_loss_table(study.everywhere),
+        sortable=True,
+        slow=partial(_many_sites, study),
+    )
+    return rows(columns(curve, bias), columns(by_state, by_site), shares=(1.5, 1))
+
+
+def _target(study: RiskStudy, screen: Screen) -> Any:
+    workspace = study.workspace
+    tornado = screen.chart(
+        lambda: target.rate_tornado_chart(study.at_site, workspace.tornado_ranges)
+    )
+    curve = screen.chart(lambda: target.target_chart(study.at_site))
+    table = screen.table(
+        lambda: target.required_table(study.everywhere),
+        sortable=True,
+        slow=partial(_many_sites, study),
+    )
+    return rows(columns(curve, tornado), table, shares=(1.5, 1))
+
+
+TABS = dict(
+    zip(
+        VIEWS,
+        (_one_site, _damage_states, _all_sites, _sources, _response, _loss, _target),
+        strict=True,
+    )
+)

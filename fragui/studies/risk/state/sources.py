@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from fragui.core.checks import Floats, InputError, positive
+from fragui.core.checks import InputError, positive
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
 from fragui.core.risk.sources import by_source, source_probabilities
@@ -81,10 +81,6 @@ class SourceModel(param.Parameterized):
     @property
     def is_example(self) -> bool:
         return self.loaded is None
-
-    @property
-    def odds(self) -> Floats:
-        return np.array(self.probabilities)
 
     def check_median_factors(self, factors: Any) -> list[float]:
         pairs = zip(self.names, by_source(factors, self.names, "factors"), strict=True)

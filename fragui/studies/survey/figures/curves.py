@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, Dash, Line, Mark, band, span_of
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Dash, Line, Mark, band
 from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates

@@ -8,7 +8,8 @@ import pandas as pd
 
 from fragui.charts import colors
 from fragui.charts.basemap import map_chart
-from fragui.charts.chart import Area, Axis, Chart, ColorScale, Line, Mark, Points, Raster, span_of
+from fragui.charts.chart import Axis, Chart, ColorScale, span_of
+from fragui.charts.marks import Area, Line, Mark, Points, Raster
 from fragui.charts.table import ResultTable
 from fragui.core.measures import axis_label, with_unit
 from fragui.studies.survey.figures.curves import flagged

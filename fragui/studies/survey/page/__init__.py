@@ -11,14 +11,15 @@ from fragui.core.checks import listing
 from fragui.core.notices import Caveat
 from fragui.formats.survey.posterior import posterior_bytes
 from fragui.studies.survey.page.inputs import file_inputs, picker
-from fragui.studies.survey.page.tabs import SurveyTabs
+from fragui.studies.survey.page.tabs import TABS
 from fragui.studies.survey.state import SurveyStudy
 from fragui.survey.ground_motion.model import traits_of
-from fragui.ui.controls import button, choice, download, number
+from fragui.ui.controls import choice, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
+from fragui.ui.shared_inputs import onward
 from fragui.ui.style import heading, note, side_by_side, stack
 
 _STALE = Caveat(
@@ -75,13 +76,9 @@ class SurveyPage(Page):
         job = JobControl("Run Bayesian fit", study.sampling, partial(setattr, study, "run"))
         if self.workspace.in_app:
             pn.state.onload(partial(self._start_example, job))
-        onward = [
-            button(f"On to {page} →", partial(study.send, page), message)
-            for page in ("Rotate", "Risk")
-            if self.workspace.in_app
-        ]
+
         results = stack(
-            side_by_side(*onward),
+            side_by_side(*onward(screen, study.send, message)),
             download("Posterior for ArviZ (.nc)", self._export, message),
             message.pane,
             gap=4,
@@ -138,4 +135,4 @@ class SurveyPage(Page):
         return f"{name}.nc", posterior_bytes(posterior)
 
     def tabs(self) -> Mapping[str, Builder]:
-        return SurveyTabs(self.study).builders()
+        return {title: partial(build, self.study) for title, build in TABS.items()}

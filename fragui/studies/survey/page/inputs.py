@@ -95,7 +95,7 @@ def _column_picker(study: SurveyStudy, role: str) -> pn.Column:
     return picker(study, _COLUMNS[role], state, partial(files.choose_column, role))
 
 
-def settings_tab(screen: Screen, study: SurveyStudy) -> Any:
+def settings_tab(study: SurveyStudy, screen: Screen) -> Any:
     def numbers(*names: str) -> list[pn.Column]:
         return [number(study.settings, name) for name in names]
 

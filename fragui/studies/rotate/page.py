@@ -5,18 +5,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import panel as pn
+
 from fragui.charts import colors
 from fragui.charts.chart import Chart
 from fragui.charts.curves import rotation_chart
 from fragui.core.bias import ERROR_MEASURES
 from fragui.core.notices import Caveat
+from fragui.core.rotation_effect import SYMBOLS
 from fragui.studies.registry import go_to
 from fragui.studies.rotate import figures
-from fragui.studies.rotate.figures.tables import error_table, site_table, tornado_table
-from fragui.studies.rotate.page.ranges import range_inputs
 from fragui.studies.rotate.state import PRESETS, RotateStudy
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import button, choice
+from fragui.ui.controls import bind, button, choice, styled, typed_number
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
@@ -128,7 +129,7 @@ class RotatePage(Page):
         hazard = screen.chart(self._at_site(figures.site_hazard_chart))
         ratios = screen.chart(self._at_site(figures.ratio_chart), on_tap=self._select_row)
         tornado = screen.chart(self._tornado, slow=self._is_slow)
-        errors = screen.table(lambda: error_table(self.study.analysis.effect))
+        errors = screen.table(lambda: figures.error_table(self.study.analysis.effect))
         return columns(
             rows(screen.chart(self._curves), tornado, shares=(1.05, 1)),
             rows(hazard, errors, shares=(1.05, 1)),
@@ -144,13 +145,11 @@ class RotatePage(Page):
     def _sites(self, screen: Screen) -> Any:
         slow = self._is_slow
         where = screen.chart(
-            self._at_site(figures.error_map),
-            on_tap=self.workspace.hazard.select_nearest,
-            slow=slow,
+            self._at_site(figures.error_map), on_tap=self.workspace.hazard.select_nearest, slow=slow
         )
         hazard = screen.chart(self._at_site(figures.site_hazard_chart))
         table = screen.table(
-            lambda: site_table(self.study.analysis.effect), sortable=True, slow=slow
+            lambda: figures.site_table(self.study.analysis.effect), sortable=True, slow=slow
         )
         return rows(columns(where, hazard, shares=(2, 1)), table, shares=(1.25, 1))
 
@@ -158,8 +157,8 @@ class RotatePage(Page):
         cards = [
             screen.chart(partial(self._tornado, key), slow=self._is_slow) for key in ERROR_MEASURES
         ]
-        values = screen.downloads(lambda: tornado_table(self.study.analysis.tornadoes))
-        editor = screen.box(range_inputs(self.study), side_by_side(html(_TORNADO_KEY), values))
+        values = screen.downloads(lambda: figures.tornado_table(self.study.analysis.tornadoes))
+        editor = screen.box(_range_inputs(self.study), side_by_side(html(_TORNADO_KEY), values))
         return rows(editor, columns(*cards[::2]), columns(*cards[1::2]), shares=(0, 1, 1))
 
     def _pivot(self, screen: Screen) -> Any:
@@ -193,3 +192,25 @@ class RotatePage(Page):
         )
         slope = self.study.analysis.acting_slope
         return reason if slope is None else f"{reason} Your sites act like k = {slope:.1f}."
+
+
+def _range_inputs(study: RotateStudy) -> pn.Column:
+    settings, message = study.workspace.settings, Message()
+
+    def box(name: str, end: int) -> Any:
+        label = f"{('Low', 'High')[end]} {SYMBOLS[name]}"
+        widget = styled(pn.widgets.TextInput, label=label)
+
+        def write(text: str) -> None:
+            ends: list[Any] = list(study.workspace.tornado_ranges[name])
+            ends[end] = typed_number(text)
+            settings.ranges = {**settings.ranges, name: ends}
+
+        def state() -> dict[str, str]:
+            return {"value": f"{study.workspace.tornado_ranges[name][end]:g}"}
+
+        bind(widget, message, state, write, [study])
+        return widget
+
+    pairs = [side_by_side(box(name, 0), box(name, 1), gap=3) for name in SYMBOLS]
+    return stack(side_by_side(*pairs, gap=16), message.pane, gap=2)

@@ -1,4 +1,4 @@
-"""What the readers of plain tables share."""
+"""What the numbers of a table are, going by its column names or else by its titles."""
 
 from collections.abc import Sequence
 from typing import Any

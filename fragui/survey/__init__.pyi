@@ -1,0 +1,13 @@
+from .fixed import FixedFit as FixedFit
+from .fixed import fit_fixed as fit_fixed
+from .ground_motion.bindi import Bindi2011 as Bindi2011
+from .ground_motion.correlation import CorrelationModel as CorrelationModel
+from .ground_motion.correlation import EspositoIervolino as EspositoIervolino
+from .ground_motion.correlation import JayaramBaker as JayaramBaker
+from .ground_motion.model import GroundMotionModel as GroundMotionModel
+from .ground_motion.rupture import Rupture as Rupture
+from .posterior import Posterior as Posterior
+from .priors import Priors as Priors
+from .sampler.run import sample_posterior as sample_posterior
+from .simulation import simulate_survey as simulate_survey
+from .survey import Survey as Survey
