@@ -2,7 +2,7 @@
 
     python tests/support/surface.py
 
-adds what is new to tests/fixtures/released/surface.json. It never changes or removes an entry.
+adds what is new to tests/fixtures/released/surface.json. It removes nothing.
 """
 
 import argparse

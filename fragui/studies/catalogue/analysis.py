@@ -1,9 +1,9 @@
 """A library of models, rotated and written as a file."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 from fragui.core.hazard import HazardCurves
+from fragui.core.memo import Memo
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reading import Written
 from fragui.formats.fragility.writer import fragility_bytes
@@ -25,14 +25,17 @@ class CatalogueAnalysis:
     beta_u: float | None = None
     p: float | None = None
     hazard: tuple[HazardCurves, ...] = ()
+    # Not `cached_property`, whose one lock in Python 3.11 would let a job hold up the page.
+    _memo: Memo = field(default_factory=Memo, init=False, compare=False)
 
-    @cached_property
+    @property
     def rotated(self) -> FragilityModels:
+        given = self.models, self.beta_u
         if self.beta_u is None:
             return self.models
         if self.hazard or self.p is None:
-            return self.models.rotate_unbiased(self.beta_u, self.hazard, other_p=self.p)
-        return self.models.rotate(self.beta_u, self.p)
+            return self._memo(FragilityModels.rotate_unbiased, *given, self.hazard, other_p=self.p)
+        return self._memo(FragilityModels.rotate, *given, self.p)
 
     def write(self) -> Written:
         """Return the file, with the notices that writing and rotating add to the models' own."""
