@@ -99,3 +99,19 @@ def integrate(
         shared = len(values) == 1
         parts.append(weights @ values[0] if shared else np.einsum("sn,snr->sr", weights, values))
     return np.concatenate(parts)
+
+
+def sampled(function: Callable[[Floats], Floats], corners: Floats) -> Callable[[Floats], Floats]:
+    """Return a slow integrand as a polynomial in ln x between each two `corners`."""
+    edges = np.unique(np.log(corners))
+    widths = np.diff(edges)[:, None]
+    powers = np.linalg.solve(
+        np.vander(POINTS), function(np.exp(edges[:-1, None] + widths * POINTS))
+    )
+
+    def value(x: Floats) -> Floats:
+        piece = np.searchsorted(edges[1:-1], np.log(x))
+        place = (np.log(x) - edges[piece])[..., None] / widths[piece]
+        return np.polyval(np.moveaxis(powers[piece], -2, 0), place)
+
+    return value

@@ -19,7 +19,7 @@ from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in, site_listing, too_short, with_ends
 from fragui.core.risk.damage import DamageRisk, crossing_notices, in_order, lift, lift_corners
 from fragui.core.risk.demand import Demand
-from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate
+from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate, sampled
 
 # Standard deviations of the demand between which its density is integrated.
 _SCORES = np.arange(-9.0, 13.0)
@@ -141,8 +141,9 @@ class ResponseRisk:
             means = (_mean_of(partial(lifted, k), corners, *self.demand_at(x)) for k in states)
             return np.stack(list(means), axis=-1)
 
-        states, hazard = range(len(curves)), self.hazard
-        return in_order(rates + integrate(lifts, hazard.levels, hazard.rates, self._corners))
+        states, hazard, smooth = range(len(curves)), self.hazard, self._corners
+        added = integrate(sampled(lifts, smooth), hazard.levels, hazard.rates, smooth)
+        return in_order(rates + np.maximum(added, 0))
 
     def demand_hazard(self, levels: ArrayLike | None = None) -> HazardCurves:
         """Return λ(d), the annual rate at which the demand exceeds each level.
@@ -237,7 +238,8 @@ def _mean_of(
     found = []
     for chunk in np.array_split(pairs, len(pairs) // _CHUNK + 1):
         median, beta = chunk[:, :1], chunk[:, 1:]
-        at_corners = np.clip(np.log(corners / median) / beta, _SCORES[0], _SCORES[-1])
+        scores = np.clip(np.log(corners / median) / beta, _SCORES[0], _SCORES[-1])
+        at_corners = scores[:, ((scores > _SCORES[0]) & (scores < _SCORES[-1])).any(axis=0)]
         knots = np.sort(np.hstack([at_corners, np.tile(_SCORES, (len(chunk), 1))]), axis=1)
         widths = np.diff(knots)[..., None]
         z = knots[:, :-1, None] + widths * POINTS
