@@ -103,7 +103,7 @@ def integrate(
 
 def sampled(function: Callable[[Floats], Floats], corners: Floats) -> Callable[[Floats], Floats]:
     """Return a slow integrand as a polynomial in ln x between each two `corners`."""
-    edges = np.unique(np.log(corners))
+    edges = np.unique(np.log(np.r_[corners, corners.max() * (1 + 1e-9)]))  # Even of one corner.
     widths = np.diff(edges)[:, None]
     powers = np.linalg.solve(
         np.vander(POINTS), function(np.exp(edges[:-1, None] + widths * POINTS))

@@ -126,3 +126,13 @@ def test_links_on_different_measures_are_refused():
 def test_bad_demand_models(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_crossing_curves_on_a_hazard_of_one_level():
+    states = DamageStates([Fragility(0.3, 0.3), Fragility(0.5, 0.9)])
+    risk = ResponseRisk(
+        states, HazardCurves([0.1, 0.1], [0.01, 0.01]), demand=PowerLawDemand(1, 1, 0.05)
+    )
+    # At this demand the worse state is the more likely, so both have its rate.
+    worse = 0.01 * norm.cdf(np.log(0.1 / 0.5) / np.hypot(0.9, 0.05))
+    assert risk.ordered_rates()[0] == pytest.approx([worse, worse], rel=1e-8)
