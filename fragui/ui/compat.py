@@ -1,7 +1,7 @@
 """All that rests on the private parts of Panel and Bokeh.
 
-Where one of those is gone, each piece falls back on their own behaviour, which is only slower or
-needs the internet. The exception is `web_application`: the server must not start unguarded.
+Where one of those is gone, each piece falls back on their own behaviour. The exception is
+`web_application`: the server must not start unguarded.
 """
 
 from contextlib import nullcontext

@@ -84,6 +84,15 @@ def bound(
     return stack(widget, message.pane, gap=0)
 
 
+def text_box(
+    read: Callable[[], str], write: Callable[[str], None], model: param.Parameterized, **look: Any
+) -> pn.Column:
+    def state() -> dict[str, str]:
+        return {"value": read()}
+
+    return bound(pn.widgets.TextInput, state, lambda text: write(text.strip()), model, **look)
+
+
 def typed_number(text: str) -> float | str:
     """Return the number, or the text itself for the model's check to refuse by name.
 

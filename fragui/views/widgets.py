@@ -218,7 +218,7 @@ class FitExplorer(Widget[FitStudy]):
     @property
     def monte_carlo(self) -> IntensityMonteCarlo:
         """The simulation at the sliders' values."""
-        return self._study.analysis.monte_carlo
+        return self._study.monte_carlo
 
 
 class SurveyExplorer(Widget[SurveyStudy]):

@@ -14,7 +14,7 @@ from fragui.core.progress import Report
 from fragui.studies.catalogue import figures
 from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy, ModelFile
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bound, button, choice, download
+from fragui.ui.controls import bound, button, choice, download, text_box
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
@@ -86,12 +86,8 @@ class CataloguePage(Page):
             for page in ("Rotate", "Risk")
         ]
         origin = choice(study, "origin", lambda: study.origins, widget=pn.widgets.RadioButtonGroup)
-        search = self._text_box(
-            "Search Hazus",
-            "such as wood pre-code, or C1L",
-            lambda: study.search,
-            partial(setattr, study, "search"),
-        )
+        hint = {"label": "Search Hazus", "placeholder": "such as wood pre-code, or C1L"}
+        search = text_box(lambda: study.search, partial(setattr, study, "search"), study, **hint)
         return [
             heading("Load fragility models"),
             *loader("Model file", ModelFile, study.load, formats=_FORMATS, example=_PASTE_EXAMPLE),
@@ -106,20 +102,14 @@ class CataloguePage(Page):
             message.pane,
         ]
 
-    def _text_box(
-        self, label: str, example: str, read: Callable[[], str], write: Callable[[str], None]
-    ) -> pn.Column:
-        state, stripped = lambda: {"value": read()}, lambda text: write(text.strip())
-        look = {"label": label, "placeholder": example}
-        return bound(pn.widgets.TextInput, state, stripped, self.study, **look)
-
     def _question(self, screen: Screen, name: str, example: str) -> pn.Column:
         study = self.study
-        box = self._text_box(
-            f"The file does not say its {name}",
-            example,
+        box = text_box(
             lambda: getattr(study.upload, name, ""),
             lambda text: study.answer(**{name: text}),
+            study,
+            label=f"The file does not say its {name}",
+            placeholder=example,
         )
         return screen.when(
             lambda: study.origin == FILE and getattr(study.upload, f"asks_{name}"), box

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ class RiskAnalysis:
     def model(self) -> DamageStates:
         return self.rotated if self.is_rotated else self.given
 
-    @property
+    @cached_property
     def sites(self) -> HazardCurves:
         """The hazard, if the model can be used on it without a demand."""
         if may_need_demand(self.given, self.hazard):

@@ -65,14 +65,9 @@ class FitPage(Page):
 
     def _simulation_answer(self) -> str:
         study, k = self.study, self.study.state_index
-        if study.analysis.monte_carlo_work.is_slow and not attempt(
-            lambda: self.study.analysis.monte_carlo
-        ):
+        if study.analysis.monte_carlo_work.is_slow and not attempt(lambda: study.monte_carlo):
             return f"Press Compute to make {study.draws:,} refits of so many observations."
-        row = {
-            name: values[k]
-            for name, values in self.study.analysis.monte_carlo.summary(study.at).items()
-        }
+        row = {name: values[k] for name, values in study.monte_carlo.summary(study.at).items()}
         return (
             f"P({row['state']}) at {with_unit(study.at, study.fit.model.unit)} is "
             f"{row['probability']:.2f}, with sd {row['sd_intensity']:.3f} from uncertain "
@@ -88,7 +83,7 @@ class FitPage(Page):
             return attempt(lambda: study.observations.notices) or ()
         if study.tab in fit_inputs.MONTE_CARLO_TABS:
             assumed = () if fit.observations.uncertainty else (_ASSUMED_SIGMA,)
-            drawn = attempt(lambda: self.study.analysis.monte_carlo.notices) or ()
+            drawn = attempt(lambda: study.monte_carlo.notices) or ()
             return (*assumed, *drawn, *fit.observations.notices)
         return study.analysis.notices(robust=study.tab == "Checks")
 
@@ -166,19 +161,15 @@ class FitPage(Page):
         return columns(residuals, tables, shares=(1.3, 1))
 
     def _at_x(self, figure: Any) -> Any:
-        return lambda: figure(
-            self.study.analysis.monte_carlo, self.study.state_index, self.study.at
-        )
+        return lambda: figure(self.study.monte_carlo, self.study.state_index, self.study.at)
 
     def _bands(self, screen: Screen) -> Any:
         def chart(source: str) -> Chart:
-            return simulated.band_chart(self.study.analysis.monte_carlo, source, self.study.at)
+            return simulated.band_chart(self.study.monte_carlo, source, self.study.at)
 
         bands = [screen.chart(partial(chart, source)) for source in simulated.SOURCES]
         violins = screen.chart(self._at_x(simulated.violin_chart))
-        table = screen.table(
-            lambda: simulated.spread_table(self.study.analysis.monte_carlo, self.study.at)
-        )
+        table = screen.table(lambda: simulated.spread_table(self.study.monte_carlo, self.study.at))
         return rows(columns(*bands), columns(violins, table, shares=(1, 1.6)), shares=(1.2, 1))
 
     def _draws(self, screen: Screen) -> Any:
@@ -186,13 +177,11 @@ class FitPage(Page):
 
         def event() -> Chart:
             known = study.event < len(study.observations.intensity)
-            return simulated.event_chart(
-                self.study.analysis.monte_carlo, study.event if known else 0
-            )
+            return simulated.event_chart(study.monte_carlo, study.event if known else 0)
 
         refits = screen.chart(self._at_x(simulated.probability_chart))
         widths = screen.chart(
-            lambda: simulated.mean_band_chart(self.study.analysis.monte_carlo, study.state_index)
+            lambda: simulated.mean_band_chart(study.monte_carlo, study.state_index)
         )
         return rows(columns(screen.chart(event), refits), widths)
 

@@ -15,7 +15,7 @@ from fragui.formats.observations.grid import read_grid
 from fragui.studies.fit.figures.curves import grid_chart, htot_table
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
-from fragui.ui.controls import bound, button
+from fragui.ui.controls import bound, button, text_box
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
@@ -31,11 +31,10 @@ def text_choice(
 ) -> pn.Column:
     """Return a box for a choice that is typed. Left empty, the choice is recognised."""
 
-    def write(text: str) -> None:
-        setattr(data, name, text.strip() or None)
-
     look = {"label": data.param[name].label, "placeholder": placeholder, "look": "beside"}
-    return bound(pn.widgets.TextInput, lambda: {"value": shown() or ""}, write, data, **look)
+    return text_box(
+        lambda: shown() or "", lambda text: setattr(data, name, text or None), data, **look
+    )
 
 
 def _column_choice(data: FitData, name: str) -> pn.Column:

@@ -45,27 +45,28 @@ _INTERVAL_NAMES = {
 
 
 def _select(
-    screen: Screen,
+    study: FitStudy,
     label: str,
     state: Callable[[], tuple[Mapping[str, Any], Any]],
     write: Callable[[Any], None],
 ) -> pn.Column:
     """Return a list whose options, and the one in effect, follow the data. One option hides it."""
 
-    def offered() -> tuple[Mapping[str, Any], Any]:
-        return attempt(state) or ({"": None}, None)
-
     def shown() -> dict[str, Any]:
-        options, value = offered()
+        options, value = attempt(state) or ({"": None}, None)
         return {"options": dict(options), "value": value}
 
-    picker = bound(pn.widgets.Select, shown, write, screen.study, label=label, look="beside")
-    return screen.when(lambda: len(offered()[0]) > 1, picker)
+    def show_if_several(*_: Any) -> None:
+        layout.visible = len(layout[0].options) > 1
+
+    layout = bound(pn.widgets.Select, shown, write, study, label=label, look="beside")
+    layout[0].param.watch(show_if_several, "options")
+    show_if_several()
+    return layout
 
 
-def _choice(screen: Screen, name: str, state: Callable[[], Any]) -> pn.Column:
-    study = screen.study
-    return _select(screen, study.param[name].label, state, partial(setattr, study, name))
+def _choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
+    return _select(study, study.param[name].label, state, partial(setattr, study, name))
 
 
 def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]) -> Any:
@@ -103,7 +104,7 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     return [
         heading("Observations"),
         screen.text(summary, "note"),
-        _select(screen, "Example", examples, study.load_example),
+        _select(study, "Example", examples, study.load_example),
         screen.when(lambda: study.tab not in ("Htot", *MONTE_CARLO_TABS), stack(*loading, gap=4)),
         screen.when(
             lambda: data.has_table and data.outcome_holds == "loss",
@@ -129,9 +130,9 @@ def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
 
     return [
         screen.when(offers_update, heading("Fit")),
-        _choice(screen, "group", groups),
-        _choice(screen, "state", states),
-        _choice(screen, "method", methods),
+        _choice(study, "group", groups),
+        _choice(study, "state", states),
+        _choice(study, "method", methods),
         screen.when(
             lambda: attempt(lambda: len(study.observations.states) > 1),
             checkbox(study, "separate_betas"),
@@ -172,7 +173,7 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
         number(study, "prior_median", unit=_unit(study)), number(study, "prior_beta"), gap=3
     )
     return stack(
-        _select(screen, "Prior", priors, choose),
+        _select(study, "Prior", priors, choose),
         screen.when(lambda: study.prior is None, typed),
         screen.when(
             lambda: study.prior is not None, stack(pairing, screen.text(pairs, "note"), gap=0)
@@ -210,11 +211,11 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         slider(study, "at", reach, unit=_unit(study)),
         screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
         screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
-        screen.when(lambda: study.tab == "Draws", stack(_choice(screen, "event", events))),
+        screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
         _job(screen, study, lambda analysis: analysis.monte_carlo_work),
     )
     bounds = stack(
-        _choice(screen, "interval", intervals),
+        _choice(study, "interval", intervals),
         number(study, "level"),
         _job(screen, study, lambda analysis: analysis.interval_work),
     )

@@ -16,6 +16,7 @@ from fragui.core.notices import Caveat, Caveats
 from fragui.demo.observations import EXAMPLES, example_grid, example_source
 from fragui.fitting.arrays import seeded
 from fragui.fitting.fitter import METHODS
+from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
 from fragui.fitting.solution import INTERVALS
@@ -218,6 +219,10 @@ class FitStudy(Study):
     @property
     def fit(self) -> Fit:
         return self.analysis.fit
+
+    @property
+    def monte_carlo(self) -> IntensityMonteCarlo:
+        return self.analysis.monte_carlo
 
     @property
     def rival(self) -> tuple[str, Fit] | None:

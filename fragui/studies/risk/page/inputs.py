@@ -14,7 +14,16 @@ from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bound, button, checkbox, choice, number, typed_number, upload
+from fragui.ui.controls import (
+    bound,
+    button,
+    checkbox,
+    choice,
+    number,
+    text_box,
+    typed_number,
+    upload,
+)
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
@@ -36,9 +45,8 @@ def typed_numbers(text: str) -> list[float | str]:
 def _number_list(
     model: param.Parameterized, name: str, values: Callable[[], Sequence[float]], hint: str = ""
 ) -> pn.Column:
-    return bound(
-        pn.widgets.TextInput,
-        lambda: {"value": ", ".join(f"{value:.4g}" for value in values())},
+    return text_box(
+        lambda: ", ".join(f"{value:.4g}" for value in values()),
         lambda text: setattr(model, name, typed_numbers(text)),
         model,
         hint=hint,
