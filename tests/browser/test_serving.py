@@ -40,13 +40,16 @@ def test_no_browser_and_ctrl_c_end_well(visit):
     script = Path(sys.executable).with_name("fragui")
     with Server([script, "--port", "{port}"], env=bare) as server:
         app = visit(server.url)
+        # Style sheets still arrive after Bokeh is idle, and must not meet a stopped server.
+        app.page.wait_for_load_state("networkidle")
+        assert app.faults == []
         assert server.interrupt() == 0
         assert "No browser was found" in server.log
         assert server.log.endswith("fragui has stopped.\n")
         assert "Traceback" not in server.log
         app.see("lost its connection")
         app.page.goto("about:blank")
-        app.faults = [fault for fault in app.faults if "onnection" not in fault]
+        app.faults = [fault for fault in app.faults if "connection" not in fault.lower()]
 
 
 @pytest.mark.each_panel
