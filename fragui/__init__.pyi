@@ -41,6 +41,7 @@ from .formats.fragility.reader import read_fragility as read_fragility
 from .formats.fragility.writer import write_fragility as write_fragility
 from .formats.hazard.reader import read_hazard as read_hazard
 from .formats.observations.reader import read_observations as read_observations
+from .formats.source import table_in as table_in
 from .formats.survey.posterior import write_posterior as write_posterior
 from .formats.survey.reader import read_survey as read_survey
 from .formats.survey.rupture import read_rupture as read_rupture

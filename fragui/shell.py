@@ -1,16 +1,19 @@
 """The app: a header, and the pages of one workspace."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
 
 from fragui._files import ASSETS
-from fragui.core.checks import InputError
-from fragui.formats.source import Source
+from fragui.core.checks import InputError, listing
+from fragui.core.progress import Report
+from fragui.formats.source import Source, is_workspace
 from fragui.models.workspace import Workspace
+from fragui.studies.arrival import Finish, receive
 from fragui.studies.registry import STUDIES
 from fragui.ui.controls import download, styled, upload
+from fragui.ui.job_control import JobControl
 from fragui.ui.keyboard import keyboard_script
 from fragui.ui.link import Links, apply_query, query_string
 from fragui.ui.messages import Message
@@ -23,11 +26,30 @@ _IN_HEADER = {"css_classes": ["header"], "sizing_mode": None, "align": "center"}
 _WINDOW = {"height": "100vh", "min-height": "600px", "min-width": "1000px"}
 
 
+def opened(files: Sequence[Source]) -> Workspace:
+    """Return a workspace with these files in it, of which one may be a saved workspace."""
+    saved = [source for source in files if is_workspace(source)]
+    if len(saved) > 1:
+        raise InputError(f"{listing([s.name for s in saved])} are each a workspace. Open one.")
+    workspace = Workspace()
+    if saved:
+        from fragui.studies.workspace_file import read_workspace  # pandas is slow to load.
+
+        workspace = read_workspace(saved[0])
+    workspace.in_app = True
+    receive(workspace, *(source for source in files if source not in saved))()
+    return workspace
+
+
 class Shell:
     """`layout` is the whole app for one browser tab. `query` is that of its URL."""
 
-    def __init__(self, query: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, query: Mapping[str, Sequence[str]], files: Sequence[Source] = ()) -> None:
         self._message = Message(margin=(6, 14))
+        self._arrived: Sequence[Source] = ()
+        self._reading = JobControl(
+            "Open", self._read, lambda finish: finish(), heavy=False, message=self._message
+        )
         self._menu = styled(pn.widgets.RadioButtonGroup, options=list(STUDIES), **_IN_HEADER)
         self._large = styled(pn.widgets.Toggle, label="Large type", **_IN_HEADER)
         self._body = filling()
@@ -42,7 +64,7 @@ class Shell:
         )
         self._menu.param.watch(lambda event: self._set(page=event.new), "value")
         self._large.param.watch(lambda event: self._set(large_type=event.new), "value")
-        self._adopt(Workspace(), query)
+        self._adopt(opened(files), query)
 
     def _header(self) -> pn.Row:
         logo = (ASSETS / "logo.svg").read_text(encoding="utf-8")
@@ -53,7 +75,7 @@ class Shell:
             align="center",
             margin=(0, 22, 0, 0),
         )
-        opener = upload(self._open, self._message, label="Open…", accept=".json", **_IN_HEADER)
+        opener = upload(self._open, self._message, label="Open…", multiple=True, **_IN_HEADER)
         opener.stylesheets = [*opener.stylesheets, sheet("open")]
         return side_by_side(
             brand,
@@ -116,11 +138,23 @@ class Shell:
         if pn.state.location is not None and pn.state.loaded and not dragging.get():
             pn.state.location.search = query_string(self.workspace.page, self._links())
 
-    def _open(self, source: Source) -> None:
-        from fragui.studies.workspace_file import read_workspace  # pandas is slow to load.
+    def _open(self, *sources: Source) -> None:
+        """Open a workspace at once, and read any other files into it on another thread."""
+        if saved := [source for source in sources if is_workspace(source)]:
+            self._adopt(opened(saved), {})
+            self._write_link()
+        self._arrived = [source for source in sources if source not in saved]
+        if self._arrived:
+            self._reading.start()
 
-        self._adopt(read_workspace(source), {})
-        self._write_link()
+    def _read(self) -> Callable[[Report], Finish]:
+        workspace, sources, self._arrived = self.workspace, self._arrived, ()
+
+        def work(report: Report) -> Finish:
+            report(None, f"Reading {listing([source.name for source in sources])}")
+            return receive(workspace, *sources)
+
+        return work
 
     def _save(self) -> tuple[str, bytes]:
         from fragui.studies.workspace_file import workspace_bytes

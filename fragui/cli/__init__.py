@@ -21,7 +21,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         module = "cli.serve"
         parser = Parser(
             prog="fragui",
-            usage="fragui [options]\n       fragui COMMAND ...",
+            usage="fragui [options] [FILE ...]\n       fragui COMMAND ...",
             description="A workbench for seismic fragility functions. Alone, it opens the app.",
             epilog="commands:\n"
             + "\n".join(f"  {command:<14}{purpose}" for command, (_, purpose) in COMMANDS.items()),

@@ -10,12 +10,16 @@ import secrets
 import socket
 import threading
 import webbrowser
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from fragui._files import ASSETS
 from fragui.cli.hosts import address_of, checked_hosts, origins, refuse_other_hosts
 from fragui.core.checks import InputError
 from fragui.terminal.output import print_notices
+
+if TYPE_CHECKING:
+    from fragui.formats.source import Source
 
 _FIRST_PORT = 5006
 _PORTS_TRIED = 20
@@ -25,6 +29,9 @@ _VISITORS_UPLOAD = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="a workspace, or any files that fragui reads"
+    )
     parser.add_argument(
         "--port", type=int, metavar="N", help=f"default: the first free one from {_FIRST_PORT}"
     )
@@ -92,6 +99,19 @@ def _login(path: str | None) -> dict[str, Any]:
     }
 
 
+def _files(paths: list[str]) -> list["Source"]:
+    """Read the files now, so that one that is refused is refused here."""
+    if not paths:
+        return []
+    from fragui.formats.source import Source
+    from fragui.shell import opened
+
+    if paths[0].isidentifier() and not Path(paths[0]).exists():
+        raise InputError(f"{paths[0]} is neither a file nor a command. See `fragui --help`.")
+    opened(sources := [Source.from_path(path) for path in paths])
+    return sources
+
+
 def _free_port(address: str, wanted: int | None) -> int:
     if wanted is not None and not 0 <= wanted <= 65535:
         raise InputError(f"The port must be between 0 and 65535, but is {wanted}.")
@@ -122,7 +142,7 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 
 def run(options: argparse.Namespace) -> None:
     upload = _VISITORS_UPLOAD if _is_shared(options) else _OWN_UPLOAD
-    login = _login(options.passwords)
+    login, files = _login(options.passwords), _files(options.files)
     port = _free_port(options.address, options.port)
     own = (
         ["localhost", "127.0.0.1"]
@@ -148,7 +168,7 @@ def run(options: argparse.Namespace) -> None:
     gc.enable()
 
     server = get_server(
-        {"/": lambda: create_app(upload)},
+        {"/": lambda: create_app(upload, files)},
         port=port,
         address=options.address,
         websocket_origin=origins(hosts),

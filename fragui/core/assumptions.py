@@ -1,5 +1,7 @@
 """What is assumed, and said, where a curve meets a hazard or a unit and one of them is silent."""
 
+import numpy as np
+
 from fragui.core.checks import InputError
 from fragui.core.measures import (
     GROUND_DEFORMATION,
@@ -15,6 +17,8 @@ from fragui.core.notices import Caveat, Caveats, warn
 
 # In g. No structure has a median below this, but a median in g that is taken for cm/s² does.
 _WEAKEST_MEDIAN = 0.02
+# In g. No hazard curve has most of its levels above this, but one in cm/s² does.
+_STRONGEST = 15.0
 
 
 def factor_to(unit: str | None, measured: Measured, median: float | None = None) -> float:
@@ -73,6 +77,12 @@ def require_same_measure(
             "assumed-measure", f"The hazard's {hazard.measure} is taken to be {fragility.measure}."
         )
     checked_scale(fragility.measure or hazard.measure, fragility.unit or hazard.unit)
+    levels = getattr(hazard, "levels", ())
+    if fragility.unit == "g" and not hazard.unit and len(levels) and np.median(levels) > _STRONGEST:
+        raise InputError(
+            f"The {what} is in g, and the hazard names no unit, but its levels reach "
+            f"{np.max(levels):g}, which cannot be g. Give their unit, such as cm/s2 (--unit)."
+        )
     if fragility.unit and not hazard.unit:
         notices.add(
             "assumed-unit", f"The hazard names no unit; it is taken to be in {fragility.unit}."

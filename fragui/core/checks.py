@@ -93,6 +93,10 @@ def listing(names: Sequence[str], most: int = 3) -> str:
     return "".join(names)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def position_of(name: str, names: Sequence[str], what: str) -> int:
     if name not in names:
         raise InputError(f"There is no {what} {name!r}. Choose from {listing(names, 8)}.")

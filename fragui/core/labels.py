@@ -16,7 +16,7 @@ _LADDER = (
     ("extensive", "severe", "heavy", "major", "red"),
     ("very heavy", "partial collapse", "near collapse"),
     ("complete",),
-    ("collapse", "collapsed", "destroyed", "destruction"),
+    ("collapse", "collapsed", "destroyed", "destruction", "complete collapse", "total collapse"),
 )
 _RANKS = {word: rank for rank, synonyms in enumerate(_LADDER) for word in synonyms}
 _CODE = re.compile(r"(?:d|ds|dg|g|ls|grade|state|damage state|damage grade) ?(\d\d?)")

@@ -59,11 +59,31 @@ _UNIT_ALIASES = {
     "inch": "in",
     "inches": "in",
     "feet": "ft",
-    "meters": "m",
-    "metres": "m",
     "radians": "rad",
     "unitless": "ratio",
     "percent": "%",
+    "radian": "rad",
+    "dimensionless": "ratio",
+    **dict.fromkeys(("%ofg", "percentg"), "%g"),
+    **dict.fromkeys(("ms2", "ms-2"), "m/s2"),
+    **dict.fromkeys(("cms2", "cms-2", "gals"), "cm/s2"),
+    **dict.fromkeys(("cms", "cms-1"), "cm/s"),
+    "ms-1": "m/s",
+    "km2": "km²",
+}
+# Applied in this order to a unit in lower case and without spaces.
+_UNIT_WORDS = {
+    r"\^|\*\*": "",
+    "\u2212": "-",
+    r"[·⋅.*](?=s-)": "",
+    "sec(onds?)?": "s",
+    "centi(?=met)": "c",
+    "milli(?=met)": "m",
+    "met(er|re)s?": "m",
+    "inch(es)?(?=/|per)": "in",
+    "feet(?=/|per)": "ft",
+    "(_?per_?|_)(?=s)": "/",
+    "/s/s|/ssquared": "/s2",
 }
 #: Hazus and IN-CORE call this PGD too, but here, as in OpenQuake, PGD is the peak displacement.
 GROUND_DEFORMATION = "Permanent Ground Deformation"
@@ -143,6 +163,7 @@ def canonical_measure(measure: str | None) -> str | None:
     return _MEASURE_ALIASES.get(key, measure.strip())
 
 
+@lru_cache(maxsize=1024)
 def canonical_unit(unit: str | None) -> str | None:
     """Return the one spelling of a unit. A unit that fragui does not know is kept as it is.
 
@@ -151,8 +172,9 @@ def canonical_unit(unit: str | None) -> str | None:
     """
     if unit is None or not unit.strip():
         return None
-    key = _squeezed(unit).replace("^", "").replace("**", "")
-    key = key.replace("sec", "s").replace("/s/s", "/s2")
+    key = _squeezed(unit)
+    for words, symbol in _UNIT_WORDS.items():
+        key = re.sub(words, symbol, key)
     return key if key in _UNITS else _UNIT_ALIASES.get(key, unit.strip())
 
 
@@ -216,7 +238,11 @@ def checked_scale(measure: str | None, unit: str | None, prefix: str = "") -> di
 
 def same_measure(first: str | None, second: str | None) -> bool:
     """Tell whether two canonical measures agree. An unstated one agrees with any."""
-    return first is None or second is None or _squeezed(first) == _squeezed(second)
+    return (
+        first is None
+        or second is None
+        or _squeezed(first).replace("_", "") == _squeezed(second).replace("_", "")
+    )
 
 
 def axis_label(measured: Measured) -> str:

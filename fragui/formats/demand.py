@@ -3,14 +3,34 @@
 import re
 
 from fragui.core.checks import InputError
-from fragui.core.measures import canonical_unit
+from fragui.core.measures import with_unit
 from fragui.core.risk.demand import TabulatedDemand
-from fragui.formats.hazard.headings import measure_in, unit_in
-from fragui.formats.source import SourceLike
+from fragui.formats.headers import read_header
+from fragui.formats.roles import Roles, RoleSet
+from fragui.formats.scales import intensities_in, on_one_scale
+from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.tables.reader import read_table
 
 _DISPERSION = re.compile(r"beta|β|dispersion|sigma|σ", re.IGNORECASE)
-_IN_BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]\s*$")
+DEMAND_ROLES = RoleSet(
+    {"intensity": "Intensity", "median": "Median demand", "beta": "Dispersion β"}
+)
+
+
+def demand_roles(source: Source) -> Roles:
+    """Three columns go by their order, unless their names say otherwise."""
+    table = read_table(source)
+    roles = Roles(table, DEMAND_ROLES)
+    if len(roles.free) != 3 - len(roles.of) and len(roles.of) < 3:
+        problem = "a demand table needs 3 columns (intensity, median demand, dispersion), but this"
+        roles.refuse(table.error(f"{problem} has {table.width}."))
+        return roles
+    named = [column for column in roles.free if _DISPERSION.search(table.header[column])]
+    roles.offer("beta", named if len(named) == 1 else roles.free[-1:])
+    named = roles.called(".*median.*")
+    roles.offer("median", named if len(named) == 1 else roles.free[-1:])
+    roles.offer("intensity", roles.free[:1])
+    return roles
 
 
 def read_demand(source: SourceLike) -> TabulatedDemand:
@@ -22,29 +42,30 @@ def read_demand(source: SourceLike) -> TabulatedDemand:
     >>> demand.measure, demand.unit, demand.demand_unit
     ('PGA', 'g', '%')
     """
-    table = read_table(source)
-    if table.width != 3:
-        raise table.error(
-            f"a demand table needs 3 columns (intensity, median demand, dispersion), but this "
-            f"has {table.width}."
-        )
-    named = [column for column in range(3) if _DISPERSION.search(table.header[column])]
-    dispersion = named[0] if len(named) == 1 else 2
-    level, median = (column for column in range(3) if column != dispersion)
-    if "median" in table.header[level].lower() and "median" not in table.header[median].lower():
-        level, median = median, level
-    bracketed = _IN_BRACKETS.search(table.header[median])
-    unit = canonical_unit(bracketed[1]) if bracketed and bracketed[1] != "-" else None
+    roles = demand_roles(as_source(source))
+    roles.settle()
+    table, (level, median, beta) = roles.table, (roles[role][0] for role in DEMAND_ROLES.titles)
+    named = read_header(table.header[level]).scale
+    levels, (measure, unit) = on_one_scale(roles, level, named, intensities_in(table, level))
+    demand_unit = next(iter(table.units(median)), read_header(table.header[median]).unit)
     # The reader has already turned a cell such as "2%" into 0.02.
-    if unit == "%" and any("%" in cell for cell in table.text(median)):
-        unit = "ratio"
-    columns = [table.numbers(column) for column in (level, median, dispersion)]
+    if demand_unit == "%" and any("%" in cell for cell in table.text(median)):
+        demand_unit = "ratio"
+    if len(set(table.units(median))) > 1:
+        raise table.error("the cells have different units. Give them all in one.", column=median)
+    numbers = intensities_in(table, median), table.numbers(beta)
     try:
         return TabulatedDemand(
-            *columns,
-            measure=measure_in(table.header[level]),
-            unit=unit_in(table.header[level]),
-            demand_unit=unit,
+            levels, *numbers, measure=measure, unit=unit, demand_unit=demand_unit
         )
     except InputError as error:
         raise table.error(str(error)[0].lower() + str(error)[1:]) from None
+
+
+def demand_summary(demand: TabulatedDemand) -> str:
+    ends = [
+        f"{with_unit(demand.medians[at], demand.demand_unit)} at "
+        f"{with_unit(demand.levels[at], demand.unit)}"
+        for at in (0, -1)
+    ]
+    return f"{len(demand.levels):,} median demands, from {ends[0]} to {ends[1]}"

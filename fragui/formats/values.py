@@ -18,9 +18,11 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
+from fragui.formats.choices import Choices
 from fragui.formats.source import Source
 
 _CLASSES: dict[str, Any] = {
+    "choices": Choices,
     "damage_states": DamageStates,
     "fragility": Fragility,
     "hazard_curves": HazardCurves,

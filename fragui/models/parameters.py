@@ -1,11 +1,13 @@
 """Parameters that refuse a bad value with the message that every layer gives."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import param
 
 from fragui.core.checks import InputError, finite
+from fragui.fitting.observations import check_thresholds
 
 
 class CheckedNumber(param.Number):
@@ -71,3 +73,17 @@ class Inputs(param.Parameterized):
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self.param.update({name: saved[name] for name in Inputs.save(self)})
+
+
+def typed_names(typed: Any) -> list[str] | None:
+    """Return the names in a list, or in a text with commas between them; None if there are none."""
+    names = typed.split(",") if isinstance(typed, str) else typed or ()
+    return [str(name).strip() for name in names if str(name).strip()] or None
+
+
+def typed_thresholds(typed: Any) -> list[float] | None:
+    if isinstance(typed, str):
+        if re.search(r"\d,\d", typed) and " " in typed.strip():
+            raise InputError("Write each threshold without commas in it, as 10000 or 1e4.")
+        typed = typed.replace(",", " ").replace(";", " ").split() or None
+    return None if typed is None else check_thresholds(typed).tolist()

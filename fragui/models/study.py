@@ -10,6 +10,8 @@ from fragui.models.parameters import Inputs
 from fragui.models.workspace import Workspace
 
 Result = TypeVar("Result")
+#: A larger file is not kept once it has been read, nor saved with the workspace.
+MOST_KEPT_BYTES = 20_000_000
 
 
 def derived(compute: Callable[[Any], Result]) -> Result:
@@ -43,6 +45,15 @@ class Study(Inputs):
             if names := [name for name in model.param if name not in ("name", "revision")]:
                 # After the model's own watchers, which keep its parameters consistent.
                 model.param.watch(self._revise, names, precedence=1)
+
+    @staticmethod
+    def prepare(found: Any) -> Any:
+        """Do the slow part of taking a file that was `Understood`, on any thread."""
+        return found
+
+    def take(self, prepared: Any) -> None:
+        """Use a file of one of the contents that the registry lists for this study."""
+        raise NotImplementedError
 
     def _revise(self, *_: Any) -> None:
         self.revision += 1

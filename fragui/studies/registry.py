@@ -17,6 +17,8 @@ class Listed:
     folder: str
     #: Its key in a workspace file, which is part of that format.
     saved_as: str
+    #: The contents of files that it takes; see `Study.take`.
+    takes: tuple[str, ...] = ()
 
     def load(self, module: str, ending: str) -> Any:
         found = import_module(f"fragui.studies.{self.folder}.{module}")
@@ -31,17 +33,18 @@ STUDIES = {
     listed.title: listed
     for listed in (
         Listed("Rotate", "rotate", "rotate"),
-        Listed("Risk", "risk", "risk"),
-        Listed("Fit", "fit", "fit"),
-        Listed("Survey", "survey", "survey"),
+        Listed("Risk", "risk", "risk", ("demand",)),
+        Listed("Fit", "fit", "fit", ("observations", "grid")),
+        Listed("Survey", "survey", "survey", ("survey", "stations", "rupture")),
         Listed("Learn", "learn", "learn"),
-        Listed("Hazard", "hazard", "hazard_import"),
-        Listed("Models", "catalogue", "model_import"),
+        Listed("Hazard", "hazard", "hazard_import", ("hazard",)),
+        Listed("Models", "catalogue", "model_import", ("fragility",)),
+        Listed("Import", "intake", "intake"),
     )
 }
 #: Each command's module, which has `add_arguments` and `run`, and its line in the help.
 COMMANDS = {
-    "show": ("cli.show", "print what fragui reads from a hazard or fragility file"),
+    "show": ("cli.show", "print what fragui reads from a file, and how"),
     "rotate": (
         "studies.rotate.command",
         "rotate a fragility function, and see what that does to the failure rate",
@@ -61,3 +64,7 @@ def go_to(workspace: "Workspace", title: str, **inputs: Any) -> None:
     """Open another study's page, with some of its inputs set."""
     STUDIES[title].study_in(workspace).param.update(**inputs)
     workspace.page = title
+
+
+def taker(content: str) -> Listed:
+    return next(listed for listed in STUDIES.values() if content in listed.takes)

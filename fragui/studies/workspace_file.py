@@ -12,7 +12,7 @@ from fragui.studies.migration import from_version_1
 from fragui.studies.registry import STUDIES
 
 FORMAT = "fragui-workspace"
-VERSION = 2
+VERSION = 3
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:
@@ -37,10 +37,7 @@ def read_workspace(source: Source) -> Workspace:
     """Return a new workspace, so that a file that fails halfway changes nothing."""
     document = load_json(source) if source.kind == "json" else None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise source.error(
-            "this is not a fragui workspace. Open a file made with Save; hazard curves and "
-            "fragility models load on the Hazard and Models pages."
-        )
+        raise source.error("this is not a fragui workspace. Open a file made with Save.")
     version = document.get("version")
     if isinstance(version, int) and version > VERSION:
         raise source.error(

@@ -5,8 +5,9 @@ import argparse
 from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import GROUND_DEFORMATION, same_measure
-from fragui.formats.hazard.file import Answers
+from fragui.formats.hazard.file import Answers, HazardFile
 from fragui.formats.hazard.reader import open_hazard
+from fragui.terminal.table_options import asking_about, table_source
 
 
 def add_hazard_options(parser: argparse.ArgumentParser, *, scale: bool = True) -> None:
@@ -50,11 +51,16 @@ def chosen_sites(curves: HazardCurves, options: argparse.Namespace) -> HazardCur
     return curves[list(dict.fromkeys(options.site))] if options.site else curves
 
 
+def hazard_file(path: str, options: argparse.Namespace) -> HazardFile:
+    with asking_about(options, "hazard"):
+        return open_hazard(table_source(path, options, "hazard"))
+
+
 def load_hazard(
     path: str, options: argparse.Namespace, *, measure: str | None = None
 ) -> HazardCurves:
     """Read a file as the flags say. `measure`, the fragility's, chooses if the file has several."""
-    file = open_hazard(path)
+    file = hazard_file(path, options)
     hint = None if file.measures or options.measure else file.suggested_measure
     if not same_measure(hint, measure) and (hint, measure) != ("PGD", GROUND_DEFORMATION):
         raise InputError(

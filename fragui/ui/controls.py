@@ -206,17 +206,17 @@ def download(
     return widget
 
 
-def upload(
-    receive: Callable[[Source], None], message: Message, **look: Any
-) -> pn.widgets.FileInput:
-    """Return a file chooser. If `receive` refuses the file, `message` says why."""
+def upload(receive: Callable[..., None], message: Message, **look: Any) -> pn.widgets.FileInput:
+    """Return a file chooser. `receive` gets each `Source`; if it refuses, `message` says why."""
     chooser = styled(pn.widgets.FileInput, **look)
 
     def chosen(event: Any) -> None:
-        if event.new is not None:
+        if event.new not in (None, []):
             with message.guard():
                 try:
-                    receive(Source(chooser.filename or "The upload", event.new))
+                    files = (chooser.filename or "The upload", event.new)
+                    each = zip(*files, strict=True) if chooser.multiple else [files]
+                    receive(*(Source(*file) for file in each))
                 finally:
                     chooser.clear()  # Or the same file, once corrected, could not be sent again.
 

@@ -27,12 +27,13 @@ class JobControl(pn.viewable.Viewer):
         finish: Callable[[Any], None],
         *,
         heavy: bool = True,
+        message: Message | None = None,
     ) -> None:
         super().__init__()
         self._prepare, self._finish, self._heavy = prepare, finish, heavy
         self._job: Job | None = None
         self._timer: Any = None
-        self._message = Message()
+        self._message = message or Message()
         self._start = button(label, self.start, self._message, primary=True)
         self._cancel = button("Cancel", self.cancel, self._message, disabled=True)
         self._bar = pn.indicators.Progress(

@@ -1,32 +1,29 @@
 """Loading a file or pasted cells, off the event loop."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import panel as pn
 
 from fragui.core.checks import InputError
 from fragui.core.progress import Report
 from fragui.formats.source import Source
-from fragui.ui.controls import styled, upload
+from fragui.ui.controls import button, styled, upload
 from fragui.ui.job_control import JobControl
 from fragui.ui.messages import Message
-from fragui.ui.style import note
-
-Loaded = TypeVar("Loaded")
+from fragui.ui.style import note, stack
 
 _LONGEST_PASTE = 50_000_000
 
 
 def loader(
     label: str,
-    read: Callable[[Source], Loaded],
-    use: Callable[[Loaded], None],
+    read: Callable[[Source], Callable[[], None]],
     *,
     formats: str,
     example: str,
 ) -> list[Any]:
-    """Return a file chooser and a box to paste into. If `read` refuses, `use` is not called."""
+    """Return a file chooser and a box to paste into. `read` returns the step that uses the file."""
     chosen: list[Source] = []
     pasted = styled(
         pn.widgets.TextAreaInput,
@@ -36,14 +33,14 @@ def loader(
         max_length=_LONGEST_PASTE,
     )
 
-    def prepare() -> Callable[[Report], Loaded]:
+    def prepare() -> Callable[[Report], Callable[[], None]]:
         # `value` is sent when the box loses focus, which in a notebook can trail the click.
         text = pasted.value_input or pasted.value
         if not chosen and not text.strip():
             raise InputError("Paste some cells into the box first, or choose a file.")
         source = chosen.pop() if chosen else Source.from_text(text)
 
-        def work(report: Report) -> Loaded:
+        def work(report: Report) -> Callable[[], None]:
             report(None, f"Reading {source.name}")
             return read(source)
 
@@ -53,6 +50,15 @@ def loader(
         chosen.append(source)
         job.start()
 
-    job, message = JobControl("Read pasted", prepare, use, heavy=False), Message()
+    job, message = (
+        JobControl("Read pasted", prepare, lambda finish: finish(), heavy=False),
+        Message(),
+    )
     chooser = upload(receive, message, label=label, css_classes=["unlabelled"])
     return [chooser, note(formats), message.pane, pasted, job]
+
+
+def review_button(action: Callable[[], None], label: str = "Change how it is read") -> pn.Column:
+    """Return the way from a page to the import step."""
+    message = Message()
+    return stack(button(label, action, message), message.pane, gap=0)

@@ -8,12 +8,14 @@ from typing import Any
 import panel as pn
 
 from fragui.core.checks import InputError
+from fragui.formats.questions import TableQuestion, without_flags
 from fragui.ui.style import html, paragraph
 
 
 def message_for(error: Exception) -> str:
     if isinstance(error, InputError):
-        return str(error)
+        # A question goes on with the command's flags for its answers.
+        return without_flags(error.asked if isinstance(error, TableQuestion) else str(error))
     logging.getLogger("fragui").error("Unexpected error", exc_info=error)
     return (
         f"fragui could not do this, through a fault of its own ({type(error).__name__}). "

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 
+from fragui.charts.chart import Chart
 from fragui.core.checks import InputError
 from fragui.core.notices import Caveat, Caveats
 from fragui.models.study import Study
@@ -60,6 +61,11 @@ class Page(Part):
     reported_tabs: ClassVar[tuple[str, ...]] = ()
     #: The parameter of the study that holds the open tab, if its results depend on that.
     open_tab: ClassVar[str | None] = None
+
+    @staticmethod
+    def preview(value: Any) -> Chart | None:
+        """Return a figure of a file that this page takes, for the import step."""
+        return None
 
     def answer(self) -> str:
         """Return one sentence with the numbers. An `InputError` shows in its place."""

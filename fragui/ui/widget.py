@@ -1,25 +1,32 @@
 """A page, or a part of one, in a notebook or in the user's own Panel app."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import panel as pn
 
 from fragui._notebook import in_notebook
 from fragui.models.study import Study
+from fragui.models.workspace import Workspace
 from fragui.ui import compat
 from fragui.ui.keyboard import keyboard_script
 from fragui.ui.page import Part
-from fragui.ui.screen import Screen
+from fragui.ui.screen import Screen, filling
 from fragui.ui.style import script, sheet
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
 
 class Widget(pn.viewable.Viewer, Generic[AnyStudy]):
-    def __init__(self, kind: Callable[[AnyStudy], Part], study: AnyStudy) -> None:
+    def __init__(
+        self,
+        kind: Callable[[AnyStudy], Part],
+        study: AnyStudy,
+        intake: Callable[[Workspace], Part] | None = None,
+    ) -> None:
+        """`intake` makes the import step, which takes the part's place while it is open."""
         super().__init__()
-        self._part, self._study = kind(study), study
+        self._part, self._study, self._intake = kind(study), study, intake
         if in_notebook() and not compat.is_extension_loaded():
             pn.extension(inline=True)  # From this machine, and not from the internet.
 
@@ -27,8 +34,22 @@ class Widget(pn.viewable.Viewer, Generic[AnyStudy]):
         screen = Screen(self._study)
         layout = self._part.layout(screen)
         screen.show()
+        holder = filling(layout)
+
+        def switch(*_: Any) -> None:
+            is_open = workspace.page == "Import"
+            if is_open and self._intake and len(holder) == 1:
+                step = self._intake(workspace)
+                holder.append(step.layout(own := Screen(step.study)))
+                own.show()
+            for position, part in enumerate(holder):
+                part.visible = bool(position) == is_open
+
+        workspace = self._study.workspace
+        workspace.param.watch(switch, "page")
+        switch()
         return pn.Column(
-            layout,
+            holder,
             keyboard_script(),
             *([script(compat.DROP_ECHOES)] if in_notebook() else []),
             hooks=[compat.inline_styles] if in_notebook() else [],

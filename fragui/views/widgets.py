@@ -1,10 +1,9 @@
 """Each page of the app as a public widget, on a workspace of its own."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from fragui.core.checks import InputError
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
@@ -17,7 +16,8 @@ from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
 from fragui.formats.output import write_file
-from fragui.formats.source import Source, SourceLike, as_source
+from fragui.formats.recognition import Understood, understand
+from fragui.formats.source import SourceLike, as_source
 from fragui.models.fragility import SharedFragility
 from fragui.models.hazard import SharedHazard
 from fragui.models.workspace import RotationSettings, Workspace
@@ -26,9 +26,10 @@ from fragui.studies.catalogue.state import CatalogueStudy, ModelFile
 from fragui.studies.fit.page import FitPage
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import CHOICES, FitData
-from fragui.studies.hazard.analysis import HazardAnalysis
 from fragui.studies.hazard.page import HazardPage
 from fragui.studies.hazard.state import HazardStudy
+from fragui.studies.intake.page import IntakePage
+from fragui.studies.intake.state import IntakeStudy
 from fragui.studies.learn.lessons.course import LESSONS
 from fragui.studies.learn.page import LearnPage, lesson_file
 from fragui.studies.learn.state import LearnStudy
@@ -40,6 +41,7 @@ from fragui.studies.survey.page import SurveyPage
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.survey.state.inputs import SurveySettings
 from fragui.survey import FixedFit, Posterior, Survey
+from fragui.ui.page import Part
 from fragui.ui.widget import AnyStudy, Widget
 
 
@@ -181,22 +183,16 @@ class FitExplorer(Widget[FitStudy]):
 
     def __init__(
         self,
-        observations: Observations
-        | tuple[Observations, ...]
-        | pd.DataFrame
-        | SourceLike
-        | None = None,
+        observations: Observations | tuple[Observations, ...] | SourceLike | None = None,
         *,
         prior: Curve | DamageStates | None = None,
         **choices: Any,
     ) -> None:
-        super().__init__(FitPage, Workspace().study(FitStudy))
+        super().__init__(FitPage, Workspace().study(FitStudy), _intake)
         if unknown := set(choices) - set(CHOICES):
             raise TypeError(f"FitExplorer takes no {', '.join(sorted(unknown))}.")
         if isinstance(observations, Observations):
             observations = (observations,)
-        if isinstance(observations, pd.DataFrame):
-            observations = Source.from_text(observations.to_csv(index=False), "The DataFrame")
         if isinstance(observations, tuple | list):
             if choices:
                 raise InputError("Columns can be chosen in a table, but not in Observations.")
@@ -245,7 +241,7 @@ class SurveyExplorer(Widget[SurveyStudy]):
     def __init__(self, survey: Survey | None = None) -> None:
         if survey is not None and not isinstance(survey, Survey):
             raise InputError("Give a Survey, from fragui.read_survey or fragui.survey.Survey.")
-        super().__init__(SurveyPage, Workspace().study(SurveyStudy))
+        super().__init__(SurveyPage, Workspace().study(SurveyStudy), _intake)
         self._study.given = survey
 
     @property
@@ -324,7 +320,7 @@ class Lessons(Widget[LearnStudy]):
 
 
 class HazardImport(Widget[HazardStudy]):
-    """HazardAnalysis or paste hazard curves, and see what was understood. Displays in a cell.
+    """Load or paste hazard curves, and see what was understood. Displays in a cell.
 
     Parameters
     ----------
@@ -338,9 +334,9 @@ class HazardImport(Widget[HazardStudy]):
     """
 
     def __init__(self, source: SourceLike | None = None) -> None:
-        super().__init__(HazardPage, Workspace().study(HazardStudy))
+        super().__init__(HazardPage, Workspace().study(HazardStudy), _intake)
         if source is not None:
-            self._study.use(HazardAnalysis.read(as_source(source)))
+            self._study.take(HazardStudy.prepare(_read(source, "hazard")))
 
     @property
     def result(self) -> HazardCurves:
@@ -351,7 +347,7 @@ class HazardImport(Widget[HazardStudy]):
 
 
 class ModelImport(Widget[CatalogueStudy]):
-    """ModelFile, paste or look up fragility models, and rotate a whole file. Displays in a cell.
+    """Load, paste or look up fragility models, and rotate a whole file. Displays in a cell.
 
     Parameters
     ----------
@@ -369,7 +365,7 @@ class ModelImport(Widget[CatalogueStudy]):
     def __init__(
         self, source: SourceLike | None = None, hazard: HazardCurves | None = None
     ) -> None:
-        super().__init__(CataloguePage, Workspace(hazard=hazard).study(CatalogueStudy))
+        super().__init__(CataloguePage, Workspace(hazard=hazard).study(CatalogueStudy), _intake)
         if source is not None:
             self._study.load(ModelFile(as_source(source)))
 
@@ -377,3 +373,12 @@ class ModelImport(Widget[CatalogueStudy]):
     def result(self) -> DamageStates:
         """The chosen model, before rotation."""
         return self._study.model
+
+
+def _intake(workspace: Workspace) -> Part:
+    return IntakePage(workspace.study(IntakeStudy))
+
+
+def _read(source: SourceLike, content: str) -> Understood:
+    found = understand(as_source(source), content)
+    return replace(found, value=found.result)

@@ -67,8 +67,7 @@ def test_a_class_signs_in(visit, tmp_path):
         large = tmp_path / "large.json"
         large.write_bytes(b" " * 51_000_000)
         app.open_workspace(large)
-        chooser = app.page.locator("input[accept='.json']")
-        assert "takes up to 50 MB" in chooser.evaluate("input => input.validationMessage")
+        assert "takes up to 50 MB" in app.opener.evaluate("input => input.validationMessage")
         app.click("Porter 20%")
         expect(app.answer).to_contain_text("+1.0% on average")
 

@@ -28,7 +28,7 @@ def test_every_measure_is_listed_in_file_order(show):
 def test_the_readable_form_sums_up_many_curves_and_lists_one(show):
     assert "2 hazard curves" in show(MEASURES).out
     lines = show(MEASURES, "--measure", "sa(1)").out.splitlines()
-    assert lines[-1].split() == ["0.15", "0.002", "500"]
+    assert ["0.15", "0.002", "500"] in [line.split() for line in lines]
 
 
 def test_the_flags_say_what_the_file_does_not(show):
@@ -59,7 +59,7 @@ def test_fragility_tables_are_recognised(show):
     ("text", "flags", "message"),
     [
         ("", [], "it is empty"),
-        ("a,b\nc,d\n", [], "Nor is it a fragility model"),
+        ("a,b\nc,d\n", [], "Say what it holds"),
         ("im,rate\n0.1,1e-4\n0.2,1e-3\n0.3,1e-2\n", [], "rises"),
         ("im,poe\n0.1,0.1\n0.2,0.02\n", [], "--poe-years"),
         ("im,poe\n0.1,0.1\n0.2,0.02\n", ["--poe-years", "0"], "greater than 0"),

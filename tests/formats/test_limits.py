@@ -68,7 +68,7 @@ def test_bad_json_is_refused(text, message):
         (b" \n", "it is empty"),
         (b"level,rate\n", "no table"),
         (b"%PDF-1.7", "PDF"),
-        (b"\xd0\xcf\x11\xe0 and so on", r"Save it as \.xlsx"),
+        (b"\xd0\xcf\x11\xe0 and so on", r"damaged, has a password"),
         (bytes(range(256)), "binary"),
         (b'{"a": 1}', "this is JSON"),
         (b"PK\x03\x04 cut short", "damaged"),

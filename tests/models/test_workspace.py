@@ -110,7 +110,7 @@ def test_a_workspace_comes_back_with_its_data():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "saved by a newer fragui"),
+        ({"version": 99}, "saved by a newer fragui"),
         ({"format": "other"}, "not a fragui workspace"),
         ({"rotation": {"beta_u": 0.2, "p": 7}}, 'part "rotation".*between 0 and 1'),
         ({"hazard": {"$type": "os.system"}}, 'part "hazard".*unknown'),

@@ -56,6 +56,14 @@ _PIXEL_OF = (
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }"""
 )
+_DROP = """(files) => {
+    const dataTransfer = new DataTransfer()
+    for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name))
+    const target = document.elementFromPoint(innerWidth / 2, innerHeight / 2)
+    for (const name of ["dragover", "drop"]) {
+        target.dispatchEvent(new DragEvent(name, {dataTransfer, bubbles: true, cancelable: true}))
+    }
+}"""
 
 
 def chromium_path():
@@ -202,10 +210,19 @@ class App:
 
     def upload(self, path):
         """Choose a file in the visible page's first file chooser."""
-        self.visible("input[type=file]:not([accept='.json'])").first.set_input_files(path)
+        self.visible("input[type=file]:not([multiple])").first.set_input_files(path)
+
+    @property
+    def opener(self):
+        """The header's file chooser, which takes a workspace or any other files."""
+        return self.page.locator("input[type=file][multiple]")
 
     def open_workspace(self, path):
-        self.page.locator("input[type=file][accept='.json']").set_input_files(path)
+        self.opener.set_input_files(path)
+
+    def drop(self, **files):
+        """Drop files, each given by its name and its text, on the middle of the page."""
+        self.page.evaluate(_DROP, files)
 
     def download(self, label, *, card=None):
         """Press a download button, on the card with this title if given; return the bytes."""

@@ -1,175 +1,278 @@
-"""What the column names of a plain table of fragility functions mean."""
+"""The columns of a plain table that say which model and state a row is for."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import groupby, pairwise
 
-from fragui.core.labels import simplify
-from fragui.core.measures import canonical_unit, is_known_unit
-from fragui.formats.hazard.headings import measure_in, read_titles, unit_in
-from fragui.formats.tables.table import Table
+from fragui.core.labels import state_rank
+from fragui.formats.contents import grade_in, is_distribution, is_measure, share_of
+from fragui.formats.roles import SCALE_ROLES, Roles, RoleSet, plain_words
 
-MEDIAN, LOG_MEDIAN, BETA, DEVIATION = "median", "log median", "beta", "deviation"
-
-_SPREAD = r"(?:standard deviations?|std? ?dev|std|sd|sigma|σ)"
-_LOG = r"(?:log|ln|logarithmic|lognormal|log normal)"
-_CENTRE = r"(?:median|mean|theta|θ)"
-_ROLES = {
-    LOG_MEDIAN: rf"(?:log|ln|logarithmic)(?: of)? ?{_CENTRE}|(?:mu|μ|mean) ?(?:ln|log)",
-    MEDIAN: r"medians?|mediana|theta|θ|am",
-    BETA: rf"betas?|β|dispersions?|{_LOG} ?{_SPREAD}|{_SPREAD} ?{_LOG}|zeta|ζ",
-    DEVIATION: _SPREAD,
-}
-_PATTERNS = {role: re.compile(rf"\b(?:{words})(?=\b|\d)") for role, words in _ROLES.items()}
-_LABELS = {
-    "id": r"(model |function |fragility )?id|model|function|taxonomy|typology|group|component"
-    r"|(model )?(building |structure |structural |vulnerability )?(class|type)|building|structure"
-    r"|asset|(seismic )?(code|design)( level)?",
-    "state": r"((damage|limit) ?)?states?( name)?|(damage|performance) (level|grade)|damage|ds|ls",
-    "measure": r"(intensity )?measure( type)?|imt|im type|demand( type)?|im",
-    "unit": r"((im|iml|intensity|demand) )?units?",
+_LIMITS = {
     "no_damage_limit": r"no ?damage ?limit",
     "min_intensity": r"min ?(intensity|iml)",
     "max_intensity": r"max ?(intensity|iml)",
 }
-_GENERIC = re.compile(
-    r"((im|iml|intensity|measure|level|ground|motion|shaking|demand|value|x)s? ?)*"
+FRAGILITY_ROLES = RoleSet(
+    {
+        "id": "Model",
+        "state": "State",
+        "median": "Median",
+        "ln_median": "ln of median",
+        "beta": "Dispersion β",
+        "level": "Intensity",
+        "probability": "Probability",
+        **SCALE_ROLES,
+        "distribution": "Distribution",
+        "no_damage_limit": "No-damage limit",
+        "min_intensity": "Least intensity",
+        "max_intensity": "Greatest intensity",
+    },
+    several=("id", "state", "median", "ln_median", "beta", "probability"),
 )
-_BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-_SPECTRAL = re.compile(r"(?<![a-z])s[ad](?![a-z])(\s*\([^()]*\))?", re.IGNORECASE)
+_ID = (
+    r"(model |function |fragility )?id|model|function|taxonomy|typology|group|component"
+    r"|(model )?(building |structure |structural |vulnerability )?(class|type)|building|structure"
+    r"|asset|(seismic )?(code|design)( level)?"
+)
+_STATE = r"((damage|limit) ?)?states?( name)?|(damage|performance) (level|grade)|damage|ds|ls"
+# Looser words, for where the rows need a column that has none of the names above.
+_LIKE_STATE = r"(.* )?(ds|ls|dg|states?|damage|grade|rank|severity|performance|limit)( .*)?"
+_LIKE_ID = (
+    r"(.* )?(id|name|model|group|class|type|component|taxonomy|typology|key|tag|label|element"
+    r"|building|structure|archetype|system|family|set)( .*)?"
+)
+_OF_MODEL = r"\b(model|component|group|set|curve|function|element)\b"
+_ASIDE = (
+    r"(.* )?(ref|references?|citations?|cite|sources?|authors?|doi|url|notes?|comments?|remarks?"
+    r"|year|date|study|paper|publication|report)( .*)?"
+)
 
 
-@dataclass(frozen=True)
-class Scale:
-    """A measure and a unit, either of which may be unstated."""
-
-    measure: str | None = None
-    unit: str | None = None
-
-    def otherwise(self, other: "Scale") -> "Scale":
-        return Scale(self.measure or other.measure, self.unit or other.unit)
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A name such as "Slight median PGA (g)": its role, the state that it is for, and its scale."""
-
-    role: str
-    state: str
-    scale: Scale
+def find_labels(roles: Roles, *telling: str) -> None:
+    """Give roles to the columns whose names, or whose cells, leave no doubt."""
+    table = roles.table
+    for limit, pattern in _LIMITS.items():
+        roles.offer(limit, roles.called(pattern)[:1])
+    ids, states = roles.called(_ID), roles.called(_STATE)
+    roles.find_telling(
+        *telling, reserved=[c for c in ids + states if share_of(table, c, is_distribution) < 1]
+    )
+    roles.find_telling("unit", reserved=ids + states)
+    # The corner of a transposed table speaks of its header, not of what stands under it.
+    corner = [0] * (table.source.choices.transpose and share_of(table, 0, is_measure) < 1)
+    roles.find_telling("measure", reserved=ids + states + corner)
+    roles.offer("id", ids)
+    roles.offer("state", states[:1])
 
 
-def _split_unit(name: str) -> tuple[str, str | None]:
-    name = unicodedata.normalize("NFKC", name)
-    if (bracketed := _BRACKETED.search(name)) and is_known_unit(bracketed[1]):
-        return name[: bracketed.start()], canonical_unit(bracketed[1])
-    last = re.search(r"[\s_,]+(?:in )?([^\s_,]+)$", name)
-    if last and (unit := unit_in(last[1])):
-        return name[: last.start()], unit
-    return name, unit_in(name)
+def row_labels(roles: Roles, role: str) -> list[str]:
+    """Each row's model or state. Of a state's name and its number, the name counts."""
+    table, columns = roles.table, roles[role]
+    if role == "state" and any(not table.is_numeric(column) for column in columns):
+        columns = [column for column in columns if not table.is_numeric(column)]
+    elif (
+        role == "state"
+        and columns
+        and not re.fullmatch(_STATE, plain_words(table.header[columns[0]]))
+    ):
+        return [f"DS{number}" for number in table.filled(columns[0])]
+    rows = zip(*map(table.filled, sorted(columns)), strict=True)
+    return [" ".join(filter(None, row)) for row in rows] or [""] * len(table)
 
 
-def level_scale(name: str) -> Scale:
-    """The scale that a column of intensities names. An unknown measure is kept as written."""
-    rest, unit = _split_unit(name)
-    if measure := measure_in(name):
-        return Scale(measure, unit)
-    if not unit and (bracketed := _BRACKETED.search(rest)) and not _SPECTRAL.search(rest):
-        rest, unit = rest[: bracketed.start()], bracketed[1].strip("- ") or None
-    return Scale(None if _GENERIC.fullmatch(simplify(rest)) else rest.strip(), unit)
+def row_ranks(roles: Roles) -> list[float | None]:
+    """Each row's place among the states, if a column numbers them."""
+    numeric = [column for column in roles["state"] if roles.table.is_numeric(column)]
+    cells = roles.table.filled(numeric[0]) if numeric else [""] * len(roles.table)
+    return [float(cell) if cell.isdecimal() else None for cell in cells]
 
 
-def title_scale(table: Table) -> Scale:
-    titles = read_titles(table.preamble)
-    return Scale(titles.measure, titles.unit)
+def row_limits(roles: Roles) -> list[dict[str, float]]:
+    """Each row's no-damage limit and range, where it has them."""
+    table = roles.table
+    numbers = {
+        limit: table.numbers(column, allow_missing=True).tolist()
+        for limit in _LIMITS
+        if (column := roles.one(limit)) is not None
+    }
+    return [
+        {limit: values[row] for limit, values in numbers.items() if values[row] == values[row]}
+        for row in range(len(table))
+    ]
 
 
-def parameter(name: str) -> Parameter | None:
-    """Interpret the name of a column of medians or dispersions.
-
-    >>> parameter("Slight_median PGA (g)")
-    Parameter(role='median', state='Slight', scale=Scale(measure='PGA', unit='g'))
-    """
-    rest, unit = _split_unit(name)
-    measure = measure_in(rest)
-    if spectral := _SPECTRAL.search(rest) if re.search("(?i)median|theta|θ", rest) else None:
-        measure, rest = measure or spectral[0], rest.replace(spectral[0], " ", 1)
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", rest))
-    text = " ".join(word for word in words if not measure_in(word))
-    for role, pattern in _PATTERNS.items():
-        if pattern.search(text.lower()):
-            # A name may say it twice, as in "Median θ".
-            kept = re.sub(pattern.pattern, " ", text, flags=re.IGNORECASE).split()
-            state = " ".join(w for w in kept if w.lower() not in ("capacity", "im", "value"))
-            return Parameter(role, state, Scale(measure, unit))
-    return None
+def settle_labels(roles: Roles, *, needs_states: bool) -> None:
+    """Give the other columns of words the roles that the rows need, or ask."""
+    rows = _Labelling(roles)
+    if needs_states and "state" not in roles.chosen:
+        rows.find_states()
+    if "id" not in roles.chosen:
+        rows.find_ids()
 
 
-class Labels:
-    """The columns that say which model, state and measure a row is for."""
+class _Labelling:
+    def __init__(self, roles: Roles) -> None:
+        self.roles, self.table = roles, roles.table
 
-    def __init__(self, table: Table, numbers: Sequence[int]) -> None:
-        self.table = table
-        free = [column for column in range(table.width) if column not in numbers]
-        self.columns = {
-            label: [c for c in free if re.fullmatch(pattern, simplify(table.header[c]))]
-            for label, pattern in _LABELS.items()
-        }
-        named = {column for columns in self.columns.values() for column in columns}
-        self.others = [column for column in free if column not in named]
+    def count(self, *columns: int) -> int:
+        """The number of different rows in these columns."""
+        return len(set(zip(*map(self.table.filled, columns), strict=True))) or 1
 
-    def text(self, label: str) -> list[str]:
-        """Each row's label. An empty cell repeats the one above, as merged cells do."""
-        parts = [_filled(self.table.text(column)) for column in self.columns[label]]
-        if label != "id":
-            parts = parts[:1]
-        rows = zip(*parts, strict=True)
-        return [" ".join(filter(None, row)) for row in rows] or [""] * len(self.table)
-
-    def adopt(self, label: str) -> bool:
-        """Add the first other column of words to a label, if there is one."""
-        words = [c for c in self.others if not self.table.is_numeric(c) and any(self.table.text(c))]
-        if words:
-            self.columns[label].append(words[0])
-            self.others.remove(words[0])
-        return bool(words)
-
-    def scales(self) -> list[Scale]:
-        """Each row's measure and unit, which rows of one model need to give only once."""
-        cells = [self._raw(label) for label in ("measure", "unit")]
-        return [
-            Scale(unit=unit.strip("-") or None).otherwise(_cell_scale(measure))
-            for measure, unit in zip(*cells, strict=True)
+    def are_distinct(self, *more: int, ids: Sequence[int] | None = None) -> bool:
+        roles = self.roles
+        key = [
+            *(roles["id"] if ids is None else ids),
+            *roles["state"],
+            *roles["measure"],
+            *roles["level"],
         ]
+        return self.count(*key, *more) == len(self.table)
 
-    def _raw(self, label: str) -> list[str]:
-        columns = self.columns[label]
-        return self.table.text(columns[0]) if columns else [""] * len(self.table)
-
-    def limits(self) -> list[dict[str, float]]:
-        """Each row's no-damage limit and range, where it has them."""
-        numbers = {
-            label: self.table.numbers(columns[0], allow_missing=True).tolist()
-            for label in ("no_damage_limit", "min_intensity", "max_intensity")
-            if (columns := self.columns[label])
-        }
-        return [
-            {label: values[row] for label, values in numbers.items() if values[row] == values[row]}
-            for row in range(len(self.table))
+    def spare(self) -> list[int]:
+        """The free columns that could be labels: the likeliest ids first, and notes last."""
+        roles = self.roles
+        likely, asides = roles.called(_LIKE_ID), roles.called(_ASIDE)
+        columns = [
+            c
+            for c in roles.unused
+            if not self.table.is_numeric(c) or (c in likely and self.is_whole(c))
         ]
+        return sorted(columns, key=lambda column: (column in asides, column not in likely))
+
+    def is_whole(self, column: int) -> bool:
+        return all(cell.isdecimal() for cell in self.table.distinct(column))
+
+    def find_states(self) -> None:
+        roles, table = self.roles, self.table
+        alike = [
+            c
+            for c in roles.called(_LIKE_STATE)
+            if c in roles.unused and c not in roles.called(_ASIDE)
+        ]
+        counting = alike + roles.called("level|order|stage|step")
+        numbers = [
+            c for c in counting if table.is_numeric(c) and self.is_whole(c) and self.count(c) <= 10
+        ]
+        if roles["state"] or roles["level"]:
+            ranked = [c for c in self.spare() if share_of(table, c, _is_state) == 1]
+            is_named = any(not table.is_numeric(column) for column in roles["state"])
+            roles.offer("state", numbers[:1] if is_named else [] if roles["state"] else ranked[:1])
+            return
+        words = [c for c in self.spare() if share_of(table, c, _is_state) == 1] or [
+            c for c in alike if not table.is_numeric(c) and all(table.text(c))
+        ]
+        if numbers:  # A description that two states of a model share cannot be their name.
+            words = words or [c for c in roles.called("desc\\w*") if all(table.text(c))]
+            words = [
+                c
+                for c in words
+                if self.count(*roles["id"], c) >= self.count(*roles["id"], numbers[0])
+            ]
+        roles.offer("state", [*words[:1], *numbers[:1]])
+        if not roles["state"] and not (roles["id"] and self.are_distinct()):
+            self.guess_states()
+
+    def guess_states(self) -> None:
+        roles, table = self.roles, self.table
+        words = [c for c in self.spare() if not table.is_numeric(c)]
+        varying = [column for column in words if self.count(column) > 1] or words
+        plain = [column for column in varying if column not in roles.called(_ASIDE)]
+        if (
+            not varying
+            or (not plain and len(table) == 1)
+            or self.count(*varying) < min(2, len(table))
+        ):
+            return
+        is_id = plain[:1] and plain[0] in roles.called(_LIKE_ID)
+        if len(plain) == 2 and not roles["id"] and is_id and plain[1] not in roles.called(_LIKE_ID):
+            roles.assume("id", plain.pop(0), "the model")
+        if len(plain) == 1 and (roles["id"] or self.medians_rise([])):
+            roles.offer("state", plain)
+            if table.header[plain[0]] and not table.source.choices.transpose:
+                roles.assume("state", plain[0], "the damage state")
+            return
+        answers = []
+        for column in plain or varying:
+            others = [] if roles["id"] else [other for other in plain if other != column][:1]
+            model = "".join(f", of the models in {roles.named([other])}" for other in others)
+            answers.append(
+                roles.answer(
+                    f"{roles.named([column])} names states{model}", state=column, id=others
+                )
+            )
+        ids = [*roles["id"], *(plain or varying)]
+        answers.append(roles.answer("They name models", id=ids))
+        roles.ask(f"does {roles.named(plain or varying)} name damage states, or models?", answers)
+
+    def medians_rise(self, ids: list[int]) -> bool:
+        """Whether the rows that share these columns could be states, from lightest to worst."""
+        table, centres = self.table, self.roles["median"] + self.roles["ln_median"]
+        medians = table.numbers(centres[0], allow_missing=True)
+        rows = zip(self.groups(ids), medians, strict=True)
+        return not any(a == b and low > high for (a, low), (b, high) in pairwise(rows))
+
+    def groups(self, ids: list[int]) -> list[str]:
+        rows = zip(*map(self.table.filled, ids), strict=True)
+        return [" ".join(row) for row in rows] or [""] * len(self.table)
+
+    def find_ids(self) -> None:
+        roles, table = self.roles, self.table
+        if roles["state"] and not roles["level"]:
+            self.drop_row_keys()
+        asides = roles.called(_ASIDE)
+        for column in self.spare():
+            count, is_likely = self.count(column), column in roles.called(_LIKE_ID)
+            if self.are_distinct() or (roles["level"] and roles["median"]):
+                # It names the models, if nothing else does and it is no note or key of each row.
+                is_key = count == len(table) > 1 and bool(roles["state"] or roles["level"])
+                names_one = count == 1 and not roles["median"]
+                is_model = is_likely or names_one or not (roles["state"] or roles["level"])
+                is_needed = not roles["id"] and is_model and not is_key and column not in asides
+            else:
+                is_needed = self.count(*roles["id"], column) > self.count(*roles["id"])
+                is_needed &= bool(roles["state"] or roles["level"]) or column not in asides
+            if is_needed:
+                roles.offer("id", [column])
+
+    def drop_row_keys(self) -> None:
+        """A key that each row has for itself would make a model of each state."""
+        roles, table = self.roles, self.table
+        keys = [column for column in roles["id"] if self.count(column) == len(table) > 1]
+        if not keys:
+            return
+        others = [column for column in roles["id"] if column not in keys]
+        likely = [[column] for column in self.spare() if column not in roles.called(_ASIDE)]
+        for ids in [others] if others else [*likely, []]:
+            if (
+                self.are_distinct(ids=ids)
+                and self.count(*ids) < len(table)
+                and self.belong(keys[0], ids)
+            ):
+                roles.of = {c: role for c, role in roles.of.items() if c not in keys}
+                roles.offer("id", ids)
+                text = f"{roles.named(keys)} differs in every row, and is not taken for the model."
+                roles.notices.add("assumed-layout", text)
+                return
+
+    def belong(self, key: int, ids: list[int]) -> bool:
+        """Whether the rows that share these columns are shown to be one model's states."""
+        table, groups = self.table, self.groups(ids)
+        if (
+            ids
+            and re.search(_OF_MODEL, plain_words(table.header[ids[0]]))
+            and self.medians_rise(ids)
+        ):
+            return True
+        if ids and (self.is_whole(key) or all(map(str.__contains__, table.text(key), groups))):
+            return True
+        states = zip(row_ranks(self.roles), row_labels(self.roles, "state"), strict=True)
+        ranks = [state_rank(name) if number is None else number for number, name in states]
+        runs = groupby(sorted(zip(groups, range(len(table)), strict=True)), lambda pair: pair[0])
+        steps = (pairwise(ranks[row] or 0 for _, row in run) for _, run in runs)
+        is_ladder = None not in ranks and all(low < high for step in steps for low, high in step)
+        return is_ladder and bool(ids or self.is_whole(key))
 
 
-def _cell_scale(text: str) -> Scale:
-    """A cell such as "PGA [g]". Unlike a column's name, it is all measure but for the unit."""
-    bracketed = _BRACKETED.search(text)
-    if bracketed and is_known_unit(bracketed[1]):
-        return Scale(text[: bracketed.start()] or None, bracketed[1])
-    return Scale(text or None)
-
-
-def _filled(cells: list[str]) -> list[str]:
-    filled: list[str] = []
-    for cell in cells:
-        filled.append(cell or (filled[-1] if filled else ""))
-    return filled
+def _is_state(cell: str) -> bool:
+    return state_rank(grade_in(cell)) is not None

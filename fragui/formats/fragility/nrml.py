@@ -134,6 +134,8 @@ def _function(document: XmlDocument, container: Element, element: Element) -> _F
     # The earliest files give the levels once, for the whole model.
     found = (_child(parent, "imls", "iml") for parent in (element, container))
     levels = next((child for child in found if child is not None), None)
+    if not name and sum(local_name(other) == local_name(element) for other in container) == 1:
+        name = document.source.stem or "Model"  # A lone function needs no name.
     if not name or levels is None:
         raise document.error(f"this function lacks its {'<imls>' if name else 'id'}.", element)
     shape = _attribute("shape", element) or _attribute("type", element) or "lognormal"

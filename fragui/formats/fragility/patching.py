@@ -9,6 +9,7 @@ from typing import Any
 from fragui.core.notices import Caveat
 from fragui.formats.fragility.reading import Written, written_number
 from fragui.formats.source import Source
+from fragui.formats.tables.cells import number_and_unit
 from fragui.formats.tables.delimited import SPACES, split_rows
 from fragui.formats.tables.table import Table
 
@@ -20,7 +21,11 @@ _ENCODING = re.compile(rb"""\A(\s*<\?xml[^>]*?encoding\s*=\s*["'])[\w.-]+""")
 
 def cell_of(table: Table, row: int, column: int) -> tuple[int, int]:
     """Return where in the source a table's cell stands."""
-    return int(table.row_numbers[row]), table.column_numbers[column]
+    return table.cell(table.row_numbers[row], table.column_numbers[column])
+
+
+def can_edit(table: Table) -> bool:
+    return table.source.kind in ("text", "xlsx")
 
 
 def spliced(content: Any, changes: list[tuple[int, int, Any]]) -> Any:
@@ -81,7 +86,9 @@ def _written(table: Table, value: float | str, old: str) -> str:
         percent = inner.rstrip('" ').endswith("%")
         value = written_number(value * 100) + "%" if percent else written_number(value)
         value = value.replace(".", ",") if table.style.decimal_comma else value
-    if inner.startswith('"') or (table.separator in value and table.separator != SPACES):
+        if typed := number_and_unit(inner.strip('" ')):
+            value = inner.strip('" ').replace(typed[0], value, 1)
+    if inner.startswith('"') or (table.separator not in ("", SPACES) and table.separator in value):
         value = f'"{value}"'
     return old.replace(inner, value, 1) if inner else value
 
@@ -123,12 +130,14 @@ def _edit_workbook(table: Table, edits: Edits) -> Written:
     # A saved formula has no value until a spreadsheet opens it, and the table must stay readable.
     for row in (table.header_row or int(table.row_numbers[0]), *table.row_numbers.tolist()):
         for column in table.column_numbers:
-            if (cell := sheet.cell(row, column)).data_type == "f":
-                cell.value = values[table.sheet].cell(row, column).value
+            if (cell := sheet.cell(*table.cell(row, column))).data_type == "f":
+                cell.value = values[table.sheet][cell.coordinate].value
                 if isinstance(cell.value, str):
                     cell.data_type = "s"
     for (row, column), value in edits.items():
-        sheet.cell(row, column).value = value
+        cell = sheet.cell(row, column)
+        has_unit = isinstance(cell.value, str) and number_and_unit(cell.value.strip())
+        cell.value = _written(table, value, cell.value) if has_unit else value
     stream = io.BytesIO()
     book.save(stream)
     notice = Caveat(

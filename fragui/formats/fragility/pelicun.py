@@ -10,7 +10,7 @@ from fragui.core.fragility import Fragility
 from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.fragility.patching import cell_of, edit_table
+from fragui.formats.fragility.patching import can_edit, cell_of, edit_table
 from fragui.formats.fragility.reading import Reading, Skipped, Written, falls, is_new
 from fragui.formats.tables.table import Table
 
@@ -65,7 +65,7 @@ def read(table: Table) -> Reading:
     return Reading(
         "pelicun table",
         list(models.values()),
-        partial(_rewrite, sheet, models),
+        partial(_rewrite, sheet, models) if can_edit(table) else None,
         key="pelicun" if table.separator == "," else None,
         skipped=skipped,
         notices=table.notices,

@@ -6,55 +6,170 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from fragui.core.checks import Floats, InputError, listing, located
+from fragui.core.checks import Floats, InputError, attempt, listing, located
 from fragui.core.fragility import Fragility
-from fragui.core.labels import simplify
-from fragui.core.measures import canonical_measure
+from fragui.core.labels import simplify, state_rank
+from fragui.core.measures import canonical_measure, unit_factor
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.fragility.columns import Labels, Scale, level_scale, title_scale
+from fragui.formats.contents import known_numbers
+from fragui.formats.fragility.columns import (
+    FRAGILITY_ROLES,
+    find_labels,
+    row_labels,
+    row_limits,
+    row_ranks,
+    settle_labels,
+)
+from fragui.formats.fragility.parameters import level_scale
 from fragui.formats.fragility.patching import Edits, cell_of
-from fragui.formats.fragility.plain import Entry, gather
+from fragui.formats.fragility.plain import Entry, gather, scales_by_row
 from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility, retabulated
-from fragui.formats.hazard.headings import read_heading
+from fragui.formats.headers import Scale, read_header
+from fragui.formats.questions import TableQuestion
+from fragui.formats.roles import Roles, plain_words
+from fragui.formats.scales import intensities_in
+from fragui.formats.tables.cells import TEXT, cell_type
 from fragui.formats.tables.table import Table
+from fragui.formats.totals import without_total_rows
 
 _NO_DAMAGE = re.compile(r"(p )?(no ?damage|none|undamaged|d[sg]? ?0)")
 # A column called PoE that stays under this is more likely a hazard curve in the wrong order.
 _HIGHEST_HAZARD = 0.1
+_STATISTIC = (
+    r"(.* )?(lower|upper|bounds?|ci|std|sd|sigma|errors?|percentile|quantile|weights?|cov|pdf"
+    r"|density|residuals?)( .*)?"
+)
+_OF_DAMAGE = r"^p\b|prob|poe|pf|cdf|frag|exceed|damage|fail|collaps|\b[dl]s"
 _ROW_NUMBERS = re.compile(r"|#|no|n|nr|index|row|unnamed 0")
 
 
 def recognises(table: Table) -> bool:
-    """Whether some column's name speaks of intensity, and the last column holds fractions."""
+    """Whether some column's name speaks of intensity, and the last column holds numbers."""
     last = table.width - 1
-    named = any(read_heading(name).is_level for name in table.header)
+    named = any(read_header(name).is_level for name in table.header)
     return named and last > 0 and table.is_numeric(last) and len(table) > 1
 
 
-def points_by_row(table: Table, labels: Labels) -> tuple[list[Entry], NDArray[np.bool_]]:
-    """Read columns called level and probability; also return the rows that use them."""
-    level, probability = table.find("level"), table.find("probability")
-    if level is None or probability is None:
-        return [], np.zeros(len(table), dtype=bool)
-    used = ~np.isnan(np.fmax(*table.matrix([level, probability], allow_missing=True).T))
-    return _entries(table, labels, level, [probability], used), used
+def points_by_row(roles: Roles) -> tuple[list[Entry], NDArray[np.bool_]]:
+    """Read the points that stand among medians; also return the rows that hold them."""
+    columns = [*roles["level"], *roles["probability"][:1]]
+    if len(columns) < 2:
+        return [], np.zeros(len(roles.table), dtype=bool)
+    used = ~np.isnan(np.fmax(*roles.table.matrix(columns, allow_missing=True).T))
+    return _entries(roles, columns[1:], used), used
+
+
+def assign(table: Table) -> Roles:
+    roles = Roles(table, FRAGILITY_ROLES)
+    if table.width > 2:  # Of two columns, "IM" may head the levels, and "Damage" the only state.
+        find_labels(roles)
+    headers = {column: read_header(table.header[column]) for column in roles.free}
+    quantities = [header.quantity for header in headers.values()]
+    if not roles["probability"] and any(
+        q.kind in ("rate", "return period") or q.years for q in quantities
+    ):
+        roles.refuse(not_fragility(table.source.name, "a table of hazard curves"))
+    numeric = [c for c in roles.free if table.is_numeric(c) and not _counts_rows(table, c)]
+    # A column that names a measure holds the levels, even if a cell in it is spoilt.
+    named = [c for c in numeric if headers[c].is_level] or [
+        c for c in headers if headers[c].measure
+    ]
+    named.sort(key=lambda c: (not (headers[c].measure or headers[c].unit), bool(headers[c].log)))
+    roles.offer("level", (named or numeric)[:1])
+    others = [column for column in numeric if column in roles.free]
+    odd = (
+        []
+        if roles["probability"] or not roles["level"]
+        else [c for c in others if _is_odd(roles, c)]
+    )
+    roles.offer("probability", others if odd == others else [c for c in others if c not in odd])
+    is_guess = not table.has_header and not table.roles and len(numeric) < table.width
+    if (
+        not roles["level"]
+        or not roles["probability"]
+        or len(table) < 2
+        or is_guess
+        or _could_be_betas(roles)
+    ):
+        roles.refuse(_unknown(table))
+        return roles
+    if odd and odd != others:
+        good = roles["probability"]
+        is_named = all(cell_type(table.header[column]) == TEXT for column in good)
+        rise = (attempt(partial(_rises, roles, column)) for column in good)
+        if not is_named or len(odd) > len(good) + 2 or not all(rise):
+            roles.refuse(_unknown(table))
+        as_states = roles.answer("They are states too", probability=others)
+        roles.ask(
+            f"{roles.named(odd)} does not look like the probability of a damage state. How is it "
+            "read?",
+            [roles.answer("It is not used", unused=odd), as_states],
+        )
+    settle_labels(roles, needs_states=len(roles["probability"]) == 1)
+    return roles
+
+
+def _is_odd(roles: Roles, column: int) -> bool:
+    """Whether a column's name or its numbers show that it holds something else."""
+    name = roles.table.header[column]
+    if _NO_DAMAGE.fullmatch(simplify(name).removesuffix(" %")) or state_rank(name) is not None:
+        return False
+    header, values = read_header(name), attempt(lambda: _probabilities(roles.table, column)[0])
+    is_constant = (
+        len(roles.table.distinct(column)) == 1 and values is not None and 0 < values[0] < 1
+    )
+    is_scale = bool(header.measure and not header.rest)
+    if values is None or is_constant or is_scale or column in roles.called(_STATISTIC):
+        return True
+    is_named = re.search(_OF_DAMAGE, plain_words(name))
+    return not is_named and _greatest_fall(roles, values) > 0.05
+
+
+def _could_be_betas(roles: Roles) -> bool:
+    """Under names that say nothing, only numbers that start near 0 or end near 1 make a curve."""
+    table, columns = roles.table, roles["probability"]
+    names = [table.header[column] for column in columns]
+    is_named = any(
+        state_rank(n) is not None or re.search(_OF_DAMAGE, plain_words(n)) for n in names
+    )
+    values = np.concatenate([known_numbers(table, column) for column in columns])
+    return (
+        not (is_named or table.chosen("probability"))
+        and 0.1 < values.min(initial=1) <= values.max(initial=0) < 0.95
+    )
+
+
+def _greatest_fall(roles: Roles, values: Floats) -> float:
+    """Where levels repeat, the rows hold several curves, and only neighbours can be compared."""
+    levels = attempt(lambda: roles.table.numbers(roles["level"][0], allow_missing=True))
+    if levels is None or len(levels) < 2:
+        return 0.0
+    order = np.argsort(levels) if len(set(levels)) == len(levels) else np.arange(len(levels))
+    falls = -np.diff(values[order])[np.diff(levels[order]) > 0]
+    return float(np.nan_to_num(falls).max(initial=0))
+
+
+def _rises(roles: Roles, column: int) -> bool:
+    return _greatest_fall(roles, _probabilities(roles.table, column)[0]) < 0.2
 
 
 def read(table: Table) -> Reading:
     """Any table might be this one, so a fault in it leaves open that it is another kind of file."""
-    level, states = _level_and_states(table)
-    labels = Labels(table, [level, *states])
-    if not labels.columns["id"]:
-        labels.adopt("id")
-    notices = Caveats()
-    if undamaged := [c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]))]:
+    roles = assign(table)
+    if len(kept := without_total_rows(table, roles["state"])) < len(table):
+        roles = assign(table := kept)
+    roles.settle()
+    level, states, notices = roles["level"][0], sorted(roles["probability"]), Caveats()
+    if undamaged := [
+        c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]).removesuffix(" %"))
+    ]:
         states = _check_cumulative(table, states, undamaged[0])
         notices.add(
             "not-read", f"The column {table.header[undamaged[0]]!r} is no damage state: not read."
         )
     try:
-        if not table.has_header:
+        if not table.has_header and not table.roles:
             notices.append(_without_header(table, level, states))
         if _runs_backwards(table, states):
             states.reverse()
@@ -62,18 +177,22 @@ def read(table: Table) -> Reading:
                 "assumed-layout",
                 "The columns run from the worst state to the lightest, and were reversed.",
             )
-        entries = _entries(table, labels, level, states, np.ones(len(table), dtype=bool))
+        entries = _entries(roles, states, np.ones(len(table), dtype=bool))
+    except TableQuestion:
+        raise
     except InputError as problem:
         raise NotFragilityError(problem) from None
     reach = max((entry.curve.probability(np.inf) for entry in entries), default=0)
-    could_be_hazard = all(read_heading(table.header[c]).quantity.kind != "unknown" for c in states)
-    if reach <= (_HIGHEST_HAZARD if could_be_hazard and not labels.columns["state"] else 0):
+    could_be_hazard = all(read_header(table.header[c]).quantity.kind != "unknown" for c in states)
+    could_be_hazard &= not table.chosen("probability")
+    is_flat = all(np.ptp(entry.curve.numbers["probabilities"]) == 0 for entry in entries)
+    if is_flat or reach <= (_HIGHEST_HAZARD if could_be_hazard and not roles["state"] else 0):
         raise not_fragility(table.source.name, "a table whose probabilities hardly rise")
     if empty := [n for c, n in enumerate(table.header) if n and not any(table.text(c))]:
         notices.add(
             "not-read", f"Empty, and so not read: the column {listing(list(map(repr, empty)))}."
         )
-    return gather(table, entries, (), notices)
+    return gather(roles, entries, (), notices)
 
 
 def _runs_backwards(table: Table, states: list[int]) -> bool:
@@ -84,39 +203,20 @@ def _runs_backwards(table: Table, states: list[int]) -> bool:
     return bool((steps >= 0).all() and (steps > 0).any(axis=1).all())
 
 
-def _level_and_states(table: Table) -> tuple[int, list[int]]:
-    headings = [read_heading(name) for name in table.header]
-    if any(h.quantity.kind in ("rate", "return period") or h.quantity.years for h in headings):
-        raise not_fragility(table.source.name, "a table of hazard curves")
-    claimed = Labels(table, ()).columns
-    # "IM" may head the levels, and "Damage" the only state.
-    labelled = {c for label in claimed if label != "measure" for c in claimed[label]}
-    if table.width == 2:
-        labelled = set()
-    numeric = [c for c in range(table.width) if table.is_numeric(c) and c not in labelled]
-    numeric = [column for column in numeric if not _counts_rows(table, column)]
-    if len(numeric) < 2 or len(table) < 2 or (not table.has_header and len(numeric) < table.width):
-        raise _unknown(table)
-    # A column that names a measure holds the levels, even if its cells are "0.1 g".
-    spoilt = [c for c in range(table.width) if headings[c].measure and c not in labelled]
-    named = [column for column in numeric if headings[column].is_level] or spoilt
-    level = min(named or numeric, key=lambda c: not (headings[c].measure or headings[c].unit))
-    return level, [column for column in numeric if column != level]
-
-
 def _counts_rows(table: Table, column: int) -> bool:
     if column or table.width < 3 or not _ROW_NUMBERS.fullmatch(simplify(table.header[0])):
         return False
     cells = table.text(0)
     counts = any(cells == list(map(str, range(first, first + len(table)))) for first in (0, 1))
-    return counts and read_heading(table.header[1]).is_level
+    return counts and read_header(table.header[1]).is_level
 
 
 def _unknown(table: Table) -> NotFragilityError:
-    found = f"Its columns are {listing(table.names, 6)}" if table.has_header else "It has no header"
+    found = table.columns_in_words
     return NotFragilityError(
         f"{table.source.name}: no fragility model was found in it. {found}. A table needs columns "
-        "called median and beta, or a column of intensities and one of probabilities per state."
+        "called median and beta, or a column of intensities and one of probabilities per state. "
+        "Rename yours, or give them their roles (--column ROLE=NAME)."
     )
 
 
@@ -146,12 +246,11 @@ def _check_cumulative(table: Table, states: list[int], undamaged: int) -> list[i
     return [column for column in states if column != undamaged]
 
 
-def _entries(
-    table: Table, labels: Labels, level: int, columns: list[int], used: NDArray[np.bool_]
-) -> list[Entry]:
-    default = level_scale(table.header[level]).otherwise(title_scale(table))
-    ids, states, scales = labels.text("id"), labels.text("state"), labels.scales()
-    limits = labels.limits()
+def _entries(roles: Roles, columns: list[int], used: NDArray[np.bool_]) -> list[Entry]:
+    table, level = roles.table, roles["level"][0]
+    ids, states, ranks = row_labels(roles, "id"), row_labels(roles, "state"), row_ranks(roles)
+    scales = scales_by_row(roles, level, level_scale(table.header[level]))
+    limits = row_limits(roles)
     curves: dict[tuple[str, str, str | None], list[int]] = {}
     measures: dict[tuple[str, str], str | None] = {}
     for row in np.flatnonzero(used).tolist():
@@ -159,7 +258,11 @@ def _entries(
         measures[key] = canonical_measure(scales[row].measure) or measures.get(key)
         curves.setdefault((*key, measures[key]), []).append(row)
     levels = np.full(len(table), np.nan)
-    levels[used] = table.take(used).numbers(level)
+    levels[used] = intensities_in(table.take(used), level)
+    for listed in curves.values():
+        for row in listed if scales[listed[0]].unit else ():
+            with located(partial(table.error, row=row)):
+                levels[row] *= unit_factor(scales[row].unit, scales[listed[0]].unit)
     entries = []
     for column in columns:
         values, factor = _probabilities(table, column)
@@ -169,16 +272,18 @@ def _entries(
                 continue
             rows = rows[np.argsort(levels[rows], kind="stable")]
             _check_rising(table, column, rows, levels[rows], values[rows])
-            scale = scales[listed[0]].otherwise(default)
-            # The table reader has already made 0.02 of the cell "2%".
-            if scale.unit in ("%", "%g") and str(table.columns[level][rows[0]]).endswith("%"):
-                scale = Scale(scale.measure, scale.unit[1:] or "ratio")
-            name = state or re.sub(r"\s*[(\[]%[)\]]", "", table.header[column])
+            scale = scales[listed[0]]
+            own = re.sub(r"\s*[(\[]%[)\]]", "", table.header[column])
+            name = f"{state} {own}".strip() if len(columns) > 1 else state or own
             limit = limits[listed[0]].get("no_damage_limit")
             with located(partial(table.error, row=listed[0], column=column)):
                 curve = _curve(levels[rows], values[rows], scale, name, limit)
             edits = partial(_edits, table, rows, column, factor, curve)
-            entries.append(Entry(model, curve, listed[0], edits))
+            entries.append(
+                Entry(
+                    model, curve, listed[0], edits, ranks[listed[0]] if len(columns) == 1 else None
+                )
+            )
     return entries
 
 
@@ -193,7 +298,7 @@ def _curve(
 def _probabilities(table: Table, column: int) -> tuple[Floats, float]:
     """A column as fractions, and what its cells are multiplied by."""
     values = table.numbers(column, allow_missing=True)
-    says_percent = re.search(r"%(?!\s?g)|percent", table.header[column], re.IGNORECASE)
+    says_percent = read_header(table.header[column]).percent
     factor = 100.0 if says_percent and not any("%" in c for c in table.text(column)) else 1.0
     if (outside := np.flatnonzero((values < 0) | (values > factor))).size:
         problem = table.error(

@@ -2,41 +2,66 @@
 
 import re
 from dataclasses import replace
+from functools import partial
+from types import ModuleType
 
-from fragui.core.checks import InputError, listing, located
+from fragui.core.checks import counted, listing, located
 from fragui.core.damage_states import DamageStates, in_unit
-from fragui.core.labels import simplify
-from fragui.core.measures import canonical_measure, canonical_unit, same_measure
+from fragui.core.labels import simplify, state_rank
+from fragui.core.measures import canonical_measure, canonical_unit, same_measure, with_unit
 from fragui.core.notices import Caveat, Caveats
-from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
-from fragui.formats.fragility.known_header import table_under
+from fragui.formats.choices import ColumnChoices
+from fragui.formats.contents import grade_in, known_numbers
+from fragui.formats.fragility import (
+    fema_p58,
+    incore,
+    median_table,
+    nrml,
+    pelicun,
+    probability_table,
+)
+from fragui.formats.fragility.columns import FRAGILITY_ROLES
 from fragui.formats.fragility.models import FragilityModels
+from fragui.formats.fragility.parameters import NEEDS_BOTH, column_parameters, has_both, parameters
 from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
-from fragui.formats.source import Source, SourceLike, as_source
-from fragui.formats.tables.cells import TEXT, cell_type
-from fragui.formats.tables.reader import passed_over, read_tables
-from fragui.formats.tables.table import Table, footer_notice
+from fragui.formats.hazard.reader import listing_format
+from fragui.formats.headers import read_header
+from fragui.formats.observations.reader import names_outcome
+from fragui.formats.questions import read_or_ask
+from fragui.formats.roles import Roles, RoleSet
+from fragui.formats.source import Source, SourceLike, with_columns
+from fragui.formats.tables.reader import (
+    main_table,
+    read_tables,
+    side_names,
+    table_under,
+    turned,
+    turned_among,
+)
+from fragui.formats.tables.sheets import LARGE_BYTES
+from fragui.formats.tables.table import Table
 
 _OTHER_TABLES = {
     r"ds1 theta 0|dv unit": "a SimCenter consequence table, which gives each damage state's loss",
     r"asset id": "a table of assets or of their damage",
     r"(annual )?poe \d.*": "a table of hazard curves",
+    r"(spectral )?period( s\w*)?|t s": "a table by spectral period, such as one of hazard curves",
     r"lat|latitude": "a table of sites, such as one of hazard curves",
 }
 _WITHOUT_PERIOD = re.compile(r"(sa|spectral acceleration)( t ?1?)?")
-_MEAN_IS_UNCLEAR = (
-    "a mean could be that of the capacity or of its logarithm, and a coefficient of variation is "
-    "not β. Give columns called median (or ln median) and beta."
-)
-_LARGE_BYTES = 1_000_000
+_OF_ANY_TABLE = ("sheet", "header_row", "transpose", "skip_rows", "labels")
 _UNITLESS = ("MMI", "JMA", "EMS", "MSK", "MCS")
 
 
 def read_fragility(
-    source: SourceLike, *, measure: str | None = None, unit: str | None = None
+    source: SourceLike,
+    *,
+    measure: str | None = None,
+    unit: str | None = None,
+    columns: ColumnChoices | None = None,
 ) -> FragilityModels:
-    """Read the fragility models of an NRML, pelicun or IN-CORE file, or of a plain table.
+    """Read the fragility models of an NRML, pelicun, IN-CORE or FEMA P-58 file, or of a table.
 
     The result holds a `DamageStates` for each model, by id and by position. Its `notices` say
     what had to be assumed, and `skipped` lists the entries that give no curves.
@@ -44,9 +69,11 @@ def read_fragility(
     Parameters
     ----------
     source
-        A path, an open file, bytes, or the text itself.
+        A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns.
     measure, unit
         For models whose file names none, or names Sa without a period.
+    columns
+        The roles of a table's columns, as in ``{"median": "Capacity", "beta": 4}``.
 
     Examples
     --------
@@ -54,7 +81,24 @@ def read_fragility(
     >>> models["wall"]["cracked"]
     Fragility(median=0.3, beta=0.5, measure='PGA', unit='g', name='cracked')
     """
-    source = as_source(source)
+    read = partial(_read_models, measure=measure, unit=unit)
+    return read_or_ask(with_columns(source, columns), read, models_summary)
+
+
+def models_summary(models: FragilityModels) -> str:
+    """What they are, in a line."""
+    first = models[0]
+    states = [
+        f"{s.name} (median {with_unit(s.numbers['median'], s.unit)}, β {s.numbers['beta']:.3g})"
+        if "median" in s.numbers
+        else f"{s.name} ({len(s.numbers['levels'])} points)"
+        for s in first
+    ]
+    on = f" on {first.measure}" if first.measure else ""
+    return f"{counted(len(models), 'model')}: {first.id}{on} has {listing(states, 4)}"
+
+
+def _read_models(source: Source, measure: str | None, unit: str | None) -> FragilityModels:
     reading = read_source(source)
     if not reading.models:
         if not reading.skipped:
@@ -85,69 +129,130 @@ def read_fragility(
 
 
 def read_source(source: Source) -> Reading:
-    if source.kind in ("xml", "json"):
-        return nrml.read(source) if source.kind == "xml" else incore.read(source)
-    table = _without_totals(table_under(source, _is_known_header) or _main_table(source))
-    if pelicun.recognises(table):
-        return pelicun.read(table)
-    if median_table.recognises(table):
-        return median_table.read(table)
-    _refuse_others(table)
-    return probability_table.read(table)
+    if module := {"xml": nrml, "json": incore}.get(source.kind):
+        reading: Reading = module.read(source)
+        source.refuse_choices(reading.format)
+        return reading
+    if program := listing_format(source):
+        raise not_fragility(source.name, f"a file of hazard curves ({program.NAME})")
+    table = fragility_table(source)
+    if module := own_format(table):
+        source.refuse_choices(
+            f"a table of {'pelicun' if module is pelicun else 'FEMA P-58'}", *_OF_ANY_TABLE
+        )
+        reading = module.read(table)
+    elif median_table.recognises(table):
+        reading = median_table.read(table)
+    else:
+        _refuse_others(table)
+        reading = probability_table.read(table)
+    return replace(reading, choices=source.choices)
 
 
-def _without_totals(table: Table) -> Table:
-    last = table.take(slice(-1, None))
-    words = [cell for c in range(table.width) if cell_type(cell := last.text(c)[0]) == TEXT]
-    if len(table) < 2 or not re.fullmatch(r"(grand )?totals?|sum", simplify(" ".join(words))):
-        return table
-    notice = footer_notice(table.source, int(last.row_numbers[0]), words[0])
-    return replace(table.take(slice(-1)), notices=(*table.notices, notice))
+def own_format(table: Table) -> ModuleType | None:
+    """The module of the program whose table this is, unless the user has given roles."""
+    if table.source.choices.columns:
+        return None
+    names = [simplify(name) for name in table.header]
+    return pelicun if pelicun.recognises(table) else fema_p58 if fema_p58.is_header(names) else None
 
 
-def _is_known_header(names: list[str]) -> bool:
-    """pelicun's, or that of the plain table which fragui writes."""
-    ours = names[:2] == ["id", "state"] and ("median" in names or "probability" in names)
-    return "ls1 theta 0" in names or (ours and set(names) <= {*map(simplify, COLUMNS), ""})
+def fragility_roles(source: Source) -> Roles:
+    table = fragility_table(source)
+    if own_format(table):
+        return Roles(table, RoleSet({}))
+    is_medians = median_table.recognises(table)
+    return median_table.assign(table)[0] if is_medians else probability_table.assign(table)
 
 
-def _main_table(source: Source) -> Table:
-    if source.kind == "text" and len(source.utf8) > _LARGE_BYTES:
-        # `fragui show` asks here first, and a national hazard grid should be read only once.
-        head = source.utf8[: source.utf8.rfind(b"\n", 0, _LARGE_BYTES // 10) + 1]
-        _refuse_by_head(Source(source.name, head))
-    tables = read_tables(source)
+def fragility_table(source: Source) -> Table:
+    if known := table_under(source, _is_known_header):
+        return known
+    # `fragui show` asks here first, and a national hazard grid should be read only once.
+    table = _main_table(source, read_tables(source, head=True))
+    if source.kind == "text" and len(source.utf8) > LARGE_BYTES:
+        if not median_table.recognises(table):
+            _refuse_others(table)
+        table = _main_table(source, read_tables(source))
+    return table
+
+
+def _main_table(source: Source, tables: list[Table]) -> Table:
     if not any(map(median_table.recognises, tables)):
+        if upright := turned_among(tables, _runs_sideways):
+            return upright
         # Notes and numeric names among the rows can hide a header from the search.
         tables = list(filter(None, [table_under(source, median_table.names_both)])) or tables
     layouts = (pelicun, median_table, probability_table)
-    recognised = (list(filter(layout.recognises, tables)) for layout in layouts)
-    table = max(next(filter(None, recognised), tables), key=lambda t: len(t) * t.width)
-    return replace(table, notices=table.notices + passed_over([table], tables))
+    return main_table(tables, *(layout.recognises for layout in layouts))
 
 
-def _refuse_by_head(head: Source) -> None:
-    try:
-        table = _main_table(head)
-    except InputError:  # The cut may have split a cell; the whole file will tell.
-        return
-    if not median_table.recognises(table):
-        _refuse_others(table)
+def _runs_sideways(table: Table) -> bool:
+    """Whether the first column names a median and a β, or a level and the states (as GEM's do)."""
+    if has_both(parameters(names := side_names(table))):
+        return True
+    headers = [read_header(name, any_unit=False) for name in names]
+    levels = [at for at, header in enumerate(headers) if header.is_level]
+    states = [name for name in names if state_rank(grade_in(name)) is not None]
+    if (
+        len(levels) > 1
+        or len(names) < 2
+        or any(h.quantity.years or h.quantity.kind == "rate" for h in headers)
+    ):
+        return False
+    if not (levels or len(states) == len(names) - 1) or len(upright := turned(table)) < 3:
+        return False
+    if not upright.is_numeric(next(iter(levels), 0)) or names_outcome(
+        [n for n in names if n not in states]
+    ):
+        return False
+    # Motions also rise with the return period, but do not start from nothing.
+    columns = (known_numbers(upright, column) for column in range(upright.width))
+    return bool(states) or any(len(p) and p[0] < 0.05 and 0.5 < p[-1] <= 1 for p in columns)
+
+
+def _is_known_header(names: list[str]) -> bool:
+    """pelicun's, FEMA P-58's, or that of the plain table which fragui writes."""
+    ours = names[:2] == ["id", "state"] and ("median" in names or "probability" in names)
+    return (
+        "ls1 theta 0" in names
+        or fema_p58.is_header(names)
+        or (ours and set(names) <= {*map(simplify, COLUMNS), ""})
+    )
 
 
 def _refuse_others(table: Table) -> None:
+    if table.chosen("level", "probability"):
+        return
     names = [simplify(name) for name in table.header]
     for pattern, what in _OTHER_TABLES.items():
         if any(re.fullmatch(pattern, name) for name in names):
             raise not_fragility(table.source.name, what)
-    if any(re.match(r"(mean|mu|μ|lambda|median|theta|θ)\b", name) for name in names) and any(
-        re.match(r"(std|sd|standard|sigma|σ|beta|β|cov|dispersion)", name) for name in names
-    ):
-        raise NotFragilityError(table.error(_MEAN_IS_UNCLEAR))
+    found = {at: p.role for at, p in column_parameters(table).items() if table.is_numeric(at)}
+    means = [at for at, role in found.items() if role == "mean"]
+    spreads = [at for at, role in found.items() if role in ("beta", "deviation")]
+    has_levels = any(
+        read_header(table.header[c]).is_level
+        for c in range(table.width)
+        if c not in found and table.is_numeric(c)
+    )
+    unclear = (
+        "a mean could be that of the capacity or of its logarithm, and a coefficient of variation "
+        "is not β. Give columns called median (or ln median) and beta"
+    )
+    if means and spreads and not has_levels:
+        roles = Roles(table, FRAGILITY_ROLES)
+        answers = [
+            roles.answer(
+                "The mean and the deviation of the logarithm", ln_median=means, beta=spreads
+            ),
+            roles.answer("The median and β", median=means, beta=spreads),
+        ]
+        raise table.question(f"{unclear}, or say what these are.", answers)
+    if (means or "median" in found.values()) and (spreads or "cov" in names):
+        raise NotFragilityError(table.error(f"{unclear}."))
     if any(re.match(r"median|theta|θ|beta|β", name) for name in names):
-        raise NotFragilityError(
-            table.error("a table of lognormal curves needs both a median and a beta column.")
-        )
+        raise NotFragilityError(table.error(NEEDS_BOTH))
 
 
 def lacks_measure(model: DamageStates) -> bool:

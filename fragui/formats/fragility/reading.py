@@ -12,6 +12,7 @@ from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
+from fragui.formats.choices import Choices
 
 RETABULATED = Caveat(
     "written-differently",
@@ -47,7 +48,8 @@ class Reading:
     format
         The format's name in words.
     rewrite
-        Returns the file with the lognormal curves of the given models in place of its own.
+        Returns the file with the lognormal curves of the given models in place of its own. It is
+        None for a format that fragui only reads.
     key
         The writer's name for this format, if the file is already what that writer aims at.
     extras
@@ -56,12 +58,14 @@ class Reading:
 
     format: str
     models: Sequence[DamageStates]
-    rewrite: Callable[[Sequence[DamageStates]], Written]
+    rewrite: Callable[[Sequence[DamageStates]], Written] | None
     _: KW_ONLY
     key: str | None = None
     skipped: Sequence[Skipped] = ()
     notices: Sequence[Caveat] = ()
     extras: str = ""
+    #: Those with which it was read, and with which a rewritten file reads back.
+    choices: Choices = Choices()  # noqa: RUF009 (it is frozen)
 
 
 def not_fragility(name: str, what: str) -> NotFragilityError:

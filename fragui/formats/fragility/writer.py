@@ -121,9 +121,14 @@ def _listed(models: Models) -> list[DamageStates]:
 
 def _rewritten(reading: Reading, models: list[DamageStates]) -> Written:
     """Patch the file, and read it back: a number in the wrong cell must never go unnoticed."""
+    if reading.rewrite is None:
+        raise InputError(
+            "fragui reads this kind of file, but does not write it. Choose a format to "
+            "write instead (--to), such as xlsx."
+        )
     written = reading.rewrite(models)
     try:
-        found = read_source(Source("The written file", written.content)).models
+        found = read_source(Source("The written file", written.content, reading.choices)).models
     except InputError:
         found = []
     if len(found) != len(models) or not all(map(_holds, found, models)):

@@ -7,10 +7,11 @@ The layout is inverted: annual probabilities name the columns, and the cells are
 from dataclasses import replace
 
 from fragui.core.labels import simplify
-from fragui.formats.hazard.headings import read_titles
-from fragui.formats.hazard.raw import UNKNOWN, FoundCurves, Quantity
+from fragui.formats.hazard.raw import FoundCurves
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.headers import read_titles
+from fragui.formats.quantities import UNKNOWN, Quantity
 from fragui.formats.tables.table import Table
 
 

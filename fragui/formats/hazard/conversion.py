@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from fragui.core.checks import Floats, InputError, frozen, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats
-from fragui.formats.hazard.raw import DistinctNames, Quantity, RawCurves
+from fragui.formats.hazard.raw import DistinctNames, RawCurves
+from fragui.formats.quantities import Quantity
 
 _ROWS_AT_ONCE = 4096
 

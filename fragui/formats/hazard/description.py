@@ -1,19 +1,22 @@
 """What the numbers of a table are, going by its column names or else by its titles."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fragui.core.checks import Floats, listing
 from fragui.core.notices import Caveat, Caveats
-from fragui.formats.hazard.headings import Heading, read_titles
-from fragui.formats.hazard.raw import UNKNOWN, NotHazardError, Quantity
+from fragui.formats.hazard.raw import NotHazardError, UnrecognisedError
+from fragui.formats.hazard.sites import QUANTITIES, role_for
+from fragui.formats.headers import Header, read_titles
+from fragui.formats.quantities import UNKNOWN, Quantity
 from fragui.formats.tables.table import Table
 
 
 def describe(
-    table: Table, level: Heading, value: Heading, guessed: Quantity, notices: Sequence[Caveat]
+    table: Table, level: Header, value: Header, guessed: Quantity, notices: Sequence[Caveat]
 ) -> tuple[Quantity, dict[str, Any]]:
     """The quantity, and the other fields of `RawCurves`: from the names, or else the titles."""
     titles = read_titles([*table.preamble, table.sheet])
@@ -28,20 +31,11 @@ def describe(
             f"The numbers are read as {quantity}, going by the text above the table.",
         )
     return quantity, {
-        "measure": level.measure or value.measure or titles.measure,
-        "unit": level.unit or value.unit or titles.unit,
+        "measure": level.scale.measure or value.measure or titles.measure,
+        "unit": level.scale.unit or (value.unit if value.is_telling else None) or titles.unit,
         "usual_quantity": guessed,
         "notices": tuple(notices),
     }
-
-
-def cell_values(table: Table, column: int, heading: Heading, allow_missing: bool) -> Floats:
-    """A column's numbers, as fractions if its name says percent and its cells do not."""
-    numbers = table.numbers(column, allow_missing=allow_missing)
-    if not heading.percent:
-        return numbers
-    has_sign = np.array([cell.endswith("%") for cell in table.text(column)])
-    return np.where(has_sign, numbers, numbers / 100)
 
 
 def gap_notices(table: Table, cells: Floats, columns: Sequence[int]) -> tuple[Caveat, ...]:
@@ -70,10 +64,21 @@ def rises_error(table: Table, values: Floats) -> NotHazardError:
     """The refusal of a table whose numbers grow with the level."""
     is_fragility = bool(np.nanmax(values) <= 1)
     looks = " It looks like a fragility function, but hazard curves are needed."
-    return NotHazardError(
+    return UnrecognisedError(
         table.error(
             "the curve rises with the level, and rates or probabilities of exceedance must fall."
             + (looks if is_fragility else " If these are return periods, say so in the header.")
         ),
         is_fragility=is_fragility,
     )
+
+
+def as_placed(table: Table, column: int, header: Header) -> Header:
+    """What a name says, as far as the role that the user gave its column allows."""
+    role = table.roles[column] if table.roles else ""
+    if role == "level":
+        return replace(header, quantity=UNKNOWN, is_level=True)
+    if role not in QUANTITIES:
+        return header
+    agrees = role in ("value", role_for(header.quantity))
+    return replace(header, quantity=header.quantity if agrees else QUANTITIES[role], is_level=False)

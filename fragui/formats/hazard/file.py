@@ -6,13 +6,22 @@ from typing import Literal
 
 import numpy as np
 
-from fragui.core.checks import InputError, listing, positive
+from fragui.core.checks import InputError, attempt, counted, listing, positive
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import canonical_measure, canonical_unit, same_measure, unit_fits
+from fragui.core.measures import (
+    canonical_measure,
+    canonical_unit,
+    same_measure,
+    unit_fits,
+    with_unit,
+)
 from fragui.core.notices import Caveat, Caveats
+from fragui.formats.choices import Choices
 from fragui.formats.hazard.conversion import join, to_curves
-from fragui.formats.hazard.headings import measure_in
-from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity, RawCurves, usual_unit
+from fragui.formats.hazard.raw import RawCurves, usual_unit
+from fragui.formats.headers import Scale, measure_in
+from fragui.formats.quantities import RATES, RETURN_PERIODS, UNKNOWN, Quantity
+from fragui.formats.scales import overruled
 
 _HOW_TO_GIVE_YEARS = "--poe-years (poe_years= in Python)"
 _OPENQUAKE = ("OpenQuake CSV", "NRML hazard curves")
@@ -65,6 +74,15 @@ class HazardFile:
                 return "quantity"
         return None
 
+    @property
+    def falls_steeply(self) -> bool:
+        """Whether the first curve falls by more than a decade, as little else in a table does."""
+        if self.parts[0].usual_quantity == RETURN_PERIODS:
+            return False
+        sets = attempt(lambda: self.as_written().sets(Answers()))
+        rates = next(iter(sets.values())).curve(0)[1] if sets else np.zeros(1)
+        return bool(len(rates) > 2 and rates[0] > 10 * rates[-1])
+
     def curves(self, answers: Answers) -> HazardCurves:
         """The curves on one measure, which must be chosen if there are several."""
         if len(self.measures) > 1 and not canonical_measure(answers.measure):
@@ -86,6 +104,40 @@ class HazardFile:
     def as_written(self) -> "HazardFile":
         """The file with its numbers left as they are, for a preview before the question."""
         return replace(self, parts=tuple(replace(part, quantity=RATES) for part in self.parts))
+
+    def as_chosen(self, choices: Choices) -> "HazardFile":
+        """The file with what the user said when its table was imported."""
+        scale = Scale(canonical_measure(choices.measure), canonical_unit(choices.unit))
+        if scale.measure and len(self.measures) > 1:
+            raise InputError(
+                f"{self.name} holds {listing(self.measures)}, which cannot all be {scale.measure}."
+            )
+        given = Answers(poe_years=choices.poe_years, annual_rates=choices.annual_rates).quantity
+        parts = []
+        for part in self.parts:
+            stated = Scale(part.measure, part.unit)
+            notices = Caveats([*part.notices, *overruled(self.name, stated, scale)])
+            quantity = part.quantity if given == UNKNOWN else self._quantity(part, given, notices)
+            measure, unit = scale.otherwise(stated)
+            parts.append(
+                replace(part, quantity=quantity, measure=measure, unit=unit, notices=tuple(notices))
+            )
+        return replace(self, parts=tuple(parts))
+
+    def summary(self) -> str:
+        """What it holds, in a line."""
+        sets = (self.as_written() if self.question else self).sets(Answers())
+        first, count = next(iter(sets.values())), sum(map(len, sets.values()))
+        levels, rates = first.curve(0)
+        ends = [
+            f"{rates[at]:.3g}{'' if self.question else ' a year'} at "
+            f"{with_unit(levels[at], first.unit)}"
+            for at in (0, -1)
+        ]
+        return (
+            f"{counted(count, 'hazard curve')} of {listing(self.measures) or 'an unnamed measure'}"
+            f"{', the first' * (count > 1)} from {ends[0]} to {ends[1]}"
+        )
 
     def each_curve(self, answers: Answers) -> Iterator[tuple[HazardCurves, int]]:
         """Every curve in the file's order, as its set and its position there."""

@@ -1,5 +1,7 @@
 """Telling levels from rates by their numbers, where no name does."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fragui.core.checks import Floats
@@ -26,3 +28,13 @@ def roles_are_swapped(levels: Floats, rates: Floats) -> bool:
     return bool(
         ends_too_low or (levels.max() <= 1 < rates.max() and rates.min() > 10 * levels.min())
     )
+
+
+def strays(curves: Sequence[Floats]) -> list[int]:
+    """Those that stay level or wander, beside others that run steadily over a decade."""
+    known = [values[values > 0] for values in curves]
+    spans = [values.max() / values.min() if len(values) > 2 else np.nan for values in known]
+    is_steady = [len(set(np.sign(np.diff(values))) - {0}) == 1 for values in known]
+    if not any(span > 10 and steady for span, steady in zip(spans, is_steady, strict=True)):
+        return []
+    return [at for at, span in enumerate(spans) if span < 10 and not is_steady[at]]

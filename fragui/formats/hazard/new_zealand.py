@@ -6,10 +6,11 @@ A row is one site, Vs30, measure (`period`) and statistic, under `annual poe - 0
 import numpy as np
 
 from fragui.core.labels import simplify
-from fragui.formats.hazard.headings import unit_in
-from fragui.formats.hazard.raw import FoundCurves, Quantity
+from fragui.formats.hazard.raw import FoundCurves
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.headers import unit_in
+from fragui.formats.quantities import Quantity
 from fragui.formats.tables.table import Table
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from fragui.core.checks import Floats, located, positive
 from fragui.core.measures import canonical_measure, customary_unit
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
-from fragui.formats.hazard.raw import FoundCurves, NotHazardError, Quantity, RawCurves
+from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
 from fragui.formats.hazard.sites import coordinate_names
 from fragui.formats.hazard.statistics import SPREADS_LEFT_OUT, is_spread, not_the_mean, only_spreads
+from fragui.formats.quantities import Quantity
 from fragui.formats.source import Source
 
 _OTHER_CONTENT = {

@@ -1,10 +1,11 @@
 """The CSV files of the USGS's nshmp-haz: `name,lon,lat`, then annual rates under each level."""
 
 from fragui.core.labels import simplify
-from fragui.formats.hazard.headings import read_titles
-from fragui.formats.hazard.raw import RATES, UNKNOWN, FoundCurves
+from fragui.formats.hazard.raw import FoundCurves
 from fragui.formats.hazard.site_rows import curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.headers import read_titles
+from fragui.formats.quantities import RATES, UNKNOWN
 from fragui.formats.tables.table import Table
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from fragui.core.measures import canonical_measure
-from fragui.formats.hazard.headings import measure_in
-from fragui.formats.hazard.raw import FoundCurves, NotHazardError, Quantity, usual_unit
+from fragui.formats.hazard.raw import FoundCurves, NotHazardError, usual_unit
 from fragui.formats.hazard.site_rows import NumberedColumns, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
 from fragui.formats.hazard.statistics import is_spread, not_the_mean, only_spreads
+from fragui.formats.headers import measure_in
+from fragui.formats.quantities import Quantity
 from fragui.formats.tables.table import Table
 
 
@@ -24,11 +25,12 @@ def read(table: Table) -> FoundCurves | None:
     if sites.longitude is None:
         return None
     time = _setting(comment, "investigation[_ ]time")
-    axes = find_axes(table)
-    marked = [axis for axis in axes if axis.before.lower() == "poe" and not axis.after]
+    single = find_axes(table, least=1)
+    marked = [axis for axis in single if axis.before.lower() == "poe" and not axis.after]
+    axes = [a for a in single if len(a.columns) > 1 or not a.before or measure_in(a.before)]
     if not (marked or time or ":float" in "".join(table.header).lower()):
         return None
-    if not marked:
+    if not marked and not table.chosen("probability"):
         _refuse_maps(table, axes, comment)
     # Old versions say the statistic only in the file's name.
     in_name = re.match(
@@ -45,7 +47,8 @@ def read(table: Table) -> FoundCurves | None:
         unit: dict[str, Any] = {"unit" if measure else "usual_unit": usual_unit(measure)}
         cells = table.matrix(axis.columns)
         parts += curves_by_row(sites, axis.numbers, cells, quantity, measure=measure, **unit)
-    return FoundCurves("OpenQuake CSV", parts, not_the_mean([kind]))
+    sites.roles.offer("probability", (c for axis in marked or axes for c in axis.columns))
+    return FoundCurves("OpenQuake CSV", parts, not_the_mean([kind]), sites.roles)
 
 
 def _setting(comment: str, key: str) -> str | None:
@@ -68,15 +71,23 @@ def _refuse_maps(table: Table, axes: list[NumberedColumns], comment: str) -> Non
     def is_curve(axis: NumberedColumns) -> bool:
         if not axis.before:
             return not axis.after
-        if "generated_by" in comment or "map" in name or not measure_in(axis.before):
+        cells = table.take(slice(1000)).matrix(axis.columns)
+        rises = (np.diff(axis.numbers) > 0).all()
+        if not measure_in(axis.before) or cells.max() > 1 or not rises:
             return False
-        many_levels = len(axis.numbers) >= 7 or axis.numbers.max() >= 1
-        return "curve" in name or bool(many_levels and (np.diff(axis.numbers) > 0).all())
+        if len(axis.numbers) >= 7 or axis.numbers.max() >= 1:
+            return True
+        # A probability falls faster than its level rises, so a map's motion falls more slowly.
+        ends = cells[(cells[:, [0, -1]] > 0).all(axis=1)][:, [0, -1]]
+        fall = np.median(ends[:, 0] / ends[:, 1]) if len(ends) else 0
+        is_steep = fall * axis.numbers[0] > axis.numbers[-1]
+        return bool(is_steep or ("curve" in name and "generated_by" not in comment))
 
     if not axes or not all(map(is_curve, axes)):
         raise NotHazardError(
             table.error(
                 "this OpenQuake export is a hazard map, a spectrum or another result, but hazard "
-                "curves are needed. Export `hcurves`, whose columns are named like poe-0.1."
+                "curves are needed. Export `hcurves`, whose columns are named like poe-0.1. If "
+                "the cells are probabilities, say so (--column probability=NAME)."
             )
         )

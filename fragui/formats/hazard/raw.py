@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,8 @@ from numpy.typing import NDArray
 from fragui.core.checks import Floats, InputError
 from fragui.core.measures import customary_unit
 from fragui.core.notices import Caveat
+from fragui.formats.quantities import UNKNOWN, Quantity
+from fragui.formats.roles import Roles
 
 
 class NotHazardError(InputError):
@@ -20,26 +21,8 @@ class NotHazardError(InputError):
         self.is_fragility = is_fragility
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """What a curve's numbers are. Probabilities need the years that they cover."""
-
-    kind: Literal["rate", "probability", "return period", "unknown"] = "unknown"
-    years: float | None = None
-
-    def __str__(self) -> str:
-        if self.kind == "probability" and self.years:
-            time = "1 year" if self.years == 1 else f"{self.years:g} years"
-            return f"probabilities of exceedance in {time}"
-        return {
-            "rate": "annual rates of exceedance",
-            "probability": "probabilities of exceedance",
-            "return period": "return periods",
-            "unknown": "rates or probabilities",
-        }[self.kind]
-
-
-RATES, RETURN_PERIODS, UNKNOWN = Quantity("rate"), Quantity("return period"), Quantity()
+class UnrecognisedError(NotHazardError):
+    """Nor does anything in a table say what else it is."""
 
 
 class DistinctNames(list[str]):
@@ -82,6 +65,8 @@ class FoundCurves:
     format: str
     parts: Sequence[RawCurves]
     notices: tuple[Caveat, ...] = ()
+    #: Of a table, the role of each column that was read.
+    roles: Roles | None = None
 
 
 def usual_unit(measure: str | None) -> str | None:

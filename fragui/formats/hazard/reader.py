@@ -3,23 +3,42 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from types import ModuleType
 
+from fragui.core.checks import attempt
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import simplify
+from fragui.formats.choices import ColumnChoices
+from fragui.formats.contents import is_unit, share_of
 from fragui.formats.hazard import canada, new_zealand, nrml, nshmp_csv, openquake_csv, usgs_json
 from fragui.formats.hazard.column_roles import named_roles
+from fragui.formats.hazard.description import unread_notice
 from fragui.formats.hazard.file import Answers, HazardFile
+from fragui.formats.hazard.listings import crisis, gsc, haz45, opensha
 from fragui.formats.hazard.plain import columns as plain_columns
 from fragui.formats.hazard.plain import rows as plain_rows
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
-from fragui.formats.hazard.site_rows import find_axes, unread_notices
-from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.hazard.site_rows import axis_roles, find_axes
+from fragui.formats.hazard.sites import QUANTITIES, SiteColumns
 from fragui.formats.hazard.statistics import hazard_rows
-from fragui.formats.source import Source, SourceLike, as_source
-from fragui.formats.tables.reader import passed_over, read_tables
+from fragui.formats.headers import read_header
+from fragui.formats.quantities import UNKNOWN
+from fragui.formats.questions import read_or_ask
+from fragui.formats.roles import Roles
+from fragui.formats.source import Source, SourceLike, as_source, with_columns
+from fragui.formats.tables.reader import (
+    main_table,
+    passed_over,
+    read_tables,
+    side_names,
+    turned,
+    turned_among,
+)
 from fragui.formats.tables.table import Table
 
-_ROW_FORMATS = (openquake_csv, new_zealand, canada, nshmp_csv, plain_rows)
+_LISTINGS = (crisis, haz45, gsc, opensha)
+_OF_ANY_FORMAT = ("measure", "unit", "poe_years", "annual_rates")
+_ROW_FORMATS: tuple[ModuleType, ...] = (openquake_csv, new_zealand, canada, nshmp_csv, plain_rows)
 _FRAGILITY_COLUMN = re.compile(r"\b(beta\d*|β|dispersion|theta|θ|demand type|damage states?)\b")
 
 
@@ -30,8 +49,9 @@ def read_hazard(
     unit: str | None = None,
     poe_years: float | None = None,
     annual_rates: bool = False,
+    columns: ColumnChoices | None = None,
 ) -> HazardCurves:
-    """Read hazard curves from a file of OpenQuake, the USGS, New Zealand or Canada, or a table.
+    """Read hazard curves from the file of a hazard program or a national model, or from a table.
 
     A probability P in T years becomes the annual rate −ln(1 − P) / T, and a return period its
     reciprocal. Look at the result's `notices` for anything that had to be assumed.
@@ -39,7 +59,7 @@ def read_hazard(
     Parameters
     ----------
     source
-        A path, an open file, bytes, or the text itself.
+        A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns.
     measure
         Such as ``"SA(1.0)"``. It chooses among a file's measures, or names the one that the
         file leaves unnamed.
@@ -50,6 +70,8 @@ def read_hazard(
         Says that a file which does not say so holds probabilities in this many years.
     annual_rates
         Says that such a file holds annual rates. With neither, they are assumed, with a notice.
+    columns
+        The roles of a table's columns, as in ``{"level": "Acc", "rate": 3}``.
 
     Examples
     --------
@@ -57,24 +79,51 @@ def read_hazard(
     >>> site.measure, site.unit, site.rates.round(6)
     ('PGA', 'g', array([[0.002107, 0.000404]]))
     """
-    return open_hazard(source).curves(Answers(measure, unit, poe_years, annual_rates))
+    file = open_hazard(with_columns(source, columns))
+    return file.curves(Answers(measure, unit, poe_years, annual_rates))
 
 
 def open_hazard(source: SourceLike) -> HazardFile:
     """Read all of a file's curves, leaving open what the file does not say about them."""
-    source = as_source(source)
-    reader = {"xml": nrml.read, "json": usgs_json.read}.get(source.kind, _read_tables)
-    reading = reader(source)
-    return HazardFile(source.name, reading.format, tuple(reading.parts), reading.notices)
+    return read_or_ask(as_source(source), _open, HazardFile.summary)
+
+
+def listing_format(source: Source) -> ModuleType | None:
+    """The module that reads this text, if it is a program's printed output."""
+    head = source.utf8[:20_000] if source.kind == "text" else b""
+    return next((module for module in _LISTINGS if module.MARK.search(head)), None)
+
+
+def hazard_roles(source: Source) -> Roles:
+    """The roles in the first table, as far as they are known even if it cannot be read."""
+    found = attempt(lambda: _read_tables(source).roles)
+    return found or SiteColumns.of(main_table(read_tables(source), names_hazard)).roles
+
+
+def _open(source: Source) -> HazardFile:
+    module = listing_format(source) or {"xml": nrml, "json": usgs_json}.get(source.kind)
+    found = module.read(source) if module else _read_tables(source)
+    if module:
+        source.refuse_choices(found.format, *_OF_ANY_FORMAT)
+    notices = (*found.notices, *source.notices) if module in _LISTINGS else found.notices
+    return HazardFile(source.name, found.format, tuple(found.parts), notices).as_chosen(
+        source.choices
+    )
 
 
 def _read_tables(source: Source) -> FoundCurves:
     """Read every table whose header shows it to be hazard, or else the largest."""
     tables = read_tables(source)
-    stem = source.name.rpartition(".")[0] or "Site 1"
+    tables = (
+        [upright]
+        if (upright := turned_among(tables, _runs_sideways)) and len(tables) < 4
+        else tables
+    )
+    stem = source.stem or "Site 1"
     largest = max(tables, key=lambda table: len(table) * table.width)
-    _refuse_fragility(largest)
-    chosen = [table for table in tables if _is_hazard(table)]
+    if not largest.chosen("level", *QUANTITIES):
+        _refuse_fragility(largest)
+    chosen = [table for table in tables if names_hazard(table)]
     # Numbers under numbers could be any calculation, so only the largest table's kin count.
     kin = [table for table in tables if table.has_header and table.header == largest.header]
     chosen = chosen or kin or [largest]
@@ -88,23 +137,44 @@ def _read_tables(source: Source) -> FoundCurves:
         parts = _titled(chosen, done)
     notices = [notice for table in usable for notice in table.notices]
     notices += [notice for reading in done for notice in reading.notices]
-    return FoundCurves(done[0].format, parts, (*notices, *passed_over(chosen, tables)))
+    return FoundCurves(
+        done[0].format, parts, (*notices, *passed_over(chosen, tables)), done[0].roles
+    )
 
 
 def _read_rows(table: Table) -> FoundCurves | None:
-    reading = next(filter(None, (layout.read(table) for layout in _ROW_FORMATS)), None)
-    if reading is None or not table.has_header:
+    placed = [table.chosen("level"), table.chosen(*QUANTITIES)]
+    layouts = _ROW_FORMATS if not any(placed) else (plain_rows,)
+    if table.chosen("probability") and re.search("investigation.time", " ".join(table.preamble)):
+        layouts = (openquake_csv, plain_rows)
+    found = (layout.read(table) for layout in layouts if not all(placed))
+    if (reading := next(filter(None, found), None)) is None or not table.has_header:
         return reading
-    return replace(reading, notices=(*reading.notices, *unread_notices(table)))
+    roles = reading.roles or axis_roles(table, reading.parts[0])
+    known = SiteColumns.of(table).descriptive
+    unread = unread_notice(table, [column for column in roles.free if column not in known])
+    return replace(reading, notices=(*reading.notices, *unread), roles=roles)
 
 
-def _is_hazard(table: Table) -> bool:
+def names_hazard(table: Table) -> bool:
     """Whether the header has sites and an axis, or names both levels and their rates."""
     sites = SiteColumns.of(table)
     if (sites.name is not None or sites.longitude is not None) and find_axes(table):
         return True
     _, levels, values, _ = named_roles(table)
     return bool(levels and values and len(table) > 1)
+
+
+def _runs_sideways(table: Table) -> bool:
+    """Whether a row of levels stands among rows that are not all curves, such as one of units."""
+    headers = [read_header(name) for name in side_names(table)]
+    rates = sum(header.quantity != UNKNOWN for header in headers)
+    if sum(header.is_level for header in headers) != 1 or table.width < 4:
+        return False
+    if rates and (len(headers) > 1 + rates or not headers[0].is_level):
+        return True
+    upright = turned(table)
+    return any(share_of(upright, column, is_unit) == 1 for column in range(upright.width))
 
 
 def _titled(tables: list[Table], readings: list[FoundCurves]) -> list[RawCurves]:

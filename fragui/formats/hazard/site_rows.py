@@ -8,10 +8,12 @@ from unicodedata import normalize
 import numpy as np
 
 from fragui.core.checks import Floats
-from fragui.core.notices import Caveat
-from fragui.formats.hazard.description import unread_notice
-from fragui.formats.hazard.raw import Quantity, RawCurves
-from fragui.formats.hazard.sites import SiteColumns
+from fragui.formats.hazard.raw import RawCurves
+from fragui.formats.hazard.sites import SiteColumns, role_for
+from fragui.formats.headers import Scale
+from fragui.formats.quantities import Quantity
+from fragui.formats.roles import Roles
+from fragui.formats.scales import row_scales
 from fragui.formats.tables.table import Table
 
 _NUMBERED = re.compile(
@@ -30,12 +32,14 @@ class NumberedColumns:
     numbers: Floats
 
 
-def find_axes(table: Table) -> list[NumberedColumns]:
+def find_axes(table: Table, least: int = 2) -> list[NumberedColumns]:
     """Group the columns by the words around their number."""
     groups: dict[tuple[str, str], list[tuple[int, str, re.Match[str]]]] = {}
     descriptive = SiteColumns.of(table).descriptive
     for column, name in enumerate(table.header):
         if column not in descriptive and (match := _NUMBERED.fullmatch(normalize("NFKC", name))):
+            if match["before"] == "-":
+                continue  # A negative number is no level, whatever it is.
             key = (match["before"].lower(), match["after"].lower())
             groups.setdefault(key, []).append((column, match["number"], match))
     return [
@@ -46,14 +50,8 @@ def find_axes(table: Table) -> list[NumberedColumns]:
             np.array([_number(table, column, number) for column, number, _ in members]),
         )
         for members in groups.values()
-        if len(members) > 1
+        if len(members) >= least
     ]
-
-
-def unread_notices(table: Table) -> tuple[Caveat, ...]:
-    """Name the columns of numbers that are neither on an axis nor known to describe a site."""
-    known = SiteColumns.of(table).descriptive.union(*(axis.columns for axis in find_axes(table)))
-    return unread_notice(table, [c for c in range(table.width) if c not in known])
 
 
 def curves_by_row(
@@ -68,20 +66,33 @@ def curves_by_row(
     """A set for each measure. The header's numbers are levels or, if `inverted`, the cells are."""
     names, (longitudes, latitudes) = sites.names(), sites.coordinates()
     parts = []
-    for measure, rows in sites.measures().items():
+    sites.roles.settle()
+    named = Scale(details.pop("measure", None), details.pop("unit", None))
+    scales = row_scales(sites.roles, None, named)
+    if sites.name is None and longitudes is None and 1 < len(scales) == len(names):
+        names = [sites.table.source.stem or "Site 1"] * len(names)  # A row for each measure.
+    for scale, rows in scales.items():
         levels, values = (cells[rows], numbers) if inverted else (numbers, cells[rows])
         part = RawCurves(
             levels,
             values,
-            quantity,
+            sites.timed(quantity),
             names if isinstance(rows, slice) else [names[row] for row in rows],
             longitudes=None if longitudes is None else longitudes[rows],
             latitudes=None if latitudes is None else latitudes[rows],
             ranks=None if isinstance(rows, slice) else sites.table.row_numbers[rows],
-            **details,
+            **scale._asdict() | details,
         )
-        parts.append(replace(part, measure=measure or part.measure))
+        parts.append(replace(part, notices=(*part.notices, *sites.roles.notices)))
     return parts
+
+
+def axis_roles(table: Table, part: RawCurves) -> Roles:
+    """The roles in a table with a curve in each row, going by what was made of it."""
+    roles = SiteColumns.of(table).roles
+    role = "level" if part.levels.ndim == 2 else role_for(part.quantity)
+    roles.of |= {c: role for axis in find_axes(table) for c in axis.columns if c not in roles.of}
+    return roles
 
 
 def _number(table: Table, column: int, text: str) -> float:

@@ -3,16 +3,16 @@
 import re
 from dataclasses import dataclass
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats
 from fragui.core.labels import simplify
-from fragui.core.measures import canonical_measure
-from fragui.formats.hazard.headings import measure_in
+from fragui.formats.contents import is_ground_motion, share_of
 from fragui.formats.hazard.raw import DistinctNames
+from fragui.formats.quantities import RATES, RETURN_PERIODS, UNKNOWN, Quantity
+from fragui.formats.roles import SCALE_ROLES, Roles, RoleSet
 from fragui.formats.tables.cells import NUMBER, cell_type
 from fragui.formats.tables.table import Table
 
@@ -21,10 +21,35 @@ _NAMES = (
     "custom site id", "site id", "id", "sid", "source",
 )  # fmt: skip
 _QUALIFIERS = ("prov", "province", "vs30", "site class", "statistic", "stat", "agg", "kind", "rlz")
-_MEASURES = ("imt", "measure", "intensity measure", "parameter", "period", "period s")
+_MEASURES = ("imt", "measure", "intensity measure", "parameter", "period", "period s", "t s")
 _LONGITUDE = re.compile(r"(lon|long|lng|longitude)( deg\w*| e)?")
 _LATITUDE = re.compile(r"(lat|latitude)( deg\w*| n)?")
 _NOT_CURVES = re.compile(r"depth|z1p\w+|z2p\w+|vs ?30.*|ref no|no|index|row|elevation")
+
+_TIME = r"(investigation|exposure) (time|period)( y\w*)?|time ?span|(time |t )?(years?|yrs?)"
+#: The roles that say what a curve's numbers are.
+QUANTITIES = {
+    "rate": RATES,
+    "probability": Quantity("probability"),
+    "return_period": RETURN_PERIODS,
+    "value": UNKNOWN,
+}
+HAZARD_ROLES = RoleSet(
+    {
+        "level": "Level",
+        "rate": "Annual rate",
+        "probability": "Probability",
+        "return_period": "Return period",
+        "value": "Rate or probability",
+        "site": "Site",
+        "longitude": "Longitude",
+        "latitude": "Latitude",
+        "variant": "Variant of the site",
+        "years": "Years of the probability",
+        **SCALE_ROLES,
+    },
+    several=("level", "variant", *QUANTITIES),
+)
 
 
 @dataclass(frozen=True)
@@ -32,47 +57,65 @@ class SiteColumns:
     """Positions of the descriptive columns, or None."""
 
     table: Table
+    roles: Roles
     name: int | None
     longitude: int | None
     latitude: int | None
-    measure: int | None
     qualifiers: tuple[int, ...]
     ignored: tuple[int, ...]
 
     @classmethod
     def of(cls, table: Table) -> "SiteColumns":
-        """Recognise the columns by their names, whatever their order."""
+        """Recognise the columns by their names or their cells, whatever their order."""
+        roles = Roles(table, HAZARD_ROLES)
         # A column's type may follow its name, as in OpenQuake's `lon:float32`.
-        simple = [simplify(name.partition(":")[0]) for name in table.header]
+        simple = {c: simplify(table.header[c].partition(":")[0]) for c in roles.free}
 
         def matching(pattern: re.Pattern[str]) -> list[int]:
-            return [column for column, name in enumerate(simple) if pattern.fullmatch(name)]
+            return [column for column, name in simple.items() if pattern.fullmatch(name)]
 
         def named(names: tuple[str, ...]) -> list[int]:
-            return [simple.index(name) for name in names if name in simple]
+            return [c for wanted in names for c, name in simple.items() if name == wanted]
 
         measures = [
-            column
-            for column in named(_MEASURES)
-            if simple[column] != "intensity measure" or not table.is_numeric(column)
+            c
+            for c in named(_MEASURES)
+            if simple[c] != "intensity measure" or not table.is_numeric(c)
         ]
+        if 0 in simple and table.is_numeric(0) and "PGA" in map(str.upper, table.distinct(0, 50)):
+            measures.append(0)  # PGA among periods.
+        roles.offer("measure", measures[:1])
+        # "IM" may be the corner of a table, above the sites' names.
+        labels = named((*_NAMES, *_QUALIFIERS, "im"))
+        reserved = [c for c in labels if share_of(table, c, is_ground_motion) < 1]
+        roles.find_telling("unit", "measure", reserved=reserved)
         longitudes, latitudes = matching(_LONGITUDE), matching(_LATITUDE)
-        located = bool(longitudes and latitudes)
+        if (longitudes or roles["longitude"]) and (latitudes or roles["latitude"]):
+            roles.offer("longitude", longitudes[:1])
+            roles.offer("latitude", latitudes[:1])
+        roles.offer("site", [column for column in named(_NAMES) if column in roles.free][:1])
+        roles.offer("variant", named(_QUALIFIERS))
+        times = [c for c in roles.called(_TIME) if table.is_numeric(c)]
+        roles.offer("years", [c for c in times if len(table.distinct(c)) == 1][:1])
+        ignored = (*matching(_NOT_CURVES), *named(_NAMES), *longitudes, *latitudes)
+        place = (roles.one(role) for role in ("site", "longitude", "latitude"))
         return cls(
-            table,
-            name=next(iter(named(_NAMES)), None),
-            longitude=longitudes[0] if located else None,
-            latitude=latitudes[0] if located else None,
-            measure=next(iter(measures), None),
-            qualifiers=tuple(named(_QUALIFIERS)),
-            ignored=(*matching(_NOT_CURVES), *named(_NAMES), *longitudes, *latitudes),
+            table, roles, next(place), next(place), next(place), tuple(roles["variant"]), ignored
         )
 
     @property
     def descriptive(self) -> set[int]:
         """Every column that is known to hold no levels and no rates."""
-        measure = [] if self.measure is None else [self.measure]
-        return {*measure, *self.qualifiers, *self.ignored}
+        placed = (c for c, role in self.roles.of.items() if role not in ("level", *QUANTITIES))
+        return {*placed, *self.ignored}
+
+    def timed(self, quantity: Quantity) -> Quantity:
+        """Give probabilities the years that a column of their own states."""
+        if (column := self.roles.one("years")) is None or quantity != Quantity("probability"):
+            return quantity
+        if len(years := np.unique(self.table.numbers(column))) > 1 or years[0] <= 0:
+            raise self.table.error("give one time in years, for all rows.", column=column)
+        return Quantity("probability", float(years[0]))
 
     def coordinates(self) -> tuple[Floats | None, Floats | None]:
         """Longitudes and latitudes, unless one is absent."""
@@ -99,21 +142,6 @@ class SiteColumns:
                 names = [name + words[cell] for name, cell in zip(names, cells, strict=True)]
         return names
 
-    def measures(self) -> dict[str | None, NDArray[np.intp] | slice]:
-        """The rows of each measure, in order of appearance."""
-        if self.measure is None:
-            return {None: slice(None)}
-        cells = np.array(self.table.text(self.measure), dtype=object)
-        meanings = {cell: self._measure_of(cell) for cell in dict.fromkeys(cells)}
-        measures = np.array([meanings[cell] for cell in cells], dtype=object)
-        return {key: np.flatnonzero(measures == key) for key in dict.fromkeys(meanings.values())}
-
-    def _measure_of(self, cell: str) -> str | None:
-        if cell_type(cell) == NUMBER:  # A bare number is a spectral period.
-            period = self.table.style.parse(cell)
-            return "PGV" if period == -1 else canonical_measure(f"SA({period})")
-        return measure_in(normalize("NFKC", cell)) or canonical_measure(cell)
-
 
 def _qualifier(label: str, cell: str) -> str:
     prefix = {"vs30": "Vs30 ", "statistic": "quantile ", "rlz": "realization "}.get(label, "")
@@ -136,3 +164,7 @@ def coordinate_names(longitudes: Floats, latitudes: Floats) -> list[str]:
     (east, columns), (north, rows) = spell(longitudes, ("E ", "W ")), spell(latitudes, ("N", "S"))
     names: list[str] = (east[columns] + north[rows]).tolist()
     return DistinctNames(names) if np.diff(np.sort(columns * len(north) + rows)).all() else names
+
+
+def role_for(quantity: Quantity) -> str:
+    return next(role for role, meant in QUANTITIES.items() if meant.kind == quantity.kind)

@@ -8,8 +8,8 @@ import numpy as np
 from fragui.core.checks import listing
 from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.hazard.headings import read_heading
 from fragui.formats.hazard.raw import NotHazardError
+from fragui.formats.headers import read_header
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
 
@@ -54,7 +54,7 @@ def hazard_rows(table: Table) -> Table:
     """Refuse a table of losses, and take the rows of standard deviations out of any other."""
     names = [simplify(name) for name in table.header]
     is_loss = any(map(_LOSS.search, names)) or "risk_investigation_time" in " ".join(table.preamble)
-    if is_loss and not any(read_heading(name).is_level for name in table.header):
+    if is_loss and not any(read_header(name).is_level for name in table.header):
         problem = "this holds losses or loss curves, but hazard curves of shaking are needed."
         raise NotHazardError(table.error(problem))
     for column in (at for at, name in enumerate(names) if name in _STATISTIC_COLUMNS):

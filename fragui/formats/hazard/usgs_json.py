@@ -14,9 +14,10 @@ from fragui.core.checks import Floats
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
 from fragui.formats.documents import load_json
-from fragui.formats.hazard.headings import measure_in, quantity_in, unit_in
-from fragui.formats.hazard.raw import RATES, FoundCurves, NotHazardError, RawCurves, usual_unit
+from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves, usual_unit
 from fragui.formats.hazard.sites import coordinate_names
+from fragui.formats.headers import measure_in, unit_in
+from fragui.formats.quantities import RATES, quantity_in
 from fragui.formats.source import Source
 
 _LEVEL_KEYS = ("xs", "xvals", "xvalues")

@@ -1,82 +1,114 @@
 """Recognising the kind of observations that a table holds, and which column is which."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from fragui.core.checks import InputError, listing
-from fragui.core.notices import Caveats
+from fragui.core.checks import InputError, attempt, listing
 from fragui.fitting import kinds
+from fragui.formats.headers import read_header
 from fragui.formats.observations import outcomes
-from fragui.formats.observations.headers import Role, role_of, words
+from fragui.formats.observations.meanings import Meaning, meaning_at
+from fragui.formats.observations.records import stop_at_failure
+from fragui.formats.observations.uncertainty import uncertainty_columns
+from fragui.formats.questions import answer
+from fragui.formats.roles import SCALE_ROLES, Roles, RoleSet, plain_words
 from fragui.formats.tables.table import Table
 
-_FAILURE_ROLES = (Role.FAILURES, Role.CENSORED, Role.SURVIVORS)
-_NAMES = {"intensity": "the intensity", "outcome": "the outcome", "group": "the group"}
+_FAILURE_ROLES = (Meaning.FAILURES, Meaning.CENSORED, Meaning.SURVIVORS)
+
+
+_NAMES = {"trials": "the number of trials"}
+_GIVE_TRIALS = "Choose the column of trials, or give their number in every row (--trials)."
+_WEIGHTS = r"(.* )?(weights?|wt|multiplicity|freq)( .*)?"
+OBSERVATION_ROLES = RoleSet(
+    {
+        "intensity": "Intensity",
+        "outcome": "Outcome",
+        "survivors": "Survivors",
+        "trials": "Trials",
+        "group": "Group",
+        "record": "Record of an IDA",
+        "name": "Name of the row",
+        "sigma": "Intensity's spread",
+        **SCALE_ROLES,
+    },
+    several=("outcome",),
+)
 
 
 @dataclass
 class Columns:
-    """A table's columns by position. `question` says what must be settled before reading it."""
+    """A table's columns by position. Its `roles` hold what must be settled before reading it."""
 
+    roles: Roles
     kind: kinds.Kind | None = None
     intensity: int | None = None
     outcome: tuple[int, ...] = ()
     trials: int | None = None
     group: int | None = None
-    question: str = ""
     is_something_else: bool = False
-    notices: Caveats = field(default_factory=Caveats)
+
+    @property
+    def table(self) -> Table:
+        return self.roles.table
+
+    @property
+    def has_trials(self) -> bool:
+        return self.trials is not None or self.table.source.choices.trials is not None
 
 
-def recognise(
-    table: Table,
-    *,
-    kind: str | None = None,
-    intensity: str | None = None,
-    outcome: str | Sequence[str] | None = None,
-    trials: str | None = None,
-    group: str | None = None,
-) -> Columns:
-    """Fill in what was not chosen. An empty name chooses no column."""
+def recognise(table: Table) -> Columns:
+    """Fill in what the source's choices leave open."""
+    roles, kind = Roles(table, OBSERVATION_ROLES), table.source.choices.kind
     if kind is not None and kind not in kinds.KINDS:
         raise InputError(
             f"There is no kind of data {kind!r}. Choose {listing(list(kinds.KINDS), 6)}."
         )
-    named = [outcome] if isinstance(outcome, str) else outcome or []
-    chosen = kinds.KINDS.get(kind or "")
-    found = Columns(
-        chosen,
-        table.index(intensity) if intensity else None,
-        tuple(table.index(name) for name in named if name),
-        table.index(trials) if trials else None,
-        table.index(group) if group else None,
+    chosen = kinds.CAPACITIES if roles["record"] else kinds.KINDS.get(kind or "")
+    named = [
+        c
+        for c in roles.free
+        if meaning_at(table, c) in (Meaning.STATE, Meaning.FAILURES, Meaning.CENSORED)
+    ]
+    roles.find_telling("unit", "measure", reserved=named)
+    places = {role: roles.one(role) for role in ("intensity", "trials", "group")}
+    outcome = tuple(roles["outcome"] or roles["survivors"])
+    if roles["outcome"] and roles["survivors"]:
+        places["trials"] = roles.one("survivors")
+    found = Columns(roles, chosen, places["intensity"], outcome, places["trials"], places["group"])
+    guess, seeks_trials = (
+        _Guess(table, found),
+        "trials" not in roles.chosen and not found.has_trials,
     )
-    guess = _Guess(table, found)
-    if len(guess.taken()) > len(set(guess.taken())):
-        guess.ask("one column is chosen for two purposes. Choose a different one for each.")
     if found.intensity is None:
         guess.intensity()
-    if trials is None and not (chosen and chosen.trials == "none"):
-        found.trials = guess.one(guess.free(Role.TRIALS, numeric=True), "trials")
-    if outcome is None:
-        guess.outcome(with_trials=trials is None and (chosen is None or chosen.trials == "needed"))
-    if kind is None:
+    if seeks_trials and not (chosen and chosen.trials == "none"):
+        found.trials = guess.one(guess.free(Meaning.TRIALS, numeric=True), "trials")
+    if not outcome and "outcome" not in roles.chosen:
+        guess.outcome(with_trials=seeks_trials and (chosen is None or chosen.trials == "needed"))
+    if chosen is None:
         found.kind = guess.kind()
-    if group is None:
+    if "group" not in roles.chosen:
         guess.group()
+    for role in ("intensity", "outcome", "trials", "group"):
+        roles.offer(role, np.atleast_1d(getattr(found, role)).tolist())
     guess.check()
+    guess.account()
+    roles.offer("name", guess.free(Meaning.LABEL)[:1])
+    roles.offer("sigma", uncertainty_columns(table).values())
     return found
 
 
 class _Guess:
     def __init__(self, table: Table, found: Columns) -> None:
         self.table, self.found = table, found
-        self.roles = [
-            Role.LABEL if role == Role.TRIALS and outcomes.numbers_the_rows(table, column) else role
-            for column, role in enumerate(map(role_of, table.header))
-        ]
+        self.meanings = [meaning_at(table, column) for column in range(table.width)]
+        for column in self.free(Meaning.TRIALS):
+            if outcomes.numbers_the_rows(table, column):
+                self.meanings[column] = Meaning.LABEL
 
     @property
     def at_failure(self) -> bool:
@@ -85,31 +117,33 @@ class _Guess:
     def taken(self) -> list[int]:
         found = self.found
         chosen = (found.intensity, *found.outcome, found.trials, found.group)
-        return [column for column in chosen if column is not None]
+        return [*{*found.roles.of, *(column for column in chosen if column is not None)}]
 
-    def free(self, *roles: Role, numeric: bool = False) -> list[int]:
+    def free(self, *roles: Meaning, numeric: bool = False) -> list[int]:
         return [
             column
-            for column, role in enumerate(self.roles)
+            for column, role in enumerate(self.meanings)
             if role in roles
             and column not in self.taken()
             and (not numeric or self.table.is_numeric(column))
         ]
 
-    def named(self, columns: Sequence[int]) -> str:
-        return listing([repr(self.table.names[column][:40]) for column in columns], 8)
+    def named(self, columns: Iterable[int]) -> str:
+        return self.found.roles.named(columns)
 
-    def ask(self, question: str) -> None:
-        self.found.question = self.found.question or question
+    def ask(self, question: str, *options: kinds.Kind) -> None:
+        answers = [answer(kind.title.capitalize(), kind=kind.name) for kind in options]
+        self.found.roles.ask(question, answers)
 
     def assume(self, column: int, what: str) -> int:
-        self.found.notices.add("assumed-layout", f"{self.named([column])} was taken for {what}.")
+        self.found.roles.notices.add(
+            "assumed-layout", f"{self.named([column])} was taken for {what}."
+        )
         return column
 
     def one(self, columns: list[int], what: str) -> int | None:
         if len(columns) > 1:
-            name = _NAMES.get(what, "the number of trials")
-            self.ask(f"{self.named(columns)} could each be {name}. Choose one (--{what}).")
+            self.found.roles.ask_which(what, columns, _NAMES.get(what, f"the {what}"))
         return columns[0] if len(columns) == 1 else None
 
     def values(self, column: int) -> np.ndarray:
@@ -119,14 +153,20 @@ class _Guess:
         return self.table.is_numeric(column) and not np.any(self.values(column) % 1)
 
     def intensity(self) -> None:
-        for role in (Role.CAPACITY, Role.INTENSITY, Role.LEVEL):
+        for role in (Meaning.CAPACITY, Meaning.INTENSITY, Meaning.LEVEL):
             if columns := self.free(role, numeric=True):
+                # The logarithms of the intensities often stand beside them.
+                plain = [c for c in columns if not read_header(self.table.header[c]).log]
+                scales = {read_header(self.table.header[c]).measure for c in columns}
+                columns = plain if plain and len(scales) == 1 else columns
                 self.found.intensity = self.one(columns, "intensity")
                 return
-        if named := self.free(Role.CAPACITY, Role.INTENSITY):  # Reading it will name the bad cell.
+        if named := self.free(
+            Meaning.CAPACITY, Meaning.INTENSITY
+        ):  # Reading it will name the bad cell.
             self.found.intensity = named[0]
             return
-        unknown = self.free(Role.UNKNOWN, numeric=True)
+        unknown = self.free(Meaning.UNKNOWN, numeric=True)
         likely = [column for column in unknown if not self.whole(column)] or unknown
         if not likely and self.table.width == 1 and self.table.is_numeric(0):
             likely = [0]
@@ -135,14 +175,14 @@ class _Guess:
 
     def outcome(self, with_trials: bool) -> None:
         found, kind = self.found, self.found.kind
-        failures, states = self.free(Role.FAILURES, Role.CENSORED), self.free(Role.STATE)
-        several = self.free(Role.REACHED, Role.IN_STATE, numeric=True)
-        if self.free(Role.IN_STATE, numeric=True):  # "collapse" is then the last of the states
-            last = self.free(Role.FAILURES, Role.SURVIVORS, numeric=True)
+        failures, states = self.free(Meaning.FAILURES, Meaning.CENSORED), self.free(Meaning.STATE)
+        several = self.free(Meaning.REACHED, Meaning.IN_STATE, numeric=True)
+        if self.free(Meaning.IN_STATE, numeric=True):  # "collapse" is then the last of the states
+            last = self.free(Meaning.FAILURES, Meaning.SURVIVORS, Meaning.FRACTION, numeric=True)
             several = sorted(several + [c for c in last if self.rank(c) is not None])
             failures = [column for column in failures if column not in several]
         holds = kind and kind.outcome
-        if kind.at_failure if kind else self.role(found.intensity) == Role.CAPACITY:
+        if kind.at_failure if kind else self.role(found.intensity) == Meaning.CAPACITY:
             candidates = self.free(*_FAILURE_ROLES)
         elif holds == "loss":
             candidates = self.losses()
@@ -153,32 +193,32 @@ class _Guess:
             return
         else:
             candidates = failures + (states if kind is None or not failures else []) or (
-                self.free(Role.SURVIVORS) or self.fractions() or self.losses()
+                self.free(Meaning.SURVIVORS) or self.fractions() or self.losses()
             )
         if not candidates:
             candidates = self.unnamed_outcome(with_trials)
         column = self.one(candidates, "outcome")
         found.outcome = () if column is None else (column,)
-        if with_trials and found.trials is None and self.role(column) == Role.FAILURES:
-            found.trials = self.one(self.free(Role.SURVIVORS, numeric=True), "trials")
+        if with_trials and found.trials is None and self.role(column) == Meaning.FAILURES:
+            found.trials = self.one(self.free(Meaning.SURVIVORS, numeric=True), "trials")
 
-    def role(self, column: int | None) -> Role | None:
-        return None if column is None else self.roles[column]
+    def role(self, column: int | None) -> Meaning | None:
+        return None if column is None else self.meanings[column]
 
     def rank(self, column: int) -> int | None:
         return outcomes.header_rank(self.table.header[column])
 
     def fractions(self) -> list[int]:
-        return [] if self.found.trials is None else self.free(Role.FRACTION, numeric=True)
+        return self.free(Meaning.FRACTION, numeric=True) if self.found.has_trials else []
 
     def losses(self) -> list[int]:
-        columns = self.free(Role.LOSS, numeric=True)
-        totals = [c for c in columns if "total" in words(self.table.header[c]).split()]
+        columns = self.free(Meaning.LOSS, numeric=True)
+        totals = [c for c in columns if "total" in plain_words(self.table.header[c]).split()]
         return [self.assume(totals[0], "the loss")] if len(columns) > 1 == len(totals) else columns
 
     def unnamed_outcome(self, with_trials: bool) -> list[int]:
         """Go by the values, in columns whose headers say nothing."""
-        found, unknown = self.found, self.free(Role.UNKNOWN)
+        found, unknown = self.found, self.free(Meaning.UNKNOWN)
         if found.intensity is None:
             return []
         counts = [column for column in unknown if self.whole(column)]
@@ -188,7 +228,7 @@ class _Guess:
             if not np.any(numbers[:, 0] > numbers[:, 1]):
                 found.trials = self.assume(more, "the number of trials")
                 return [self.assume(fewer, "the number of failures")]
-        if (found.kind is None or found.kind.outcome == "flag") and found.trials is None:
+        if (found.kind is None or found.kind.outcome == "flag") and not found.has_trials:
             unknown = [
                 column for column in unknown if outcomes.holds_two_outcomes(self.table, column)
             ]
@@ -203,29 +243,31 @@ class _Guess:
         if not found.outcome:
             return kinds.CAPACITIES if self.only_capacities(found.intensity) else None
         column = found.outcome[0]
-        role = self.roles[column]
+        role = self.meanings[column]
         if len(found.outcome) > 1:
             return self.kind_of_several()
-        if role in (Role.LOSS, Role.INTENSITY):
+        if role in (Meaning.LOSS, Meaning.INTENSITY):
             return kinds.LOSSES
-        if role == Role.STATE and outcomes.could_be_failures(
+        if self.table.source.choices.trials:
+            return kinds.COUNTS
+        if role == Meaning.STATE and outcomes.could_be_failures(
             self.table, found.intensity, column, found.trials
         ):
-            self.ask(
-                f"is {self.named([column])} a state or a count? Choose the kind of data (--kind)."
-            )
+            self.ask(f"is {self.named([column])} a state or a count?", kinds.STATES, kinds.COUNTS)
             return None
-        if role == Role.STATE and not (found.trials is None and self.in_two_words(column)):
+        if role == Meaning.STATE and not (found.trials is None and self.in_two_words(column)):
             return kinds.STATES
         if found.trials is not None:
             # "0.4, failed, 3" stands for three specimens, but "0.4, 1, 3" is one failure of three.
             return kinds.COUNTS if self.table.is_numeric(column) else kinds.SPECIMENS
         if outcomes.holds_two_outcomes(self.table, column):
             return self.kind_of_flags(found.intensity, column)
-        if role == Role.UNKNOWN and not self.table.is_numeric(column):
+        if role == Meaning.UNKNOWN and not self.table.is_numeric(column):
             return kinds.STATES
-        if role == Role.UNKNOWN:
-            self.ask(f"what does {self.named([column])} hold? Choose the kind of data (--kind).")
+        if role == Meaning.UNKNOWN:
+            self.ask(
+                f"what does {self.named([column])} hold?", kinds.STATES, kinds.COUNTS, kinds.LOSSES
+            )
             return None
         return kinds.COUNTS if self.table.is_numeric(column) else kinds.SPECIMENS
 
@@ -233,12 +275,12 @@ class _Guess:
         return not self.table.is_numeric(column) and outcomes.holds_two_outcomes(self.table, column)
 
     def only_capacities(self, intensity: int) -> bool:
-        if self.roles[intensity] == Role.CAPACITY:
+        if self.meanings[intensity] == Meaning.CAPACITY:
             return True
-        harmless = self.free(Role.LABEL, Role.GROUP, Role.ASIDE)
+        harmless = self.free(Meaning.LABEL, Meaning.GROUP, Meaning.ASIDE)
         if len(harmless) + len(self.taken()) < self.table.width or self.found.trials is not None:
             return False
-        self.found.notices.add(
+        self.found.roles.notices.add(
             "assumed-layout",
             f"With no outcome beside it, {self.named([intensity])} was taken for the "
             "intensity at which each specimen failed.",
@@ -247,28 +289,32 @@ class _Guess:
 
     def kind_of_several(self) -> kinds.Kind | None:
         columns = self.found.outcome
-        if not all(map(self.whole, columns)):
-            self.ask(f"{self.named(columns)} hold fractions, but counts are needed to fit them.")
+        self.check_shares()
         if any(self.rank(column) == 0 for column in columns):
             return kinds.STATE_COUNTS
-        if all(self.roles[column] == Role.REACHED for column in columns):
+        if all(self.meanings[column] == Meaning.REACHED for column in columns):
             return kinds.COUNTS
         self.ask(
-            f"{self.named(columns)} could count those that reached each state (--kind counts) or "
-            "those that ended in it (--kind state-counts). Choose the kind of data."
+            f"{self.named(columns)} could count those that reached each state, or those that "
+            "ended in it. Which is it?",
+            kinds.COUNTS,
+            kinds.STATE_COUNTS,
         )
         return None
 
     def kind_of_flags(self, intensity: int, column: int) -> kinds.Kind:
-        if self.roles[column] == Role.CENSORED or self.roles[intensity] == Role.CAPACITY:
+        if (
+            self.meanings[column] == Meaning.CENSORED
+            or self.meanings[intensity] == Meaning.CAPACITY
+        ):
             return kinds.CAPACITIES
-        inverted = self.roles[column] == Role.SURVIVORS
+        inverted = self.meanings[column] == Meaning.SURVIVORS
         failed = outcomes.failure_flags(self.table, column, inverted=inverted)
         levels = self.table.numbers(intensity, allow_missing=True)
         failures, stops = levels[failed == 1], levels[failed == 0]
         varied = len(np.unique(failures)) > max(2, len(failures) / 10)
         if len(stops) and varied and np.nanmin(stops) == np.nanmax(levels):
-            self.found.notices.add(
+            self.found.roles.notices.add(
                 "assumed-layout",
                 f"Every survivor is at the highest intensity, {stops.min():g}, so the rows "
                 "were taken for capacities from tests that stopped there (a truncated IDA).",
@@ -277,17 +323,17 @@ class _Guess:
         return kinds.SPECIMENS
 
     def group(self) -> None:
-        columns = self.free(Role.GROUP)
+        columns = self.free(Meaning.GROUP)
         if self.at_failure:
-            columns += self.free(Role.STATE)
-        columns = [column for column in columns if len(outcomes.distinct(self.table, column)) > 0]
-        classes = [c for c in columns if "class" in words(self.table.header[c]).split()]
+            columns += self.free(Meaning.STATE)
+        columns = [column for column in columns if self.table.distinct(column)]
+        classes = [c for c in columns if "class" in plain_words(self.table.header[c]).split()]
         self.found.group = self.one(classes if len(classes) == 1 else columns, "group")
 
     def check(self) -> None:
         found, listed = self.found, f"The columns are {self.named(range(self.table.width))}."
-        if not found.outcome and self.free(Role.HAZARD) and found.kind is None:
-            found.question, found.is_something_else = "", True
+        if not found.outcome and self.free(Meaning.HAZARD) and found.kind is None:
+            found.roles.problem, found.is_something_else = None, True
             self.ask("this looks like a hazard curve, but observations of damage are needed.")
         if found.intensity is None:
             self.ask(f"which column is the intensity? Choose one (--intensity). {listed}")
@@ -299,9 +345,15 @@ class _Guess:
         kind = found.kind
         if len(found.outcome) > 1 and not (kind and kind.is_counted):
             self.ask("this kind of data has one outcome. Choose a single column (--outcome).")
-        if kind and kind.trials == "needed" and found.trials is None:
-            self.ask(f"failures out of how many? Choose the column of trials (--trials). {listed}")
-        unused = [column for column in self.free(Role.UNKNOWN, numeric=True) if self.whole(column)]
+        if kind and kind.is_counted and found.outcome:
+            self.check_shares()
+        if kind and kind.trials == "needed" and not found.has_trials:
+            self.ask(f"failures out of how many? {_GIVE_TRIALS} {listed}")
+        if kind and not kind.is_counted and self.table.source.choices.trials:
+            self.ask(f"{kind.title} have no one number of trials. Leave it out (--trials).")
+        unused = [
+            column for column in self.free(Meaning.UNKNOWN, numeric=True) if self.whole(column)
+        ]
         if (
             kind
             and kind.trials == "optional"
@@ -309,10 +361,61 @@ class _Guess:
             and found.trials is None
             and unused
         ):
-            found.notices.add(
+            found.roles.notices.add(
                 "not-read", f"Each row counts once; {self.named(unused)} was not used."
             )
         if kind and kind.trials == "none" and found.trials is not None:
             self.ask(
                 f"{kind.name} take a row for each, so {self.named([found.trials])} cannot be used."
             )
+
+    def check_shares(self) -> None:
+        found, table = self.found, self.table
+        if found.has_trials:
+            return
+        if outcomes.are_shares(table, found.outcome):
+            self.ask(
+                f"{self.named(found.outcome)} hold fractions, but counts are needed to fit them, "
+                f"and to know how sure the fit is. Of how many are they shares? {_GIVE_TRIALS}"
+            )
+        sums = attempt(lambda: table.matrix(found.outcome).sum(axis=1))
+        is_counted = any(
+            re.match(r"(n|no|num\w*|count) ", plain_words(table.header[c]))
+            for c in found.outcome[1:]
+        )
+        if (
+            sums is not None
+            and len(found.outcome) > 1
+            and np.all(abs(sums - 100) < 1.5)
+            and not is_counted
+        ):
+            found.roles.ask(
+                "each row sums to 100. If these are percentages, mark them with % in the header. "
+                f"Of how many are they shares? {_GIVE_TRIALS}",
+                [answer("There were 100 in each row", trials=100)],
+            )
+
+    def account(self) -> None:
+        """Ask about what would be passed over, if it could change the fit."""
+        found, table, roles = self.found, self.table, self.found.roles
+        if roles.problem or found.intensity is None:
+            return
+        for column in roles.called(_WEIGHTS):
+            is_mass = read_header(table.header[column]).unit
+            if table.is_numeric(column) and len(table.distinct(column)) > 1 and not is_mass:
+                role = "trials" if self.whole(column) and not found.has_trials else None
+                roles.ask_about(column, "holds weights", role, "It counts the specimens of its row")
+        for column in self.free(*_FAILURE_ROLES) if "outcome" not in roles.chosen else ():
+            if outcomes.holds_two_outcomes(table, column) and self.differs(column):
+                roles.ask_about(column, "marks failures too", "outcome")
+        for column in (
+            self.free(Meaning.LABEL, Meaning.UNKNOWN) if found.kind is kinds.SPECIMENS else ()
+        ):
+            if stop_at_failure(table, column, found.intensity, found.outcome[0]):
+                holds = "names records that were each scaled up until they failed"
+                roles.ask_about(column, holds, "record", "Each record gives one capacity (an IDA)")
+
+    def differs(self, column: int) -> bool:
+        """Whether a second column of flags says something that the outcome does not."""
+        cells = [self.table.text(c) for c in (column, *self.found.outcome)]
+        return len(set(zip(*cells, strict=True))) > 2 and len(set(cells[0])) > 1

@@ -1,15 +1,15 @@
 """Htot from a table of grid cells."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from fragui.core.checks import Floats
+from fragui.core.checks import Floats, counted
 from fragui.fitting.arrays import BadValueError
 from fragui.fitting.intensity import aggregate_liquefaction_hazard
-from fragui.formats.observations.headers import words
-from fragui.formats.source import SourceLike
+from fragui.formats.roles import Roles, RoleSet
+from fragui.formats.scales import fractions_in, intensities_in
+from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.tables.reader import read_table
 from fragui.formats.tables.table import Table
 
@@ -19,6 +19,8 @@ _HEADERS = {
     "shaking": r"\b(pga|pgv|shaking|ground motion|gm)\b",
     "event": r"\b(event\w*|earthquake)\b",
 }
+
+GRID_ROLES = RoleSet({role: role.capitalize() for role in _HEADERS})
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,12 @@ class Grid:
     area: Floats
     shaking: Floats | None
     shaking_name: str
+
+    def summary(self) -> str:
+        events = counted(len(set(self.events.tolist())), "event")
+        return (
+            f"{counted(len(self.area), 'cell')} of {events}, with an area of {self.area.sum():,.4g}"
+        )
 
     def htot(self, *, probability_threshold: float, shaking_threshold: float) -> dict[str, float]:
         """Return each event's Htot."""
@@ -63,23 +71,29 @@ def read_grid(source: SourceLike) -> Grid:
     >>> grid.htot(probability_threshold=0.005, shaking_threshold=0.1)
     {'': 1.0}
     """
-    table = read_table(source)
-    probability, area, shaking, event = (_column(table, role) for role in _HEADERS)
+    roles = grid_roles(as_source(source))
+    roles.settle()
+    table, (probability, area, shaking, event) = roles.table, map(roles.one, _HEADERS)
     if probability is None or area is None:
         raise table.source.error("a grid needs columns headed Probability and Area.")
-    in_percent = "%" in table.header[probability] and "%" not in table.text(probability)[0]
     return Grid(
         table,
         np.array([""] * len(table) if event is None else table.text(event)),
-        table.numbers(probability) / (100 if in_percent else 1),
+        fractions_in(table, probability, allow_missing=False),
         table.numbers(area),
-        None if shaking is None else table.numbers(shaking),
+        None if shaking is None else intensities_in(table, shaking),
         "" if shaking is None else table.names[shaking],
     )
 
 
-def _column(table: Table, role: str) -> int | None:
-    matches = [c for c, name in enumerate(table.header) if re.search(_HEADERS[role], words(name))]
-    if len(matches) > 1:
-        raise table.source.error(f"{len(matches)} columns could be the {role}. Keep only one.")
-    return matches[0] if matches else None
+def grid_roles(source: Source) -> Roles:
+    return grid_columns(read_table(source))
+
+
+def grid_columns(table: Table) -> Roles:
+    roles = Roles(table, GRID_ROLES)
+    for role, pattern in _HEADERS.items():
+        if len(columns := roles.called(f".*(?:{pattern}).*")) > 1 and role not in roles.chosen:
+            roles.ask_which(role, columns, f"the {role}")
+        roles.offer(role, columns[:1])
+    return roles

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragui.core.checks import Floats, listing
-from fragui.core.labels import simplify, state_number, state_rank
-from fragui.formats.tables.cells import EMPTY, MISSING, NUMBER, cell_type
+from fragui.core.labels import simplify, state_key, state_number, state_rank
+from fragui.formats.contents import grade_in, known_numbers
+from fragui.formats.headers import read_header
+from fragui.formats.observations.meanings import without_share
+from fragui.formats.tables.cells import NUMBER, cell_type
 from fragui.formats.tables.table import Table
 
 _YES, _NO = {"yes", "y", "true", "t"}, {"no", "n", "false"}
@@ -16,28 +19,18 @@ _STOOD = {"pass", "passed", "survived", "survival", "ok", "intact", "undamaged",
 _STOOD |= {"nc"} | {f"{no} {word}" for no in ("no", "not", "non") for word in _FAILED}
 
 
-def is_blank(cell: str) -> bool:
-    return cell_type(cell) in (EMPTY, MISSING)
-
-
-def distinct(table: Table, column: int) -> list[str]:
-    """Return a column's different cells in order of appearance, without the blank ones."""
-    return [cell for cell in dict.fromkeys(table.text(column)) if not is_blank(cell)]
-
-
-def known_numbers(table: Table, column: int) -> Floats:
-    """Return the numbers among a column's cells, to guess by. Reading it later is strict."""
-    cells = table.columns[column]
-    if cells.dtype != object:
-        return np.asarray(cells[np.isfinite(cells)], dtype=float)
-    numeric = np.array([cell_type(cell) == NUMBER for cell in cells], dtype=bool)
-    return table.take(numeric).numbers(column)
-
-
 def numbers_the_rows(table: Table, column: int) -> bool:
     """Whether a column runs 1, 2, 3 …, as one headed N or No. often does."""
     values = known_numbers(table, column)
     return len(values) > 3 and values[0] <= 1 and bool(np.all(np.diff(values) == 1))
+
+
+def are_shares(table: Table, columns: Sequence[int]) -> bool:
+    """Whether columns hold percentages or fractions, and not counts."""
+    values = np.concatenate([known_numbers(table, column) for column in columns])
+    is_marked = any(read_header(table.header[column]).percent for column in columns)
+    is_marked |= any(cell.endswith("%") for c in columns for cell in table.distinct(c, 100))
+    return is_marked or bool(np.any(values % 1) and values.max() <= 1)
 
 
 def could_be_failures(table: Table, intensity: int, column: int, trials: int | None) -> bool:
@@ -54,7 +47,7 @@ def holds_two_outcomes(table: Table, column: int) -> bool:
     if table.columns[column].dtype != object:
         values = table.columns[column]
         return bool(np.all((values == 0) | (values == 1) | np.isnan(values)))
-    cells = distinct(table, column)
+    cells = table.distinct(column)
     return bool(cells) and all(_flag(cell, inverted=False) is not None for cell in cells)
 
 
@@ -72,7 +65,7 @@ def failure_flags(table: Table, column: int, *, inverted: bool) -> Floats:
     if table.columns[column].dtype != object and holds_two_outcomes(table, column):
         return np.asarray(1 - table.columns[column] if inverted else table.columns[column], float)
     cells = table.text(column)
-    flags = {cell: _flag(cell, inverted) for cell in distinct(table, column)}
+    flags = {cell: _flag(cell, inverted) for cell in table.distinct(column)}
     for cell, flag in flags.items():
         if flag is None:
             raise table.error(
@@ -86,7 +79,9 @@ def failure_flags(table: Table, column: int, *, inverted: bool) -> Floats:
 
 def header_rank(header: str) -> int | None:
     """Return the rank of the state whose members a column counts, as in `n_DS2`."""
-    return state_rank(re.sub(r"^(n|no of|num|number|count) | count$", "", simplify(header)))
+    return state_rank(
+        re.sub(r"^(n|no of|num|number|count) | count$", "", without_share(simplify(header)))
+    )
 
 
 def damage_states(
@@ -98,7 +93,7 @@ def damage_states(
     """
     if table.is_numeric(column) and (order is None or cell_type(order[0]) != NUMBER):
         return table.numbers(column, allow_missing=True), tuple(order[1:]) if order else None
-    cells, seen = table.text(column), distinct(table, column)
+    cells, seen = table.text(column), table.distinct(column)
     if order is None:
         ranks, names = _usual_order(table, column, seen)
     else:
@@ -118,17 +113,23 @@ def _key(name: str) -> str:
 def _usual_order(
     table: Table, column: int, seen: list[str]
 ) -> tuple[dict[str, int], tuple[str, ...] | None]:
-    ranks = {cell: rank for cell in seen if (rank := state_rank(cell)) is not None}
+    ranks = {cell: rank for cell in seen if (rank := state_rank(grade_in(cell))) is not None}
     damaged = {cell: rank for cell, rank in ranks.items() if rank}
-    coded = [state_number(cell) is not None for cell in damaged]
+    coded = [state_number(grade_in(cell)) is not None for cell in damaged]
     if len(ranks) == len(seen) and all(coded):
         return ranks, None
     steps = sorted(set(damaged.values()))
-    if len(ranks) < len(seen) or any(coded) or len({simplify(c) for c in damaged}) > len(steps):
+    if (
+        len(ranks) < len(seen)
+        or any(coded)
+        or len({state_key(grade_in(c)) for c in damaged}) > len(steps)
+    ):
         raise table.error(
             f"the order of the states {listing([repr(c[:30]) for c in seen], 8)} is not clear. "
             "List them from no damage upwards (--states), or number them from 0.",
             column=column,
         )
-    names = tuple(next(cell for cell in damaged if damaged[cell] == step) for step in steps)
+    names = tuple(
+        next(grade_in(cell) for cell in damaged if damaged[cell] == step) for step in steps
+    )
     return {cell: steps.index(rank) + 1 if rank else 0 for cell, rank in ranks.items()}, names

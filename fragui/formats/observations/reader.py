@@ -1,28 +1,48 @@
 """Reading observations of damage from a table."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fragui.core.checks import listing, located
-from fragui.core.measures import canonical_measure, canonical_unit, checked_scale
-from fragui.core.notices import Caveat, Caveats
+from fragui.core.checks import counted, listing, located
+from fragui.core.labels import simplify
+from fragui.core.measures import checked_scale, same_measure, with_unit
+from fragui.core.notices import Caveat, Caveats, caveats
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
+from fragui.formats.choices import UNUSED, Choices, ColumnChoices
+from fragui.formats.contents import known_numbers, lookalikes
+from fragui.formats.headers import read_header, read_titles
 from fragui.formats.observations.columns import Columns, recognise
-from fragui.formats.observations.headers import Role, measure_and_unit, role_of, words
-from fragui.formats.observations.outcomes import is_blank
+from fragui.formats.observations.meanings import Meaning, meaning_at, meaning_of
+from fragui.formats.observations.records import one_row_each
 from fragui.formats.observations.rows import Rows
 from fragui.formats.observations.uncertainty import read_uncertainty
-from fragui.formats.source import SourceLike
-from fragui.formats.tables.reader import read_table
+from fragui.formats.questions import TableQuestion, answer, read_or_ask
+from fragui.formats.roles import Roles
+from fragui.formats.scales import intensities_in, on_one_scale
+from fragui.formats.source import Source, SourceLike, with_columns
+from fragui.formats.tables.cells import is_blank
+from fragui.formats.tables.reader import main_table, read_tables, side_names, turned_among
 from fragui.formats.tables.table import Table
+from fragui.formats.totals import without_total_rows
 
 STUDY_THRESHOLDS = (1e4, 1e6, 1e7, 1e8)
+_OUTCOMES = {
+    Meaning.CENSORED,
+    Meaning.SURVIVORS,
+    Meaning.FAILURES,
+    Meaning.STATE,
+    Meaning.LOSS,
+    Meaning.CAPACITY,
+    Meaning.IN_STATE,
+    Meaning.REACHED,
+}
+_SPREADS = {"std", "sd", "stddev", "std dev", "sigma"}
 _MOST_GROUPS = 200
 _MOST_LABELS = 5_000
 
@@ -33,14 +53,15 @@ def read_observations(
     kind: str | None = None,
     intensity: str | None = None,
     outcome: str | Sequence[str] | None = None,
-    trials: str | None = None,
+    trials: str | int | None = None,
     group: str | None = None,
     states: Sequence[str] | None = None,
     thresholds: Sequence[float] | None = None,
     measure: str | None = None,
     unit: str | None = None,
+    columns: ColumnChoices | None = None,
 ) -> tuple[Observations, ...]:
-    """Read a CSV file, a workbook or pasted text, and return the observations of each group.
+    """Read a file, a DataFrame or pasted text, and return the observations of each group.
 
     Whatever is not given is recognised from the headers. What is ambiguous raises an `InputError`
     that lists the choices. Rows with blank cells are set aside, and named in the notices.
@@ -51,12 +72,15 @@ def read_observations(
         "counts", "specimens", "capacities", "states", "state-counts" or "losses".
     intensity, outcome, trials, group
         The columns' names, or ``""`` for none. Counts may have an outcome for each state.
+        `trials` may also be their number in every row.
     states
         The damage states' names from no damage upwards, where their order is not the usual one.
     thresholds
         The losses above which each state is reached.
     measure, unit
         What the intensities are, in place of what their header says.
+    columns
+        The roles of any columns, by name or number, as in ``{"intensity": 2, "unused": "w"}``.
 
     Examples
     --------
@@ -64,84 +88,167 @@ def read_observations(
     >>> stripes.kind, stripes.measure, stripes.unit
     ('counts', 'PGA', 'g')
     """
+    source = observations_source(
+        with_columns(source, columns),
+        kind=kind,
+        intensity=intensity,
+        outcome=outcome,
+        trials=trials,
+        group=group,
+        states=states,
+        thresholds=thresholds,
+        measure=measure,
+        unit=unit,
+    )
+    return open_observations(source).groups
+
+
+class ObservationsFile(NamedTuple):
+    """How a table was read, and what it gave."""
+
+    columns: Columns
+    groups: tuple[Observations, ...]
+
+    @property
+    def notices(self) -> tuple[Caveat, ...]:
+        return caveats(notice for group in self.groups for notice in group.notices)
+
+    def summary(self) -> str:
+        first, kind = self.groups[0], self.columns.kind
+        count = counted(sum(group.size for group in self.groups), "observation")
+        groups = f" in {len(self.groups)} groups" * (len(self.groups) > 1)
+        low, high = (
+            extreme([extreme(g.intensity) for g in self.groups]) for extreme in (np.min, np.max)
+        )
+        return (
+            f"{count}{groups} as {kind and kind.title}, with {listing(first.states, 5)}, at "
+            f"{first.measure or 'intensities'} from {low:.3g} to {with_unit(high, first.unit)}"
+        )
+
+
+def observations_source(source: Source, **given: Any) -> Source:
+    """Add the keywords of `read_observations` to a source's choices."""
+    given = {name: value for name, value in given.items() if value is not None}
+    trials = str(given.get("trials", ""))
+    if trials.isdecimal() and not any(trials in t.header for t in read_tables(source, head=True)):
+        given["every_row"] = int(given.pop("trials"))
+    roles = [role for role in ("intensity", "outcome", "trials", "group") if role in given]
+    columns = {role: given.pop(role) or "" for role in roles}
+    choices = Choices(columns=columns, trials=given.pop("every_row", None), **given)  # type: ignore[arg-type]
+    kept = tuple(pair for pair in source.choices.columns if pair[0] not in roles)
+    return source.choosing(replace(source.choices, columns=kept).plus(choices), anew=True)
+
+
+def open_observations(source: Source) -> ObservationsFile:
+    def read(source: Source) -> ObservationsFile:
+        columns = find_columns(source)
+        return ObservationsFile(columns, observations_in(columns, source.choices.thresholds))
+
+    return read_or_ask(source, read, ObservationsFile.summary)
+
+
+def find_columns(source: Source) -> Columns:
+    """Recognise the columns once any totals are out of the way, as they spoil the guesses."""
     table = observations_table(source)
-    columns = recognise(
-        table, kind=kind, intensity=intensity, outcome=outcome, trials=trials, group=group
-    )
-    return observations_in(
-        table, columns, states=states, thresholds=thresholds, measure=measure, unit=unit
-    )
+    naming = [
+        c
+        for c in range(table.width)
+        if meaning_at(table, c) == Meaning.STATE and not table.is_numeric(c)
+    ]
+    naming += [
+        c
+        for c in range(table.width)
+        if meaning_at(table, c) == Meaning.GROUP and table.text(c).count(table.text(c)[-1]) > 1
+    ]
+    try:
+        table = without_total_rows(table, [*naming, *table.chosen("outcome")])
+    except TableQuestion as question:
+        columns = recognise(table)
+        columns.roles.problem = question
+        return columns
+    columns = recognise(table)
+    if columns.roles["record"] and columns.intensity is not None and columns.outcome:
+        keys = columns.roles["record"] + columns.roles["group"]
+        columns.roles.table = one_row_each(table, keys, columns.intensity, columns.outcome[0])
+    return columns
+
+
+def names_outcome(names: Sequence[str]) -> bool:
+    return any(meaning_of(name) in _OUTCOMES for name in names)
 
 
 def observations_table(source: SourceLike) -> Table:
     """Read the source's table that looks most like observations."""
 
-    def has_outcome(table: Table) -> bool:
-        roles = {Role.FAILURES, Role.STATE, Role.LOSS, Role.CAPACITY, Role.IN_STATE, Role.REACHED}
-        return any(role_of(name) in roles for name in table.header)
-
-    table = read_table(source, prefer=has_outcome)
+    tables = read_tables(source)
+    table = turned_among(tables, runs_sideways) or main_table(
+        tables, lambda table: names_outcome(table.header)
+    )
     # In a single column, a spoilt first number looks like a header under a title.
     first = table.header[0]
-    spoilt = table.preamble and role_of(first) == Role.UNKNOWN and re.search(r"\d", first)
+    spoilt = table.preamble and meaning_of(first) == Meaning.UNKNOWN and re.search(r"\d", first)
     if table.width == 1 and spoilt:
         problem = f"{first[:40]!r} is neither a number nor a known header. Correct it."
         raise table.source.error(problem, f"row {table.header_row}")
     return table
 
 
-def describe(table: Table, columns: Columns) -> str:
+def runs_sideways(table: Table) -> bool:
+    """Whether it is the first column that names an intensity and an outcome, or the trials."""
+    meanings = set(map(meaning_of, names := side_names(table)))
+    has_outcome = names_outcome(names) or Meaning.TRIALS in meanings
+    has_level = bool(meanings & {Meaning.INTENSITY, Meaning.LEVEL})
+    return has_outcome and has_level and table.width > 2 and not names_outcome(table.header[1:])
+
+
+def describe(columns: Columns) -> str:
     """Say how a table was read, as in "failures out of trials (intensity 'IM', …)"."""
-    chosen = column_names(table, columns)
+    chosen = column_names(columns)
     parts = [
         f"{role} {listing([repr(n) for n in names], 6)}" for role, names in chosen.items() if names
     ]
     return f"{columns.kind and columns.kind.title} ({', '.join(parts)})"
 
 
-def column_names(table: Table, columns: Columns) -> dict[str, list[str]]:
+def column_names(columns: Columns) -> dict[str, list[str]]:
     """Return the names of the columns that serve each purpose."""
     chosen = {
         "intensity": [columns.intensity],
         "outcome": columns.outcome,
         "trials": [columns.trials],
         "group": [columns.group],
+        UNUSED: columns.roles.unused,
     }
-    return {
-        role: [table.names[c] for c in found if c is not None] for role, found in chosen.items()
-    }
+    names = columns.table.names
+    return {role: [names[c] for c in found if c is not None] for role, found in chosen.items()}
 
 
 def observations_in(
-    table: Table,
-    columns: Columns,
-    *,
-    states: Sequence[str] | None = None,
-    thresholds: Sequence[float] | None = None,
-    measure: str | None = None,
-    unit: str | None = None,
+    columns: Columns, thresholds: Sequence[float] | None
 ) -> tuple[Observations, ...]:
-    """Build each group's observations from a table whose columns are settled."""
-    if columns.question or columns.intensity is None:
-        raise table.source.error(columns.question)
-    notices = Caveats([*table.notices, *columns.notices])
-    named_measure, named_unit = _scale(table, columns.intensity)
-    notices += _overruled(
-        table.names[columns.intensity], (named_measure, named_unit), measure, unit
-    )
-    measure, unit = measure or named_measure, unit or named_unit
+    """Build each group's observations, once nothing about the columns is open."""
+    table, roles = columns.table, columns.roles
+    roles.settle()
+    assert columns.intensity is not None
+    named = read_header(table.header[columns.intensity]).scale
+    titles = read_titles(table.preamble).scale
+    named = named.otherwise(titles) if same_measure(named.measure, titles.measure) else named
+    log = _logarithm(roles, columns.intensity)
+    numbers = intensities_in(table, columns.intensity, allow_missing=True, log=log)
+    intensity, (measure, unit) = on_one_scale(roles, columns.intensity, named, numbers)
+    notices = Caveats(dict.fromkeys([*table.notices, *roles.notices]))
     with located(partial(table.error, column=columns.intensity)):
         checked_scale(measure, unit)
     if columns.kind and columns.kind.outcome == "loss":
         thresholds = _thresholds(table, thresholds, measure, notices)
     elif thresholds is not None:
         raise table.source.error(
-            f"thresholds apply to losses, but this was read as {describe(table, columns)}. "
+            f"thresholds apply to losses, but this was read as {describe(columns)}. "
             "Choose losses as the kind of data (--kind)."
         )
-    rows = Rows.of(table, columns, states, notices)
+    rows = Rows.of(columns, intensity, notices)
     groups = _groups(table, columns.group)
-    notices += _lookalikes([name for name in groups if name])
+    notices += lookalikes(filter(None, groups), "fitted as different groups")
     kept = _usable(table, rows, groups, notices)
     result = []
     for name, members in groups.items():
@@ -155,29 +262,38 @@ def observations_in(
     return tuple(result)
 
 
-def _scale(table: Table, column: int) -> tuple[str | None, str | None]:
-    header = table.header[column]
-    if {"ln", "log", "log10"} & set(words(header).split()):
-        raise table.error("this holds logarithms. Give the intensities themselves.", column=column)
-    measure, unit = measure_and_unit(header)
-    # The reader has already turned a cell such as 2% into 0.02.
-    if any(cell.endswith("%") for cell in table.take(slice(100)).text(column)):
-        unit = {"%": "ratio", "%g": "g", None: "ratio"}.get(unit, unit)
-    return measure, unit
-
-
-def _overruled(
-    header: str, named: Sequence[str | None], measure: str | None, unit: str | None
-) -> list[Caveat]:
-    given = canonical_measure(measure), canonical_unit(unit)
-    return [
-        Caveat(
-            "overruled",
-            f"{header!r} says {stated}, but is read as {chosen}. Its numbers are not converted.",
+def _logarithm(roles: Roles, column: int) -> str | None:
+    """Beside its τ, φ or deviation, ShakeMap's mean of a motion is that of its logarithm."""
+    table, header = roles.table, read_header(roles.table.header[column])
+    if (
+        header.log
+        or header.measure in (None, "MMI", "Htot")
+        or simplify(header.rest) not in ("mean", "mu")
+    ):
+        return None
+    others = (read_header(name) for name in table.header)
+    beside = {simplify(other.rest) for other in others if other.measure in (None, header.measure)}
+    name = table.header[column]
+    if beside & {"tau", "phi"} or (
+        beside & _SPREADS and known_numbers(table, column).min(initial=0) < 0
+    ):
+        roles.notices.add(
+            "assumed-layout",
+            f"{name!r} is taken to be the mean of ln {header.measure}, as in ShakeMap.",
         )
-        for stated, chosen in zip(named, given, strict=True)
-        if stated and chosen and stated.casefold() != chosen.casefold()
-    ]
+        return "ln"
+    if beside & _SPREADS:
+        plain = f"{header.measure} ({header.unit})" if header.unit else str(header.measure)
+        answers = [
+            answer("The mean of its logarithm", labels={name: f"ln {plain}"}),
+            answer("The motion itself", labels={name: plain}),
+        ]
+        raise table.question(
+            "is this the mean of the logarithm, as in ShakeMap, or the motion itself?",
+            answers,
+            column,
+        )
+    return None
 
 
 def _thresholds(
@@ -209,22 +325,6 @@ def _groups(table: Table, column: int | None) -> dict[str | None, Integers]:
     index = np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
     whole = ".0" if table.columns[column].dtype != object else ""
     return {n.removesuffix(whole): np.flatnonzero(index == codes[n]) for n in sorted(codes)}
-
-
-def _lookalikes(names: list[str]) -> list[Caveat]:
-    """Say where a slip of the keyboard may have split one group in two."""
-    alike: dict[str, list[str]] = {}
-    for name in names:
-        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        alike.setdefault("".join(key.split()), []).append(repr(name))
-    return [
-        Caveat(
-            "doubtful-input",
-            f"{listing(group)} are fitted as different groups. If they are one, spell them alike.",
-        )
-        for group in alike.values()
-        if len(group) > 1
-    ]
 
 
 def _usable(
@@ -261,5 +361,7 @@ def _usable(
 def _labels(table: Table) -> tuple[str, ...]:
     if len(table) > _MOST_LABELS:
         return ()
-    named = [column for column, name in enumerate(table.header) if role_of(name) == Role.LABEL]
+    named = table.chosen("name") or [
+        c for c in range(table.width) if meaning_at(table, c) == Meaning.LABEL
+    ]
     return tuple(table.text(named[0])) if named else tuple(f"row {n}" for n in table.row_numbers)

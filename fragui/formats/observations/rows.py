@@ -1,5 +1,6 @@
 """The numbers in a table's chosen columns, and the observations that some of its rows make."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,8 +12,14 @@ from fragui.fitting.arrays import BadValueError, Integers
 from fragui.fitting.kinds import Kind, TableColumns
 from fragui.fitting.observations import MOST_STATES, Observations
 from fragui.formats.observations.columns import Columns
-from fragui.formats.observations.headers import Role, role_of
-from fragui.formats.observations.outcomes import damage_states, failure_flags, header_rank
+from fragui.formats.observations.meanings import Meaning, meaning_at
+from fragui.formats.observations.outcomes import (
+    are_shares,
+    damage_states,
+    failure_flags,
+    header_rank,
+)
+from fragui.formats.scales import fractions_in
 from fragui.formats.tables.table import Table
 
 
@@ -27,17 +34,15 @@ class Rows:
     states: tuple[str, ...] | None = None
 
     @classmethod
-    def of(
-        cls, table: Table, columns: Columns, order: Sequence[str] | None, notices: Caveats
-    ) -> "Rows":
+    def of(cls, columns: Columns, intensity: Floats, notices: Caveats) -> "Rows":
         """Read the columns, and add to `notices` how they were understood."""
-        assert columns.kind is not None and columns.intensity is not None
-        intensity, ones = table.numbers(columns.intensity, allow_missing=True), np.ones(len(table))
-        trials = (
-            ones if columns.trials is None else table.numbers(columns.trials, allow_missing=True)
-        )
+        assert columns.kind is not None
+        table, choices, ones = columns.table, columns.table.source.choices, np.ones(len(intensity))
+        order, trials = choices.states, ones * (choices.trials or 1)
+        if columns.trials is not None:
+            trials = table.numbers(columns.trials, allow_missing=True)
         rows = cls(columns.kind, intensity, ones[:, None], trials)
-        if order is not None and (isinstance(order, str) or len(order) < 2):
+        if order is not None and len(order) < 2:
             raise table.source.error("list at least two states, from no damage upwards.")
         if rows.kind.outcome == "state":
             grades, rows.states = damage_states(table, columns.outcome[0], order)
@@ -47,51 +52,45 @@ class Rows:
             return rows
         if rows.kind.outcome == "flag":
             for column in columns.outcome:
-                inverted = role_of(table.header[column]) in (Role.CENSORED, Role.SURVIVORS)
+                inverted = meaning_at(table, column) in (Meaning.CENSORED, Meaning.SURVIVORS)
                 rows.outcome = failure_flags(table, column, inverted=inverted)[:, None]
         elif rows.kind.outcome == "loss":
             rows.outcome = table.matrix(columns.outcome, allow_missing=True)
         elif rows.kind.outcome == "count reaching" and len(columns.outcome) == 1:
             rows._read_failures(table, columns, notices)
         else:
-            rows._read_states(table, columns)
+            rows._read_states(table, columns, notices)
         rows.states = tuple(order[1:]) if order else rows.states
         return rows
 
     def _read_failures(self, table: Table, columns: Columns, notices: Caveats) -> None:
         (column,) = columns.outcome
-        name, role = table.names[column], role_of(table.header[column])
+        name, role = table.names[column], meaning_at(table, column)
         values = table.numbers(column, allow_missing=True)
-        if columns.trials is not None and role_of(table.header[columns.trials]) == Role.SURVIVORS:
+        if columns.trials is not None and meaning_at(table, columns.trials) == Meaning.SURVIVORS:
             self.trials = self.trials + values
             notices.add(
                 "assumed-layout", f"The trials are {name!r} plus {table.names[columns.trials]!r}."
             )
-        elif role == Role.SURVIVORS:
+        elif role == Meaning.FRACTION or are_shares(table, [column]):
+            values = np.round(_shares(table, [column], notices)[:, 0] * self.trials)
+        if role == Meaning.SURVIVORS:
             values = self.trials - values
             notices.add("assumed-layout", f"The failures are the trials less {name!r}.")
-        elif role == Role.FRACTION:
-            signed = any(cell.endswith("%") for cell in table.text(column))
-            percent = not signed and ("%" in name or "percent" in name.lower())
-            shares = values / 100 if percent else values
-            if np.any(wrong := (shares < 0) | (shares > 1)):
-                problem = "a share of the trials must be from 0 to 1, or marked with %."
-                raise table.error(problem, row=int(wrong.argmax()), column=column)
-            values = np.round(shares * self.trials)
-            notices.add(
-                "assumed-layout",
-                f"The failures are {name!r} times the trials, rounded to whole numbers.",
-            )
         self.outcome = values[:, None]
-        self.states = (name,) if role in (Role.REACHED, Role.IN_STATE) else None
+        self.states = (name,) if role in (Meaning.REACHED, Meaning.IN_STATE) else None
 
-    def _read_states(self, table: Table, columns: Columns) -> None:
+    def _read_states(self, table: Table, columns: Columns, notices: Caveats) -> None:
         ranks = {column: header_rank(table.header[column]) for column in columns.outcome}
         chosen = list(ranks)
         if None not in ranks.values():
             chosen.sort(key=lambda column: ranks[column] or 0)
         self.outcome = table.matrix(chosen, allow_missing=True)
-        self.states = tuple(table.names[column] for column in chosen)
+        self.states = tuple(re.sub(r"^%\s*|\s*[(\[]?%[)\]]?$", "", table.names[c]) for c in chosen)
+        if are_shares(table, chosen):
+            self.outcome = self._counts(
+                table, _shares(table, chosen, notices), ranks[chosen[0]] == 0
+            )
         if self.kind.outcome == "count reaching":
             return
         if np.any(wrong := (self.outcome < 0) | (self.outcome % 1 > 0)):
@@ -99,7 +98,7 @@ class Rows:
             problem = "a count must be a whole number, 0 or more. Probabilities cannot be fitted."
             raise table.error(problem, row=row, column=chosen[position])
         reached = np.cumsum(self.outcome[:, ::-1], axis=1)[:, ::-1]
-        if columns.trials is not None and ranks[chosen[0]] != 0:
+        if columns.has_trials and ranks[chosen[0]] != 0:
             self.outcome = reached
             return
         if ranks[chosen[0]] not in (0, None) or len(chosen) < 2:
@@ -107,10 +106,22 @@ class Rows:
                 f"{listing(self.states, 6)} leave out the undamaged. Add their count as the first "
                 "outcome, or choose a column with each row's total (--trials)."
             )
-        if columns.trials is not None and np.any(wrong := np.abs(reached[:, 0] - self.trials) > 0):
+        if columns.has_trials and np.any(wrong := np.abs(reached[:, 0] - self.trials) > 0):
             problem = "the counts in the states do not add up to this total. Correct the row."
             raise table.error(problem, row=int(wrong.argmax()), column=columns.trials)
         self.trials, self.outcome, self.states = reached[:, 0], reached[:, 1:], self.states[1:]
+
+    def _counts(self, table: Table, shares: Floats, is_whole: bool) -> Floats:
+        """Round so that the counts in the states still add up to the trials."""
+        if self.kind.outcome == "count reaching":
+            return np.round(shares * self.trials[:, None])
+        totals = shares.sum(axis=1, keepdims=True)
+        if np.any(wrong := (totals > 1.03) | (is_whole & (totals < 0.97))):
+            problem = "the shares of the states do not add up to the whole. Correct the row."
+            raise table.error(problem, row=int(wrong.argmax()))
+        shares = shares / (totals if is_whole else np.maximum(totals, 1))
+        reached = np.round(np.cumsum(shares[:, ::-1], axis=1) * self.trials[:, None])
+        return np.diff(reached, axis=1, prepend=0)[:, ::-1]
 
     def build(
         self, part: Table, rows: Integers, thresholds: Sequence[float] | None
@@ -121,3 +132,15 @@ class Rows:
             return self.kind.build(TableColumns(*numbers, self.states, thresholds or ()))
         except BadValueError as error:
             raise part.error(error.problem, row=error.position) from None
+
+
+def _shares(table: Table, columns: list[int], notices: Caveats) -> Floats:
+    shares = np.array([fractions_in(table, column) for column in columns]).T
+    if np.any(wrong := (shares < 0) | (shares > 1)):
+        row, position = np.argwhere(wrong)[0]
+        problem = "a share of the trials must be from 0 to 1, or marked with %."
+        raise table.error(problem, row=row, column=columns[position])
+    names = listing([repr(table.names[column]) for column in columns], 8)
+    text = f"The failures are {names} times the trials, rounded to whole numbers."
+    notices.add("assumed-layout", text)
+    return shares

@@ -6,41 +6,46 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.notices import Caveat
 from fragui.fitting.arrays import BadValueError
 from fragui.fitting.intensity import BetaIntensity, LognormalIntensity, UncertainIntensity
-from fragui.formats.observations.headers import Role, role_of
+from fragui.formats.observations.meanings import Meaning, meaning_at
 from fragui.formats.tables.table import Table
+
+
+def uncertainty_columns(table: Table) -> dict[Meaning, int]:
+    """The first set of columns that gives a distribution."""
+    meanings = [meaning_at(table, column) for column in range(table.width)]
+    for wanted in (
+        (Meaning.LIMIT, Meaning.SHAPE_P, Meaning.SHAPE_Q),
+        (Meaning.LIMIT, Meaning.SHAPE_P),
+        (Meaning.LIMIT, Meaning.DEVIATION),
+        (Meaning.LOG_SIGMA,),
+    ):
+        if all(meanings.count(meaning) == 1 for meaning in wanted):
+            return {meaning: meanings.index(meaning) for meaning in wanted}
+    return {}
 
 
 def read_uncertainty(
     table: Table, intensity: Floats
 ) -> tuple[UncertainIntensity | None, tuple[Caveat, ...]]:
     """Return the distributions that the table gives. A fault in them never stops the fit itself."""
-    roles = [role_of(name) for name in table.header]
-    for wanted in (
-        (Role.LIMIT, Role.SHAPE_P, Role.SHAPE_Q),
-        (Role.LIMIT, Role.SHAPE_P),
-        (Role.LIMIT, Role.DEVIATION),
-        (Role.LOG_SIGMA,),
-    ):
-        if all(roles.count(role) == 1 for role in wanted):
-            columns = [roles.index(role) for role in wanted]
-            try:
-                return _distribution(wanted[-1], intensity, *table.matrix(columns).T), ()
-            except BadValueError as error:
-                cause = f"{table.place(error.position)}: {error.problem}"
-            except InputError as error:
-                cause = str(error)
-            names = listing([repr(table.names[column]) for column in columns])
-            return None, (
-                Caveat("not-read", f"The intensity's uncertainty in {names} was not read. {cause}"),
-            )
-    return None, ()
+    if not (found := uncertainty_columns(table)):
+        return None, ()
+    try:
+        return _distribution(list(found)[-1], intensity, *table.matrix(list(found.values())).T), ()
+    except BadValueError as error:
+        cause = f"{table.place(error.position)}: {error.problem}"
+    except InputError as error:
+        cause = str(error)
+    names = listing([repr(table.names[column]) for column in found.values()])
+    text = f"The intensity's uncertainty in {names} was not read. {cause}"
+    return None, (Caveat("not-read", text),)
 
 
-def _distribution(last: Role, intensity: Floats, *values: Floats) -> UncertainIntensity:
-    if last == Role.LOG_SIGMA:
+def _distribution(last: Meaning, intensity: Floats, *values: Floats) -> UncertainIntensity:
+    if last == Meaning.LOG_SIGMA:
         return LognormalIntensity(intensity, values[0])
     limit, second, *rest = values
-    if last == Role.DEVIATION:
+    if last == Meaning.DEVIATION:
         return BetaIntensity.from_moments(intensity, second, limit)
     with np.errstate(all="ignore"):  # Without q, the intensity is the distribution's mean.
         return BetaIntensity(second, rest[0] if rest else second * (limit / intensity - 1), limit)

@@ -1,6 +1,6 @@
 """A damage survey from its files: the buildings, the stations and the rupture."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,21 @@ import pandas as pd
 from fragui.core.checks import Floats, listing
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveats
-from fragui.formats.observations.outcomes import damage_states, is_blank
+from fragui.formats.choices import ColumnChoices
+from fragui.formats.contents import lookalikes
+from fragui.formats.observations.outcomes import damage_states
+from fragui.formats.roles import Roles
 from fragui.formats.source import SourceLike
-from fragui.formats.survey.columns import NAMES, check_roles, find, find_recording
+from fragui.formats.survey.columns import (
+    BUILDING_ROLES,
+    NAMES,
+    STATION_ROLES,
+    find_recording,
+    site_roles,
+    with_survey_columns,
+)
 from fragui.formats.survey.rupture import read_rupture
+from fragui.formats.tables.cells import is_blank
 from fragui.formats.tables.reader import read_table
 from fragui.formats.tables.table import Table
 from fragui.survey import CorrelationModel, GroundMotionModel, Rupture, Survey
@@ -25,19 +36,19 @@ def read_survey(
     *,
     measure: str,
     rupture: Rupture | SourceLike | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: ColumnChoices | None = None,
     states: Sequence[str] | None = None,
     model: GroundMotionModel | None = None,
     correlation: CorrelationModel | None = None,
 ) -> Survey:
-    """Read the tables of buildings and stations, as CSV, text or xlsx.
+    """Read the tables of buildings and stations, from files, DataFrames or `table_in`.
 
     Parameters
     ----------
     rupture
         A `Rupture` or a file for `read_rupture`. Without one, both tables need the mean, τ and φ.
     columns
-        The names of columns that are not recognised, as in ``{"class": "Typ", "recorded": "Acc"}``.
+        The columns that are not recognised, as in ``{"class": "Typ", "recorded": 4}``.
     states
         The states' names from no damage upwards, if they are neither numbers nor the usual words.
     measure, model, correlation
@@ -73,20 +84,15 @@ def survey_from_tables(
     *,
     measure: str,
     rupture: Rupture | None,
-    columns: Mapping[str, str],
+    columns: ColumnChoices,
     states: Sequence[str] | None = None,
     **models: Any,
 ) -> Survey:
-    check_roles(columns)
-    reader = _SiteTables(columns, ("vs30",) if rupture else MODEL_COLUMNS)
-    tables = [buildings] if stations is None else [buildings, stations]
-    for role, name in columns.items():
-        if role != "recorded" and all(table.find(name) is None for table in tables):
-            buildings.index(name)  # Raises, and lists the columns.
-    frames = [reader.buildings(buildings, states)]
-    if stations is not None:
-        frames.append(reader.stations(stations, canonical_measure(measure) or ""))
-    if rupture and all(find(buildings, role, columns) is not None for role in MODEL_COLUMNS):
+    reader = SiteTables(("vs30",) if rupture else MODEL_COLUMNS)
+    buildings, *more = with_survey_columns([buildings, *filter(None, [stations])], columns)
+    frames = [reader.buildings(buildings, states or buildings.source.choices.states)]
+    frames += [reader.stations(table, canonical_measure(measure) or "") for table in more]
+    if rupture and has_own_motion(buildings):
         reader.notices.add(
             "not-read",
             f"{buildings.source.name}: its mean, τ and φ are not used, since there is a "
@@ -103,40 +109,51 @@ def survey_from_tables(
     return survey
 
 
-class _SiteTables:
+def has_own_motion(buildings: Table) -> bool:
+    roles = site_roles(buildings, BUILDING_ROLES)
+    return all(roles[role] for role in MODEL_COLUMNS)
+
+
+class SiteTables:
     """Makes the survey's tables, and remembers where each of their columns came from."""
 
-    def __init__(self, chosen: Mapping[str, str], motion: tuple[str, ...]) -> None:
-        self.chosen, self.motion = chosen, motion
+    def __init__(self, motion: tuple[str, ...] = ()) -> None:
+        self.motion = motion
         self.origins: dict[tuple[str, str], tuple[Table, int]] = {}
         self.notices = Caveats()
 
     def buildings(self, table: Table, order: Sequence[str] | None) -> pd.DataFrame:
         self.notices += table.notices
-        column = self._column(table, "state")
+        roles = site_roles(table, BUILDING_ROLES)
+        roles.settle()
+        column = self._column(roles, "state")
         state, names = damage_states(table, column, order)
         if names:
             numbered = [f"{number} {name}" for number, name in enumerate(names, 1)]
             self.notices.add("assumed-layout", f"The damage states are {listing(numbered, 20)}.")
-        classes = np.array(self._classes(table), dtype=object)
+        classes = np.array(self._classes(roles), dtype=object)
+        self.notices += lookalikes(filter(None, classes), "fitted as different classes")
         table, kept = self._keep(table, ~np.isnan(state) & (classes != ""), "state or no class")
         self.origins["buildings", "state"] = table, column
-        frame = self._sites(table, "buildings")
+        frame = self.sites(table, roles, "buildings")
         frame = frame.assign(**{"class": classes[kept], "state": state[kept]})
         # As pandas would number the file's rows, so that results go back to the right ones.
         return frame if kept.all() else frame.set_axis(np.flatnonzero(kept))
 
     def stations(self, table: Table, measure: str) -> pd.DataFrame:
-        recording, notices = find_recording(table, measure, self.chosen.get("recorded"))
-        self.notices += [*table.notices, *notices]
-        recorded = recording.values(table, measure)
+        roles = site_roles(table, STATION_ROLES)
+        roles.settle()
+        recording, notices = find_recording(table, measure)
+        recorded = recording.values(roles, measure)
+        self.notices += [*table.notices, *notices, *roles.notices]
         table, kept = self._keep(table, ~np.isnan(recorded), f"recording of {measure}")
         self.origins["stations", "recorded"] = table, recording.column
-        frame = self._sites(table, "stations").assign(recorded=recorded[kept])
+        frame = self.sites(table, roles, "stations").assign(recorded=recorded[kept])
         return frame if kept.all() else frame.set_axis(np.flatnonzero(kept))
 
-    def _classes(self, table: Table) -> list[str]:
-        if (column := find(table, "class", self.chosen)) is None:
+    def _classes(self, roles: Roles) -> list[str]:
+        table = roles.table
+        if (column := roles.one("class")) is None:
             self.notices.add(
                 "assumed-layout",
                 f"{table.source.name} has no column of classes, so all buildings form one. If "
@@ -159,15 +176,16 @@ class _SiteTables:
             )
         return table.take(kept), kept
 
-    def _sites(self, table: Table, what: str) -> pd.DataFrame:
+    def sites(self, table: Table, roles: Roles, what: str) -> pd.DataFrame:
         values: dict[str, Floats] = {}
         for role in ("longitude", "latitude", *self.motion):
-            self.origins[what, role] = table, self._column(table, role)
+            self.origins[what, role] = table, self._column(roles, role)
             values[role] = table.numbers(self.origins[what, role][1])
         return pd.DataFrame(values)
 
-    def _column(self, table: Table, role: str) -> int:
-        if (column := find(table, role, self.chosen)) is not None:
+    def _column(self, roles: Roles, role: str) -> int:
+        table = roles.table
+        if (column := roles.one(role)) is not None:
             return column
         remedy = f"Name one {role!r}, or choose it (--column {role}=NAME)."
         if role in MODEL_COLUMNS:

@@ -4,6 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
+
+from fragui.core.measures import is_known_unit
 
 EMPTY, MISSING, NUMBER, TEXT = " ", "?", "0", "a"
 
@@ -19,6 +22,8 @@ _NUMBER = re.compile(
 )
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([\u00a0\u202f\u2009']\d{3})+([.,]\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s?([^\d\s].{0,10})")
+_OTHER_UNITS = ("kpa", "mpa", "psi", "ksi", "kn", "knm", "kips", "deg", "knots")
 _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
 
 
@@ -31,6 +36,7 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", _CONTROLS.sub("", cell)).strip()
 
 
+@lru_cache(maxsize=1 << 16)
 def cell_type(cell: str) -> str:
     """Classify a cleaned cell as EMPTY, MISSING, NUMBER or TEXT."""
     if not cell:
@@ -38,6 +44,20 @@ def cell_type(cell: str) -> str:
     if _NUMBER.fullmatch(_plain(cell)):
         return NUMBER
     return MISSING if cell.lower() in _MISSING_WORDS else TEXT
+
+
+def is_blank(cell: str) -> bool:
+    return cell_type(cell) in (EMPTY, MISSING)
+
+
+def number_and_unit(cell: str) -> tuple[str, str] | None:
+    """Split a cell such as `0.2 g`, if its unit is a known one."""
+    match = _WITH_UNIT.fullmatch(cell)
+    # 2M and 3G are more likely labels.
+    if not match or cell_type(match[1]) != NUMBER or match[2] in ("%", "M", "G"):
+        return None
+    is_unit = is_known_unit(match[2]) or match[2].lower() in _OTHER_UNITS
+    return (match[1], match[2]) if is_unit else None
 
 
 @dataclass(frozen=True)
@@ -49,8 +69,13 @@ class NumberStyle:
     @classmethod
     def of(cls, cells: Iterable[str]) -> "NumberStyle":
         """Learn the style from cleaned cells of any type."""
-        numbers = (_plain(cell) for cell in cells if cell_type(cell) == NUMBER)
-        marks = {_decimal_mark(number) for number in numbers if not _EITHER_WAY.fullmatch(number)}
+        marks = {""}
+        for cell in cells:
+            if ("." not in marks or "," in cell or not cell.isascii()) and cell_type(
+                cell
+            ) == NUMBER:
+                number = _plain(cell)
+                marks.add("" if _EITHER_WAY.fullmatch(number) else _decimal_mark(number))
         return cls(frozenset(marks - {""}))
 
     @property
@@ -98,3 +123,9 @@ def _plain(cell: str) -> str:
 def _decimal_mark(number: str) -> str:
     last = max(number.rfind("."), number.rfind(","))
     return number[last] if last >= 0 and number.count(number[last]) == 1 else ""
+
+
+def filled(cells: Iterable[str]) -> list[str]:
+    """Let an empty cell repeat the one before it, as merged cells do."""
+    last = ""
+    return [last := cell or last for cell in cells]

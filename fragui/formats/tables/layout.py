@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+from fragui.core.measures import is_known_unit
 from fragui.formats.tables.cells import EMPTY, MISSING, NUMBER, TEXT, cell_type
 
 _UNIT = re.compile(
@@ -37,6 +38,23 @@ def find_blocks(sheet: list[list[str]]) -> list[Block]:
             for block in _Band(sheet, list(band)).blocks():
                 _add_or_join(blocks, block)
     return blocks
+
+
+def block_under(sheet: list[list[str]], top: int) -> Block:
+    """Every row under a header that is known, or every row at all if `top` is -1."""
+    header = sheet[top] if 0 <= top < len(sheet) else []
+    rows = [
+        at
+        for at, row in enumerate(sheet)
+        if at > top and any(row) and row != header and not (is_comment(row) and not any(row[3:]))
+    ]
+    if header and len(rows) > 1 and _are_units(sheet[rows[0]]):
+        header = list(map(_with_unit, header, sheet[rows.pop(0)]))
+    width = range(len(sheet[0]) if sheet else 0)
+    used = [c for c in width if (header and header[c]) or any(sheet[row][c] for row in rows)]
+    if not header:
+        return Block(used, rows)
+    return Block(used, rows, [header[c] for c in used], top, list(range(top)))
 
 
 def is_comment(row: list[str]) -> bool:
@@ -160,7 +178,11 @@ class _Band:
 
     def _lacks_its_number(self, header: int, row: int, body: list[int], numeric: list[int]) -> bool:
         """Tell a first row without any number from a second row of names."""
-        if set(self.types[header]) != {TEXT} or NUMBER in self.types[row] or self._is_units(row):
+        if (
+            set(self.types[header]) != {TEXT}
+            or NUMBER in self.types[row]
+            or _are_units(self.cells[row])
+        ):
             return False
         if self._width(row) < 2 and MISSING not in self.types[row]:
             return False
@@ -182,7 +204,7 @@ class _Band:
             return 2 * named >= len(numeric) and not is_title and not is_detail
 
         above = block.above
-        if len(above) > 1 and self._is_units(above[-1]) and is_header(above[-2]):
+        if len(above) > 1 and _are_units(self.cells[above[-1]]) and is_header(above[-2]):
             units, block.header_row = self.cells[above.pop()], above.pop()
             block.header = list(map(_with_unit, self.cells[block.header_row], units))
         elif above and is_header(above[-1]):
@@ -191,9 +213,6 @@ class _Band:
         elif (row := block.rows[0] - 1) in self.comments and self._width(row) == usual_width:
             block.header_row = row  # numpy and gnuplot write their headers as comments.
             block.header = [cell.lstrip("# ") for cell in self.cells[row]]
-
-    def _is_units(self, row: int) -> bool:
-        return all(_UNIT.fullmatch(cell) for cell in self.cells[row] if cell)
 
     def _trim(self, block: Block) -> None:
         """Move footnotes and a row of totals out of the data, and drop unused columns."""
@@ -224,6 +243,11 @@ class _Band:
         return [Block(self.columns, rows[start + 1 :], self.cells[header], header, rows[:start])]
 
 
+def _are_units(row: list[str]) -> bool:
+    cells = (cell for cell in row if cell)
+    return all(_UNIT.fullmatch(cell) or (cell.islower() and is_known_unit(cell)) for cell in cells)
+
+
 def _with_unit(name: str, unit: str) -> str:
     unit = unit.strip("()[] ")
-    return f"{name} ({unit})" if unit not in ("", "-") else name
+    return name if unit in ("", "-") or name.endswith(f"({unit})") else f"{name} ({unit})"

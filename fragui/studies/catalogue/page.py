@@ -6,25 +6,28 @@ from typing import Any
 
 import panel as pn
 
+from fragui.charts.chart import Chart
 from fragui.charts.table import ResultTable
 from fragui.core.checks import listing
 from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
 from fragui.core.progress import Report
+from fragui.formats.fragility.models import FragilityModels
+from fragui.studies.arrival import receive, review
 from fragui.studies.catalogue import figures
-from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy, ModelFile
+from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.controls import bound, button, choice, download, text_box
 from fragui.ui.job_control import JobControl
-from fragui.ui.loader import loader
+from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
 from fragui.ui.style import columns, heading, html, paragraph, rows, side_by_side, stack
 
 _FORMATS = (
-    "OpenQuake NRML, pelicun CSV, IN-CORE JSON, or your own table of medians and β, or of "
-    "probabilities, as CSV, text or xlsx."
+    "OpenQuake NRML, pelicun CSV, IN-CORE JSON, FEMA P-58, or your own table of medians and β, "
+    "or of probabilities."
 )
 _PASTE_EXAMPLE = "State\tMedian\tBeta\nSlight\t0.26\t0.4\nSevere\t1.2\t0.5"
 # A longer list is slow to open and no help to the eye.
@@ -41,6 +44,10 @@ class CataloguePage(Page):
     )
     reported_tabs = ("Preview", "Rotate and download")
     study: CatalogueStudy
+
+    @staticmethod
+    def preview(value: FragilityModels) -> Chart:
+        return figures.model_chart(value[0])
 
     def answer(self) -> str:
         study = self.study
@@ -69,6 +76,8 @@ class CataloguePage(Page):
     def facts(self) -> Mapping[str, str]:
         study, analysis = self.study, self.study.analysis
         facts = {"Models from": study.models.name, "Model shown": study.id}
+        if study.origin == FILE and (flags := study.upload.source.choices.flags()):
+            facts["Import choices"] = flags
         if analysis.beta_u is not None:
             facts["Added uncertainty βu"] = f"{analysis.beta_u:.6g}"
         if analysis.hazard:
@@ -90,7 +99,13 @@ class CataloguePage(Page):
         search = text_box(lambda: study.search, partial(setattr, study, "search"), study, **hint)
         return [
             heading("Load fragility models"),
-            *loader("Model file", ModelFile, study.load, formats=_FORMATS, example=_PASTE_EXAMPLE),
+            *loader(
+                "Model file",
+                partial(receive, self.workspace, expected="fragility"),
+                formats=_FORMATS,
+                example=_PASTE_EXAMPLE,
+            ),
+            screen.when(lambda: study.table_source is not None, review_button(self._review)),
             heading("Choose a model"),
             origin,
             screen.when(lambda: study.origin == HAZUS, search),
@@ -101,6 +116,10 @@ class CataloguePage(Page):
             side_by_side(*onward, margin=(4, 0, 0, 0)),
             message.pane,
         ]
+
+    def _review(self) -> None:
+        if source := self.study.table_source:
+            review(self.workspace, source, "fragility")
 
     def _question(self, screen: Screen, name: str, example: str) -> pn.Column:
         study = self.study

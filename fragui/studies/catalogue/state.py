@@ -1,7 +1,7 @@
 """The state of the Models page: a library of models, the one on show, and how to write them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -41,10 +41,12 @@ class ModelFile:
     source: Source
     measure: str = ""
     unit: str = ""
+    #: What the source gives without a measure and a unit, if it has been read already.
+    found: InitVar[FragilityModels | None] = None
     models: FragilityModels = field(init=False, compare=False)
 
-    def __post_init__(self) -> None:
-        vars(self)["models"] = read_fragility(
+    def __post_init__(self, found: FragilityModels | None) -> None:
+        vars(self)["models"] = found or read_fragility(
             self.source, measure=self.measure or None, unit=self.unit or None
         )
 
@@ -133,6 +135,15 @@ class CatalogueStudy(Study):
         self.param.update(upload=upload, origin=FILE, format=OWN_FORMAT, prepared=None)
         self.choose(next(fitting, ""))
 
+    def take(self, prepared: Any) -> None:
+        self.load(ModelFile(prepared.source, found=prepared.value))
+
+    @property
+    def table_source(self) -> Source | None:
+        """The file, if it is a table; also a saved one that can no longer be read."""
+        source = self.upload.source if self.upload else self._refused and self._refused["source"]
+        return source if source and source.kind not in ("xml", "json") else None
+
     def answer(self, **answers: str) -> None:
         """Name the measure or the unit that the file does not."""
         self.upload = replace(self.upload, **answers)
@@ -150,7 +161,9 @@ class CatalogueStudy(Study):
 
     @property
     def formats(self) -> dict[str, str]:
-        own = {f"As it came: {self.models.format}": OWN_FORMAT} if self.origin == FILE else {}
+        reading = self.models.origin() if self.origin == FILE else None
+        can_keep = reading is not None and reading.rewrite is not None
+        own = {f"As it came: {self.models.format}": OWN_FORMAT} if can_keep else {}
         return {**own, **{format.title: key for key, format in FORMATS.items()}}
 
     @property

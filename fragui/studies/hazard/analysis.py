@@ -6,9 +6,7 @@ from functools import cached_property
 from fragui.core.checks import positive
 from fragui.core.hazard import HazardCurves
 from fragui.formats.hazard.file import Answers, HazardFile
-from fragui.formats.hazard.raw import RATES, UNKNOWN, Quantity
-from fragui.formats.hazard.reader import open_hazard
-from fragui.formats.source import Source
+from fragui.formats.quantities import RATES, UNKNOWN, Quantity
 
 UNANSWERED, ANNUAL_RATES, OTHER_TIME = "Choose…", "Annual rates", "Probabilities in another time"
 _YEARS = {"Probabilities in 50 years": 50.0, "Probabilities in 1 year": 1.0}
@@ -28,10 +26,6 @@ class HazardAnalysis:
         if self.years is not None:
             positive(self.years, "The time in years")
         self.sets  # noqa: B018
-
-    @classmethod
-    def read(cls, source: Source) -> "HazardAnalysis":
-        return cls(open_hazard(source))
 
     @property
     def answers(self) -> Answers:

@@ -6,14 +6,18 @@ from typing import Any
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
+from fragui.core.notices import Caveat
 from fragui.formats.hazard.file import HazardFile
 from fragui.terminal.hazard_options import answers
-from fragui.terminal.output import print_json, print_notices, print_table
+from fragui.terminal.output import print_table
 
 _MOST_ROWS = 100
 
 
-def show_hazard(file: HazardFile, options: argparse.Namespace) -> None:
+def show_hazard(
+    file: HazardFile, options: argparse.Namespace
+) -> tuple[dict[str, Any], list[Caveat]]:
+    """Return the keys of the JSON, or else print the curves; and return their notices."""
     found = list(file.each_curve(answers(options)))
     if options.site:
         names = list(dict.fromkeys(curves.names[site] for curves, site in found))
@@ -23,14 +27,13 @@ def show_hazard(file: HazardFile, options: argparse.Namespace) -> None:
     notices = [notice for curves in dict(found) for notice in curves.notices]
     if options.json:
         listed = [_curve_json(curves, site) for curves, site in found]
-        print_json({"kind": "hazard", "format": file.format, "curves": listed}, notices, options)
-        return
+        return {"kind": "hazard", "format": file.format, "curves": listed}, notices
     print(f"{len(found):,} hazard curve{'s' if len(found) > 1 else ''} ({file.format})\n")
     if len(found) == 1:
         _print_points(*found[0])
     else:
         _print_summary(found)
-    print_notices(notices, options)
+    return {}, notices
 
 
 def _curve_json(curves: HazardCurves, site: int) -> dict[str, Any]:

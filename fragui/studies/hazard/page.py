@@ -6,25 +6,28 @@ from typing import Any
 
 import panel as pn
 
+from fragui.charts.chart import Chart
 from fragui.core.assumptions import serves
 from fragui.core.checks import listing
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
+from fragui.formats.hazard.file import HazardFile
+from fragui.studies.arrival import receive, review
 from fragui.studies.hazard import figures
 from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
 from fragui.studies.hazard.state import HazardStudy
 from fragui.studies.registry import go_to
 from fragui.ui import shared_inputs as shared
 from fragui.ui.controls import bound, button, typed_number
-from fragui.ui.loader import loader
+from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
 from fragui.ui.style import columns, heading, rows, side_by_side, stack
 
 _FORMATS = (
-    "OpenQuake CSV or XML, USGS CSV or JSON, New Zealand's and Canada's tables, "
-    "or your own table as CSV, text or xlsx."
+    "From OpenQuake, the USGS, New Zealand, Canada, R-CRISIS, HAZ45 or OpenSHA, "
+    "or your own table as CSV, text or a workbook."
 )
 _PASTE_EXAMPLE = "PGA (g)\tAnnual rate\n0.1\t0.01\n0.5\t0.0004"
 _UNITS = {"Not given": "", "g": "g", "%g": "%g", "m/s²": "m/s2", "cm/s² (gal)": "cm/s2"}
@@ -33,6 +36,12 @@ _UNITS |= {unit: unit for unit in ("cm/s", "m/s", "in/s", "cm", "m", "in")}
 
 class HazardPage(Page):
     study: HazardStudy
+
+    @staticmethod
+    def preview(value: HazardFile) -> Chart:
+        upload = HazardAnalysis(value)
+        curves = next(iter(upload.sets.values()))
+        return figures.curves_chart(curves, 0, as_written=not upload.is_complete)
 
     def answer(self) -> str:
         study, hazard = self.study, self.workspace.hazard
@@ -79,12 +88,15 @@ class HazardPage(Page):
             heading("Load hazard curves"),
             *loader(
                 "Hazard file",
-                HazardAnalysis.read,
-                study.use,
+                partial(receive, self.workspace, expected="hazard"),
                 formats=_FORMATS,
                 example=_PASTE_EXAMPLE,
             ),
             screen.when(lambda: study.upload is not None, self._questions(screen)),
+            screen.when(
+                lambda: study.source is not None,
+                review_button(lambda: review(self.workspace, study.answered_source, "hazard")),
+            ),
             screen.when(lambda: study.waiting, stack(button("Discard it", study.discard, message))),
             screen.when(lambda: not study.waiting, in_use),
             message.pane,

@@ -1,12 +1,15 @@
 """The state of the Hazard page: the last file read, and what the user has said about it."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import param
 
 from fragui.core.hazard import HazardCurves
-from fragui.models.study import Study
+from fragui.formats.choices import Choices
+from fragui.formats.hazard.file import Answers
+from fragui.formats.source import Source
+from fragui.models.study import MOST_KEPT_BYTES, Study
 from fragui.models.workspace import Workspace
 from fragui.studies.hazard.analysis import HazardAnalysis
 
@@ -15,6 +18,8 @@ class HazardStudy(Study):
     """A complete upload is the workspace's hazard; one that waits for an answer is only shown."""
 
     upload = param.ClassSelector(class_=HazardAnalysis, default=None, instantiate=False)
+    source = param.ClassSelector(class_=Source, default=None, instantiate=False)
+    saved = ("source",)
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
@@ -45,12 +50,31 @@ class HazardStudy(Study):
             hazard.site = next(means, hazard.site)
         self.upload = upload
 
+    @staticmethod
+    def prepare(found: Any) -> tuple[HazardAnalysis, Source | None]:
+        is_kept = len(found.source.data) <= MOST_KEPT_BYTES and found.is_table
+        return HazardAnalysis(found.value), found.source if is_kept else None
+
+    def take(self, prepared: tuple[HazardAnalysis, Source | None]) -> None:
+        upload, self.source = prepared
+        self.use(upload)
+
+    @property
+    def answered_source(self) -> Source:
+        """The file with the answers that were given here, for the import step."""
+        said = self.upload.answers if self.upload else Answers()
+        source: Source = self.source.choosing(Choices(**asdict(said)))
+        return source
+
+    def save(self) -> dict[str, Any]:
+        return {"source": self.source and self.answered_source}
+
     def answer(self, **answers: Any) -> None:
         """Change an answer. One that gives no valid curves is refused, and nothing changes."""
         self.use(replace(self.upload, **answers))
 
     def discard(self) -> None:
-        self.upload = None
+        self.param.update(upload=None, source=None)
 
     def use_cities(self) -> None:
         self.discard()

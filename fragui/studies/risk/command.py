@@ -17,6 +17,7 @@ from fragui.formats.fragility.reader import read_fragility
 from fragui.studies.risk.analysis import RiskAnalysis
 from fragui.terminal.hazard_options import add_hazard_options, load_hazard
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
+from fragui.terminal.table_options import add_table_options, table_source
 
 _HEADINGS = {
     "rate": "Rate (per year)",
@@ -76,6 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the same from three columns: intensity, median demand and dispersion",
     )
     add_hazard_options(parser)
+    add_table_options(parser, "MODEL", "hazard")
     add_json_flag(parser)
 
 
@@ -83,7 +85,7 @@ def run(options: argparse.Namespace) -> None:
     _check_flags(options)
     demand = _demand(options)
     measure = options.measure if demand is None else None
-    model = read_fragility(options.model, measure=measure).select(options.id)
+    model = read_fragility(table_source(options.model, options), measure=measure).select(options.id)
     wanted = (demand or model).measure
     hazard = load_hazard(options.hazard, options, measure=None if is_response(wanted) else wanted)
     analysis = RiskAnalysis(

@@ -16,6 +16,7 @@ from fragui.studies.rotate.analysis import RotateAnalysis
 from fragui.terminal.hazard_options import add_hazard_options, chosen_sites, load_hazard
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 from fragui.terminal.parser import by_name
+from fragui.terminal.table_options import add_table_options, refuse_unused
 
 _INPUTS = {
     "median": "the median, in the hazard's unit",
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_json_flag(parser)
     add_hazard_options(parser)
+    add_table_options(parser, "HAZARD")
 
 
 def _hazard(options: argparse.Namespace) -> HazardCurves:
@@ -54,6 +56,7 @@ def _hazard(options: argparse.Namespace) -> HazardCurves:
         return load_hazard(options.hazard, options)
     if options.poe_years is not None:
         raise InputError("--poe-years describes a hazard file, but none is given.")
+    refuse_unused(options, "hazard", "a hazard file")
     cities = chosen_sites(us_cities(options.measure or "SA(1.0)"), options)
     return cities.to_unit(options.unit) if options.unit else cities
 

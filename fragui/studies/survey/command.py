@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from fragui.core.checks import InputError, finite, listing
 from fragui.core.notices import Caveat
 from fragui.formats.output import write_table
+from fragui.formats.source import Source
 from fragui.formats.survey.posterior import write_posterior
 from fragui.formats.survey.reader import read_survey
 from fragui.formats.survey.rupture import read_rupture
@@ -19,6 +20,12 @@ from fragui.survey import Priors, Rupture
 from fragui.survey.ground_motion.correlation import CORRELATIONS
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 from fragui.terminal.parser import by_name
+from fragui.terminal.table_options import (
+    add_table_options,
+    refuse_unused,
+    table_choices,
+    table_source,
+)
 
 _PRIORS = [item.name for item in fields(Priors)]
 _SAMPLER = ("seed", "chains", "min_ess", "max_draws", "neighbours")
@@ -44,9 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--correlation", choices=CORRELATIONS, default="italy", help="(default: italy)")
 
     add = parser.add_argument_group("reading").add_argument
-    add("--column", action="append", metavar="ROLE=NAME", help="as in class=Typ or recorded=Acc")
     add("--states", metavar="A,B,...", help="the states' names, from no damage upwards")
 
+    add_table_options(parser, "the buildings", "stations")
     add = parser.add_argument_group("sampling").add_argument
     add("--seed", type=int, metavar="N", help="the same seed gives the same draws (default: 0)")
     add("--chains", type=int, metavar="N", help="(default: 4)")
@@ -63,12 +70,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     _check_outputs(options)
+    if not options.stations:
+        refuse_unused(options, "stations", "--stations")
+    # --column serves both tables, as in class=Typ or recorded=Acc.
+    choices = table_choices(options)
     survey = read_survey(
-        options.buildings,
-        options.stations,
+        Source.from_path(options.buildings).choosing(replace(choices, columns=())),
+        options.stations and table_source(options.stations, options, "stations"),
         measure=options.measure,
         rupture=_rupture(options),
-        columns=_pairs(options.column, "--column"),
+        columns=choices.columns,  # type: ignore[arg-type]
         states=options.states and [name.strip() for name in options.states.split(",")],
         correlation=CORRELATIONS[options.correlation],
     )

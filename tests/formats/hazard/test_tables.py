@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from fragui.core.checks import InputError
 from fragui.formats.hazard.file import Answers
-from fragui.formats.hazard.headings import read_heading
 from fragui.formats.hazard.raw import NotHazardError
 from fragui.formats.hazard.reader import open_hazard, read_hazard
+from fragui.formats.headers import read_header
 
 LEVELS, RATES = [0.1, 0.2, 0.5], [0.01, 0.002, 0.0004]
 IN_50 = [1 - math.exp(-50 * rate) for rate in RATES]
@@ -182,14 +182,15 @@ def test_units_are_converted_named_or_refused():
         ("Sa(0,3 s)", "SA(0.3)"),
         ("0.20 Second Spectral Acceleration", "SA(0.2)"),
         ("Sa(T1)", None),
-        ("sa03_g", None),
+        ("sa03_g", "SA(0.3)"),
+        ("sa10_g", None),
         ("Sa 5% damped", None),
         ("SA 475 yr", None),
-        ("Sa2", None),
+        ("Sa2", "SA(2.0)"),
     ],
 )
 def test_a_period_is_read_only_where_it_is_one(name, measure):
-    assert read_heading(name).measure == measure
+    assert read_header(name).measure == measure
 
 
 def test_probabilities_need_their_years():

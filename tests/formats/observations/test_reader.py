@@ -9,8 +9,8 @@ from fragui import InputError
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.kinds import KINDS, Kind
 from fragui.fitting.observations import Observations
+from fragui.formats.headers import read_header
 from fragui.formats.observations.grid import read_grid
-from fragui.formats.observations.headers import measure_and_unit
 from fragui.formats.observations.reader import read_observations
 
 # Every table below that is checked against this answer holds 2, 5 and 8 failures of 10.
@@ -123,7 +123,7 @@ def test_capacities(text, censored, notice):
         ("im,n,DS1,DS2\n0.4,9,3,1\n0.5,9,4,2\n", "reached each state.*ended in it"),
         ("im,slight,moderate\n0.4,0.5,0.1\n0.5,0.7,0.3\n", "hold fractions"),
         ("im,n,damage\n0.4,10,2\n0.5,10,5\n", "a state or a count"),
-        ("pga;n;failures\n0.4 g;10;2\n0.5 g;10;5\n", "row 2.*'0.4 g' is not a number"),
+        ("pga;n;failures\n0.4 gs?;10;2\n0.5;10;5\n", "row 2.*'0.4 gs.' is not a number"),
         ("class,im,n,damage\na,1,9,2\na,2,9,5\nb,1,9,1\nb,2,9,3\n", "a state or a count"),
         ("im,loss\n1,0\n2,500\n", "thresholds"),
         ("im,damage\n1,cracked\n2,spalled\n", "order of the states 'cracked' and 'spalled'"),
@@ -131,7 +131,7 @@ def test_capacities(text, censored, notice):
         ("im,type,material,ds\n1,a,b,0\n2,a,b,1\n", "could each be the group"),
         ("Sa (g),Annual rate\n0.1,0.01\n0.5,0.001\n", "looks like a hazard curve"),
         ("pga,verdict\n0.1,fine\n0.5,broken\n", "which column is the outcome"),
-        ("ln_pga,failed\n0.1,0\n0.5,1\n", "logarithms"),
+        ("log_pga,failed\n0.1,0\n0.5,1\n", "logarithms"),
         ("im,n,failures\n0.4,10,2\n0.5,10,12\n", "row 3: the number of failures is 12"),
         ("im,n,failures\n0.4,10,2\n0.5,10,five\n0.6,10,8\n", "row 3.*'five' is not a number"),
         ("capacity\nabout 0.4\n0.5\n0.7\n", "row 2: 'about 0.4' is neither"),
@@ -205,7 +205,7 @@ def test_a_large_file_reads_like_a_small_one():
         ("SA（1.0） （g）", ("SA(1.0)", "g")),
         ("Median spectral acceleration at 0.5 s (g)", ("SA(0.5)", "g")),
         ("max pga", ("PGA", None)),
-        ("median sa03", (None, None)),
+        ("median sa03", ("SA(0.3)", None)),
         ("sa10", (None, None)),
         ("sa_g", (None, "g")),
         ("PGV in cm/s", ("PGV", "cm/s")),
@@ -215,7 +215,7 @@ def test_a_large_file_reads_like_a_small_one():
     ],
 )
 def test_measures_and_units(header, expected):
-    assert measure_and_unit(header) == expected
+    assert read_header(header).scale == expected
 
 
 def test_percent_signs_are_not_applied_twice():

@@ -2,6 +2,7 @@ import pytest
 
 from fragui.core.checks import InputError
 from fragui.core.fragility import Fragility
+from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.hazard.analysis import ANNUAL_RATES, HazardAnalysis
@@ -11,7 +12,7 @@ from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 def loaded(text, fragility=None):
     study = Workspace(fragility).study(HazardStudy)
-    study.use(HazardAnalysis.read(Source("site.csv", text.encode())))
+    study.use(HazardAnalysis(open_hazard(Source("site.csv", text.encode()))))
     return study, study.workspace.hazard
 
 

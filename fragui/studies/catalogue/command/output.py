@@ -6,10 +6,12 @@ from typing import Any
 from fragui.core.damage_states import Curve
 from fragui.core.fragility import LIMITS
 from fragui.core.measures import axis_label
+from fragui.formats.choices import Choices
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.output import write_file
+from fragui.formats.source import Source
 from fragui.studies.catalogue.analysis import CatalogueAnalysis
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 
@@ -74,7 +76,9 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, default_format: str) 
 def write_and_report(analysis: CatalogueAnalysis, options: argparse.Namespace) -> None:
     """Write the output, and tell what it holds by reading it back."""
     models, (content, notices) = analysis.rotated, analysis.write()
-    written = read_fragility(content)
+    # A file that keeps its own layout needs the same choices again.
+    origin = models.origin(whole=True) if analysis.format is None else None
+    written = read_fragility(Source("The data", content, origin.choices if origin else Choices()))
     write_file(options.output, content, overwrite=options.overwrite)
     notices = (*models.notices, *notices)
     if options.json:

@@ -8,10 +8,10 @@ from fragui.core.measures import same_measure
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
-from fragui.formats.hazard.reader import open_hazard
 from fragui.studies.catalogue.analysis import CatalogueAnalysis
 from fragui.studies.catalogue.command.output import add_file_arguments, write_and_report
-from fragui.terminal.hazard_options import add_hazard_options, load_hazard
+from fragui.terminal.hazard_options import add_hazard_options, hazard_file, load_hazard
+from fragui.terminal.table_options import add_table_options, refuse_unused, table_source
 
 _UNBIASED = "unbiased"
 
@@ -51,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="with --p unbiased, the pivot for curves on a measure that --hazard lacks",
     )
     add_hazard_options(parser)
+    add_table_options(parser, "MODEL", "hazard")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -59,9 +60,13 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("--p unbiased needs hazard curves. Give them with --hazard FILE.")
     if not is_unbiased and (options.hazard or options.other_p is not None or options.site):
         raise InputError("--hazard, --site and --other-p have an effect only with --p unbiased.")
+    if not options.hazard:
+        refuse_unused(options, "hazard", "--hazard")
     # With hazard curves, --unit is theirs, and converts them.
     unit = None if is_unbiased else options.unit
-    models = read_fragility(options.model, measure=options.measure, unit=unit)
+    models = read_fragility(
+        table_source(options.model, options), measure=options.measure, unit=unit
+    )
     pivot = (options.other_p, tuple(_hazard(models, options))) if is_unbiased else (options.p, ())
     write_and_report(CatalogueAnalysis(models, options.to, options.beta_u, *pivot), options)
 
@@ -71,7 +76,7 @@ def _hazard(models: FragilityModels, options: argparse.Namespace) -> list[Hazard
     wanted = [model.measure for model in models]
     sets = []
     for path in options.hazard:
-        named = [] if options.measure else open_hazard(path).measures
+        named = [] if options.measure else hazard_file(path, options).measures
         shared = [m for m in named if any(same_measure(m, measure) for measure in wanted)]
         measures: list[str | None] = [*(shared or named)] or [
             wanted[0] if len(set(wanted)) == 1 else None

@@ -19,44 +19,45 @@ from fragui.fitting.observations import Observations
 from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.fragility.writer import write_fragility
-from fragui.formats.observations.columns import recognise
 from fragui.formats.observations.reader import (
     column_names,
     describe,
-    observations_in,
-    observations_table,
+    observations_source,
+    open_observations,
 )
 from fragui.studies.fit.analysis import FitAnalysis
 from fragui.studies.fit.command.options import add_arguments as add_arguments
 from fragui.terminal.hazard_options import load_hazard
 from fragui.terminal.output import print_json, print_notices, print_table
+from fragui.terminal.table_options import refuse_unused, table_source
 
 _Row = dict[str, Any]
 
 
 def run(options: argparse.Namespace) -> None:
     _check(options)
-    table = observations_table(options.file)
-    chosen = {key: getattr(options, key) for key in ("intensity", "outcome", "trials", "group")}
-    columns = recognise(table, kind=options.kind, **chosen)
-    details = {key: getattr(options, key) for key in ("states", "thresholds", "measure", "unit")}
-    groups = observations_in(table, columns, **details)
+    keys = ("kind", "intensity", "outcome", "trials", "group", "states", "thresholds")
+    given = {key: getattr(options, key) for key in (*keys, "measure", "unit")}
+    source = observations_source(table_source(options.file, options), **given)
+    columns, groups = open_observations(source)
     report = _Report(options, common=set(groups[0].notices).intersection(groups[-1].notices))
     for observations in groups:
         report.add(observations)
     if not report.fits:
         reasons = dict.fromkeys(_of(row["group"], row["reason"]) for row in report.rows["unfitted"])
-        raise table.source.error(" ".join([*reasons, *groups[0].notices]))
+        raise source.error(" ".join([*reasons, *groups[0].notices]))
     first = report.fits[0]
     if options.output:
         report.notices += _write(report.fits, options)
     if options.json:
-        data = {"kind": columns.kind and columns.kind.name, "columns": column_names(table, columns)}
+        data = {"kind": columns.kind and columns.kind.name, "columns": column_names(columns)}
         data |= {"measure": first.observations.measure, "unit": first.observations.unit}
         settings = {"method": first.method, "level": options.level}
         print_json({**report.rows, **data, **settings}, report.notices, options)
         return
-    print(f"Read {sum(data.size for data in groups):,} observations as {describe(table, columns)}.")
+    print_table(
+        [f"Read {sum(data.size for data in groups):,} observations as {describe(columns)}."], []
+    )
     scale = " in ".join(filter(None, (first.model.measure or "intensity", first.model.unit)))
     print(f"Fitted by {METHOD_NAMES[first.method]}, against {scale}.\n")
     report.print()
@@ -71,6 +72,8 @@ def _check(options: argparse.Namespace) -> None:
         options.site or options.annual_rates or options.poe_years is not None
     ):
         raise InputError("--site, --poe-years and --annual-rates describe --hazard. Give that too.")
+    if not options.hazard:
+        refuse_unused(options, "hazard", "--hazard")
     if options.intensity_sigma is not None and options.monte_carlo is None:
         raise InputError("--intensity-sigma serves --monte-carlo X. Give that too.")
     if options.monte_carlo is not None:

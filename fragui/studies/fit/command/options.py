@@ -3,39 +3,26 @@
 import argparse
 
 from fragui.fitting.fitter import METHODS
-from fragui.fitting.kinds import KINDS
 from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
 from fragui.terminal.hazard_options import add_hazard_options
 from fragui.terminal.output import add_json_flag
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",")]
-
-
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(name) for name in _names(text)]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e4,1e6,1e7") from None
+from fragui.terminal.table_options import add_observation_options, add_table_options, names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="observations, as CSV, text or xlsx")
+    parser.add_argument("file", metavar="FILE", help="observations, as CSV, text or a workbook")
     parser.add_argument("-o", "--output", metavar="OUT", help="write the curves to this file")
     parser.add_argument("--format", choices=FORMATS, help="the format of OUT")
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
     add_json_flag(parser)
 
     add = parser.add_argument_group("data (recognised from the headers unless given)").add_argument
-    add("--kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
+    add_observation_options(add)
     add("--intensity", metavar="COL", help="the column of intensities or capacities")
     add("--outcome", metavar="COL", action="append", help="failures, state or loss; may repeat")
-    add("--trials", metavar="COL", help="the number of specimens in each row")
     add("--group", metavar="COL", help="fit each class in this column alone; '' for none")
-    add("--states", type=_names, metavar="A,B,…", help="the states, from no damage upwards")
-    add("--thresholds", type=_numbers, metavar="A,B,…", help="the losses that begin each state")
+
     add("--measure", help="the intensity measure, such as PGA or SA(1.0)")
     add("--unit", help="the intensity's unit, such as g")
 
@@ -47,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--id", help="the model to take from the prior's file")
     add(
         "--prior-states",
-        type=_names,
+        type=names,
         metavar="A,B,…",
         help="the prior's state for each observed one",
     )
@@ -71,3 +58,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="the seed of all draws (0)")
 
     add_hazard_options(parser, scale=False)
+    add_table_options(parser, "FILE", "hazard")

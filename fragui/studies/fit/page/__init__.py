@@ -10,9 +10,11 @@ from fragui.core.checks import InputError, attempt, listing
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat
 from fragui.fitting.result import METHOD_NAMES
+from fragui.formats.observations.grid import Grid
 from fragui.formats.observations.reader import describe
 from fragui.studies.fit.figures import curves as figures
 from fragui.studies.fit.figures import monte_carlo as simulated
+from fragui.studies.fit.figures.curves import grid_chart
 from fragui.studies.fit.page import inputs as fit_inputs
 from fragui.studies.fit.page.data import data_tab, htot_tab
 from fragui.studies.fit.state import FitStudy
@@ -38,6 +40,12 @@ class FitPage(Page):
     reported_tabs = ("Curves", "Checks")
     open_tab = "tab"
     study: FitStudy
+
+    @staticmethod
+    def preview(value: Any) -> Chart:
+        if isinstance(value, Grid):
+            return grid_chart(value, 0, 0)
+        return figures.observations_chart(value.groups[0], bins=False)
 
     def answer(self) -> str:
         study = self.study
@@ -91,7 +99,8 @@ class FitPage(Page):
         study, data, fit = self.study, self.study.data, self.study.fit
         facts = {
             "Observations": data.title,
-            "Read as": describe(data.table, data.columns) if data.has_table else "",
+            "Read as": describe(data.columns) if data.has_table else "",
+            "Import choices": data.chosen_source.choices.flags() if data.has_table else "",
             "Group": fit.observations.group or "",
             "Intensity": axis_label(fit.observations),
             "Method": METHOD_NAMES[fit.method] + ", in logarithmic bins" * fit.bins,

@@ -10,13 +10,14 @@ from bokeh import models
 
 from fragui.charts.chart import Chart, round_step
 from fragui.core.checks import attempt
-from fragui.fitting.kinds import KINDS
-from fragui.formats.observations.grid import read_grid
+from fragui.formats.observations.reader import describe
+from fragui.formats.tables.table import Table
+from fragui.studies.arrival import receive, review
 from fragui.studies.fit.figures.curves import grid_chart, htot_table
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
-from fragui.ui.controls import bound, button, text_box
-from fragui.ui.loader import loader
+from fragui.ui.controls import button, text_box
+from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
@@ -37,22 +38,9 @@ def text_choice(
     )
 
 
-def _column_choice(data: FitData, name: str) -> pn.Column:
-    several = name == "outcome"
-
-    def state() -> dict[str, Any]:
-        names, value = attempt(lambda: data.table.names) or (), data.in_effect(name)
-        if several:
-            chosen = [value] if isinstance(value, str) else list(value or ())
-            return {"options": {escape(n): n for n in names}, "value": chosen}
-        if name == "kind":
-            kinds = {kind.title.capitalize(): kind.name for kind in KINDS.values()}
-            return {"options": kinds if value else {"Choose…": "", **kinds}, "value": value or ""}
-        nothing = "Choose…" if name == "intensity" else "(none)"
-        return {"options": {nothing: "", **{n: n for n in names}}, "value": value or ""}
-
-    kind, label = pn.widgets.MultiChoice if several else pn.widgets.Select, data.param[name].label
-    return bound(kind, state, partial(setattr, data, name), data, label=label, look="beside")
+def _written(table: Table, column: int) -> list[str]:
+    units = table.units(column) or [""] * len(table)
+    return [f"{cell} {unit}".strip() for cell, unit in zip(table.text(column), units, strict=True)]
 
 
 class _Editor:
@@ -71,7 +59,7 @@ class _Editor:
             return
         self._shown, editable = table, len(table) <= _MOST_EDITED_ROWS
         part, spare = table.take(slice(_MOST_EDITED_ROWS)), [""] * _SPARE_ROWS * editable
-        cells = {f"c{n}": part.text(n) + spare for n in range(table.width)}
+        cells = {f"c{n}": _written(part, n) + spare for n in range(table.width)}
         cells["row"] = [*map(str, part.row_numbers), *spare]
         self.message.show(
             "Double-click a cell to change it. Type in an empty row to add one, or clear a row to "
@@ -128,16 +116,10 @@ def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> An
     data, message = study.data, Message()
     editor, undo = _Editor(screen, data), button("Undo", data.undo, message, sizing_mode=None)
     screen.each_time(lambda: setattr(undo, "disabled", data.previous is None))
-    order = text_choice(data, "states", "none, slight, heavy", lambda: ", ".join(data.states or ()))
     reading = stack(
         html("<h3>How it is read</h3>"),
-        *(
-            _column_choice(data, name)
-            for name in ("kind", "intensity", "outcome", "trials", "group")
-        ),
-        screen.when(lambda: data.outcome_holds == "state" or bool(data.states), order),
-        text_choice(data, "measure", "PGA, SA(1.0) …", lambda: data.in_effect("measure")),
-        text_choice(data, "unit", "g, cm/s …", lambda: data.in_effect("unit")),
+        screen.text(lambda: f"As {describe(data.columns)}." if data.kind_found else ""),
+        review_button(lambda: review(study.workspace, data.chosen_source, "observations")),
     )
     choices = screen.box(screen.when(lambda: data.has_table, reading))
     title = screen.markup(lambda: f"<h3>{escape(data.title)}</h3>")
@@ -160,8 +142,7 @@ def htot_tab(screen: Screen, study: FitStudy) -> Any:
         ),
         *loader(
             "Grid file",
-            read_grid,
-            study.use_grid,
+            partial(receive, study.workspace, expected="grid"),
             formats="A row for each cell. With a column Event, each event gets its own sum.",
             example="Probability, Area (km2), PGA (g)\n0.21, 25, 0.42",
         ),

@@ -17,10 +17,10 @@ from fragui.fitting.result import METHOD_NAMES
 from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations.reader import STUDY_THRESHOLDS
+from fragui.studies.arrival import receive
 from fragui.studies.fit.analysis import FitAnalysis, Work
 from fragui.studies.fit.page.data import text_choice
 from fragui.studies.fit.state import FitStudy
-from fragui.studies.fit.state.data import FitData
 from fragui.ui.controls import bound, checkbox, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
@@ -84,7 +84,12 @@ def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]
 
 def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     data, example = study.data, "PGA (g), Analyses, Collapses\n0.4, 20, 2\n0.8, 20, 11"
-    loading = loader("Observations file", FitData.read, study.use, formats="", example=example)
+    loading = loader(
+        "Observations file",
+        partial(receive, study.workspace, expected="observations"),
+        formats="",
+        example=example,
+    )
 
     def examples() -> tuple[dict[str, Any], Any]:
         titles = {title: name for name, title in EXAMPLES.items()}
@@ -93,12 +98,14 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def summary() -> str:
         if not study.is_readable:
             return data.title
-        kind = KINDS[data.in_effect("kind") or study.observations.kind]
+        kind = data.kind_found or KINDS[study.observations.kind]
         size = sum(group.size for group in data.groups)
         return f"{data.title}: {size:,} observations, as {kind.title}."
 
     def thresholds() -> str:
-        values = data.thresholds or (STUDY_THRESHOLDS if study.is_readable else ())
+        values = (data.has_table and data.loss_thresholds) or (
+            STUDY_THRESHOLDS if study.is_readable else ()
+        )
         return ", ".join(map(brief, values))
 
     return [

@@ -24,12 +24,13 @@ from fragui.fitting.tally import why_no_bins
 from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.reader import STUDY_THRESHOLDS
+from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
-from fragui.models.parameters import CheckedNumber, Chosen
+from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.analysis import FitAnalysis
-from fragui.studies.fit.state.data import FitData, typed_names, without_flags
+from fragui.studies.fit.state.data import FitData
 from fragui.studies.registry import go_to
 
 _OF_ONE_TABLE = (
@@ -124,6 +125,20 @@ class FitStudy(Study):
             self._centre_sliders()
             self.tab = "Curves" if self.is_readable else "Data"
         self.param.trigger("tab")
+
+    @staticmethod
+    def prepare(found: Any) -> FitData | Grid:
+        if isinstance(found.value, Grid):
+            found.value.htot(probability_threshold=0, shaking_threshold=0)
+            return found.value
+        return FitData.of(found.source, found.value)
+
+    def take(self, prepared: FitData | Grid) -> None:
+        if isinstance(prepared, FitData):
+            self.use(prepared)
+        else:
+            self.use_grid(prepared)
+            self.tab = "Htot"
 
     def load_example(self, name: str) -> None:
         as_in_the_study = name == "losses"
@@ -272,7 +287,7 @@ class FitStudy(Study):
             notices.add(
                 "assumed-measure",
                 "The observations name no intensity measure, so they are taken to be on that "
-                "of the hazard. You can name it under Data on the Fit page.",
+                "of the hazard. To name it, change how they are read.",
             )
         self.workspace.send(
             replace(self._named(fit), notices=tuple(notices)),

@@ -2,9 +2,8 @@
 
 import csv
 import io
-import re
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import param
@@ -12,32 +11,37 @@ import param
 from fragui.core.checks import InputError, attempt
 from fragui.core.memo import Memo
 from fragui.demo.observations import example_source
-from fragui.fitting.kinds import KINDS
-from fragui.fitting.observations import Observations, check_thresholds
-from fragui.formats.observations.columns import Columns, recognise
-from fragui.formats.observations.reader import column_names, observations_in, observations_table
+from fragui.fitting.kinds import Kind
+from fragui.fitting.observations import Observations
+from fragui.formats.observations.columns import Columns
+from fragui.formats.observations.reader import (
+    ObservationsFile,
+    find_columns,
+    observations_in,
+    observations_source,
+    observations_table,
+)
+from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
-from fragui.models.parameters import Chosen, Inputs
+from fragui.models.parameters import Chosen, Inputs, typed_names, typed_thresholds
 
-COLUMN_CHOICES = ("kind", "intensity", "outcome", "trials", "group")
-CHOICES = (*COLUMN_CHOICES, "states", "thresholds", "measure", "unit")
+CHOICES = (
+    "kind",
+    "intensity",
+    "outcome",
+    "trials",
+    "group",
+    "states",
+    "thresholds",
+    "measure",
+    "unit",
+)
 _EDITED = " (edited)"
 
 
-def without_flags(message: str) -> str:
-    """Messages name the command's flags, for which the page has inputs."""
-    return re.sub(r" \(--[^)]*\)", "", message)
-
-
-def typed_names(typed: Any) -> list[str] | None:
-    """Return the names in a list, or in a text with commas between them; None if there are none."""
-    names = typed.split(",") if isinstance(typed, str) else typed or ()
-    return [str(name).strip() for name in names if str(name).strip()] or None
-
-
 class FitData(Inputs):
-    """A table and the choices about it. A choice of None is left to be recognised."""
+    """A table and the choices about it. A choice of None is left to the source's own."""
 
     source = param.Parameter(doc="A Source, or in a notebook a tuple of Observations")
     kind = param.Parameter(None, label="Kind")
@@ -46,7 +50,7 @@ class FitData(Inputs):
     trials = param.Parameter(None, label="Trials")
     group = param.Parameter(None, label="Group by")
     states = Chosen(None, typed_names, label="States")
-    thresholds = Chosen(None, label="Thresholds")
+    thresholds = Chosen(None, typed_thresholds, label="Thresholds")
     measure = param.Parameter(None, label="Measure")
     unit = param.Parameter(None, label="Unit")
 
@@ -62,8 +66,17 @@ class FitData(Inputs):
         data = cls()
         data.param.update(source=source, **choices)
         if isinstance(source, Source) and (columns := data.columns).is_something_else:
-            raise source.error(columns.question)
+            columns.roles.settle()
         attempt(lambda: data.groups)
+        return data
+
+    @classmethod
+    def of(cls, source: Source, file: ObservationsFile) -> "FitData":
+        """Take a file that has been read already."""
+        data = cls()
+        data.source = source
+        data.memo.keep(file.columns, find_columns, source)
+        data.memo.keep(file.groups, observations_in, file.columns, data.loss_thresholds)
         return data
 
     def adopt(self, other: "FitData") -> None:
@@ -76,6 +89,12 @@ class FitData(Inputs):
         header = [self.table.header] if self.table.has_header else []
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows([*header, *rows])
         source = Source.from_text(text.getvalue(), self.title.removesuffix(_EDITED) + _EDITED)
+        # The new text has the table's own cells, so only the choices about their meaning remain.
+        table = replace(self.table, column_numbers=tuple(range(1, self.table.width + 1)))
+        columns = [(role, table.key(c)) for c, role in enumerate(table.roles) if role]
+        columns += [pair for pair in self.source.choices.columns if not pair[1]]
+        layout = {"sheet": None, "transpose": False, "header_row": None, "skip_rows": None}
+        source = source.choosing(replace(self.source.choices, **layout, labels=(), columns=columns))
         if observations_table(source).header != self.table.header:
             raise InputError("That would break the table. Keep numbers in the columns of numbers.")
         self.previous = self.save()
@@ -98,43 +117,35 @@ class FitData(Inputs):
     def table(self) -> Table:
         if not self.has_table:
             raise InputError("These observations were given as numbers, not as a table.")
-        return self.memo(observations_table, self.source)
+        return self.columns.table
+
+    @property
+    def chosen_source(self) -> Source:
+        """The source with every choice in it, as the import step takes it."""
+        given = {name: getattr(self, name) for name in CHOICES}
+        return observations_source(self.source, **given)
 
     @property
     def columns(self) -> Columns:
-        chosen = {name: getattr(self, name) for name in COLUMN_CHOICES}
-        return self.memo(recognise, self.table, **chosen)
+        given = {name: getattr(self, name) for name in CHOICES if name != "thresholds"}
+        return self.memo(find_columns, self.memo(observations_source, self.source, **given))
 
     @property
     def groups(self) -> tuple[Observations, ...]:
         if not self.has_table:
             return tuple(self.source)
-        details = {name: getattr(self, name) for name in CHOICES if name not in COLUMN_CHOICES}
-        if self.outcome_holds != "loss":
-            details["thresholds"] = None
-        return self.memo(observations_in, self.table, self.columns, **details)
+        return self.memo(observations_in, self.columns, self.loss_thresholds)
 
-    def in_effect(self, name: str) -> Any:
-        """Return a choice as it was made or, failing that, as it was recognised."""
-        if (chosen := getattr(self, name)) is not None:
-            return chosen
-        with suppress(InputError):
-            if name in ("measure", "unit"):
-                return getattr(self.groups[0], name)
-            if name == "kind":
-                return self.columns.kind and self.columns.kind.name
-            found = column_names(self.table, self.columns)[name]
-            return found if name == "outcome" else "".join(found)
-        return None
+    @property
+    def loss_thresholds(self) -> Sequence[float] | None:
+        given = self.thresholds or self.source.choices.thresholds
+        return given if self.outcome_holds == "loss" else None
+
+    @property
+    def kind_found(self) -> Kind | None:
+        kind: Kind | None = attempt(lambda: self.columns.kind) if self.has_table else None
+        return kind
 
     @property
     def outcome_holds(self) -> str | None:
-        kind = KINDS.get(self.in_effect("kind"))
-        return kind.outcome if kind else None
-
-    def check_thresholds(self, thresholds: Any) -> list[float] | None:
-        if isinstance(thresholds, str):
-            if re.search(r"\d,\d", thresholds) and " " in thresholds.strip():
-                raise InputError("Write each threshold without commas in it, as 10000 or 1e4.")
-            thresholds = thresholds.replace(",", " ").replace(";", " ").split() or None
-        return None if thresholds is None else check_thresholds(thresholds).tolist()
+        return self.kind_found.outcome if self.kind_found else None

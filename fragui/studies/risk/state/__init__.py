@@ -175,6 +175,10 @@ class RiskStudy(Study):
         usual = _HAZUS_RATIOS if count == 4 else np.geomspace(1, 0.02, count)[::-1].round(2)
         return np.array(self.loss_ratios if len(self.loss_ratios) == count else usual)
 
+    def take(self, prepared: Any) -> None:
+        self.response.use(prepared.value)
+        self.view = "Response"
+
     def save(self) -> dict[str, Any]:
         return {**super().save(), "sources": self.sources.save(), "response": self.response.save()}
 

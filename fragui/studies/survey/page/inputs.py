@@ -6,25 +6,14 @@ from typing import Any
 
 import panel as pn
 
-from fragui.formats.source import Source
+from fragui.studies.arrival import receive, review
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.survey.state.inputs import SurveyFiles
 from fragui.ui.controls import bound, button, choice, number, typed_number, upload
+from fragui.ui.loader import review_button
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, side_by_side, stack
-
-_COLUMNS = {
-    "longitude": "Longitude",
-    "latitude": "Latitude",
-    "vs30": "Vs30",
-    "class": "Class",
-    "state": "State",
-    "mean": "Mean",
-    "tau": "τ",
-    "phi": "φ",
-    "recorded": "Recording",
-}
 
 
 def picker(
@@ -41,21 +30,31 @@ def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
     def when(motions: tuple[str, ...], *items: Any) -> Any:
         return screen.when(lambda: files.motion in motions, stack(*items, gap=3))
 
-    def chooser(name: str, receive: Callable[[Source], None]) -> pn.Column:
-        message = Message()
-        widget = upload(receive, message, label=files.param[name].label, css_classes=["beside"])
+    def chooser(name: str, content: str) -> pn.Column:
+        message, workspace = Message(), screen.study.workspace
+        change = review_button(
+            lambda: review(workspace, files.chosen_source(name), content),
+            f"Change how the {name} are read",
+        )
+        widget = upload(
+            lambda source: receive(workspace, source, expected=content)(),
+            message,
+            label=files.param[name].label,
+            css_classes=["beside"],
+        )
         loaded = screen.text(partial(_describe, files, name), "note")
-        return stack(widget, loaded, message.pane, gap=0)
+        shown = screen.when(lambda: name != "rupture" and getattr(files, name) is not None, change)
+        return stack(widget, loaded, shown, message.pane, gap=0)
 
     forget = button("Use no stations", partial(files.use_stations, None), Message())
     forget.css_classes = ["quiet"]
     return stack(
-        chooser("buildings", files.use_buildings),
-        chooser("stations", files.use_stations),
+        chooser("buildings", "survey"),
+        chooser("stations", "stations"),
         screen.when(lambda: files.stations is not None, forget),
         _typed(files, "measure"),
         choice(files, "motion", look="beside"),
-        when(("rupture",), chooser("rupture", files.use_rupture)),
+        when(("rupture",), chooser("rupture", "rupture")),
         when(("point",), _typed(files, "longitude"), _typed(files, "latitude")),
         when(("rupture", "point"), _typed(files, "magnitude"), _typed(files, "rake")),
         gap=3,
@@ -83,18 +82,6 @@ def _typed(files: SurveyFiles, name: str) -> pn.Column:
     return bound(pn.widgets.TextInput, state, write, files, label=label, look="beside")
 
 
-def _column_picker(study: SurveyStudy, role: str) -> pn.Column:
-    files = study.files
-
-    def state() -> dict[str, Any]:
-        table = "stations" if role == "recorded" else "buildings"
-        names = files.table(table).names if getattr(files, table) else ()
-        options = {"(found by its name)": "", **{name: name for name in names}}
-        return {"options": options, "value": files.columns.get(role, "")}
-
-    return picker(study, _COLUMNS[role], state, partial(files.choose_column, role))
-
-
 def settings_tab(study: SurveyStudy, screen: Screen) -> Any:
     def numbers(*names: str) -> list[pn.Column]:
         return [number(study.settings, name) for name in names]
@@ -115,9 +102,4 @@ def settings_tab(study: SurveyStudy, screen: Screen) -> Any:
         *numbers("seed", "chains", "min_ess", "max_draws", "neighbours"),
         side_by_side(button("Reset priors and sampler", study.settings.reset, Message())),
     )
-    own = screen.box(
-        html("<h3>Columns of your files</h3>"),
-        note("Choose a column only where its name is not recognised."),
-        *(_column_picker(study, role) for role in _COLUMNS),
-    )
-    return columns(priors, sampler, screen.when(lambda: study.source == "files", own))
+    return columns(priors, sampler)

@@ -207,6 +207,12 @@ class SurveyStudy(Study):
             f"(90%: {low:.2f} to {high:.2f}), and fixed intensities give {traditional}{known}."
         )
 
+    def take(self, prepared: Any) -> None:
+        files = self.files
+        use = {"survey": files.use_buildings, "stations": files.use_stations}
+        use.get(prepared.content.name, files.use_rupture)(prepared.source)
+        self.source = "files"
+
     def save(self) -> dict[str, Any]:
         saved = {**super().save(), "files": self.files.save(), "settings": self.settings.save()}
         saved["class"] = self.building_class if self.building_class in self.classes else ""

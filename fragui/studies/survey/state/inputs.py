@@ -10,15 +10,14 @@ import param
 from fragui.core.checks import InputError, finite, positive
 from fragui.core.measures import canonical_measure
 from fragui.core.memo import Memo
-from fragui.formats.source import Source
-from fragui.formats.survey.columns import find
-from fragui.formats.survey.reader import read_sites, survey_from_tables
+from fragui.formats.source import Source, with_columns
+from fragui.formats.survey.columns import BUILDING_ROLES, STATION_ROLES
+from fragui.formats.survey.reader import has_own_motion, read_sites, survey_from_tables
 from fragui.formats.survey.rupture import read_rupture, rupture_contents
 from fragui.formats.tables.table import Table
 from fragui.models.parameters import CheckedNumber, Chosen, Inputs
 from fragui.survey import CorrelationModel, Priors, Rupture, Survey
 from fragui.survey.ground_motion.measures import unit_of
-from fragui.survey.tables import MODEL_COLUMNS
 
 MOTIONS = {
     "Bindi 2011, rupture": "rupture",
@@ -109,7 +108,7 @@ class SurveyFiles(Inputs):
     def use_buildings(self, source: Source) -> None:
         """Take a new table, and its own ground motion if it has some and there is no rupture."""
         table = self.table("buildings", source)
-        own = all(find(table, role, {}) is not None for role in MODEL_COLUMNS)
+        own = has_own_motion(table)
         motion = "rupture" if self.motion == "columns" else self.motion
         if own and motion == "rupture" and self.rupture is None:
             motion = "columns"
@@ -125,8 +124,13 @@ class SurveyFiles(Inputs):
         self.check_rupture(source)
         self.param.update(rupture=source, magnitude=None, rake=None)
 
-    def choose_column(self, role: str, name: str) -> None:
-        self.columns = {key: value for key, value in {**self.columns, role: name}.items() if value}
+    def chosen_source(self, name: str) -> Source:
+        """A table's source, with those of an earlier release's `columns` that are its own."""
+        table, known = self.table(name), STATION_ROLES if name == "stations" else BUILDING_ROLES
+        own = {
+            r: c for r, c in self.columns.items() if r in known.titles and table.find(c) is not None
+        }
+        return with_columns(getattr(self, name), own)
 
     def stated(self, name: str) -> float | None:
         """Return the magnitude or the rake that the rupture file gives."""

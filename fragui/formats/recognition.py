@@ -1,0 +1,204 @@
+"""Telling what any file holds, and reading it as that, for `fragui show` and the app."""
+
+import re
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from fragui.core.checks import InputError, attempt
+from fragui.formats.choices import UNUSED, Choices
+from fragui.formats.clues import Clues
+from fragui.formats.demand import DEMAND_ROLES, demand_roles, demand_summary, read_demand
+from fragui.formats.fragility import median_table
+from fragui.formats.fragility.columns import FRAGILITY_ROLES
+from fragui.formats.fragility.reader import fragility_roles, models_summary, read_fragility
+from fragui.formats.fragility.reading import NotFragilityError
+from fragui.formats.hazard.file import HazardFile
+from fragui.formats.hazard.raw import UnrecognisedError
+from fragui.formats.hazard.reader import hazard_roles, listing_format, open_hazard
+from fragui.formats.hazard.sites import HAZARD_ROLES
+from fragui.formats.observations.columns import OBSERVATION_ROLES
+from fragui.formats.observations.grid import GRID_ROLES, Grid, grid_roles, read_grid
+from fragui.formats.observations.reader import ObservationsFile, find_columns, open_observations
+from fragui.formats.roles import Roles, RoleSet
+from fragui.formats.source import PASTED, Source
+from fragui.formats.survey import parts
+from fragui.formats.survey.columns import BUILDING_ROLES, STATION_ROLES
+from fragui.formats.survey.rupture import rupture_contents
+from fragui.formats.tables.reader import main_table, read_tables
+from fragui.formats.tables.sheets import LARGE_BYTES, all_sheets
+
+_GEOJSON = re.compile(rb'"(Feature\w*|\w*Polygon|Point|\w*LineString)"')
+
+
+@dataclass(frozen=True)
+class Content:
+    """One kind of file. Its `name` is that of `fragui show --as`."""
+
+    name: str
+    title: str
+    read: Callable[[Source], Any]
+    summary: Callable[[Any], str]
+    #: Neither is given for a file that is never a table.
+    known: RoleSet | None = None
+    roles: Callable[[Source], Roles] | None = None
+
+
+CONTENTS = {
+    content.name: content
+    for content in (
+        Content(
+            "hazard", "Hazard curves", open_hazard, HazardFile.summary, HAZARD_ROLES, hazard_roles
+        ),
+        Content(
+            "fragility",
+            "Fragility functions",
+            read_fragility,
+            models_summary,
+            FRAGILITY_ROLES,
+            fragility_roles,
+        ),
+        Content(
+            "observations",
+            "Observations to fit",
+            open_observations,
+            ObservationsFile.summary,
+            OBSERVATION_ROLES,
+            lambda source: find_columns(source).roles,
+        ),
+        Content(
+            "survey",
+            "A survey's buildings",
+            parts.read_buildings,
+            parts.SiteFile.summary,
+            BUILDING_ROLES,
+            parts.building_roles,
+        ),
+        Content(
+            "stations",
+            "A survey's stations",
+            parts.read_stations,
+            parts.SiteFile.summary,
+            STATION_ROLES,
+            parts.station_roles,
+        ),
+        Content("rupture", "A rupture", rupture_contents, parts.rupture_summary),
+        Content(
+            "demand", "A demand model", read_demand, demand_summary, DEMAND_ROLES, demand_roles
+        ),
+        Content("grid", "A liquefaction grid", read_grid, Grid.summary, GRID_ROLES, grid_roles),
+    )
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Understood:
+    """A source with what was read from it, or with the `problem` that stands in the way."""
+
+    source: Source
+    content: Content | None
+    value: Any = None
+    problem: InputError | None = None
+
+    @property
+    def result(self) -> Any:
+        if self.problem:
+            raise self.problem
+        return self.value
+
+    @cached_property
+    def summary(self) -> str:
+        value = self.result
+        return self.content.summary(value) if self.content else ""
+
+    @cached_property
+    def is_table(self) -> bool:
+        """Whether it has cells, to which the user could give roles."""
+        source = self.source
+        return bool(attempt(lambda: not listing_format(source) and all_sheets(source)))
+
+    @cached_property
+    def roles(self) -> Roles | None:
+        """The columns' roles, as far as they are known."""
+        find, source = self.content and self.content.roles, self.source
+        if not find or not self.is_table:
+            return None
+        if (
+            source.kind == "text"
+            and len(source.utf8) > LARGE_BYTES
+            and not source.choices.transpose
+        ):
+            head = source.utf8[: source.utf8.rfind(b"\n", 0, LARGE_BYTES // 10) + 1]
+            names = [pair for pair in source.choices.labels if pair[0].encode() in head[:5000]]
+            source = Source(source.name, head, replace(source.choices, labels=tuple(names)))
+        found: Roles | None = attempt(lambda: find(source))
+        return found
+
+    @property
+    def command(self) -> str:
+        """The command that reads the file in the same way."""
+        name = "FILE" if self.source.name == PASTED else shlex.quote(self.source.name)
+        kind = f" --as {self.content.name}" if self.content else ""
+        return f"fragui show {name}{kind} {self.source.choices.flags()}".strip()
+
+
+def understand(source: Source, name: str | None = None) -> Understood:
+    """Read a source as the content with this name, or as whichever it turns out to hold."""
+    if name:
+        try:
+            return Understood(source, CONTENTS[name], CONTENTS[name].read(source))
+        except InputError as problem:
+            return Understood(source, CONTENTS[name], problem=problem)
+    try:
+        return _recognise(source)
+    except InputError as problem:
+        return Understood(source, None, problem=problem)
+
+
+def _recognise(source: Source) -> Understood:
+    if listing_format(source):
+        return understand(source, "hazard")
+    if source.kind == "json" and _GEOJSON.search(source.utf8[:5000]):
+        return understand(source, "rupture")
+    clues = Clues([] if source.kind in ("xml", "json") else read_tables(source, head=True))
+    able = _allowed_by(source.choices)
+    named = next(filter(able.__contains__, clues.contents), None)
+    if not {"hazard", "fragility"} <= set(able):
+        return understand(source, named or able[0])
+    models = understand(source, "fragility")
+    if not models.problem or any(map(median_table.recognises, clues.tables)):
+        return models
+    is_faulty = not isinstance(models.problem, NotFragilityError)
+    other = understand(source, named) if named else models if is_faulty else None
+    if other and not other.problem and not clues.name_hazard:
+        return other
+    curves = understand(source, "hazard")
+    # Any two columns of which one falls, or reaches 100, would pass for a hazard curve.
+    is_contested = (other or clues.name_fragility) and not clues.name_hazard
+    if not curves.problem and (not is_contested or curves.value.falls_steeply):
+        return curves
+    if other and (named or not clues.name_hazard):
+        return other
+    if not curves.problem or getattr(curves.problem, "is_fragility", False):
+        return models
+    if clues.name_fragility and not clues.name_hazard:
+        return models
+    if not isinstance(curves.problem, UnrecognisedError) or clues.name_hazard:
+        return curves
+    raise source.error(
+        "no hazard curve, fragility model or observations were recognised in it. "
+        f"{main_table(clues.tables).columns_in_words}. Say what it holds (--as), and give its "
+        "columns their roles (--column ROLE=NAME)."
+    )
+
+
+def _allowed_by(choices: Choices) -> list[str]:
+    """The contents that have every role that was chosen. A reader refuses one that none has."""
+    if {"kind", "trials", "thresholds"} & set(choices.made):
+        return ["observations"]
+    chosen = {role for role, _ in choices.columns} - {UNUSED}
+    tables = [content for content in CONTENTS.values() if content.known]
+    shared = {c.name: len(chosen & set(c.known.titles if c.known else ())) for c in tables}
+    return [name for name, count in shared.items() if count == max(shared.values())]

@@ -1,0 +1,145 @@
+"""The role of each column of a table, and the account of those that have none."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fragui.core.checks import InputError, listing
+from fragui.core.labels import simplify
+from fragui.core.notices import Caveats
+from fragui.formats.choices import UNUSED
+from fragui.formats.contents import is_distribution, is_measure, is_unit, share_of
+from fragui.formats.questions import Answer, answer
+from fragui.formats.tables.table import Table
+
+
+class RoleSet(NamedTuple):
+    """The roles in one kind of table, each with its name in words."""
+
+    titles: Mapping[str, str]
+    #: Those that more than one column can have.
+    several: tuple[str, ...] = ()
+
+
+SCALE_ROLES = {"measure": "Measure", "unit": "Unit"}
+_OF_INTENSITY = r"(im|iml|intensity|demand|edp|median|level)"
+# Columns that change what the others mean: their usual names, and the test of a cell.
+_TELLING = {
+    "distribution": (r"(distribution|dist)( type| family)?|cdf( type)?", is_distribution),
+    "unit": (rf"(?=.*\bunits?\b).*\b{_OF_INTENSITY}\b.*|units?( of meas\w*)?|uom", is_unit),
+    "measure": (
+        r"(?!.*(unit|locat|direct|offset|sensitiv))(.* )?(imt?|edp|demand|intensity measure)( .*)?"
+        r"|measure( type)?|(response )?(param(eter)?|metric)",
+        is_measure,
+    ),
+}
+
+
+class Roles:
+    """The user's choices come first, and what is recognised fills the rest.
+
+    Nothing raises until `settle`, so that a page can show the roles beside the question.
+    """
+
+    def __init__(self, table: Table, known: RoleSet) -> None:
+        self.table, self.known = table, known
+        self.of = {column: role for column, role in enumerate(table.roles) if role}
+        self.chosen = {role for role, _ in table.source.choices.columns} | set(self.of.values())
+        self.notices = Caveats()
+        self.problem: InputError | None = None
+        if unknown := [repr(role) for role in self.chosen - {*known.titles, UNUSED}]:
+            roles = listing([*known.titles, UNUSED], 20)
+            self.refuse(
+                table.source.error(f"no column can be {listing(unknown)}. Choose from {roles}.")
+            )
+        for role in self.chosen - set(known.several):
+            if len(self[role]) > 1:
+                self.refuse(table.error(f"{self.named(self[role])} cannot both be the {role}."))
+
+    def __getitem__(self, role: str) -> list[int]:
+        return [column for column, own in self.of.items() if own == role]
+
+    def one(self, role: str) -> int | None:
+        return next(iter(self[role]), None)
+
+    @property
+    def free(self) -> list[int]:
+        return [column for column in range(self.table.width) if column not in self.of]
+
+    @property
+    def unused(self) -> list[int]:
+        """The free columns that hold anything."""
+        return [column for column in self.free if self.table.distinct(column, 1000)]
+
+    def named(self, columns: Iterable[int]) -> str:
+        return listing([repr(self.table.names[column][:40]) for column in columns], 8)
+
+    def called(self, pattern: str) -> list[int]:
+        """The free columns whose names, as plain words, match a pattern."""
+        return [c for c in self.free if re.fullmatch(pattern, plain_words(self.table.header[c]))]
+
+    def offer(self, role: str, columns: Iterable[int | None]) -> None:
+        """Give a role to those columns that are free, unless the user has placed it."""
+        if role not in self.chosen:
+            self.of |= {c: role for c in columns if c is not None and c not in self.of}
+
+    def assume(self, role: str, column: int, what: str) -> None:
+        self.offer(role, [column])
+        self.notices.add("assumed-layout", f"{self.named([column])} was taken for {what}.")
+
+    def refuse(self, problem: InputError) -> None:
+        self.problem = self.problem or problem
+
+    def ask(self, asked: str, answers: Sequence[Answer] = ()) -> None:
+        self.refuse(self.table.question(asked, answers))
+
+    def answer(self, label: str, **roles: int | Sequence[int]) -> Answer:
+        """An answer that gives these roles to these columns."""
+        keys = {
+            role: list(map(self.table.key, np.atleast_1d(c).tolist())) for role, c in roles.items()
+        }
+        return answer(label, columns=keys)
+
+    def ask_which(self, role: str, columns: Sequence[int], what: str) -> None:
+        answers = [self.answer(f"It is {self.named([c])}", **{role: c}) for c in columns]
+        self.ask(f"{self.named(columns)} could each be {what}. Which is it?", answers)
+
+    def ask_about(self, column: int, holds: str, role: str | None, meaning: str = "") -> None:
+        """Ask whether a column that would be passed over has a role."""
+        using = [self.answer(meaning or f"It gives the {role}", **{role: column})] if role else []
+        self.ask(
+            f"{self.named([column])} {holds}, which could change the result. How is it read?",
+            [*using, self.answer("It is not used", unused=column)],
+        )
+
+    def find_telling(self, *wanted: str, reserved: Iterable[int] = ()) -> None:
+        """Find the columns of units, measures or distributions, by their names or their cells.
+
+        Those that are `reserved` have names that say otherwise.
+        """
+        table, reserved = self.table, set(reserved)
+        for role in (role for role in wanted if role not in self.chosen):
+            names, test = _TELLING[role]
+            named = [c for c in self.called(names) if not table.is_numeric(c) and c not in reserved]
+            held = [c for c in self.free if c not in reserved and share_of(table, c, test) >= 0.5]
+            found = [c for c in named if c in held] or held + [c for c in named if c in self.unused]
+            if len({tuple(table.distinct(column, 1000)) for column in found}) > 1:
+                self.ask_which(role, found, f"the {role}")
+            self.offer(role, found[:1])
+
+    def settle(self) -> None:
+        """Raise what is still open."""
+        if self.problem:
+            raise self.problem
+
+    def by_number(self) -> dict[int, str]:
+        """Each role by its column's number in the source."""
+        return {self.table.column_numbers[column]: role for column, role in self.of.items()}
+
+
+def plain_words(name: str) -> str:
+    """Reduce a name to lower-case words, splitting those that are run together in capitals."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("#", " number ")
+    return simplify(re.sub(r">=|≥|>", " above ", spaced))

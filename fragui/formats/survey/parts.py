@@ -1,0 +1,76 @@
+"""One file of a survey by itself, to show what it holds before the others are there."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fragui.core.checks import counted, listing
+from fragui.core.measures import canonical_measure
+from fragui.core.notices import Caveat, caveats
+from fragui.formats.questions import read_or_ask
+from fragui.formats.roles import Roles
+from fragui.formats.source import Source
+from fragui.formats.survey.columns import (
+    BUILDING_ROLES,
+    STATION_ROLES,
+    Recording,
+    recordings,
+    site_roles,
+)
+from fragui.formats.survey.reader import SiteTables, read_sites
+from fragui.survey.ground_motion.measures import unit_of
+
+
+class SiteFile(NamedTuple):
+    """Buildings with their `class` and `state`, or stations with a column for each recording."""
+
+    frame: pd.DataFrame
+    notices: tuple[Caveat, ...]
+
+    def summary(self) -> str:
+        frame = self.frame
+        if "state" not in frame:
+            ranges = [f"{name} up to {frame[name].max():.3g}" for name in frame.columns[2:]]
+            return f"{counted(len(frame), 'station')}, with {listing(ranges, 4)}"
+        classes = listing(sorted(set(frame["class"])), 6)
+        states = f"states {frame['state'].min():g} to {frame['state'].max():g}"
+        return f"{counted(len(frame), 'building')} of class {classes}, in {states}"
+
+
+def building_roles(source: Source) -> Roles:
+    return site_roles(read_sites(source), BUILDING_ROLES)
+
+
+def station_roles(source: Source) -> Roles:
+    roles = site_roles(table := read_sites(source), STATION_ROLES)
+    roles.offer("recorded", (recording.column for recording in recordings(table)))
+    return roles
+
+
+def read_buildings(source: Source) -> SiteFile:
+    def read(source: Source) -> SiteFile:
+        reader = SiteTables()
+        frame = reader.buildings(read_sites(source), source.choices.states)
+        return SiteFile(frame, tuple(reader.notices))
+
+    return read_or_ask(source, read, SiteFile.summary)
+
+
+def read_stations(source: Source) -> SiteFile:
+    roles, reader = station_roles(source), SiteTables()
+    roles.settle()
+    table, frame = roles.table, reader.sites(roles.table, roles, "stations")
+    if not roles["recorded"]:
+        raise table.error("no column holds a recording. Choose one (--column recorded=NAME).")
+    for column in roles["recorded"]:
+        recording = Recording.of(table, column)
+        measure = canonical_measure(source.choices.measure) or recording.measure or ""
+        label = f"{measure} ({unit_of(measure)})" if unit_of(measure) else table.names[column]
+        frame[table.names[column] if label in frame else label] = recording.values(roles, measure)
+    return SiteFile(frame, caveats([*table.notices, *roles.notices]))
+
+
+def rupture_summary(contents: tuple[list[Any], dict[str, float]]) -> str:
+    outlines, stated = contents
+    given = "".join(f", {name} {value:g}" for name, value in stated.items())
+    return f"a rupture of {counted(len(outlines), 'outline')}{given}"

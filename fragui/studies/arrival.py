@@ -1,0 +1,78 @@
+"""A file that arrives goes to the study that takes it, or to the import step."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fragui.core.checks import InputError
+from fragui.formats.source import Source
+from fragui.models.workspace import Workspace
+from fragui.studies.registry import STUDIES, taker
+
+if TYPE_CHECKING:
+    from fragui.formats.recognition import Understood
+
+#: The quick part of receiving a file, which must run on the page's own thread.
+Finish = Callable[[], None]
+
+
+def receive(workspace: Workspace, *sources: Source, expected: str | None = None) -> Finish:
+    """Read files, on any thread. The step that is returned also raises any refusals."""
+    steps, unsettled, refusals = [], [], []
+    for source in sources:
+        found = _understood(workspace, source, expected)
+        try:
+            steps.append(handover(workspace, found))
+        except InputError as problem:
+            if found.is_table:
+                unsettled.append(replace(found, problem=problem))
+            else:
+                refusals.append(str(problem))
+
+    def finish() -> None:
+        for step in steps:
+            step()
+        if unsettled:
+            _to_import(workspace, unsettled)
+        if refusals:
+            raise InputError(" ".join(refusals))
+
+    return finish
+
+
+def handover(workspace: Workspace, found: "Understood") -> Finish:
+    """Prepare a file for its study, or raise what stands in the way."""
+    if found.problem or not found.content:
+        raise found.problem or InputError("Say what the file holds first.")
+    listed = taker(found.content.name)
+    prepared = listed.load("state", "Study").prepare(found)
+
+    def finish() -> None:
+        listed.study_in(workspace).take(prepared)
+        workspace.page = listed.title
+
+    return finish
+
+
+def review(workspace: Workspace, source: Source, content: str) -> None:
+    """Open a file that is in use in the import step."""
+    from fragui.formats.recognition import understand
+
+    _to_import(workspace, [understand(source, content)])
+
+
+def _understood(workspace: Workspace, source: Source, expected: str | None) -> "Understood":
+    from fragui.formats.recognition import understand  # pandas is slow to load.
+
+    found = understand(source, expected)
+    if found.problem and expected and workspace.in_app:
+        other = understand(source)
+        # Bare numbers would pass for hazard curves, whatever they were meant to be.
+        is_guess = getattr(other.value, "question", None) == "quantity"
+        return found if other.problem or is_guess else other
+    return found
+
+
+def _to_import(workspace: Workspace, files: list["Understood"]) -> None:
+    STUDIES["Import"].study_in(workspace).take(files)
+    workspace.page = "Import"

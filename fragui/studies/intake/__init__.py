@@ -1,0 +1,1 @@
+"""Import: any table's cells with each column's role, and the means to correct the reading."""

@@ -1,0 +1,202 @@
+"""The Import page's inputs, each of which is one of the file's choices."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragui.core.checks import InputError, attempt, positive
+from fragui.fitting.kinds import KINDS
+from fragui.formats.choices import row_numbers
+from fragui.formats.observations.reader import find_columns
+from fragui.formats.tables.sheets import all_sheets
+from fragui.models.parameters import typed_names, typed_thresholds
+from fragui.studies.intake.page.cells import COLUMNS_AT_ONCE
+from fragui.studies.intake.state import IntakeStudy
+from fragui.ui.controls import bound, button, styled, typed_number
+from fragui.ui.messages import Message
+from fragui.ui.screen import Screen
+from fragui.ui.style import heading, side_by_side, stack
+
+_RECOGNISED = "As recognised"
+
+
+def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
+    def menu(
+        label: str, state: Callable[[], tuple[dict[str, Any], Any]], write: Callable[[Any], None]
+    ) -> pn.Column:
+        def shown() -> dict[str, Any]:
+            options, value = state() if study.found and study.found.is_table else ({"": ""}, "")
+            return {"options": options, "value": value}
+
+        return bound(pn.widgets.Select, shown, write, study, label=label, look="beside")
+
+    def box(
+        name: str, label: str, parse: Callable[[str], Any], hint: Callable[[], Any]
+    ) -> pn.Column:
+        def state() -> dict[str, str]:
+            value = getattr(study.layout, name)
+            items = value if isinstance(value, tuple) else [] if value is None else [value]
+            text = ", ".join(
+                f"{item:g}" if isinstance(item, float) else str(item) for item in items
+            )
+            return {"value": text, "placeholder": str(hint() or "")}
+
+        def write(text: str) -> None:
+            changes = {name: parse(text.strip()) if text.strip() else None}
+            study.change(**changes, **{"annual_rates": False} if name == "poe_years" else {})
+
+        return bound(pn.widgets.TextInput, state, write, study, label=label, look="beside")
+
+    def contents() -> Any:
+        options = {content.title: content.name for content in study.contents}
+        return (
+            options if study.content in options.values() else {"Choose…": "", **options}
+        ), study.content
+
+    def sheets() -> Any:
+        return {s.name or "Text": s.name for s in all_sheets(study.found.source)}, study.sheet.name
+
+    def orientations() -> Any:
+        return {"Across the top": False, "Down the side": True}, study.layout.transpose
+
+    def turn(transpose: bool) -> None:
+        # A header row of its own keeps the table from being turned again unasked.
+        is_found = not transpose and not study.choices.transpose
+        study.change(transpose=transpose, **{"header_row": 1} if is_found else {})
+
+    def numbers() -> Any:
+        options = {"As the file says": "", "Annual rates": "rates", "Probabilities": "years"}
+        return (
+            options,
+            "rates" if study.choices.annual_rates else "years" if study.choices.poe_years else "",
+        )
+
+    def kinds() -> Any:
+        options = {kind.title.capitalize(): kind.name for kind in KINDS.values()}
+        return {_RECOGNISED: "", **options}, study.choices.kind or ""
+
+    def windows() -> Any:
+        starts = range(1, study.sheet.width + 1, COLUMNS_AT_ONCE)
+        ends = {start: min(start + COLUMNS_AT_ONCE - 1, study.sheet.width) for start in starts}
+        return {f"{start} to {end}": start for start, end in ends.items()} or {
+            "": 1
+        }, study.first_column
+
+    def when(test: Callable[[], Any], *items: Any) -> Any:
+        return screen.when(
+            lambda: study.found and study.found.is_table and test(), stack(*items, gap=4)
+        )
+
+    def header_row() -> str:
+        return "" if study.table is None else f"{study.table.header_row or 'none'} (0 for none)"
+
+    return [
+        when(
+            lambda: True,
+            heading("How it is read"),
+            menu("It holds", contents, study.read_as),
+            when(
+                lambda: len(all_sheets(study.found.source)) > 1,
+                menu("Sheet", sheets, lambda name: study.change(sheet=name)),
+            ),
+            menu("Names run", orientations, turn),
+            box("header_row", "Header row", _whole, header_row),
+            box("skip_rows", "Skip rows", row_numbers, lambda: "such as 3, 7-9"),
+            when(
+                lambda: study.sheet.width > COLUMNS_AT_ONCE,
+                menu("Columns", windows, partial(setattr, study, "first_column")),
+            ),
+        ),
+        when(
+            lambda: study.content not in ("", "survey", "grid"),
+            box("measure", "Measure", str, lambda: "as the file says"),
+            box("unit", "Unit", str, lambda: "as the file says"),
+        ),
+        when(
+            lambda: study.content == "hazard",
+            menu(
+                "Numbers",
+                numbers,
+                lambda said: study.change(
+                    annual_rates=said == "rates", poe_years=50.0 if said == "years" else None
+                ),
+            ),
+            when(
+                lambda: study.choices.poe_years,
+                box(
+                    "poe_years",
+                    "In years",
+                    lambda text: positive(typed_number(text), "The time in years"),
+                    lambda: "",
+                ),
+            ),
+        ),
+        when(
+            lambda: study.content == "observations",
+            menu("Kind", kinds, lambda kind: study.change(kind=kind or None)),
+            when(
+                lambda: _outcome(study).startswith("count"),
+                box("trials", "Trials", _whole, lambda: "if the same in every row"),
+            ),
+            when(
+                lambda: _outcome(study) == "loss" or study.choices.thresholds,
+                box("thresholds", "Thresholds", typed_thresholds, lambda: "such as 1e4, 1e6"),
+            ),
+        ),
+        when(
+            lambda: study.content == "survey" or _outcome(study) == "state" or study.choices.states,
+            box("states", "States", typed_names, lambda: "none, slight, heavy"),
+        ),
+        when(lambda: study.labels() or study.choices.labels, *_label_inputs(screen, study)),
+    ]
+
+
+def _whole(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _outcome(study: IntakeStudy) -> str:
+    """What the outcome of observations holds. While that is open, it may be a count."""
+    if study.content != "observations":
+        return ""
+    kind = (
+        attempt(lambda: find_columns(study.found.source).kind)
+        if study.found.problem
+        else study.found.value.columns.kind
+    )
+    return kind.outcome if kind and not study.choices.trials else "count"
+
+
+def _label_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
+    message = Message()
+    label = styled(pn.widgets.Select, label="Label", css_classes=["beside"])
+    new = styled(
+        pn.widgets.TextInput, label="Becomes", placeholder="another label", css_classes=["beside"]
+    )
+
+    def merge() -> None:
+        if not (text := (new.value_input or new.value).strip()):
+            raise InputError("Type the label that it becomes.")
+        study.relabel(label.value, text)
+        new.param.update(value="", value_input="")
+
+    def changed() -> str:
+        return "; ".join(f"{old} → {to or 'dropped'}" for old, to in study.choices.labels)
+
+    screen.each_time(lambda: setattr(label, "options", study.labels() if study.found else {}))
+    undo = button("Undo", lambda: study.change(labels=study.choices.labels[:-1]), message)
+    return [
+        heading("Merge or drop labels"),
+        label,
+        new,
+        side_by_side(
+            button("Merge", merge, message),
+            button("Drop its rows", lambda: study.relabel(label.value, ""), message),
+            screen.when(lambda: bool(study.choices.labels), undo),
+            gap=4,
+        ),
+        screen.text(changed, "note"),
+        message.pane,
+    ]
