@@ -26,7 +26,7 @@ class Memo:
             try:
                 self.keep(function(*args, **kwargs), function, *args, **kwargs)
             except InputError as error:
-                error.args = (self._reword(str(error)),)
+                error.args = (self._reword(error.args[0]),)
                 self.keep(error, function, *args, **kwargs)
         outcome: Result = self._last[function][1]
         if isinstance(outcome, InputError):

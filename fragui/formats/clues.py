@@ -3,7 +3,11 @@
 import re
 from functools import cached_property
 
+import numpy as np
+
+from fragui.formats.contents import known_numbers
 from fragui.formats.fragility.parameters import column_parameters
+from fragui.formats.hazard.plain.rows import with_axis_header
 from fragui.formats.hazard.reader import names_hazard
 from fragui.formats.hazard.site_rows import find_axes
 from fragui.formats.headers import read_header, read_titles
@@ -48,7 +52,7 @@ class Clues:
             or (
                 not self.contents
                 and not self.name_fragility
-                and any(map(names_hazard, self.tables))
+                and any(names_hazard(with_axis_header(table)) for table in self.tables)
             )
         )
 
@@ -77,7 +81,10 @@ def _named_by(table: Table) -> list[str]:
     has_curves = Meaning.FRACTION in meanings or (
         len(table) <= 30 and parameters & {"median", "beta"}
     )
-    is_observed = any(_is_observed(table, column) for column in outcomes)
+    observed = {column: _is_observed(table, column) for column in outcomes}
+    is_observed = any(observed.values()) and all(
+        observed[c] for c in outcomes if not table.is_numeric(c)
+    )
     if has_total or (is_observed and has_level and not has_curves):
         found.append("observations")
     return found
@@ -87,4 +94,7 @@ def _is_observed(table: Table, column: int) -> bool:
     """A fragility model names each state once, or has fractions under the names of its states."""
     if not table.is_numeric(column):
         return len(table.distinct(column)) < len(table)
-    return not are_shares(table, [column]) or header_rank(table.header[column]) == 0
+    if meaning_of(table.header[column]) in (Meaning.LOSS, Meaning.CAPACITY):
+        return True
+    is_count = not are_shares(table, [column]) and not np.any(known_numbers(table, column) % 1)
+    return is_count or header_rank(table.header[column]) == 0

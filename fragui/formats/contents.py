@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
-from fragui.core.checks import Floats, listing
+from fragui.core.checks import Floats, InputError, listing
 from fragui.core.labels import simplify, state_rank
 from fragui.core.measures import is_known_unit
 from fragui.core.notices import Caveat
@@ -82,7 +83,7 @@ def grade_in(cell: str) -> str:
 def lookalikes(names: Iterable[str], what: str) -> list[Caveat]:
     """Say where a slip of the keyboard may have split one group in two."""
     alike: dict[str, list[str]] = {}
-    for name in dict.fromkeys(names):
+    for name in dict.fromkeys(islice(names, 20_000)):
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
         alike.setdefault("".join(key.split()), []).append(repr(name))
     return [
@@ -98,7 +99,9 @@ def lookalikes(names: Iterable[str], what: str) -> list[Caveat]:
 def known_numbers(table: Table, column: int) -> Floats:
     """Return the numbers among a column's cells, to guess by. Reading it later is strict."""
     cells = table.columns[column]
-    if cells.dtype != object:
-        return np.asarray(cells[np.isfinite(cells)], dtype=float)
-    numeric = np.array([cell_type(cell) == NUMBER for cell in cells], dtype=bool)
-    return table.take(numeric).numbers(column)
+    if cells.dtype == object:
+        try:
+            cells = table.numbers(column, allow_missing=True)
+        except InputError:
+            cells = table.take(np.array([cell_type(c) == NUMBER for c in cells])).numbers(column)
+    return np.asarray(cells[np.isfinite(cells)], dtype=float)

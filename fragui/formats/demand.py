@@ -12,9 +12,7 @@ from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.tables.reader import read_table
 
 _DISPERSION = re.compile(r"beta|β|dispersion|sigma|σ", re.IGNORECASE)
-DEMAND_ROLES = RoleSet(
-    {"intensity": "Intensity", "median": "Median demand", "beta": "Dispersion β"}
-)
+DEMAND_ROLES = RoleSet({"intensity": "Intensity", "median": "Median", "beta": "Dispersion β"})
 
 
 def demand_roles(source: Source) -> Roles:

@@ -22,6 +22,7 @@ from fragui.formats.hazard.sites import HAZARD_ROLES
 from fragui.formats.observations.columns import OBSERVATION_ROLES
 from fragui.formats.observations.grid import GRID_ROLES, Grid, grid_roles, read_grid
 from fragui.formats.observations.reader import ObservationsFile, find_columns, open_observations
+from fragui.formats.quantities import RETURN_PERIODS, UNKNOWN
 from fragui.formats.roles import Roles, RoleSet
 from fragui.formats.source import PASTED, Source
 from fragui.formats.survey import parts
@@ -175,23 +176,32 @@ def _recognise(source: Source) -> Understood:
     if other and not other.problem and not clues.name_hazard:
         return other
     curves = understand(source, "hazard")
-    # Any two columns of which one falls, or reaches 100, would pass for a hazard curve.
-    is_contested = (other or clues.name_fragility) and not clues.name_hazard
-    if not curves.problem and (not is_contested or curves.value.falls_steeply):
+    if not curves.problem and (clues.name_hazard or _is_likely(curves.value, clues, other)):
         return curves
     if other and (named or not clues.name_hazard):
         return other
-    if not curves.problem or getattr(curves.problem, "is_fragility", False):
+    if getattr(curves.problem, "is_fragility", False):
         return models
     if clues.name_fragility and not clues.name_hazard:
         return models
-    if not isinstance(curves.problem, UnrecognisedError) or clues.name_hazard:
+    if clues.name_hazard or (curves.problem and not isinstance(curves.problem, UnrecognisedError)):
         return curves
     raise source.error(
         "no hazard curve, fragility model or observations were recognised in it. "
         f"{main_table(clues.tables).columns_in_words}. Say what it holds (--as), and give its "
         "columns their roles (--column ROLE=NAME)."
     )
+
+
+def _is_likely(file: HazardFile, clues: Clues, rival: Understood | None) -> bool:
+    """Without names, any two columns of which one falls, or reaches 100, would pass for a curve."""
+    if rival or clues.name_fragility:
+        return file.parts[0].usual_quantity != RETURN_PERIODS and file.falls_steeply
+    is_stated = any(part.quantity != UNKNOWN for part in file.parts)
+    is_bare = all(
+        table.is_numeric(column) for table in clues.tables for column in range(table.width)
+    )
+    return is_stated or is_bare or file.falls_steeply
 
 
 def _allowed_by(choices: Choices) -> list[str]:

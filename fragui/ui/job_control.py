@@ -43,6 +43,8 @@ class JobControl(pn.viewable.Viewer):
             visible=False,
             stylesheets=["progress, progress::before { display: block; height: 8px !important; }"],
         )
+        self.buttons = side_by_side(self._start, self._cancel)
+        self.status = stack(self._bar, self._message.pane, gap=4)
         if pn.state.curdoc and pn.state.curdoc.session_context:
             pn.state.on_session_destroyed(lambda _: self._job and self._job.cancel())
 
@@ -80,4 +82,4 @@ class JobControl(pn.viewable.Viewer):
         self._message.show(job.status, "note")
 
     def __panel__(self) -> pn.Column:
-        return stack(side_by_side(self._start, self._cancel), self._bar, self._message.pane, gap=4)
+        return stack(self.buttons, self.status, gap=4)

@@ -10,6 +10,7 @@ import param
 from fragui.charts.chart import Chart
 from fragui.core.checks import InputError
 from fragui.core.notices import Caveat, Caveats
+from fragui.formats.questions import without_flags
 from fragui.models.study import Study
 from fragui.ui.messages import message_for
 from fragui.ui.screen import Builder, Screen, filling
@@ -122,5 +123,6 @@ class Page(Part):
 
 
 def notices_markup(notices: Iterable[Caveat]) -> str:
-    lines = "".join(f"<p><b>Notice.</b> {escape(notice)}</p>" for notice in dict.fromkeys(notices))
+    texts = map(without_flags, dict.fromkeys(notices))
+    lines = "".join(f"<p><b>Notice.</b> {escape(text)}</p>" for text in texts)
     return f'<div class="notices" role="status" tabindex="0">{lines}</div>' if lines else ""

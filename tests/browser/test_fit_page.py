@@ -72,8 +72,11 @@ def test_from_pasted_counts_to_a_rotated_curve_and_its_failure_rate(app):
 def test_a_question_an_edit_and_data_without_a_fit(app):
     paste(app, "PGA,PGV,N,Failures\n0.4,31,10,0\n0.5,38,10,5\n0.6,52,10,10\n")
     app.see("'PGA' and 'PGV' could each be the intensity")
-    app.choose("Intensity", "PGA")
+    app.click("It is 'PGA'")
+    app.see("--column intensity=PGA")
+    app.click("Use it →")
     app.see("β cannot be estimated. The median lies at about 0.5")
+    app.click("Data")
     for row, text in ((0, "2"), (2, "8")):
         app.visible(".slick-row").nth(row).locator(".slick-cell").last.dblclick()
         app.visible(".slick-cell input").fill(text)
@@ -82,7 +85,8 @@ def test_a_question_an_edit_and_data_without_a_fit(app):
     expect(app.answer).to_contain_text("The median is 0.494")
 
     paste(app, "Sa (g),Annual rate\n0.1,0.01\n0.5,0.001\n")
-    app.see("this looks like a hazard curve")
+    expect(app.answer).to_contain_text("Now in use: The pasted text, with 1 curve")
+    app.click("Fit")
     expect(app.answer).to_contain_text("The median is 0.494")
 
 

@@ -51,6 +51,7 @@ def test_pasted_numbers_wait_for_an_answer_and_a_broken_upload_changes_nothing(p
     before = page.answer.inner_text()
     upload(page, "broken.csv", "im,rate\n0.1,0.01\n0.2,<b>oops</b>\n0.3,0.001\n")
     page.see("broken.csv, row 3, column 'rate': '<b>oops</b>' is not a number")
+    page.click("Discard")
     expect(page.answer).to_have_text(before)
     page.click("On to Rotate →")
     page.until(lambda: "θ′" in page.answer.inner_text())

@@ -24,9 +24,9 @@ FRAGILITY_ROLES = RoleSet(
         "probability": "Probability",
         **SCALE_ROLES,
         "distribution": "Distribution",
-        "no_damage_limit": "No-damage limit",
-        "min_intensity": "Least intensity",
-        "max_intensity": "Greatest intensity",
+        "no_damage_limit": "No damage to",
+        "min_intensity": "Min. intensity",
+        "max_intensity": "Max. intensity",
     },
     several=("id", "state", "median", "ln_median", "beta", "probability"),
 )

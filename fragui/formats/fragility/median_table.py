@@ -127,12 +127,13 @@ def read(table: Table) -> Reading:
 def _is_given_once(table: Table, pairs: list[Pair]) -> bool:
     """Whether the rows are the points of a curve, with its median and β written beside them."""
     own = {column for pair in pairs for column in (pair.median, pair.beta)}
+    if len(table) < 2 or any(len(table.distinct(column)) != 1 for column in own):
+        return False
     others = [column for column in range(table.width) if column not in own]
     varying = [column for column in others if len(table.distinct(column)) > 1]
-    is_same = len(table) > 1 and all(len(table.distinct(column)) == 1 for column in own)
     has_points = len(varying) > 1 and all(map(table.is_numeric, varying))
     is_labelled = any(simplify(table.header[c]) in ("id", "state") for c in varying)
-    return is_same and has_points and not is_labelled
+    return has_points and not is_labelled
 
 
 def _scale_beside(roles: Roles) -> Scale:

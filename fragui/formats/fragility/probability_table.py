@@ -117,7 +117,7 @@ def _is_odd(roles: Roles, column: int) -> bool:
         return False
     header, values = read_header(name), attempt(lambda: _probabilities(roles.table, column)[0])
     is_constant = (
-        len(roles.table.distinct(column)) == 1 and values is not None and 0 < values[0] < 1
+        len(roles.table.distinct(column, 100)) == 1 and values is not None and 0 < values[0] < 1
     )
     is_scale = bool(header.measure and not header.rest)
     if values is None or is_constant or is_scale or column in roles.called(_STATISTIC):
@@ -151,7 +151,8 @@ def _greatest_fall(roles: Roles, values: Floats) -> float:
 
 
 def _rises(roles: Roles, column: int) -> bool:
-    return _greatest_fall(roles, _probabilities(roles.table, column)[0]) < 0.2
+    values = _probabilities(roles.table, column)[0]
+    return bool(_greatest_fall(roles, values) <= 0.2 * np.nanmax(values, initial=0))
 
 
 def read(table: Table) -> Reading:
@@ -316,7 +317,10 @@ def _check_rising(
     table: Table, column: int, rows: NDArray[np.int_], levels: Floats, values: Floats
 ) -> None:
     steps = np.diff(values)
-    if set(values.tolist()) == {0, 1} and len(rows) > 3 and (steps < 0).any():
+    is_flags = len(table) > 3 and set(values.tolist()) == {0, 1} >= set(
+        known_numbers(table, column)
+    )
+    if is_flags and ((steps < 0).any() or len(rows) < len(table)):
         raise not_fragility(table.source.name, "a table of observed outcomes, for `fragui fit`")
     if values[-1] < values[0] and (steps < 0).sum() > (steps > 0).sum():
         what = f"a table whose {table.names[column]!r} falls with intensity, like a hazard curve"

@@ -20,7 +20,7 @@ from fragui.formats.choices import Choices
 from fragui.formats.hazard.conversion import join, to_curves
 from fragui.formats.hazard.raw import RawCurves, usual_unit
 from fragui.formats.headers import Scale, measure_in
-from fragui.formats.quantities import RATES, RETURN_PERIODS, UNKNOWN, Quantity
+from fragui.formats.quantities import RATES, UNKNOWN, Quantity
 from fragui.formats.scales import overruled
 
 _HOW_TO_GIVE_YEARS = "--poe-years (poe_years= in Python)"
@@ -76,12 +76,15 @@ class HazardFile:
 
     @property
     def falls_steeply(self) -> bool:
-        """Whether the first curve falls by more than a decade, as little else in a table does."""
-        if self.parts[0].usual_quantity == RETURN_PERIODS:
-            return False
-        sets = attempt(lambda: self.as_written().sets(Answers()))
-        rates = next(iter(sets.values())).curve(0)[1] if sets else np.zeros(1)
-        return bool(len(rates) > 2 and rates[0] > 10 * rates[-1])
+        """Whether the first curves fall by more than a decade, as little else in a table does."""
+        file = replace(self, parts=self.parts[:20])
+        sets = attempt(lambda: (file.as_written() if file.question else file).sets(Answers()))
+        curves = [
+            one.curve(site)[1] for one in (sets or {}).values() for site in range(len(one))[:20]
+        ]
+        return bool(curves) and all(
+            len(rates) > 2 and rates[0] > 10 * rates[-1] for rates in curves
+        )
 
     def curves(self, answers: Answers) -> HazardCurves:
         """The curves on one measure, which must be chosen if there are several."""

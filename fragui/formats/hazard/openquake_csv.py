@@ -45,8 +45,10 @@ def read(table: Table) -> FoundCurves | None:
         named = axis.before if axis.before.lower() != "poe" else None
         measure = canonical_measure(named or _setting(comment, "imt"))
         unit: dict[str, Any] = {"unit" if measure else "usual_unit": usual_unit(measure)}
-        cells = table.matrix(axis.columns)
-        parts += curves_by_row(sites, axis.numbers, cells, quantity, measure=measure, **unit)
+        # Curves are held with two points at least, and a repeated point counts once.
+        times = 2 if len(axis.columns) == 1 else 1
+        levels, cells = np.tile(axis.numbers, times), table.matrix(axis.columns * times)
+        parts += curves_by_row(sites, levels, cells, quantity, measure=measure, **unit)
     sites.roles.offer("probability", (c for axis in marked or axes for c in axis.columns))
     return FoundCurves("OpenQuake CSV", parts, not_the_mean([kind]), sites.roles)
 

@@ -30,9 +30,9 @@ OBSERVATION_ROLES = RoleSet(
         "survivors": "Survivors",
         "trials": "Trials",
         "group": "Group",
-        "record": "Record of an IDA",
-        "name": "Name of the row",
-        "sigma": "Intensity's spread",
+        "record": "IDA record",
+        "name": "Label",
+        "sigma": "σ of ln IM",
         **SCALE_ROLES,
     },
     several=("outcome",),
@@ -409,7 +409,9 @@ class _Guess:
             if outcomes.holds_two_outcomes(table, column) and self.differs(column):
                 roles.ask_about(column, "marks failures too", "outcome")
         for column in (
-            self.free(Meaning.LABEL, Meaning.UNKNOWN) if found.kind is kinds.SPECIMENS else ()
+            self.free(Meaning.LABEL, Meaning.TRIALS, Meaning.UNKNOWN)
+            if found.kind is kinds.SPECIMENS
+            else ()
         ):
             if stop_at_failure(table, column, found.intensity, found.outcome[0]):
                 holds = "names records that were each scaled up until they failed"

@@ -120,9 +120,11 @@ class ObservationsFile(NamedTuple):
         low, high = (
             extreme([extreme(g.intensity) for g in self.groups]) for extreme in (np.min, np.max)
         )
+        states = f" ({listing(first.states, 5)})" * (first.states != ("failure",))
         return (
-            f"{count}{groups} as {kind and kind.title}, with {listing(first.states, 5)}, at "
-            f"{first.measure or 'intensities'} from {low:.3g} to {with_unit(high, first.unit)}"
+            f"{count}{groups} as {kind and kind.title}{states}, at "
+            f"{first.measure or 'intensities'} from {with_unit(low, None)} to "
+            f"{with_unit(high, first.unit)}"
         )
 
 

@@ -2,7 +2,6 @@
 
 import csv
 from collections.abc import Callable
-from itertools import chain
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from fragui.core.notices import Caveat
 from fragui.formats import limits
 from fragui.formats.choices import Choices
 from fragui.formats.source import Source, SourceLike, as_source
-from fragui.formats.tables.cells import NumberStyle
 from fragui.formats.tables.choosing import as_chosen
 from fragui.formats.tables.large import read_to_end
 from fragui.formats.tables.layout import Block, block_under, is_comment
@@ -203,17 +201,17 @@ def _tables(source: Source, sheet: Sheet) -> list[Table]:
 
 def _table(source: Source, sheet: Sheet, block: Block, taken: set[int]) -> Table:
     grid, units = sheet.split
-    columns = [[grid[row][column] for row in block.rows] for column in block.columns]
+    columns, style = sheet.columns_of(block)
     top = block.rows[0] if block.header_row is None else block.header_row
     blank = [""] * len(columns)
     groups = [grid[top - 1][c] for c in block.columns] if top - 1 in block.above else blank
     return Table(
         source=source,
         header=tuple(block.header or blank),
-        columns=tuple(np.array(cells, dtype=object) for cells in columns),
+        columns=columns,
         row_numbers=np.array(block.rows, dtype=np.int64) + 1,
         column_numbers=tuple(column + 1 for column in block.columns),
-        style=NumberStyle.of(chain(block.header, *columns)),
+        style=style,
         header_row=None if block.header_row is None else block.header_row + 1,
         preamble=(*sheet.titles, *_preamble(grid, block, top, taken)),
         groups=tuple(groups),

@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fragui.core.checks import listing
 from fragui.core.labels import match_names
 from fragui.formats.source import Source
-from fragui.formats.tables.cells import NUMBER, cell_type, number_and_unit
+from fragui.formats.tables.cells import NUMBER, NumberStyle, cell_type, number_and_unit
 from fragui.formats.tables.delimited import check_sheet_size, find_separator, split_rows
 from fragui.formats.tables.layout import Block, find_blocks
 from fragui.formats.tables.workbook import read_sheets
@@ -51,6 +56,21 @@ class Sheet:
     @cached_property
     def blocks(self) -> list[Block]:
         return [block for block in find_blocks(self.split[0]) if block.rows]
+
+    def columns_of(self, block: Block) -> tuple[tuple[NDArray[Any], ...], NumberStyle]:
+        """A block's cells and how its numbers are written, which each reader would ask for anew."""
+        if (
+            key := (block.header_row, block.rows[0], len(block.rows), *block.columns)
+        ) not in self._columns:
+            rows = [self.split[0][row] for row in block.rows]
+            columns = [[row[column] for row in rows] for column in block.columns]
+            style = NumberStyle.of(chain(block.header, *columns))
+            self._columns[key] = tuple(np.array(cells, dtype=object) for cells in columns), style
+        return self._columns[key]
+
+    @cached_property
+    def _columns(self) -> dict[Any, tuple[tuple[NDArray[Any], ...], NumberStyle]]:
+        return {}
 
     @cached_property
     def transposed(self) -> "Sheet":

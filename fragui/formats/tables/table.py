@@ -1,6 +1,8 @@
 """A table as it was read, whose cells turn into numbers or say exactly why they cannot."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -24,6 +26,8 @@ from fragui.formats.tables.cells import (
     filled,
     is_blank,
 )
+
+_PLAIN = re.compile(r"[-+.0-9eE]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +158,7 @@ class Table:
 
     def distinct(self, column: int, most: int | None = None) -> list[str]:
         """A column's different cells, without blanks. `most` limits the rows that are looked at."""
-        cells = self.take(slice(most)).text(column)
+        cells = self.select([column]).take(slice(most)).text(0)
         return [cell for cell in dict.fromkeys(cells) if not is_blank(cell)]
 
     def filled(self, column: int) -> list[str]:
@@ -194,6 +198,10 @@ class Table:
                 cause = "the cell is empty" if np.isnan(cells[row]) else "the number is infinite"
                 raise self._not_a_number(cause, row, index)
             return cells
+        if not self.style.decimal_comma and _PLAIN.fullmatch("".join(cells)):
+            with suppress(ValueError):  # Plain numbers need none of the care below.
+                if np.isfinite(plain := np.fromiter(map(float, cells), float, len(cells))).all():
+                    return plain
         parsed: dict[str, float] = {}
         for cell in dict.fromkeys(cells):
             try:

@@ -71,11 +71,16 @@ def _xlsx(source: Source) -> Iterator[tuple[str, Rows]]:
 
     _check_archive(source, "workbook.xml")
     stream = io.BytesIO(source.data)
+    # Looking up each cell's format is slow, and only a percentage changes what it means.
+    with zipfile.ZipFile(stream) as archive:
+        styles = (archive.read(name) for name in archive.namelist() if "styles" in name)
+        has_percent = any(re.search(rb"%|numFmtId=.(9|10)\D", style) for style in styles)
     book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # Some programs declare a wrong extent.
-            yield sheet.title, (list(map(text, row)) for row in sheet.iter_rows())
+            rows = sheet.iter_rows(values_only=not has_percent)
+            yield sheet.title, (list(map(text if has_percent else _text, row)) for row in rows)
 
 
 def _xls(source: Source) -> Iterator[tuple[str, Rows]]:

@@ -19,19 +19,32 @@ from fragui.models.workspace import Workspace
 from fragui.studies.arrival import handover
 from fragui.studies.registry import taker
 
+_EXAMPLE = Source.from_text(
+    "Simulated tests of two components\n"
+    "Component,State,Demand,Units,Median,Dispersion,Report\n"
+    "Pump,Stops,PGA,cm/s2,440,0.40,A-12\n"
+    "Pump,Breaks loose,PGA,cm/s2,910,0.45,A-12\n"
+    "Cabinet,Doors open,PGA,cm/s2,350,0.50,B-07\n"
+    "Cabinet,Topples,PGA,cm/s2,780,0.55,B-07\n",
+    "example.csv",
+)
 _OF_ONE_CONTENT = ("columns", "poe_years", "annual_rates", "kind", "trials", "states", "thresholds")
 
 
 class IntakeStudy(Study):
     """Nothing here changes the other pages until `use` hands the file on."""
 
-    found = param.ClassSelector(class_=Understood, default=None, instantiate=False)
+    found = param.ClassSelector(class_=Understood, instantiate=False)
     waiting = param.List([], doc="Files that arrived with this one, and need the step too")
     first_column = param.Integer(1, bounds=(1, None), label="Columns")
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         self._came_from = workspace.page
-        super().__init__(workspace, **params)
+        super().__init__(workspace, found=understand(_EXAMPLE), **params)
+
+    @property
+    def is_example(self) -> bool:
+        return self.found.source.data is _EXAMPLE.data
 
     @property
     def contents(self) -> list[Content]:
@@ -44,15 +57,15 @@ class IntakeStudy(Study):
 
     @property
     def choices(self) -> Choices:
-        return self.found.source.choices if self.found else Choices()
+        return self.found.source.choices
 
     @property
     def content(self) -> str:
-        return self.found.content.name if self.found and self.found.content else ""
+        return self.found.content.name if self.found.content else ""
 
     @property
     def table(self) -> Table | None:
-        return self.found.roles.table if self.found and self.found.roles else None
+        return self.found.roles.table if self.found.roles else None
 
     @derived
     def layout(self) -> Choices:
@@ -75,12 +88,17 @@ class IntakeStudy(Study):
         return max(own or sheets, key=lambda sheet: len(sheet.rows) * sheet.width)
 
     @derived
+    def summary(self) -> str:
+        """What the file gives, if nothing stands between it and its use."""
+        summary = self.found.summary
+        if self.content == "hazard":
+            read_or_ask(self.found.source, self._answered_hazard, HazardFile.summary)
+        return str(summary)
+
+    @property
     def problem(self) -> InputError | None:
-        """What stands between the file and its use."""
         try:
-            self.found.summary  # noqa: B018
-            if self.content == "hazard":
-                read_or_ask(self.found.source, self._answered_hazard, HazardFile.summary)
+            self.summary  # noqa: B018
         except InputError as problem:
             return problem
         return None
@@ -125,7 +143,7 @@ class IntakeStudy(Study):
 
     @property
     def answers(self) -> list[Answer]:
-        return getattr(self.problem, "answers", []) if self.found else []
+        return getattr(self.problem, "answers", [])
 
     def answer(self, position: int) -> None:
         self.choose(self.layout.plus(self.answers[position].choices))
@@ -179,9 +197,15 @@ class IntakeStudy(Study):
         columns = [
             c for c in range(table.width) if roles.of.get(c) in labelled or not table.is_numeric(c)
         ]
+        # Where there are trials, the outcome counts, and its numbers are no labels.
+        columns = [
+            c
+            for c in columns
+            if not (roles["trials"] and table.is_numeric(c) and c in roles["outcome"])
+        ]
         cells = {column: table.distinct(column, 20_000) for column in columns}
         return {
-            f"{cell[:40]}  ({table.names[column][:20]})": f"{table.key(column)}:{cell}"
+            f"{cell[:40]} ({table.names[column][:20]})": f"{table.key(column)}:{cell}"
             for column in columns
             if len(cells[column]) <= 200
             for cell in cells[column]
@@ -203,25 +227,20 @@ class IntakeStudy(Study):
         if self.problem:
             raise self.problem
         handover(self.workspace, self.found)()
-        self._next()
+        if self.waiting:
+            self.take(self.waiting)
+            self.workspace.page = "Import"
 
     def discard(self) -> None:
-        self.found = None
-        if not self._next() and self._came_from != "Import":
-            self.workspace.page = self._came_from
-
-    def _next(self) -> bool:
-        if not self.waiting:
-            return False
-        self.take(self.waiting)
-        self.workspace.page = "Import"
-        return True
+        page = "Import" if self.waiting else self._came_from
+        self.take(self.waiting or [understand(_EXAMPLE)])
+        self.workspace.page = page
 
     def save(self) -> dict[str, Any]:
-        files = [found for found in (self.found, *self.waiting) if found]
+        files = [] if self.is_example else [self.found, *self.waiting]
         kept = [found for found in files if len(found.source.data) <= MOST_KEPT_BYTES]
         return {"files": [[found.source, found.content and found.content.name] for found in kept]}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         files = [understand(source, content) for source, content in saved["files"]]
-        self.param.update(found=files[0] if files else None, waiting=files[1:])
+        self.take(files or [self.found])

@@ -21,7 +21,7 @@ from fragui.formats.tables.table import Table
 
 def read(table: Table) -> FoundCurves | None:
     """Read the table if it has this layout."""
-    table = _with_header(table)
+    table = with_axis_header(table)
     sites = SiteColumns.of(table)
     axes = [axis for axis in find_axes(table) if _is_axis(axis)]
     taken = sites.descriptive.union(*(axis.columns for axis in axes))
@@ -69,7 +69,7 @@ def read(table: Table) -> FoundCurves | None:
     return FoundCurves("Plain table, a curve in each row", parts, roles=roles)
 
 
-def _with_header(table: Table) -> Table:
+def with_axis_header(table: Table) -> Table:
     """`Site, 0.1, 0.2` has the same types as the rows below it, so it was not seen as a header."""
     if (
         table.has_header

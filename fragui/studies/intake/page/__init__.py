@@ -21,33 +21,11 @@ from fragui.ui.controls import button
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
-from fragui.ui.screen import Builder, Screen, filling
-from fragui.ui.style import columns, heading, html, note, paragraph, rows, side_by_side, stack
+from fragui.ui.screen import Builder, Screen
+from fragui.ui.style import heading, html, paragraph, rows, side_by_side, stack
 
 _FORMATS = "Hazard curves, fragility functions, observations or a survey. Or drop it anywhere."
 _EXAMPLE = "Bldg\tLimit\tCap\tSpread\nwall\tcracks\t0.3\t0.5"
-_GUIDE = (
-    (
-        "Hazard curves",
-        "OpenQuake, the USGS, New Zealand, Canada, R-CRISIS, HAZ45, OpenSHA, or a table of "
-        "levels and rates",
-        "Hazard",
-    ),
-    (
-        "Fragility functions",
-        "OpenQuake, pelicun, IN-CORE, FEMA P-58, GEM, or a table of medians and β or of "
-        "probabilities",
-        "Models",
-    ),
-    (
-        "Observations",
-        "A table of failures out of trials, capacities, damage states or losses",
-        "Fit",
-    ),
-    ("A survey", "Tables of buildings and of stations, and ShakeMap's rupture", "Survey"),
-    ("A demand model", "A table of intensities, median demands and dispersions", "Risk"),
-    ("A liquefaction grid", "A table of cells with their probabilities and areas", "Fit"),
-)
 
 
 class IntakePage(Page):
@@ -55,15 +33,13 @@ class IntakePage(Page):
 
     def answer(self) -> str:
         found = self.study.found
-        if found is None:
-            return "Choose a file, or paste cells, to see how they are read and to correct that."
-        if self.study.problem:
-            raise self.study.problem
-        return f"{found.source.name} gives {found.summary}."
+
+        name = "This simulated example" if self.study.is_example else found.source.name
+        return f"{name} gives {self.study.summary}."
 
     def notices(self) -> Iterable[Caveat]:
         study = self.study
-        if study.found and not study.problem:
+        if not study.problem:
             value = study.found.value
             if isinstance(value, HazardFile):
                 yield from (n for curves in value.sets(Answers()).values() for n in curves.notices)
@@ -83,18 +59,19 @@ class IntakePage(Page):
             return partial(study.take, [found])
 
         use = button("Use it →", study.use, message, primary=True)
-        screen.each_time(lambda: setattr(use, "disabled", not study.found or bool(study.problem)))
-        chooser, *pasting = loader("Any file", read, formats=_FORMATS, example=_EXAMPLE)
+        screen.each_time(lambda: setattr(use, "disabled", bool(study.problem)))
+        chooser, formats, refusal, pasted, job = loader(
+            "Any file", read, formats=_FORMATS, example=_EXAMPLE
+        )
+        is_own = partial(screen.when, lambda: not study.is_example)
         return [
             heading("Import a file"),
             chooser,
-            pasting.pop(1),
-            screen.when(lambda: study.found is None, stack(*pasting[:2])),
-            screen.when(lambda: study.found is None, stack(pasting[2])),
-            screen.when(
-                lambda: study.found is not None,
-                side_by_side(use, button("Discard", study.discard, message)),
-            ),
+            refusal,
+            screen.when(lambda: study.is_example, stack(formats, pasted)),
+            screen.when(lambda: study.is_example, job.buttons),
+            job.status,
+            is_own(side_by_side(use, button("Discard", study.discard, message))),
             message.pane,
             *choice_inputs(screen, study),
         ]
@@ -106,27 +83,18 @@ class IntakePage(Page):
         study = self.study
 
         def is_table() -> bool:
-            return bool(study.found and study.found.is_table)
-
-        def is_asked() -> bool:
-            return bool(study.answers)
+            return bool(study.found.is_table)
 
         def command() -> str:
-            text = escape(study.found.command) if study.found else ""
+            text = escape(study.found.command)
             return f'<p class="note">The same from a terminal</p><code>{text}</code>'
 
-        preview = screen.when(lambda: not is_asked(), screen.chart(self._preview))
-        answers = screen.when(is_asked, screen.box(*self._answers(screen)))
-        below = columns(answers, preview)
-        shown = rows(
+        return rows(
             screen.when(is_table, cell_grid(screen, study)),
-            screen.when(lambda: is_asked() or (study.found and not study.problem), below),
+            screen.when(lambda: bool(study.answers), screen.box(*self._answers(screen))),
+            screen.when(lambda: not study.problem, screen.chart(self._preview)),
             screen.box(screen.markup(command)),
-            shares=(1, 1, 0),
-        )
-        return filling(
-            screen.when(lambda: study.found is not None, shown),
-            screen.when(lambda: study.found is None, _guide(screen)),
+            shares=(1, 0, 1.1, 0),
         )
 
     def _answers(self, screen: Screen) -> list[Any]:
@@ -159,25 +127,10 @@ class IntakePage(Page):
 
     def _preview(self) -> Chart:
         study = self.study
-        if not study.found or study.problem:
+        if study.problem:
             raise InputError("There is nothing to draw yet.")
         value = study.found.value
         if study.content == "rupture":
             raise InputError("A rupture is drawn on the Survey page, with the buildings.")
         chart: Chart | None = taker(study.content).load("page", "Page").preview(value)
         return chart or plain_chart(value)
-
-
-def _guide(screen: Screen) -> Any:
-    lines = "".join(
-        f"<tr><td>{what}</td><td>{how}</td><td>{page}</td></tr>" for what, how, page in _GUIDE
-    )
-    head = "<tr><th>What</th><th>From</th><th>Goes to</th></tr>"
-    return screen.box(
-        html(f"<h3>What fragui reads</h3><table>{head}{lines}</table>"),
-        note(
-            "Tables may be CSV, text, xlsx, xls or ods. A file that you drop on any page, or "
-            "open from the header, goes straight to its page, and comes here if anything about "
-            "it is open."
-        ),
-    )

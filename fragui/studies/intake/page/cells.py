@@ -14,9 +14,9 @@ from fragui.ui.screen import Screen
 from fragui.ui.style import html, sheet
 
 COLUMNS_AT_ONCE = 24
-_FIRST_ROWS, _LAST_ROWS = 60, 4
+_ROWS_ABOVE, _FIRST_ROWS, _LAST_ROWS = 2, 60, 4
 # In multiples of the type's size, so that lists and cells stay in line in large type too.
-_COLUMN, _MARGIN = 11.5, 3.2
+_COLUMN, _MARGIN = 11.1, 3.0
 
 
 def _wide(size: float) -> dict[str, str]:
@@ -51,7 +51,7 @@ def cell_grid(screen: Screen, study: IntakeStudy) -> pn.Column:
 
     def show() -> None:
         nonlocal showing
-        if not study.found or not study.found.is_table:
+        if not study.found.is_table:
             return
         numbers = range(study.first_column, study.sheet.width + 1)[:COLUMNS_AT_ONCE]
         for position in range(len(bar) - 1, len(numbers)):
@@ -93,9 +93,11 @@ def _markup(study: IntakeStudy, numbers: range, used: set[int]) -> str:
     read = set(table.row_numbers.tolist()) if table else set(range(1, len(rows) + 1))
     ending = 0 if study.sheet.is_head else _LAST_ROWS
     lines = []
-    for number in sorted(
-        {*range(1, len(rows) + 1)[:_FIRST_ROWS], *range(len(rows), 0, -1)[:ending]}
-    ):
+    filled = [number for number, row in enumerate(rows[:5000], 1) if any(row)]
+    # Long titles would push the table itself out of sight.
+    top = filled.index(table.header_row) if table and table.header_row in filled else 0
+    first = filled[max(top - _ROWS_ABOVE, 0) :][:_FIRST_ROWS]
+    for number in sorted({*first, *range(len(rows), 0, -1)[:ending]}):
         is_header = table is not None and number == table.header_row
         cells = "".join(
             f'<td class="{"" if column in used else "pale"}" title="{escape(cell[:300])}">'
@@ -106,5 +108,5 @@ def _markup(study: IntakeStudy, numbers: range, used: set[int]) -> str:
         kind = "names" if is_header else "" if number in read else "pale"
         lines.append(f'<tr class="{kind}"><th>{number}</th>{cells}</tr>')
     width = f"calc(var(--size) * {_MARGIN + _COLUMN * len(numbers)})"
-    first = f'<col style="width:calc(var(--size) * {_MARGIN})">'
-    return f'<table class="cells" style="width:{width}">{first}{"".join(lines)}</table>'
+    margin = f'<col style="width:calc(var(--size) * {_MARGIN})">'
+    return f'<table class="cells" style="width:{width}">{margin}{"".join(lines)}</table>'

@@ -27,7 +27,7 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         label: str, state: Callable[[], tuple[dict[str, Any], Any]], write: Callable[[Any], None]
     ) -> pn.Column:
         def shown() -> dict[str, Any]:
-            options, value = state() if study.found and study.found.is_table else ({"": ""}, "")
+            options, value = state() if study.found.is_table else ({"": ""}, "")
             return {"options": options, "value": value}
 
         return bound(pn.widgets.Select, shown, write, study, label=label, look="beside")
@@ -85,12 +85,10 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         }, study.first_column
 
     def when(test: Callable[[], Any], *items: Any) -> Any:
-        return screen.when(
-            lambda: study.found and study.found.is_table and test(), stack(*items, gap=4)
-        )
+        return screen.when(lambda: study.found.is_table and test(), stack(*items, gap=4))
 
     def header_row() -> str:
-        return "" if study.table is None else f"{study.table.header_row or 'none'} (0 for none)"
+        return "" if study.table is None else f"row {study.table.header_row or 0} (0 is none)"
 
     return [
         when(
@@ -102,7 +100,7 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
                 menu("Sheet", sheets, lambda name: study.change(sheet=name)),
             ),
             menu("Names run", orientations, turn),
-            box("header_row", "Header row", _whole, header_row),
+            box("header_row", "Header", _whole, header_row),
             box("skip_rows", "Skip rows", row_numbers, lambda: "such as 3, 7-9"),
             when(
                 lambda: study.sheet.width > COLUMNS_AT_ONCE,
@@ -185,7 +183,14 @@ def _label_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
     def changed() -> str:
         return "; ".join(f"{old} → {to or 'dropped'}" for old, to in study.choices.labels)
 
-    screen.each_time(lambda: setattr(label, "options", study.labels() if study.found else {}))
+    def offer() -> None:
+        options = study.labels()
+        kept = (
+            label.value if label.value in options.values() else next(iter(options.values()), None)
+        )
+        label.param.update(options=options, value=kept)
+
+    screen.each_time(offer)
     undo = button("Undo", lambda: study.change(labels=study.choices.labels[:-1]), message)
     return [
         heading("Merge or drop labels"),
