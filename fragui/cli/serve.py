@@ -30,7 +30,11 @@ _VISITORS_UPLOAD = 50
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="a workspace, or any files that fragui reads"
+        "files",
+        nargs="*",
+        default=[],
+        metavar="FILE",
+        help="a workspace, or any files that fragui reads",
     )
     parser.add_argument(
         "--port", type=int, metavar="N", help=f"default: the first free one from {_FIRST_PORT}"

@@ -147,6 +147,7 @@ def _squeezed(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).split()).casefold().rstrip(".")
 
 
+@lru_cache(maxsize=1024)
 def canonical_measure(measure: str | None) -> str | None:
     """Return the one spelling of a measure. A measure that fragui does not know is kept as it is.
 

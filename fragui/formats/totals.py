@@ -67,7 +67,7 @@ def _is_labelled(part: Table, naming: Collection[int], whole: Table) -> NDArray[
         totals = {cell for cell, word in words.items() if _says_total(word)}
         is_total = np.array([cell in totals for cell in cells])
         # Among the rows of a column of remarks or statistics, such words are ordinary.
-        if is_total[-1] and (whole.is_numeric(column) or 3 * is_total.sum() <= len(whole)):
+        if is_total[-1] and (whole.is_numeric(column) or is_total.sum() <= max(1, len(whole) / 3)):
             at_end = np.logical_and.accumulate(is_total[::-1])[::-1]
             is_sum = np.array([bool(re.search("tot|sum", words.get(cell, ""))) for cell in cells])
             labelled |= at_end | (is_total & is_sum)

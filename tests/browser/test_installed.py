@@ -50,7 +50,7 @@ def test_every_page_opens_with_its_data_and_assets(visit, tmp_path):
         expect(app.answer).to_contain_text("+1.0% on average")
         app.click("Sites")
         assert len(app.chart("by site")["marks"][1]["x"]) > 1000
-        for page in ("Risk", "Fit", "Survey", "Learn", "Hazard", "Models"):
+        for page in ("Risk", "Fit", "Survey", "Learn", "Hazard", "Models", "Import"):
             app.click(page)
             expect(app.page).to_have_url(re.compile(f"page={page.lower()}"))
             expect(app.visible("canvas").first).to_be_visible()

@@ -66,7 +66,8 @@ class Made:
         grid = [[name, *map(str, cells)] for _, name, cells in self.columns]
         self.is_transposed = pick.random() < 0.25
         grid = grid if self.is_transposed else list(zip(*grid, strict=True))
-        self.text = "".join(";".join(row) + "\n" for row in grid)
+        separator = pick.choice(",;\t")
+        self.text = "".join(separator.join(row) + "\n" for row in grid)
         return self
 
     def guided(self):

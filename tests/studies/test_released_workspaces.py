@@ -9,6 +9,8 @@ from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.source import Source
 from fragui.studies.catalogue.state import CatalogueStudy
 from fragui.studies.fit.state import FitStudy
+from fragui.studies.hazard.state import HazardStudy
+from fragui.studies.intake.state import IntakeStudy
 from fragui.studies.learn.state import LearnStudy
 from fragui.studies.risk.state import RiskStudy
 from fragui.studies.rotate.state import RotateStudy
@@ -82,3 +84,12 @@ def test_version_2_keeps_codes_the_rates_bounds_and_the_paired_states():
     assert b"Acceleration,g,0,0," in fragility_bytes(fit.prior, "pelicun").content
     fresh = (fit.analysis.without_prior or fit.fit).rate_intervals(workspace.hazard.curves)
     assert workspace.rate_intervals.high == pytest.approx(fresh.high, rel=1e-3)
+
+
+def test_version_3_keeps_the_choices_of_each_import():
+    workspace = read_workspace(Source.from_path(FOLDER / "version-3.json"))
+    (wall,) = workspace.study(CatalogueStudy).upload.models
+    assert (wall.unit, [state.median for state in wall]) == ("cm/s2", [196, 690])
+    assert workspace.study(FitStudy).observations.size == 66
+    assert workspace.study(HazardStudy).source.choices.poe_years == 50
+    assert workspace.study(IntakeStudy).found.source.choices.flags() == "--column level=2"

@@ -33,6 +33,7 @@ RUNS = (
     "show hazard.csv",
     "show model.csv",
     "show table.csv",
+    "show stripes.csv",
     "rotate",
     "rotate-model model.csv -o rotated.csv",
     "convert model.csv -o model.xml",

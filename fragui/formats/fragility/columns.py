@@ -42,6 +42,7 @@ _LIKE_ID = (
     r"(.* )?(id|name|model|group|class|type|component|taxonomy|typology|key|tag|label|element"
     r"|building|structure|archetype|system|family|set)( .*)?"
 )
+_WHOLE = re.compile(r"\d+(\.0)?")
 _OF_MODEL = r"\b(model|component|group|set|curve|function|element)\b"
 _ASIDE = (
     r"(.* )?(ref|references?|citations?|cite|sources?|authors?|doi|url|notes?|comments?|remarks?"
@@ -76,7 +77,7 @@ def row_labels(roles: Roles, role: str) -> list[str]:
         and columns
         and not re.fullmatch(_STATE, plain_words(table.header[columns[0]]))
     ):
-        return [f"DS{number}" for number in table.filled(columns[0])]
+        return [f"DS{number.removesuffix('.0')}" for number in table.filled(columns[0])]
     rows = zip(*map(table.filled, sorted(columns)), strict=True)
     return [" ".join(filter(None, row)) for row in rows] or [""] * len(table)
 
@@ -85,7 +86,7 @@ def row_ranks(roles: Roles) -> list[float | None]:
     """Each row's place among the states, if a column numbers them."""
     numeric = [column for column in roles["state"] if roles.table.is_numeric(column)]
     cells = roles.table.filled(numeric[0]) if numeric else [""] * len(roles.table)
-    return [float(cell) if cell.isdecimal() else None for cell in cells]
+    return [float(cell) if _WHOLE.fullmatch(cell) else None for cell in cells]
 
 
 def row_limits(roles: Roles) -> list[dict[str, float]]:
@@ -141,7 +142,7 @@ class _Labelling:
         return sorted(columns, key=lambda column: (column in asides, column not in likely))
 
     def is_whole(self, column: int) -> bool:
-        return all(cell.isdecimal() for cell in self.table.distinct(column))
+        return all(map(_WHOLE.fullmatch, self.table.distinct(column)))
 
     def find_states(self) -> None:
         roles, table = self.roles, self.table
@@ -184,9 +185,17 @@ class _Labelling:
             or self.count(*varying) < min(2, len(table))
         ):
             return
-        is_id = plain[:1] and plain[0] in roles.called(_LIKE_ID)
-        if len(plain) == 2 and not roles["id"] and is_id and plain[1] not in roles.called(_LIKE_ID):
-            roles.assume("id", plain.pop(0), "the model")
+        if len(plain) == 2 and not roles["id"]:
+            named = [column for column in plain if column in roles.called(_LIKE_ID)]
+            # A model's rows stand together, while the same states come round again.
+            runs = [
+                c
+                for c in plain
+                if len(list(groupby(table.filled(c)))) == self.count(c) < len(table)
+            ]
+            if len(ids := named or [column for column in runs if self.medians_rise([column])]) == 1:
+                roles.assume("id", ids[0], "the model")
+                plain.remove(ids[0])
         if len(plain) == 1 and (roles["id"] or self.medians_rise([])):
             roles.offer("state", plain)
             if table.header[plain[0]] and not table.source.choices.transpose:

@@ -26,6 +26,7 @@ from fragui.formats.quantities import UNKNOWN
 from fragui.formats.questions import read_or_ask
 from fragui.formats.roles import Roles
 from fragui.formats.source import Source, SourceLike, as_source, with_columns
+from fragui.formats.tables.cells import plain_lines
 from fragui.formats.tables.reader import (
     main_table,
     passed_over,
@@ -90,7 +91,9 @@ def open_hazard(source: SourceLike) -> HazardFile:
 
 def listing_format(source: Source) -> ModuleType | None:
     """The module that reads this text, if it is a program's printed output."""
-    head = source.utf8[:20_000] if source.kind == "text" else b""
+    head = (
+        plain_lines(source.utf8[:20_000].decode(errors="ignore")) if source.kind == "text" else ""
+    )
     return next((module for module in _LISTINGS if module.MARK.search(head)), None)
 
 
@@ -102,7 +105,10 @@ def hazard_roles(source: Source) -> Roles:
 
 def _open(source: Source) -> HazardFile:
     module = listing_format(source) or {"xml": nrml, "json": usgs_json}.get(source.kind)
-    found = module.read(source) if module else _read_tables(source)
+    tidy = (
+        Source.from_text(plain_lines(source.text), source.name) if module in _LISTINGS else source
+    )
+    found = module.read(tidy) if module else _read_tables(source)
     if module:
         source.refuse_choices(found.format, *_OF_ANY_FORMAT)
     notices = (*found.notices, *source.notices) if module in _LISTINGS else found.notices

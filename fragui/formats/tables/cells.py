@@ -36,6 +36,11 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", _CONTROLS.sub("", cell)).strip()
 
 
+def plain_lines(text: str) -> str:
+    """Text with one kind of line end and of space, and nothing that cannot be seen."""
+    return _CONTROLS.sub("", re.sub("\r\n?", "\n", text)).replace("\u00a0", " ")
+
+
 @lru_cache(maxsize=1 << 16)
 def cell_type(cell: str) -> str:
     """Classify a cleaned cell as EMPTY, MISSING, NUMBER or TEXT."""

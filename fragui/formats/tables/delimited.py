@@ -8,7 +8,7 @@ from itertools import islice
 
 from fragui.formats import limits
 from fragui.formats.source import Source
-from fragui.formats.tables.cells import NUMBER, cell_type, clean
+from fragui.formats.tables.cells import NUMBER, cell_type, clean, number_and_unit
 
 SPACES = " "
 ONE_COLUMN = "\x1f"
@@ -94,7 +94,7 @@ def _score(lines: list[str], separator: str) -> float:
         return 0.0
     evenness = Counter(map(len, split)).most_common(1)[0][1] / len(rows)
     cells = [clean(cell) for row in split for cell in row[:100]]
-    numeric = sum(len(cell) for cell in cells if cell_type(cell) == NUMBER)
+    numeric = sum(len(cell) for cell in cells if cell_type(cell) == NUMBER or number_and_unit(cell))
     return numeric / (sum(map(len, cells)) or 1) + 0.1 * evenness
 
 

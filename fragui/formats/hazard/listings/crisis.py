@@ -12,7 +12,7 @@ from fragui.formats.quantities import RATES, Quantity
 from fragui.formats.source import Source
 
 NAME = "R-CRISIS .gra"
-MARK = re.compile(rb"(?im)^\s*Site:[^\n]*\n\s*Intensity +\d+ +T *=")
+MARK = re.compile(r"(?im)^\s*Site:[^\n]*\n\s*Intensity +\d+ +T *=")
 _OPENING = re.compile(r"(?im)^[ \t]*(?:Site:(?P<site>.*)|Intensity +\d+ +T *=(?P<period>.*))$")
 _ROW = re.compile(r"(?m)^[ \t]*[-+.\d].*$")
 

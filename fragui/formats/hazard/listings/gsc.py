@@ -14,7 +14,7 @@ from fragui.formats.quantities import UNKNOWN, Quantity
 from fragui.formats.source import Source
 
 NAME = "GSC .sol"
-MARK = re.compile(rb"(?m)^ *Probabilities= *[\d.]+ +[\d.]+")
+MARK = re.compile(r"(?m)^ *Probabilities= *[\d.]+ +[\d.]+")
 _HEAD = re.compile(r"(?m)^ *Probabilities=(.*)$")
 _ROW = re.compile(r"(?m)^ *(-?\d+\.\d+(?:[ \t]*-?[\d*]*[.*][\d*]+(?:[eE][-+]?\d+)?)+)(.*)$")
 # These are run as if they had a period, and the file still says that they are in g.

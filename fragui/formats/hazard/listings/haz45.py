@@ -13,7 +13,7 @@ from fragui.formats.quantities import RATES
 from fragui.formats.source import Source
 
 NAME = "HAZ45 .out3"
-MARK = re.compile(rb"(?s)Attenuation:[^\n]*\n[^\n]*nAmp")
+MARK = re.compile(r"(?s)Attenuation:[^\n]*\n[^\n]*nAmp")
 _OPENING = re.compile(r"COORDINATES:(?P<site>.*)|Attenuation:(?P<period>.*)")
 _BLOCK = re.compile(
     r"(?s)\s*(?P<count>\d+)\s+nAmp\s+AMP:[^\d.]*(?P<levels>[-+.\deE\s]+)"

@@ -10,7 +10,7 @@ from fragui.formats.quantities import Quantity
 from fragui.formats.source import Source
 
 NAME = "OpenSHA text"
-MARK = re.compile(rb"(?is)\bIMT *=.*X, ?Y Data:")
+MARK = re.compile(r"(?is)\bIMT *=.*X, ?Y Data:")
 _DATA = re.compile(r"(?i)X, ?Y Data:((?:\s*[-+.\d]\S*[ \t,]+[-+.\d]\S*[ \t]*(?=[\r\n]|\Z))*)")
 _SETTING = re.compile(r"(?:^|[;\n>:])\s*([A-Za-z][\w ]*?) *= *([^;\r\n<]+)")
 
