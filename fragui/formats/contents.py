@@ -22,9 +22,13 @@ _DISTRIBUTIONS = re.compile(
     r"(truncated )?(log ?)?(norm(al)?|gauss\w*|weibull|logistic|logit|gamma|uniform|exponential"
     r"|gumbel|triangular|multilinear|discrete|empirical|deterministic|tabular) ?(cdf|dist\w*)?"
 )
+# "Yield displacement" and "Large drift" are states, so not any word may go before the quantity.
 _DEMAND = re.compile(
-    r"(\w+ ){0,4}(drift( ratio)?|rotation( angle)?|acceleration|velocity|displacement|deformation"
-    r"|depth|speed)|pf[av]|m?i?s?dr|pid|s[adv]( t\w*)?( [\d ]+s?)?"
+    r"((peak|max\w*|floor|roof|top|(inter ?)?store?y|ground|permanent|residual|link|beam"
+    r"|chord|joint|column|pier|plastic|effective|spectral|absolute|relative|lateral"
+    r"|flow|water|wind) )*"
+    r"(drift( ratio)?|rotation( angle)?|acceleration|velocity|displacement|deformation|depth|speed)"
+    r"|pf[av]|m?i?s?dr|pid|s[adv]( t\w*)?( [\d ]+s?)?"
 )
 _AFTER_GRADE = re.compile(r"\s*[(\[:;,=]|\s[-\u2013\u2014/]\s|\.\s")
 

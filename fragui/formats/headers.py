@@ -30,8 +30,9 @@ _MEASURES = re.compile(
     r"|peak[\s_]ground[\s_](?:acceleration|velocity|displacement))(?![a-z])",
     re.IGNORECASE,
 )
+# The 1960s are no period.
 _PERIOD = re.compile(
-    rf"(?:t|period)?[\s=_]*({_DECIMAL}){_SECONDS}|t[\s=_]*(\d*[.p]\d+)", re.IGNORECASE
+    rf"(?:t|period)?[\s=_]*(?!\d{{3}}|[3-9]\d)({_DECIMAL}){_SECONDS}|t[\s=_]*(\d*[.p]\d+)", re.I
 )
 # A name with one of these is a measure, and is kept as it is written.
 _OTHER_MEASURES = re.compile(
@@ -60,9 +61,12 @@ _REMARK = re.compile(
     r"|capacity|shakemap|theta|beta|[θβμσ]|et al|pg[avd]|sa)\b.*",
     re.IGNORECASE,
 )
-# Not the 84% of a quantile, or the 5% of damping.
-_PERCENT = re.compile(r"(?<!\d)%(?!\s?(of )?g\b)|(?<![a-z])(percent(ages?)?|pct)(?![a-z])", re.I)
-_MULTIPLE = re.compile(r"(?<![a-z])[x×*]\s?1[0e]|10\s?(\^|-\d)|\b1e[-+]?\d|‰|per (10+\b|mil)", re.I)
+_PERCENT = re.compile(r"%(?!\s?(of )?g\b)|(?<![a-z])(percent(ages?)?|pct)(?![a-z])", re.I)
+# Such as the 84% of a quantile, or the 2 % of a drift.
+_SOME_PERCENT = re.compile(r"(?<![a-z\d.])[\d.]+\s?(%|percent|pct)", re.I)
+_MULTIPLE = re.compile(
+    r"(?<![a-z])[x×*]\s?1[0e]|10\s?\^|[(\[]\s?(10[-\u2212]|1e[-+]?)\d|‰|per (1000+\b|mil)", re.I
+)
 _LEVEL = re.compile(
     r"\b(imls?|ims?|levels?|intensity|intensities|sa|sd|gm|ground ?motions?|shaking|accel\w*"
     r"|velocity)\b(?! units?$)|^(x|xs|ag)( g)?$"
@@ -148,7 +152,7 @@ def read_header(name: str, *, any_unit: bool = True) -> Header:
     elif any_unit and not unit:
         text, unit = _without_unknown_unit(text)
     rest = " ".join(re.sub(r"[(\[][\s,]*[)\]]", " ", text).split()).strip("_,-: ")
-    percent = quantity != RETURN_PERIODS and bool(_PERCENT.search(name))
+    percent = quantity != RETURN_PERIODS and bool(_PERCENT.search(_SOME_PERCENT.sub("", name)))
     return Header(
         quantity, is_level, measure, unit, log, percent, bool(_MULTIPLE.search(name)), rest
     )

@@ -13,7 +13,8 @@ from fragui.formats.clues import Clues
 from fragui.formats.demand import DEMAND_ROLES, demand_roles, demand_summary, read_demand
 from fragui.formats.fragility import median_table
 from fragui.formats.fragility.columns import FRAGILITY_ROLES
-from fragui.formats.fragility.reader import fragility_roles, models_summary, read_fragility
+from fragui.formats.fragility.finding import fragility_roles
+from fragui.formats.fragility.reader import models_summary, read_fragility
 from fragui.formats.fragility.reading import NotFragilityError
 from fragui.formats.hazard.file import HazardFile
 from fragui.formats.hazard.raw import UnrecognisedError
@@ -168,6 +169,7 @@ def _recognise(source: Source) -> Understood:
     named = next(filter(able.__contains__, clues.contents), None)
     if not {"hazard", "fragility"} <= set(able):
         return understand(source, named or able[0])
+    # The fragility readers are the strictest, and those of hazard curves take the most.
     models = understand(source, "fragility")
     if not models.problem or any(map(median_table.recognises, clues.tables)):
         return models
@@ -180,9 +182,9 @@ def _recognise(source: Source) -> Understood:
         return curves
     if other and (named or not clues.name_hazard):
         return other
-    if getattr(curves.problem, "is_fragility", False):
-        return models
-    if clues.name_fragility and not clues.name_hazard:
+    # Neither reads it, so the refusal is that of the kind that was meant.
+    is_meant = clues.name_fragility and not clues.name_hazard
+    if is_meant or getattr(curves.problem, "is_fragility", False):
         return models
     if clues.name_hazard or (curves.problem and not isinstance(curves.problem, UnrecognisedError)):
         return curves

@@ -119,7 +119,7 @@ class Roles:
 
         Those that are `reserved` have names that say otherwise.
         """
-        table, reserved = self.table, set(reserved)
+        table, reserved = self.table, {*reserved, *self.called(r"(.* )?(desc\w*|comments?)( .*)?")}
         for role in (role for role in wanted if role not in self.chosen):
             names, test = _TELLING[role]
             named = [c for c in self.called(names) if not table.is_numeric(c) and c not in reserved]

@@ -129,7 +129,10 @@ def _typed_units(table: Table, column: int) -> list[str]:
 def _scale(roles: Roles, named: Scale, measure: str, unit: str, typed: str) -> Scale:
     table = roles.table
     if cell_type(measure) == NUMBER:  # A bare number is a spectral period.
-        period = table.style.parse(measure)
+        try:
+            period = table.style.parse(measure)
+        except ValueError as cause:
+            raise table.error(f"{cause}.", column=roles.one("measure")) from None
         measure = "PGV" if period == -1 else f"SA({period})"
     own = Scale(unit=None if is_blank(unit) else unit.strip("()[]")).otherwise(cell_scale(measure))
     own = Scale(canonical_measure(own.measure), canonical_unit(own.unit))

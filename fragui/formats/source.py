@@ -3,8 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias, Union
@@ -67,14 +66,17 @@ class Source:
 
     def choosing(self, choices: Choices, *, anew: bool = False) -> "Source":
         """Return it with more choices or, `anew`, with only these. Nothing is parsed again."""
-        chosen = copy(self)
-        vars(chosen).update(choices=choices if anew else self.choices.plus(choices), memo=self.memo)
+        chosen = replace(self, choices=choices if anew else self.choices.plus(choices))
+        vars(chosen)["memo"] = self.memo
         return chosen
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
         """What has been parsed so far, whatever the choices."""
         return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
 
     @cached_property
     def kind(self) -> Literal["xlsx", "xls", "ods", "xml", "json", "text"]:

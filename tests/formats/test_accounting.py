@@ -195,3 +195,13 @@ def test_readers_take_dataframes():
     survey = fragui.demo.simulated_survey(buildings=50)
     again = fragui.read_survey(survey.buildings, measure=survey.measure)
     assert again.buildings["state"].tolist() == survey.buildings["state"].tolist()
+
+
+def test_words_that_only_look_telling_change_nothing():
+    text = "model,limit,era,median,beta"
+    text += "|RC,Yield displacement,1960s,0.2,0.4|All,Large drift,1970s,0.3,0.5"
+    models = read_fragility(lines(text))
+    assert [(model.id, model.measure) for model in models] == [("RC", None), ("All", None)]
+    (counts,) = read_observations(lines("PGA,n,exceed 2 % drift|0.3,20,1|0.6,20,6"))
+    (plain,) = read_observations(lines("PGA,n,failures|0.3,20,1|0.6,20,6"))
+    assert fragui.fit_fragility(counts).medians == fragui.fit_fragility(plain).medians

@@ -32,9 +32,10 @@ class SiteFile(NamedTuple):
         if "state" not in frame:
             ranges = [f"{name} up to {frame[name].max():.3g}" for name in frame.columns[2:]]
             return f"{counted(len(frame), 'station')}, with {listing(ranges, 4)}"
-        classes = listing(sorted(set(frame["class"])), 6)
+        names = sorted(set(frame["class"]))
+        classes = f" of class {listing(names, 6)}" * (names != ["all"])
         states = f"states {frame['state'].min():g} to {frame['state'].max():g}"
-        return f"{counted(len(frame), 'building')} of class {classes}, in {states}"
+        return f"{counted(len(frame), 'building')}{classes}, in {states}"
 
 
 def building_roles(source: Source) -> Roles:

@@ -23,7 +23,7 @@ _EXAMPLE = Source.from_text(
     "Simulated tests of two components\n"
     "Component,State,Demand,Units,Median,Dispersion,Report\n"
     "Pump,Stops,PGA,cm/s2,440,0.40,A-12\n"
-    "Pump,Breaks loose,PGA,cm/s2,910,0.45,A-12\n"
+    "Pump,Slides,PGA,cm/s2,910,0.45,A-12\n"
     "Cabinet,Doors open,PGA,cm/s2,350,0.50,B-07\n"
     "Cabinet,Topples,PGA,cm/s2,780,0.55,B-07\n",
     "example.csv",
@@ -197,11 +197,10 @@ class IntakeStudy(Study):
         columns = [
             c for c in range(table.width) if roles.of.get(c) in labelled or not table.is_numeric(c)
         ]
+        has_trials = roles["trials"] or self.choices.trials
         # Where there are trials, the outcome counts, and its numbers are no labels.
         columns = [
-            c
-            for c in columns
-            if not (roles["trials"] and table.is_numeric(c) and c in roles["outcome"])
+            c for c in columns if not (has_trials and table.is_numeric(c) and c in roles["outcome"])
         ]
         cells = {column: table.distinct(column, 20_000) for column in columns}
         return {

@@ -19,12 +19,8 @@ from fragui.fitting.observations import Observations
 from fragui.fitting.result import METHOD_NAMES, Fit, estimate_columns
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.fragility.writer import write_fragility
-from fragui.formats.observations.reader import (
-    column_names,
-    describe,
-    observations_source,
-    open_observations,
-)
+from fragui.formats.observations.columns import column_names, describe
+from fragui.formats.observations.reader import observations_source, open_observations
 from fragui.studies.fit.analysis import FitAnalysis
 from fragui.studies.fit.command.options import add_arguments as add_arguments
 from fragui.terminal.hazard_options import load_hazard

@@ -10,8 +10,8 @@ from fragui.core.checks import InputError, attempt, listing
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat
 from fragui.fitting.result import METHOD_NAMES
+from fragui.formats.observations.columns import describe
 from fragui.formats.observations.grid import Grid
-from fragui.formats.observations.reader import describe
 from fragui.studies.fit.figures import curves as figures
 from fragui.studies.fit.figures import monte_carlo as simulated
 from fragui.studies.fit.figures.curves import grid_chart

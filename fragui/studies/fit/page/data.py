@@ -10,7 +10,7 @@ from bokeh import models
 
 from fragui.charts.chart import Chart, round_step
 from fragui.core.checks import attempt
-from fragui.formats.observations.reader import describe
+from fragui.formats.observations.columns import describe
 from fragui.formats.tables.table import Table
 from fragui.studies.arrival import receive, review
 from fragui.studies.fit.figures.curves import grid_chart, htot_table

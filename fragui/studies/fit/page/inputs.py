@@ -16,7 +16,7 @@ from fragui.fitting.observations import brief
 from fragui.fitting.result import METHOD_NAMES
 from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
-from fragui.formats.observations.reader import STUDY_THRESHOLDS
+from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.studies.arrival import receive
 from fragui.studies.fit.analysis import FitAnalysis, Work
 from fragui.studies.fit.page.data import text_choice

@@ -23,7 +23,7 @@ from fragui.fitting.solution import INTERVALS
 from fragui.fitting.tally import why_no_bins
 from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations.grid import Grid, read_grid
-from fragui.formats.observations.reader import STUDY_THRESHOLDS
+from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names

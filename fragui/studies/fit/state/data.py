@@ -14,10 +14,10 @@ from fragui.demo.observations import example_source
 from fragui.fitting.kinds import Kind
 from fragui.fitting.observations import Observations
 from fragui.formats.observations.columns import Columns
+from fragui.formats.observations.groups import observations_in
 from fragui.formats.observations.reader import (
     ObservationsFile,
     find_columns,
-    observations_in,
     observations_source,
     observations_table,
 )

@@ -90,11 +90,11 @@ class IntakePage(Page):
             return f'<p class="note">The same from a terminal</p><code>{text}</code>'
 
         return rows(
-            screen.when(is_table, cell_grid(screen, study)),
             screen.when(lambda: bool(study.answers), screen.box(*self._answers(screen))),
+            screen.when(is_table, cell_grid(screen, study)),
             screen.when(lambda: not study.problem, screen.chart(self._preview)),
             screen.box(screen.markup(command)),
-            shares=(1, 0, 1.1, 0),
+            shares=(0, 1, 1.1, 0),
         )
 
     def _answers(self, screen: Screen) -> list[Any]:

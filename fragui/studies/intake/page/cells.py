@@ -105,6 +105,8 @@ def _markup(study: IntakeStudy, numbers: range, used: set[int]) -> str:
             for column in numbers
             for cell in [rows[number - 1][column - 1]]
         )
+        if number not in read and not any(rows[number - 1][1:]) and not is_header:
+            cells = f'<td colspan="{len(numbers)}">{escape(rows[number - 1][0][:300])}</td>'
         kind = "names" if is_header else "" if number in read else "pale"
         lines.append(f'<tr class="{kind}"><th>{number}</th>{cells}</tr>')
     width = f"calc(var(--size) * {_MARGIN + _COLUMN * len(numbers)})"

@@ -11,7 +11,7 @@ from fragui.core.checks import InputError, finite, positive
 from fragui.core.measures import canonical_measure
 from fragui.core.memo import Memo
 from fragui.formats.source import Source, with_columns
-from fragui.formats.survey.columns import BUILDING_ROLES, STATION_ROLES
+from fragui.formats.survey.columns import BUILDING_ROLES, STATION_ROLES, recordings
 from fragui.formats.survey.reader import has_own_motion, read_sites, survey_from_tables
 from fragui.formats.survey.rupture import read_rupture, rupture_contents
 from fragui.formats.tables.table import Table
@@ -118,7 +118,13 @@ class SurveyFiles(Inputs):
     def use_stations(self, source: Source | None) -> None:
         self.check_stations(source)
         kept = {role: name for role, name in self.columns.items() if role != "recorded"}
-        self.param.update(stations=source, columns=kept)
+        found = recordings(self.table("stations", source)) if source else []
+        held = [recording.measure for recording in found if recording.measure]
+        # The buildings' own ground motion is on the measure that was typed, and on no other.
+        is_free = held and self.measure not in held and self.motion != "columns"
+        self.param.update(
+            stations=source, columns=kept, measure=held[0] if is_free else self.measure
+        )
 
     def use_rupture(self, source: Source) -> None:
         self.check_rupture(source)

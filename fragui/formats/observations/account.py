@@ -1,0 +1,156 @@
+"""Giving each column of observations its role, and asking about whatever stays open."""
+
+import re
+
+import numpy as np
+
+from fragui.core.checks import InputError, attempt, listing
+from fragui.fitting import kinds
+from fragui.formats.headers import read_header
+from fragui.formats.observations import outcomes
+from fragui.formats.observations.columns import OBSERVATION_ROLES, Columns
+from fragui.formats.observations.guessing import FAILURE_MEANINGS, Guess
+from fragui.formats.observations.meanings import Meaning, meaning_at
+from fragui.formats.observations.records import stop_at_failure
+from fragui.formats.observations.uncertainty import uncertainty_columns
+from fragui.formats.questions import answer
+from fragui.formats.roles import Roles, plain_words
+from fragui.formats.tables.table import Table
+
+_GIVE_TRIALS = "Choose the column of trials, or give their number in every row (--trials)."
+_WEIGHTS = r"(.* )?(weights?|wt|multiplicity|freq)( .*)?"
+
+
+def recognise(table: Table) -> Columns:
+    """Fill in what the source's choices leave open."""
+    roles, kind = Roles(table, OBSERVATION_ROLES), table.source.choices.kind
+    if kind is not None and kind not in kinds.KINDS:
+        raise InputError(
+            f"There is no kind of data {kind!r}. Choose {listing(list(kinds.KINDS), 6)}."
+        )
+    chosen = kinds.CAPACITIES if roles["record"] else kinds.KINDS.get(kind or "")
+    named = [
+        c
+        for c in roles.free
+        if meaning_at(table, c) in (Meaning.STATE, Meaning.FAILURES, Meaning.CENSORED)
+    ]
+    roles.find_telling("unit", "measure", reserved=named)
+    places = {role: roles.one(role) for role in ("intensity", "trials", "group")}
+    outcome = tuple(roles["outcome"] or roles["survivors"])
+    if roles["outcome"] and roles["survivors"]:
+        places["trials"] = roles.one("survivors")
+    found = Columns(roles, chosen, places["intensity"], outcome, places["trials"], places["group"])
+    guess = Guess(table, found)
+    seeks_trials = "trials" not in roles.chosen and not found.has_trials
+    if found.intensity is None:
+        guess.intensity()
+    if seeks_trials and not (chosen and chosen.trials == "none"):
+        found.trials = guess.one(guess.free(Meaning.TRIALS, numeric=True), "trials")
+    if not outcome and "outcome" not in roles.chosen:
+        guess.outcome(with_trials=seeks_trials and (chosen is None or chosen.trials == "needed"))
+    if chosen is None:
+        if len(found.outcome) > 1:
+            _check_shares(guess)
+        found.kind = guess.kind()
+    if "group" not in roles.chosen:
+        guess.group()
+    for role in ("intensity", "outcome", "trials", "group"):
+        roles.offer(role, np.atleast_1d(getattr(found, role)).tolist())
+    _ask_what_is_missing(guess)
+    _ask_about_unused(guess)
+    roles.offer("name", guess.free(Meaning.LABEL)[:1])
+    roles.offer("sigma", uncertainty_columns(table).values())
+    return found
+
+
+def _ask_what_is_missing(guess: Guess) -> None:
+    found, listed = guess.found, f"The columns are {guess.named(range(guess.table.width))}."
+    if not found.outcome and guess.free(Meaning.HAZARD) and found.kind is None:
+        found.roles.problem, found.is_something_else = None, True
+        guess.ask("this looks like a hazard curve, but observations of damage are needed.")
+    if found.intensity is None:
+        guess.ask(f"which column is the intensity? Choose one (--intensity). {listed}")
+    if not found.outcome and not guess.at_failure:
+        guess.ask(
+            "which column is the outcome: failures, damage state or loss? Choose one "
+            f"(--outcome), or choose capacities as the kind of data. {listed}"
+        )
+    kind = found.kind
+    if len(found.outcome) > 1 and not (kind and kind.is_counted):
+        guess.ask("this kind of data has one outcome. Choose a single column (--outcome).")
+    if kind and kind.is_counted and found.outcome:
+        _check_shares(guess)
+    if kind and kind.trials == "needed" and not found.has_trials:
+        guess.ask(f"failures out of how many? {_GIVE_TRIALS} {listed}")
+    if kind and not kind.is_counted and guess.table.source.choices.trials:
+        guess.ask(f"{kind.title} have no one number of trials. Leave it out (--trials).")
+    unused = [column for column in guess.free(Meaning.UNKNOWN, numeric=True) if guess.whole(column)]
+    if (
+        kind
+        and kind.trials == "optional"
+        and not kind.is_counted
+        and found.trials is None
+        and unused
+    ):
+        found.roles.notices.add(
+            "not-read", f"Each row counts once; {guess.named(unused)} was not used."
+        )
+    if kind and kind.trials == "none" and found.trials is not None:
+        guess.ask(
+            f"{kind.name} take a row for each, so {guess.named([found.trials])} cannot be used."
+        )
+
+
+def _check_shares(guess: Guess) -> None:
+    found, table = guess.found, guess.table
+    if found.has_trials:
+        return
+    if outcomes.are_shares(table, found.outcome):
+        guess.ask(
+            f"{guess.named(found.outcome)} hold fractions, but counts are needed to fit them, "
+            f"and to know how sure the fit is. Of how many are they shares? {_GIVE_TRIALS}"
+        )
+    sums = attempt(lambda: table.matrix(found.outcome).sum(axis=1))
+    is_counted = any(
+        re.match(r"(n|no|num\w*|count) ", plain_words(table.header[c])) for c in found.outcome[1:]
+    )
+    if (
+        sums is not None
+        and len(found.outcome) > 1
+        and np.all(abs(sums - 100) < 1.5)
+        and not is_counted
+    ):
+        found.roles.ask(
+            "each row sums to 100. If these are percentages, mark them with % in the header. "
+            f"Of how many are they shares? {_GIVE_TRIALS}",
+            [answer("There were 100 in each row", trials=100)],
+        )
+
+
+def _ask_about_unused(guess: Guess) -> None:
+    """Ask about what would be passed over, if it could change the fit."""
+    found, table, roles = guess.found, guess.table, guess.found.roles
+    if roles.problem or found.intensity is None:
+        return
+    for column in roles.called(_WEIGHTS):
+        is_mass = read_header(table.header[column]).unit
+        if table.is_numeric(column) and len(table.distinct(column)) > 1 and not is_mass:
+            role = "trials" if guess.whole(column) and not found.has_trials else None
+            roles.ask_about(column, "holds weights", role, "It counts the specimens of its row")
+    for column in guess.free(*FAILURE_MEANINGS) if "outcome" not in roles.chosen else ():
+        if outcomes.holds_two_outcomes(table, column) and _differs(guess, column):
+            roles.ask_about(column, "marks failures too", "outcome")
+    for column in (
+        guess.free(Meaning.LABEL, Meaning.TRIALS, Meaning.UNKNOWN)
+        if found.kind is kinds.SPECIMENS
+        else ()
+    ):
+        if stop_at_failure(table, column, found.intensity, found.outcome[0]):
+            holds = "names records that were each scaled up until they failed"
+            roles.ask_about(column, holds, "record", "Each record gives one capacity (an IDA)")
+
+
+def _differs(guess: Guess, column: int) -> bool:
+    """Whether a second column of flags says something that the outcome does not."""
+    cells = [guess.table.text(c) for c in (column, *guess.found.outcome)]
+    return len(set(zip(*cells, strict=True))) > 2 and len(set(cells[0])) > 1
