@@ -24,15 +24,17 @@ _SPECTRAL = r"(?:p?sa|spectral[\s_]acceleration)"
 _MEASURES = re.compile(
     rf"(?<![a-z])(?:(?:avg_?sa|sa_?avg)(?:\({_DECIMAL}{_SECONDS}?\))?"
     rf"|{_SPECTRAL}(?P<opening>[\s_(\[]*(?:at\s+)?(?:t1?\s*=\s*|t(?=\d+[.p_]\d))?)"
-    rf"(?P<period>{_DECIMAL})(?![\d.]|,\d|\s*(?:g\b|%|y)){_SECONDS}?"
+    rf"(?P<period>{_DECIMAL})(?![\d.]|,\d|\s*(?:g\b|%|y))"
+    rf"(?:\s*(?P<other>hz|ms)|{_SECONDS})?"
     rf"|(?P<period_first>{_DECIMAL}){_SECONDS}\s+{_SPECTRAL}"
     r"|pg[avd]|mmi|h_?(?:tot|agg)[a-z]*"
     r"|peak[\s_]ground[\s_](?:acceleration|velocity|displacement))(?![a-z])",
     re.IGNORECASE,
 )
-# The 1960s are no period.
+# Neither the 1960s nor pier 2S is a period.
 _PERIOD = re.compile(
-    rf"(?:t|period)?[\s=_]*(?!\d{{3}}|[3-9]\d)({_DECIMAL}){_SECONDS}|t[\s=_]*(\d*[.p]\d+)", re.I
+    rf"(?:t|period)?[\s=_]*(?!\d{{3}}|[3-9]\d|\d+(?-i:S)$)({_DECIMAL}){_SECONDS}|t[\s=_]*(\d*[.p]\d+)",
+    re.I,
 )
 # A name with one of these is a measure, and is kept as it is written.
 _OTHER_MEASURES = re.compile(
@@ -163,6 +165,10 @@ def measure_in(text: str) -> str | None:
     return _without_measure(unicodedata.normalize("NFKC", text[:_LONGEST_TEXT]))[1]
 
 
+def frequency_measure(hertz: float) -> str | None:
+    return _spectral(f"{1 / hertz:.3f}") if hertz > 0 else None
+
+
 def unit_in(text: str) -> str | None:
     """The unit of ground motion that a text holds."""
     header = read_header(text, any_unit=False)
@@ -223,7 +229,7 @@ def _without_unknown_unit(text: str) -> tuple[str, str | None]:
     for match in reversed(list(_BRACKET.finditer(text))):
         inner = match[1].strip()
         is_remark = _REMARK.fullmatch(inner) or _OTHER_MEASURES.search(simplify(inner))
-        if not is_remark and state_rank(inner) is None:
+        if not is_remark and ("/" in inner or state_rank(inner) is None):
             return _without(text, match), canonical_unit(inner)
     return text, None
 
@@ -242,6 +248,13 @@ def _measure(match: re.Match[str]) -> str | None:
     if not period:
         is_total = match[0].lower().startswith("h")
         return "Htot" if is_total else canonical_measure(re.sub(r"(?i)(?<=[kd])_", " ", match[0]))
+    if other := match["other"]:
+        number = float(re.sub("[,p_]", ".", period.lower()))
+        return (
+            frequency_measure(number)
+            if other.lower() == "hz"
+            else _spectral(f"{number / 1000:.4f}")
+        )
     if re.fullmatch(r"(?i)[a-z\s_]+\d\d+s?", match[0]):
         # In sa03 the zero marks a dropped point, as ShakeMap drops it in psa10. But sa10 could
         # be at 1.0 s or at 10 s.

@@ -24,6 +24,7 @@ from fragui.formats.observations.columns import OBSERVATION_ROLES
 from fragui.formats.observations.grid import GRID_ROLES, Grid, grid_roles, read_grid
 from fragui.formats.observations.reader import ObservationsFile, find_columns, open_observations
 from fragui.formats.quantities import RETURN_PERIODS, UNKNOWN
+from fragui.formats.questions import TableQuestion
 from fragui.formats.roles import Roles, RoleSet
 from fragui.formats.source import PASTED, Source
 from fragui.formats.survey import parts
@@ -178,6 +179,10 @@ def _recognise(source: Source) -> Understood:
     if other and not other.problem and not clues.name_hazard:
         return other
     curves = understand(source, "hazard")
+    # A `lambda` beside a `zeta` is no rate.
+    is_asked = isinstance(models.problem, TableQuestion) and not named
+    if is_asked and not curves.problem and not curves.value.falls_steeply:
+        return models
     if not curves.problem and (clues.name_hazard or _is_likely(curves.value, clues, other)):
         return curves
     if other and (named or not clues.name_hazard):

@@ -8,9 +8,18 @@ import numpy as np
 
 from fragui.core.checks import InputError, listing
 from fragui.core.labels import simplify
+from fragui.core.measures import canonical_unit, customary_unit, dimension_of
 from fragui.core.notices import Caveats
 from fragui.formats.choices import UNUSED
-from fragui.formats.contents import is_distribution, is_measure, is_unit, share_of
+from fragui.formats.contents import (
+    is_distribution,
+    is_ground_motion,
+    is_lognormal,
+    is_measure,
+    is_unit,
+    share_of,
+)
+from fragui.formats.headers import measure_in
 from fragui.formats.questions import Answer, answer
 from fragui.formats.tables.table import Table
 
@@ -25,6 +34,13 @@ class RoleSet(NamedTuple):
 
 SCALE_ROLES = {"measure": "Measure", "unit": "Unit"}
 _OF_INTENSITY = r"(im|iml|intensity|demand|edp|median|level)"
+_OF_SOMETHING_ELSE = (
+    r"(.* )?(desc\w*|comments?|mode|governing|costs?|price|repair|(quantity|qty) units?)( .*)?"
+)
+_OF_CURVE = (
+    r"((prob\w*|damage|fragility|capacity) )?(dist\w*|cdf|family|function|curve|form|shape).*"
+)
+_SPECTRAL = re.compile(r"\bsa\b")
 # Columns that change what the others mean: their usual names, and the test of a cell.
 _TELLING = {
     "distribution": (r"(distribution|dist)( type| family)?|cdf( type)?", is_distribution),
@@ -119,15 +135,38 @@ class Roles:
 
         Those that are `reserved` have names that say otherwise.
         """
-        table, reserved = self.table, {*reserved, *self.called(r"(.* )?(desc\w*|comments?)( .*)?")}
+        table, reserved = self.table, {*reserved, *self.called(_OF_SOMETHING_ELSE)}
         for role in (role for role in wanted if role not in self.chosen):
             names, test = _TELLING[role]
             named = [c for c in self.called(names) if not table.is_numeric(c) and c not in reserved]
             held = [c for c in self.free if c not in reserved and share_of(table, c, test) >= 0.5]
             found = [c for c in named if c in held] or held + [c for c in named if c in self.unused]
+            found = [column for column in dict.fromkeys(found) if self._could_be(role, column)]
             if len({tuple(table.distinct(column, 1000)) for column in found}) > 1:
                 self.ask_which(role, found, f"the {role}")
             self.offer(role, found[:1])
+
+    def _could_be(self, role: str, column: int) -> bool:
+        """Beside a `Median Sa`, an EDP and its unit are the response, and a soil may be normal."""
+        table, name = self.table, plain_words(self.table.header[column])
+        if role == "distribution":
+            return bool(share_of(table, column, is_lognormal) or re.fullmatch(_OF_CURVE, name))
+        numeric = (table.header[c] for c in range(table.width) if table.is_numeric(c))
+        shaking = {
+            measure_in(n) or "PGA"
+            for n in numeric
+            if measure_in(n) or _SPECTRAL.search(plain_words(n))
+        }
+        if not shaking - {"Htot"} or re.fullmatch(
+            r"((im|iml|intensity) )?(units?|measure|type)|imt?", name
+        ):
+            return True
+        if role == "measure":
+            return share_of(table, column, is_ground_motion) >= 0.5
+        kinds = {dimension_of(customary_unit(measure)) for measure in shaking}
+        return bool(
+            share_of(table, column, lambda cell: dimension_of(canonical_unit(cell)) in kinds)
+        )
 
     def settle(self) -> None:
         """Raise what is still open."""

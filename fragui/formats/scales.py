@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragui.core.checks import Floats, listing, located
+from fragui.core.labels import simplify
 from fragui.core.measures import (
     canonical_measure,
     canonical_unit,
@@ -16,7 +17,7 @@ from fragui.core.measures import (
 )
 from fragui.core.notices import Caveat
 from fragui.formats.contents import is_ground_motion
-from fragui.formats.headers import Scale, read_header
+from fragui.formats.headers import Scale, frequency_measure, read_header
 from fragui.formats.questions import answer
 from fragui.formats.roles import Roles
 from fragui.formats.tables.cells import NUMBER, cell_type, is_blank
@@ -134,6 +135,8 @@ def _scale(roles: Roles, named: Scale, measure: str, unit: str, typed: str) -> S
         except ValueError as cause:
             raise table.error(f"{cause}.", column=roles.one("measure")) from None
         measure = "PGV" if period == -1 else f"SA({period})"
+        if "hz" in simplify(table.header[roles["measure"][0]]).split():
+            measure = frequency_measure(period) or ""
     own = Scale(unit=None if is_blank(unit) else unit.strip("()[]")).otherwise(cell_scale(measure))
     own = Scale(canonical_measure(own.measure), canonical_unit(own.unit))
     for role, held, stated in zip(Scale._fields, own, named, strict=True):

@@ -205,3 +205,78 @@ def test_words_that_only_look_telling_change_nothing():
     (counts,) = read_observations(lines("PGA,n,exceed 2 % drift|0.3,20,1|0.6,20,6"))
     (plain,) = read_observations(lines("PGA,n,failures|0.3,20,1|0.6,20,6"))
     assert fragui.fit_fragility(counts).medians == fragui.fit_fragility(plain).medians
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "id,state,EDP,EDP unit,Median Sa(T1) (g),beta|A,x,MIDR,%,0.2,0.5",
+            [("A", "Sa(T1)", "g", 1)],
+        ),
+        ("id,state,Quantity unit,Median drift,beta|A,x,ft,0.002,0.5", [("A", "drift", None, 1)]),
+        ("id,state,Soil,Median Sa (5 Hz) (g),beta|A,x,Normal,0.9,0.5", [("A", "SA(0.2)", "g", 1)]),
+        ("id,state,IMT,Period,median,beta|A,x,SA,0.3,0.2,0.5", [("A", "SA(0.3)", None, 1)]),
+        ("Equipment,median,beta|A,0.4,0.5|B,0.6,0.5", [("A", None, None, 1), ("B", None, None, 1)]),
+        (
+            "id,median_DS1,median_DS2,median_DS1_p05,beta,beta_p95|A,1,2,0.5,0.4,0.6",
+            [("A", None, None, 2)],
+        ),
+        (
+            "Damage state,0.1g,0.2g,0.4g|Slight,0.02,0.25,0.75|Complete,0,0.01,0.06",
+            [("Model", None, "g", 2)],
+        ),
+        (
+            "Class,State,0.1,0.2,0.4|A,slight,0.02,0.25,0.75|A,complete,0,0.04,0.33"
+            "|B,slight,0.01,0.2,0.7|B,complete,0,0.02,0.2",
+            [("A", None, None, 2), ("B", None, None, 2)],
+        ),
+    ],
+)
+def test_what_stands_beside_a_curve_is_told_from_what_describes_it(text, expected):
+    models = understand(table_in(lines(text))).result
+    assert [(model.id, model.measure, model.unit, len(model)) for model in models] == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Site,0.1,0.2,0.5|1,0.02,0.005,0.0004|2,0.01,0.003,0.0002|3,0.04,0.009,0.002", "123"),
+        ("Site,0.1,0.2,0.5|1S,0.02,0.005,0.0004|2S,0.03,0.008,0.001", ("1S", "2S")),
+        ("PGA (g),SA1,SA2|0.1,0.02,0.03|0.2,0.005,0.008|0.5,0.0004,0.001", ("SA1", "SA2")),
+    ],
+)
+def test_sites_may_have_any_names(text, names):
+    assert understand(table_in(lines(text))).content.name == "hazard"
+    assert read_hazard(lines(text)).names == tuple(names)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Return period (kyr),PGA (g)|0.5,0.2|1,0.27|10,0.7", "another time than a year"),
+        ("PGA (g),Rate per century|0.1,2|0.4,0.1|1,0.001", "another time than a year"),
+        (
+            "PGA (g),Exceedance rate (per 50 years)|0.1,2|0.4,0.1|1,0.001",
+            "another time than a year",
+        ),
+        ("PGA (g),Annual probability of non-exceedance|0.1,0.98|0.4,0.999", "1 minus each"),
+        ("lon,lat,PGA-0.1,PGA-0.02|23.7,38.0,0.2,0.4", "a hazard map"),
+        ("state,median,Geometric standard deviation|x,0.2,1.6", "this is not β"),
+        ("state,median (g),Standard deviation (g)|x,0.2,0.1", "this is not β"),
+        ("PGA (g),P(DS=1),P(DS=2)|0.1,0.15,0.04|0.2,0.3,0.15", "being in a state"),
+        ("Sd [m],Sa [g]|0.0,0.0|0.018,0.345|0.143,0.691|0.258,0.698", "was found|recognised"),
+        ("Class,State,lambda,zeta|a,slight,-1.6,0.45|a,complete,-0.5,0.35", "of its logarithm"),
+        ("PGA,grade,Houses|0.1,0,61|0.1,1,30|0.2,0,23|0.2,1,39", "may count"),
+        ("Model,PGA,n,failures|A,0.3,20,1|A,0.6,20,6|B,0.3,20,3|B,0.6,20,9", "divides the rows"),
+    ],
+)
+def test_numbers_that_mean_something_else_are_not_taken(text, words):
+    with pytest.raises(InputError, match=words):
+        understand(table_in(lines(text))).summary  # noqa: B018
+
+
+@pytest.mark.parametrize("names", ["N,Collapses (drift > 10%)", "No. records,No. collapse"])
+def test_a_count_of_collapses_may_be_named_at_length(names):
+    (data,) = read_observations(lines(f"PGA (g),{names}|{STRIPES}"))
+    assert fragui.fit_fragility(data).medians == pytest.approx([0.76389], rel=1e-4)

@@ -23,6 +23,7 @@ FRAGILITY_ROLES = RoleSet(
         "level": "Intensity",
         "probability": "Probability",
         **SCALE_ROLES,
+        "period": "Period of Sa",
         "distribution": "Distribution",
         "no_damage_limit": "No damage to",
         "min_intensity": "Min. intensity",
@@ -40,7 +41,8 @@ _STATE = r"((damage|limit) ?)?states?( name)?|(damage|performance) (level|grade)
 _LIKE_STATE = r"(.* )?(ds|ls|dg|states?|damage|grade|rank|severity|performance|limit)( .*)?"
 _LIKE_ID = (
     r"(.* )?(id|name|model|group|class|type|component|taxonomy|typology|key|tag|label|element"
-    r"|building|structure|archetype|system|family|set)( .*)?"
+    r"|building|structure|archetype|system|family|set|equipment|bridge|specimen|case|item"
+    r"|device|facility|store?ys|stories|variant|scenario)( .*)?"
 )
 _WHOLE = re.compile(r"\d+(\.0)?")
 _OF_MODEL = r"\b(model|component|group|set|curve|function|element)\b"
@@ -63,6 +65,8 @@ def find_labels(roles: Roles, *telling: str) -> None:
     # The corner of a transposed table speaks of its header, not of what stands under it.
     corner = [0] * (table.source.choices.transpose and share_of(table, 0, is_measure) < 1)
     roles.find_telling("measure", reserved=ids + states + corner)
+    if any("SA" in map(str.upper, table.distinct(column)) for column in roles["measure"]):
+        roles.offer("period", roles.called(r"(period|t1?)( s\w*)?")[:1])
     roles.offer("id", ids)
     roles.offer("state", states[:1])
 
@@ -196,6 +200,13 @@ class _Labelling:
             if len(ids := named or [column for column in runs if self.medians_rise([column])]) == 1:
                 roles.assume("id", ids[0], "the model")
                 plain.remove(ids[0])
+        is_model = (
+            plain
+            and plain[0] in roles.called(_LIKE_ID)
+            and plain[0] not in roles.called("name|label")
+        )
+        if len(plain) == 1 and is_model and not table.source.choices.transpose:
+            return
         if len(plain) == 1 and (roles["id"] or self.medians_rise([])):
             roles.offer("state", plain)
             if table.header[plain[0]] and not table.source.choices.transpose:

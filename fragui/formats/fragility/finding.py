@@ -88,7 +88,7 @@ def _runs_sideways(table: Table) -> bool:
     if not (levels or len(states) == len(names) - 1) or len(upright := turned(table)) < 3:
         return False
     if not upright.is_numeric(next(iter(levels), 0)) or names_outcome(
-        [n for n in names if n not in states]
+        [n for n in names[1:] if n not in states]
     ):
         return False
     # Motions also rise with the return period, but do not start from nothing.

@@ -104,7 +104,8 @@ def read(table: Table) -> Reading:
             try:
                 if families[row] and not is_lognormal(families[row]):
                     raise InputError(
-                        f"its distribution is {families[row]!r}, and only lognormal ones are read."
+                        f"{roles.named(roles['distribution'])} gives its distribution as "
+                        f"{families[row]!r}, and only lognormal ones are read."
                     )
                 checked_scale(*scales[row])
             except InputError as problem:

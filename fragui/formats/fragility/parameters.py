@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fragui.core.labels import simplify
-from fragui.core.measures import is_known_unit
+from fragui.core.measures import dimension_of, is_known_unit
 from fragui.formats.headers import Scale, read_header
 from fragui.formats.roles import Roles
 from fragui.formats.tables.cells import filled
@@ -23,11 +23,15 @@ _BETA = r"betas?|β|dispersions?|zeta|ζ"
 _SPREAD = r"standard deviations?|std? ?dev|std|sd|sigma|σ"
 _LOGARITHMIC = r"logarithmic|lognormal|log normal|normal"
 _GENERIC = re.compile(
-    r"((im|iml|intensity|measure|level|ground|motion|shaking|demand|value|x)s? ?)*"
+    r"((im|iml|intensity|measure|level|ground|motion|shaking|demand|value|x"
+    r"|damage|limit|state)s? ?)*"
 )
 _SPECTRAL = re.compile(r"(?<![a-z])s[ad](?![a-z])(\s*\([^()]*\))?", re.IGNORECASE)
 _STATE = re.compile(r"(?i)slight|moderate|extensive|complete|collapse|fail|damage|\b[dl]s")
 _PARTS_OF_BETA = {"u", "r", "m", "c", "model", "modelling", "modeling", "epistemic", "uncertainty"}
+# Beside an estimate, a name with one of these is its error or its interval.
+_BOUNDS = {"p", "q", "se", "ci", "err", "error", "low", "high", "lo", "hi", "lower", "upper"}
+_NOT_BETA = re.compile(r"(?i)geom|\bgsd\b|²|\^2|varian|%")
 _FILLERS = {
     "damage",
     "state",
@@ -149,7 +153,13 @@ def find_pairs(roles: Roles) -> list[Pair]:
 
     def having(*wanted: str) -> dict[int, Parameter]:
         columns = table.chosen(*wanted) or [c for c in roles.free if c in found]
-        return {column: found[column] for column in columns if found[column].role in wanted}
+        own = {column: found[column] for column in columns if found[column].role in wanted}
+        keys = [] if table.chosen(*wanted) else [meaning.key for meaning in own.values()]
+        return {
+            c: p
+            for c, p in own.items()
+            if not any(k < p.key and (p.key - k) & _BOUNDS for k in keys)
+        }
 
     medians, spreads = having(*CENTRES), having("beta") or having("deviation")
     if not table.chosen(*CENTRES):  # Beside a plain "median", the others are its error or interval.
@@ -196,6 +206,16 @@ def find_pairs(roles: Roles) -> list[Pair]:
             continue
         spread = spreads[beta := (own or common)[0]]
         roles.of[beta] = "beta"
+        is_linear = spread.role == "deviation" and dimension_of(spread.scale.unit) not in (
+            None,
+            "ratio",
+        )
+        if (is_linear or _NOT_BETA.search(table.header[beta])) and not table.chosen("beta"):
+            problem = (
+                "this is not β, the standard deviation of ln(capacity). "
+                "Convert it or, if it is, say so"
+            )
+            roles.refuse(table.error(f"{problem} (--column beta=NAME).", column=beta))
         is_plain = spread.role == "beta" and bool(own or not spread.state or table.chosen("beta"))
         name = _named(meaning, alone=len(medians) == 1 and not (own and spread.key))
         is_unnamed = len(medians) > 1 and (not name.state or len(keys) < len(medians))

@@ -130,4 +130,8 @@ def scales_by_row(roles: Roles, column: int, named: Scale) -> list[Scale]:
     for scale, rows in row_scales(roles, column, named, fill=False).items():
         for row in np.arange(len(table))[rows].tolist():
             scales[row] = scale
+    for at in roles["period"]:
+        for row, period in enumerate(table.numbers(at, allow_missing=True).tolist()):
+            if (scales[row].measure or "SA").upper() == "SA" and period >= 0:
+                scales[row] = scales[row]._replace(measure=f"SA({period})")
     return scales

@@ -25,11 +25,11 @@ from fragui.formats.fragility.parameters import level_scale
 from fragui.formats.fragility.patching import Edits, cell_of
 from fragui.formats.fragility.plain import Entry, gather, scales_by_row
 from fragui.formats.fragility.reading import NotFragilityError, Reading, not_fragility, retabulated
-from fragui.formats.headers import Scale, read_header
+from fragui.formats.headers import Scale, read_header, unit_in
 from fragui.formats.questions import TableQuestion
 from fragui.formats.roles import Roles, plain_words
 from fragui.formats.scales import intensities_in
-from fragui.formats.tables.cells import TEXT, cell_type
+from fragui.formats.tables.cells import NUMBER, TEXT, cell_type, filled
 from fragui.formats.tables.table import Table
 from fragui.formats.totals import without_total_rows
 
@@ -41,6 +41,10 @@ _STATISTIC = (
     r"|density|residuals?)( .*)?"
 )
 _OF_DAMAGE = r"^p\b|prob|poe|pf|cdf|frag|exceed|damage|fail|collaps|\b[dl]s"
+_ACCUMULATE = (
+    "A fragility function gives that of reaching or exceeding it: add to each column those of all "
+    "worse states"
+)
 _ROW_NUMBERS = re.compile(r"|#|no|n|nr|index|row|unnamed 0")
 
 
@@ -62,6 +66,11 @@ def points_by_row(roles: Roles) -> tuple[list[Entry], NDArray[np.bool_]]:
 
 def assign(table: Table) -> Roles:
     roles = Roles(table, FRAGILITY_ROLES)
+    # With the levels across the top, the corner may speak of the states under it.
+    if table.source.choices.transpose and not any(
+        read_header(name).is_level for name in table.header
+    ):
+        roles.offer("level", [0] * table.is_numeric(0))
     if table.width > 2:  # Of two columns, "IM" may head the levels, and "Damage" the only state.
         find_labels(roles)
     headers = {column: read_header(table.header[column]) for column in roles.free}
@@ -76,7 +85,7 @@ def assign(table: Table) -> Roles:
         c for c in headers if headers[c].measure
     ]
     named.sort(key=lambda c: (not (headers[c].measure or headers[c].unit), bool(headers[c].log)))
-    roles.offer("level", (named or numeric)[:1])
+    roles.offer("level", [] if roles["level"] else (named or numeric)[:1])
     others = [column for column in numeric if column in roles.free]
     odd = (
         []
@@ -90,7 +99,7 @@ def assign(table: Table) -> Roles:
         or not roles["probability"]
         or len(table) < 2
         or is_guess
-        or _could_be_betas(roles)
+        or _are_no_probabilities(roles)
     ):
         roles.refuse(_unknown(table))
         return roles
@@ -126,18 +135,29 @@ def _is_odd(roles: Roles, column: int) -> bool:
     return not is_named and _greatest_fall(roles, values) > 0.05
 
 
-def _could_be_betas(roles: Roles) -> bool:
-    """Under names that say nothing, only numbers that start near 0 or end near 1 make a curve."""
+def _are_no_probabilities(roles: Roles) -> bool:
+    """Whether the names or the numbers of the states' columns show them to be something else."""
     table, columns = roles.table, roles["probability"]
     names = [table.header[column] for column in columns]
+    if table.chosen("probability"):
+        return False
+    has_level = (
+        read_header(table.header[roles["level"][0]]).is_level or table.source.choices.transpose
+    )
+    is_axis = len(names) > 1 and all(cell_type(name) == NUMBER for name in names)
+    others = (
+        re.search(r"(?i)loss.ratio", n)
+        or (unit_in(n) and not re.search(_OF_DAMAGE, plain_words(n)))
+        for n in names
+    )
+    if (is_axis and not has_level) or all(others):
+        return True
+    # Under names that say nothing, only numbers that start near 0 or end near 1 make a curve.
     is_named = any(
         state_rank(n) is not None or re.search(_OF_DAMAGE, plain_words(n)) for n in names
     )
     values = np.concatenate([known_numbers(table, column) for column in columns])
-    return (
-        not (is_named or table.chosen("probability"))
-        and 0.1 < values.min(initial=1) <= values.max(initial=0) < 0.95
-    )
+    return not is_named and 0.1 < values.min(initial=1) <= values.max(initial=0) < 0.95
 
 
 def _greatest_fall(roles: Roles, values: Floats) -> float:
@@ -162,6 +182,17 @@ def read(table: Table) -> Reading:
         roles = assign(table := kept)
     roles.settle()
     level, states, notices = roles["level"][0], sorted(roles["probability"]), Caveats()
+    names = [table.header[column] for column in states]
+    if len(names) > 1 and all(re.search(r"(?i)(ds?|state)\s*==?\s*\w", name) for name in names):
+        raise table.error(f"these are probabilities of being in a state. {_ACCUMULATE}.")
+    if (
+        len(names) > 1
+        and not any(
+            state_rank(n) is not None or re.search(_OF_DAMAGE, plain_words(n)) for n in names
+        )
+        and table.has_header
+    ):
+        notices.add("assumed-layout", f"{roles.named(states)} are taken for states of one model.")
     if undamaged := [
         c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]).removesuffix(" %"))
     ]:
@@ -172,7 +203,7 @@ def read(table: Table) -> Reading:
     try:
         if not table.has_header and not table.roles:
             notices.append(_without_header(table, level, states))
-        if _runs_backwards(table, states):
+        if len(set(names)) == len(names) and _runs_backwards(table, states):
             states.reverse()
             notices.add(
                 "assumed-layout",
@@ -240,9 +271,8 @@ def _check_cumulative(table: Table, states: list[int], undamaged: int) -> list[i
     totals = np.nansum(table.matrix(states, allow_missing=True), axis=1)
     if len(states) > 2 and any(np.allclose(totals, whole, rtol=0.02) for whole in (1, 100)):
         raise table.error(
-            "each row sums to 1, so these are probabilities of being in a state. A fragility "
-            "function gives that of reaching or exceeding it: add to each column those of all "
-            "worse states, and remove the column for no damage."
+            f"each row sums to 1, so these are probabilities of being in a state. {_ACCUMULATE}, "
+            "and remove the column for no damage."
         )
     return [column for column in states if column != undamaged]
 
@@ -264,7 +294,9 @@ def _entries(roles: Roles, columns: list[int], used: NDArray[np.bool_]) -> list[
         for row in listed if scales[listed[0]].unit else ():
             with located(partial(table.error, row=row)):
                 levels[row] *= unit_factor(scales[row].unit, scales[listed[0]].unit)
-    entries = []
+    # Where the states' names come round again, the cells above them name the models.
+    repeats = len({table.header[column] for column in columns}) < len(columns) and any(table.groups)
+    above, entries = filled(table.groups) if repeats else [""] * table.width, []
     for column in columns:
         values, factor = _probabilities(table, column)
         for (model, state, _), listed in curves.items():
@@ -282,7 +314,11 @@ def _entries(roles: Roles, columns: list[int], used: NDArray[np.bool_]) -> list[
             edits = partial(_edits, table, rows, column, factor, curve)
             entries.append(
                 Entry(
-                    model, curve, listed[0], edits, ranks[listed[0]] if len(columns) == 1 else None
+                    f"{model} {above[column]}".strip(),
+                    curve,
+                    listed[0],
+                    edits,
+                    ranks[listed[0]] if len(columns) == 1 else None,
                 )
             )
     return entries

@@ -9,7 +9,7 @@ from fragui.core.checks import Floats, listing
 from fragui.core.labels import simplify
 from fragui.core.measures import is_known_unit
 from fragui.core.notices import Caveats
-from fragui.formats.hazard.description import as_placed, rises_error, unread_notice
+from fragui.formats.hazard.description import as_placed, refuse_indirect, rises_error, unread_notice
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, strays, trend
 from fragui.formats.hazard.raw import UnrecognisedError
 from fragui.formats.hazard.sites import HAZARD_ROLES, QUANTITIES, SiteColumns
@@ -74,6 +74,11 @@ def find_roles(table: Table) -> CurveColumns:
     found = CurveColumns(headings)
     if len(levels) > 1 and not values:  # As in "level, PGA, SA(1.0)".
         general = [column for column in levels if not headings[column].measure]
+        along = _numbers(table, levels[0])
+        if all(trend(_numbers(table, column), along) < 0 for column in levels[1:]):
+            general = levels[:1]  # As in "PGA (g), WA, SA", where the others are sites.
+            if headings[levels[0]].measure:
+                headings |= {column: Header() for column in levels[1:]}
         if len(general) == 1:
             levels, unknown = general, sorted({*unknown, *levels} - {*general})
     is_mixed = len({headings[column].quantity for column in values}) > 1
@@ -100,6 +105,8 @@ def find_roles(table: Table) -> CurveColumns:
     found.pairs = list(
         zip(levels * (count // len(levels)), values * (count // len(values)), strict=True)
     )
+    for column in values:
+        refuse_indirect(table, headings[column], column)
     _check_direction(table, found)
     found.notices += unread_notice(table, [c for c in headings if c not in {*levels, *values}])
     return found

@@ -1,5 +1,6 @@
 """What the numbers of a table are, going by its column names or else by its titles."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fragui.core.checks import Floats, listing
+from fragui.core.labels import simplify
 from fragui.core.notices import Caveat, Caveats
 from fragui.formats.hazard.raw import NotHazardError, UnrecognisedError
 from fragui.formats.hazard.sites import QUANTITIES, role_for
@@ -82,3 +84,22 @@ def as_placed(table: Table, column: int, header: Header) -> Header:
         return header
     agrees = role in ("value", role_for(header.quantity))
     return replace(header, quantity=header.quantity if agrees else QUANTITIES[role], is_level=False)
+
+
+def refuse_indirect(table: Table, value: Header, column: int | None = None) -> None:
+    """Numbers that need another step before they are rates, probabilities or years."""
+    words = simplify(value.rest)
+    is_timed = value.quantity.kind != "probability" and re.search(r"\b(rates?|return|freq)", words)
+    other_time = re.search(
+        r"\b(k?yrs? ?bp|kyrs?|ka|myr|centur\w+|decades?|months?|days?|thousands?)\b", words
+    )
+    many_years = re.search(r"per (?!1 )\d+ (years?|yrs?)\b", words)
+    if value.is_multiple or (is_timed and (other_time or many_years)):
+        problem = (
+            "these numbers have a factor, or another time than a year. "
+            "Give them per year, or in years."
+        )
+        raise table.error(problem, column=column)
+    if re.search(r"\b(non ?exceed|not exceed|surviv)", words):
+        problem = "these are not probabilities of exceedance. Give 1 minus each."
+        raise table.error(problem, column=column)

@@ -29,6 +29,14 @@ def read(table: Table) -> FoundCurves | None:
     marked = [axis for axis in single if axis.before.lower() == "poe" and not axis.after]
     axes = [a for a in single if len(a.columns) > 1 or not a.before or measure_in(a.before)]
     if not (marked or time or ":float" in "".join(table.header).lower()):
+        # A map that has lost its first line would pass for a plain table of curves.
+        dashed = [a for a in axes if f"{a.before}-" in table.header[a.columns[0]] and a.before]
+        if (
+            dashed
+            and all(a.numbers.max() < 1 and measure_in(a.before) for a in dashed)
+            and not table.roles
+        ):
+            _refuse_maps(table, dashed, comment)
         return None
     if not marked and not table.chosen("probability"):
         _refuse_maps(table, axes, comment)

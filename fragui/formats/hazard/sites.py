@@ -21,7 +21,16 @@ _NAMES = (
     "custom site id", "site id", "id", "sid", "source",
 )  # fmt: skip
 _QUALIFIERS = ("prov", "province", "vs30", "site class", "statistic", "stat", "agg", "kind", "rlz")
-_MEASURES = ("imt", "measure", "intensity measure", "parameter", "period", "period s", "t s")
+_MEASURES = (
+    "imt",
+    "measure",
+    "intensity measure",
+    "parameter",
+    "period",
+    "period s",
+    "t s",
+    "frequency hz",
+)
 _LONGITUDE = re.compile(r"(lon|long|lng|longitude)( deg\w*| e)?")
 _LATITUDE = re.compile(r"(lat|latitude)( deg\w*| n)?")
 _NOT_CURVES = re.compile(r"depth|z1p\w+|z2p\w+|vs ?30.*|ref no|no|index|row|elevation")

@@ -18,6 +18,7 @@ from fragui.formats.roles import Roles, plain_words
 from fragui.formats.tables.table import Table
 
 _GIVE_TRIALS = "Choose the column of trials, or give their number in every row (--trials)."
+_MOST_SUMMARY_ROWS = 500
 _WEIGHTS = r"(.* )?(weights?|wt|multiplicity|freq)( .*)?"
 
 
@@ -137,6 +138,7 @@ def _ask_about_unused(guess: Guess) -> None:
         if table.is_numeric(column) and len(table.distinct(column)) > 1 and not is_mass:
             role = "trials" if guess.whole(column) and not found.has_trials else None
             roles.ask_about(column, "holds weights", role, "It counts the specimens of its row")
+    _ask_about_repeats(guess, found.intensity)
     for column in guess.free(*FAILURE_MEANINGS) if "outcome" not in roles.chosen else ():
         if outcomes.holds_two_outcomes(table, column) and _differs(guess, column):
             roles.ask_about(column, "marks failures too", "outcome")
@@ -154,3 +156,31 @@ def _differs(guess: Guess, column: int) -> bool:
     """Whether a second column of flags says something that the outcome does not."""
     cells = [guess.table.text(c) for c in (column, *guess.found.outcome)]
     return len(set(zip(*cells, strict=True))) > 2 and len(set(cells[0])) > 1
+
+
+def _ask_about_repeats(guess: Guess, intensity: int) -> None:
+    """Where a few intensities come round again, another column may count or divide the rows."""
+    found, table, roles = guess.found, guess.table, guess.found.roles
+    if len(table) > _MOST_SUMMARY_ROWS or not found.kind:
+        return
+
+    def count(*columns: int) -> int:
+        return len(
+            set(zip(*map(table.filled, [intensity, *roles["group"], *columns]), strict=True))
+        )
+
+    for column in guess.free(Meaning.UNKNOWN, Meaning.LABEL) if count() < len(table) else ():
+        kinds_of_cell = len(table.distinct(column))
+        is_count = guess.whole(column) and not outcomes.numbers_the_rows(table, column)
+        if found.kind.is_counted and "group" not in roles.chosen and not roles["group"]:
+            if count(column) == len(table) >= 2 * kinds_of_cell:
+                roles.ask_about(column, "divides the rows", "group", "Each is fitted alone")
+        elif (
+            not found.has_trials
+            and found.kind.trials == "optional"
+            and is_count
+            and kinds_of_cell > 1
+        ):
+            is_summary = count(*found.outcome) == len(table) >= 2 * count()
+            if is_summary and not found.kind.is_counted and "trials" not in roles.chosen:
+                roles.ask_about(column, "may count the rows' buildings", "trials", "It counts them")

@@ -89,7 +89,8 @@ def _logarithm(roles: Roles, column: int) -> str | None:
             f"{name!r} is taken to be the mean of ln {header.measure}, as in ShakeMap.",
         )
         return "ln"
-    if beside & _SPREADS:
+    # No motion's logarithm reaches 10, and a unit is that of the motion itself.
+    if beside & _SPREADS and not header.unit and known_numbers(table, column).max(initial=0) < 10:
         plain = f"{header.measure} ({header.unit})" if header.unit else str(header.measure)
         answers = [
             answer("The mean of its logarithm", labels={name: f"ln {plain}"}),

@@ -92,7 +92,9 @@ def meaning_of(header: str) -> Meaning:
     >>> [meaning_of(h).value for h in ("Sa (g)", "No. of analyses", "n_collapses", "collapse_im")]
     ['intensity', 'trials', 'failures', 'capacity']
     """
-    text = plain_words(header)
+    # A criterion in brackets says when a run counts, not what the column is.
+    name = re.sub(r"(?<=\w{4}) ?\([^()]*[<>≥][^()]*\)", "", header)
+    text = plain_words(re.sub(r"(?i)^no\.(?= ?\w)", "number ", name))
     if _PATTERNS[Meaning.IN_STATE].search(without_share(text)):
         return Meaning.IN_STATE
     named = read_header(header).scale.measure

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fragui.core.labels import simplify
+from fragui.core.labels import simplify, state_rank
 from fragui.core.notices import Caveat
 from fragui.formats import limits
 from fragui.formats.choices import Choices
@@ -107,7 +107,17 @@ def side_names(table: Table) -> list[str]:
     is_large = table.source.kind == "text" and len(table.source.utf8) > LARGE_BYTES
     if is_chosen or is_large or len(table) > _MOST_SIDE_NAMES or table.is_numeric(0):
         return []
-    return [row[0] for row in _rectangle(table)[1]] if table.width > 1 else []
+    rows = _rectangle(table)[1] if table.width > 1 else []
+    return [row[_side(rows)] for row in rows]
+
+
+def _side(rows: list[list[str]]) -> int:
+    """The first column, or the second if it names the states of the models in the first."""
+    return int(
+        len(rows[0]) > 3
+        and all(state_rank(row[1]) is not None for row in rows[1:])
+        and len(rows) > 2
+    )
 
 
 def turned(table: Table) -> Table:
@@ -118,8 +128,11 @@ def turned(table: Table) -> Table:
         line for line in table.preamble if not any(line.startswith(f"{row[0]}, ") for row in rows)
     )
     part = Sheet(table.sheet, [[""] * len(cells[0])] * left + cells, table.separator, titles=titles)
-    choices = Choices(table.sheet or None, transpose=True, header_row=left + 1 if left else None)
-    found = _table(table.source.choosing(choices), part, block_under(part.rows, left), set())
+    header = left + _side(rows)
+    choices = Choices(
+        table.sheet or None, transpose=True, header_row=header + 1 if header else None
+    )
+    found = _table(table.source.choosing(choices), part, block_under(part.rows, header), set())
     return as_chosen([found])[0]
 
 

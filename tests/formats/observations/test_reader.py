@@ -86,7 +86,7 @@ def test_row_numbers_are_not_taken_for_trials():
 
 
 def test_an_unused_column_that_could_be_a_count_is_named():
-    (data,) = read_observations("pga,ds,Anzahl\n0.1,0,12\n0.1,1,3\n")
+    (data,) = read_observations("pga,ds,Anzahl\n0.1,0,12\n0.2,1,3\n")
     assert data.notices == ("Each row counts once; 'Anzahl' was not used.",)
 
 

@@ -122,4 +122,6 @@ def test_fema_p58_counts_states_that_share_a_curve_as_one(tmp_path):
     with pytest.raises(InputError, match="does not write it"):
         write_fragility(models.rotate(0.3), tmp_path / "rotated.xls")
     write_fragility(models.rotate(0.3), tmp_path / "rotated.xlsx", format="xlsx")
-    assert pd.read_excel(tmp_path / "rotated.xlsx")["beta"][0] == pytest.approx(0.5)
+    assert pd.read_excel(tmp_path / "rotated.xlsx", engine="openpyxl")["beta"][0] == pytest.approx(
+        0.5
+    )

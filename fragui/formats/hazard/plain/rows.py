@@ -7,7 +7,13 @@ import numpy as np
 
 from fragui.core.checks import Floats, listing
 from fragui.core.notices import Caveat
-from fragui.formats.hazard.description import as_placed, describe, gap_notices, rises_error
+from fragui.formats.hazard.description import (
+    as_placed,
+    describe,
+    gap_notices,
+    refuse_indirect,
+    rises_error,
+)
 from fragui.formats.hazard.guessing import could_be_return_periods, roles_are_swapped, strays, trend
 from fragui.formats.hazard.raw import FoundCurves
 from fragui.formats.hazard.site_rows import NumberedColumns, axis_roles, curves_by_row, find_axes
@@ -55,9 +61,10 @@ def read(table: Table) -> FoundCurves | None:
         inverted, guessed, guesses = _orientation(table, axis.numbers, cells, on_top, in_cells)
         level, value = (in_cells, on_top) if inverted else (on_top, in_cells)
         numbers = axis.numbers / 100 if inverted and value.percent else axis.numbers
-        if level.log or value.log or value.is_multiple or table.units(axis.columns[0]):
+        refuse_indirect(table, value)
+        if level.log or value.log or table.units(axis.columns[0]):
             raise table.error(
-                "with a curve in each row, logarithms, factors and units in the cells are not "
+                "with a curve in each row, logarithms and units in the cells are not "
                 "read. Give plain numbers, or a point in each row (--transpose)."
             )
         if value.percent and not inverted:
