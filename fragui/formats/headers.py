@@ -23,7 +23,8 @@ _SECONDS = r"(?:[\s_]*(?:seconds?|secs?|s))"
 _SPECTRAL = r"(?:p?sa|spectral[\s_]acceleration)"
 _MEASURES = re.compile(
     rf"(?<![a-z])(?:(?:avg_?sa|sa_?avg)(?:\({_DECIMAL}{_SECONDS}?\))?"
-    rf"|{_SPECTRAL}(?P<opening>[\s_(\[]*(?:at\s+)?(?:t1?\s*=\s*|t(?=\d+[.p_]\d))?)"
+    rf"|{_SPECTRAL}(?P<opening>[\s_(\[]*(?:at\s+|5\s?%,\s*)?"
+    r"(?:t1?\s*=\s*|t(?=\d+[.p_]\d))?)"
     rf"(?P<period>{_DECIMAL})(?![\d.]|,\d|\s*(?:g\b|%|y))"
     rf"(?:\s*(?P<other>hz|ms)|{_SECONDS})?"
     rf"|(?P<period_first>{_DECIMAL}){_SECONDS}\s+{_SPECTRAL}"
@@ -67,7 +68,9 @@ _PERCENT = re.compile(r"%(?!\s?(of )?g\b)|(?<![a-z])(percent(ages?)?|pct)(?![a-z
 # Such as the 84% of a quantile, or the 2 % of a drift.
 _SOME_PERCENT = re.compile(r"(?<![a-z\d.])[\d.]+\s?(%|percent|pct)", re.I)
 _MULTIPLE = re.compile(
-    r"(?<![a-z])[x×*]\s?1[0e]|10\s?\^|[(\[]\s?(10[-\u2212]|1e[-+]?)\d|‰|per (1000+\b|mil)", re.I
+    r"(?<![a-z])[x×*]\s?1[0e]|10\s?\^|[(\[]\s?(10[-\u2212]|1e[-+]?)\d|‰|per (1000+\b|mil)"
+    r"|return period [(\[]1,?000+ ?y",
+    re.I,
 )
 _LEVEL = re.compile(
     r"\b(imls?|ims?|levels?|intensity|intensities|sa|sd|gm|ground ?motions?|shaking|accel\w*"
@@ -144,6 +147,8 @@ def read_header(name: str, *, any_unit: bool = True) -> Header:
         text, unit = _without_bare_unit(text, bool(measure or _OTHER_MEASURES.search(words)))
     if not measure and (period := _PERIOD.fullmatch(text.strip())):
         text, measure = "", _spectral(period[1] or period[2])
+    elif not measure and (hertz := re.fullmatch(r"(?i)(\d*\.?\d+) ?hz", text.strip())):
+        text, measure = "", frequency_measure(float(hertz[1]))
     quantity = quantity_in(name)
     is_shaking = dimension_of(unit) in ("acceleration", "velocity") or unit in ("cm", "mm")
     is_level = quantity == UNKNOWN and bool(

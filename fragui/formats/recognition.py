@@ -176,7 +176,9 @@ def _recognise(source: Source) -> Understood:
         return models
     is_faulty = not isinstance(models.problem, NotFragilityError)
     other = understand(source, named) if named else models if is_faulty else None
-    if other and not other.problem and not clues.name_hazard:
+    # Stripes often stand beside their return periods.
+    is_outcome = named == "observations" and clues.name_fragility
+    if other and not other.problem and (is_outcome or not clues.name_hazard):
         return other
     curves = understand(source, "hazard")
     # A `lambda` beside a `zeta` is no rate.

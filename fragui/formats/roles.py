@@ -151,7 +151,9 @@ class Roles:
         table, name = self.table, plain_words(self.table.header[column])
         if role == "distribution":
             return bool(share_of(table, column, is_lognormal) or re.fullmatch(_OF_CURVE, name))
-        numeric = (table.header[c] for c in range(table.width) if table.is_numeric(c))
+        numeric = [table.header[c] for c in range(table.width) if table.is_numeric(c)]
+        if name == "edp" and any("im" in plain_words(other).split() for other in numeric):
+            return False
         shaking = {
             measure_in(n) or "PGA"
             for n in numeric

@@ -100,5 +100,8 @@ def _without(table: Table, rows: list[int]) -> Table:
     if not rows:
         return table
     numbers = listing(table.row_numbers[rows].astype(str).tolist(), 8)
-    text = f"{table.source.name}: row {numbers} was taken for a total, not for data."
+    what = f"row {numbers} was taken for a total"
+    if len(rows) > 1:
+        what = f"rows {numbers} were taken for totals"
+    text = f"{table.source.name}: {what}, not for data."
     return table.take(np.delete(np.arange(len(table)), rows)).noting(Caveat("not-read", text))

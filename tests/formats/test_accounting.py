@@ -8,6 +8,7 @@ import pytest
 
 import fragui
 from fragui import InputError, read_fragility, read_hazard, read_observations, table_in
+from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.questions import TableQuestion
 from fragui.formats.recognition import understand
 
@@ -217,6 +218,7 @@ def test_words_that_only_look_telling_change_nothing():
         ("id,state,Quantity unit,Median drift,beta|A,x,ft,0.002,0.5", [("A", "drift", None, 1)]),
         ("id,state,Soil,Median Sa (5 Hz) (g),beta|A,x,Normal,0.9,0.5", [("A", "SA(0.2)", "g", 1)]),
         ("id,state,IMT,Period,median,beta|A,x,SA,0.3,0.2,0.5", [("A", "SA(0.3)", None, 1)]),
+        ("id,state,EDP,Median IM (g),beta|A,x,drift,0.2,0.5", [("A", None, "g", 1)]),
         ("Equipment,median,beta|A,0.4,0.5|B,0.6,0.5", [("A", None, None, 1), ("B", None, None, 1)]),
         (
             "id,median_DS1,median_DS2,median_DS1_p05,beta,beta_p95|A,1,2,0.5,0.4,0.6",
@@ -255,6 +257,9 @@ def test_sites_may_have_any_names(text, names):
     ("text", "words"),
     [
         ("Return period (kyr),PGA (g)|0.5,0.2|1,0.27|10,0.7", "another time than a year"),
+        ("Return period (1000 years),PGA (g)|0.5,0.2|1,0.27|10,0.7", "have a factor"),
+        ("PGA,Records,Collapses|0.3,20,1|0.6,19,5|0.9,14,6|1.4,8,6", "survived the row before"),
+        ("Test,Drift DS1 (%),Drift DS2 (%)|A,0.3,1.2|B,0.4,1.5|C,0.5,2", "was found|recognised"),
         ("PGA (g),Rate per century|0.1,2|0.4,0.1|1,0.001", "another time than a year"),
         (
             "PGA (g),Exceedance rate (per 50 years)|0.1,2|0.4,0.1|1,0.001",
@@ -280,3 +285,13 @@ def test_numbers_that_mean_something_else_are_not_taken(text, words):
 def test_a_count_of_collapses_may_be_named_at_length(names):
     (data,) = read_observations(lines(f"PGA (g),{names}|{STRIPES}"))
     assert fragui.fit_fragility(data).medians == pytest.approx([0.76389], rel=1e-4)
+
+
+def test_stripes_beside_their_return_periods_are_observations():
+    text = "Return period,PGA (g),Runs,Collapses|225,0.3,20,1|475,0.6,20,6|975,0.9,20,12"
+    assert understand(table_in(lines(text))).content.name == "observations"
+
+
+def test_a_frequency_or_a_damping_ratio_hides_no_period():
+    text = lines('Sa (g),10 Hz,"Sa(5%, 1.0s)",PGA|0.01,0.45,0.2,0.3|0.1,0.06,0.012,0.02')
+    assert open_hazard(text).measures == ["SA(0.1)", "SA(1.0)", "PGA"]

@@ -150,7 +150,12 @@ def _are_no_probabilities(roles: Roles) -> bool:
         or (unit_in(n) and not re.search(_OF_DAMAGE, plain_words(n)))
         for n in names
     )
-    if (is_axis and not has_level) or all(others):
+    # As in `Drift DS1, Drift DS2`: each specimen's demand at the onset of each state.
+    are_onsets = all(
+        read_header(name).scale.measure and re.search(r"\b[dl]s ?\d", plain_words(name))
+        for name in (table.header[roles["level"][0]], *names)
+    )
+    if (is_axis and not has_level) or all(others) or are_onsets:
         return True
     # Under names that say nothing, only numbers that start near 0 or end near 1 make a curve.
     is_named = any(

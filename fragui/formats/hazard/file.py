@@ -137,8 +137,9 @@ class HazardFile:
             f"{with_unit(levels[at], first.unit)}"
             for at in (0, -1)
         ]
+        unnamed = ["an unnamed measure"] * any(not part.measure for part in self.parts)
         return (
-            f"{counted(count, 'hazard curve')} of {listing(self.measures) or 'an unnamed measure'}"
+            f"{counted(count, 'hazard curve')} of {listing([*self.measures, *unnamed])}"
             f"{', the first' * (count > 1)} from {ends[0]} to {ends[1]}"
         )
 

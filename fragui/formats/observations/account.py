@@ -1,6 +1,7 @@
 """Giving each column of observations its role, and asking about whatever stays open."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -139,6 +140,12 @@ def _ask_about_unused(guess: Guess) -> None:
             role = "trials" if guess.whole(column) and not found.has_trials else None
             roles.ask_about(column, "holds weights", role, "It counts the specimens of its row")
     _ask_about_repeats(guess, found.intensity)
+    if "trials" not in roles.chosen and _tries_survivors(guess):
+        roles.ask(
+            "each row tries only those that survived the row before, which a fit would take for "
+            "new specimens. If they are the same, give each one's capacity instead.",
+            [roles.answer("Each row has new specimens", trials=found.trials or 0)],
+        )
     for column in guess.free(*FAILURE_MEANINGS) if "outcome" not in roles.chosen else ():
         if outcomes.holds_two_outcomes(table, column) and _differs(guess, column):
             roles.ask_about(column, "marks failures too", "outcome")
@@ -150,6 +157,17 @@ def _ask_about_unused(guess: Guess) -> None:
         if stop_at_failure(table, column, found.intensity, found.outcome[0]):
             holds = "names records that were each scaled up until they failed"
             roles.ask_about(column, holds, "record", "Each record gives one capacity (an IDA)")
+
+
+def _tries_survivors(guess: Guess) -> bool:
+    found, table = guess.found, guess.table
+    if found.trials is None or len(found.outcome) != 1 or len(table) > _MOST_SUMMARY_ROWS:
+        return False
+    counts = attempt(partial(table.matrix, [found.trials, *found.outcome]))
+    if counts is None:
+        return False
+    lost = -np.diff(counts[:, 0])
+    return bool(np.count_nonzero(lost) > 1 and np.array_equal(lost, counts[:-1, 1]))
 
 
 def _differs(guess: Guess, column: int) -> bool:
