@@ -260,6 +260,7 @@ def test_sites_may_have_any_names(text, names):
         ("Return period (1000 years),PGA (g)|0.5,0.2|1,0.27|10,0.7", "have a factor"),
         ("PGA,Records,Collapses|0.3,20,1|0.6,19,5|0.9,14,6|1.4,8,6", "survived the row before"),
         ("Test,Drift DS1 (%),Drift DS2 (%)|A,0.3,1.2|B,0.4,1.5|C,0.5,2", "was found|recognised"),
+        ("PGA (g),SA(0.2),SA(1.0)|0.1,0.02,0.01|0.4,0.003,0.001|1,2e-4,5e-5", "recognised"),
         ("PGA (g),Rate per century|0.1,2|0.4,0.1|1,0.001", "another time than a year"),
         (
             "PGA (g),Exceedance rate (per 50 years)|0.1,2|0.4,0.1|1,0.001",

@@ -19,6 +19,7 @@ from fragui.formats.roles import Roles
 from fragui.formats.tables.table import Table
 
 _DERIVED = re.compile(r"\b(predicted|fit|fitted|approx\w*|error|residual|std|std?dev|sigma|cov)\b")
+_NUMBERED = re.compile(r"(?i)sa[ _]?\d(?![\d.,p_s])")
 _EXACTNESS = ["rate", "return period", "probability"]
 _ADVICE = (
     "Name the column of levels (such as 'PGA (g)') and those beside it (such as 'annual rate', "
@@ -62,7 +63,7 @@ def _headers(table: Table, columns: list[int]) -> dict[int, Header]:
     units = {read_header(name).unit for name in names.values()} - {None}
     are_labels = sum(not is_known_unit(unit) for unit in units) > 1
     headers = {c: read_header(name, any_unit=not are_labels) for c, name in names.items()}
-    numbered = [c for c, name in names.items() if re.match(r"(?i)sa[ _]?\d(?![\d.,p_s])", name)]
+    numbered = [c for c, name in names.items() if _NUMBERED.match(name)]
     for column in numbered if len(numbered) > 1 else ():
         headers[column] = replace(headers[column], measure=None)
     return {column: as_placed(table, column, header) for column, header in headers.items()}
@@ -75,7 +76,8 @@ def find_roles(table: Table) -> CurveColumns:
     if len(levels) > 1 and not values:  # As in "level, PGA, SA(1.0)".
         general = [column for column in levels if not headings[column].measure]
         along = _numbers(table, levels[0])
-        if all(trend(_numbers(table, column), along) < 0 for column in levels[1:]):
+        could_be_sites = all(c in general or _NUMBERED.match(table.header[c]) for c in levels[1:])
+        if could_be_sites and all(trend(_numbers(table, c), along) < 0 for c in levels[1:]):
             general = levels[:1]  # As in "PGA (g), WA, SA", where the others are sites.
             if headings[levels[0]].measure:
                 headings |= {column: Header() for column in levels[1:]}
