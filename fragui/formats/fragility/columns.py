@@ -121,8 +121,7 @@ class _Labelling:
         self.roles, self.table = roles, roles.table
 
     def count(self, *columns: int) -> int:
-        """The number of different rows in these columns."""
-        return len(set(zip(*map(self.table.filled, columns), strict=True))) or 1
+        return self.table.count_different(*columns) or 1
 
     def are_distinct(self, *more: int, ids: Sequence[int] | None = None) -> bool:
         roles = self.roles

@@ -158,11 +158,12 @@ def _are_no_probabilities(roles: Roles) -> bool:
     if (is_axis and not has_level) or all(others) or are_onsets:
         return True
     # Under names that say nothing, only numbers that start near 0 or end near 1 make a curve.
-    is_named = any(
-        state_rank(n) is not None or re.search(_OF_DAMAGE, plain_words(n)) for n in names
-    )
     values = np.concatenate([known_numbers(table, column) for column in columns])
-    return not is_named and 0.1 < values.min(initial=1) <= values.max(initial=0) < 0.95
+    return not _name_damage(names) and 0.1 < values.min(initial=1) <= values.max(initial=0) < 0.95
+
+
+def _name_damage(names: list[str]) -> bool:
+    return any(state_rank(n) is not None or re.search(_OF_DAMAGE, plain_words(n)) for n in names)
 
 
 def _greatest_fall(roles: Roles, values: Floats) -> float:
@@ -190,13 +191,7 @@ def read(table: Table) -> Reading:
     names = [table.header[column] for column in states]
     if len(names) > 1 and all(re.search(r"(?i)(ds?|state)\s*==?\s*\w", name) for name in names):
         raise table.error(f"these are probabilities of being in a state. {_ACCUMULATE}.")
-    if (
-        len(names) > 1
-        and not any(
-            state_rank(n) is not None or re.search(_OF_DAMAGE, plain_words(n)) for n in names
-        )
-        and table.has_header
-    ):
+    if len(names) > 1 and not _name_damage(names) and table.has_header:
         notices.add("assumed-layout", f"{roles.named(states)} are taken for states of one model.")
     if undamaged := [
         c for c in states if _NO_DAMAGE.fullmatch(simplify(table.header[c]).removesuffix(" %"))

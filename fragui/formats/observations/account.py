@@ -183,9 +183,7 @@ def _ask_about_repeats(guess: Guess, intensity: int) -> None:
         return
 
     def count(*columns: int) -> int:
-        return len(
-            set(zip(*map(table.filled, [intensity, *roles["group"], *columns]), strict=True))
-        )
+        return table.count_different(intensity, *roles["group"], *columns)
 
     for column in guess.free(Meaning.UNKNOWN, Meaning.LABEL) if count() < len(table) else ():
         kinds_of_cell = len(table.distinct(column))

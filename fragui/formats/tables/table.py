@@ -164,6 +164,10 @@ class Table:
     def filled(self, column: int) -> list[str]:
         return filled(self.text(column))
 
+    def count_different(self, *columns: int) -> int:
+        """The number of different rows in these columns."""
+        return len(set(zip(*map(self.filled, columns), strict=True)))
+
     def units(self, column: int) -> list[str]:
         """The unit typed in each cell of a column, or an empty list if none has one."""
         typed, number = self.cell_units or {}, self.column_numbers[column]
