@@ -7,6 +7,7 @@ RISE = "#e69f00"
 FALL = "#7561b5"
 LOW = "#a9bfd1"
 HIGH = "#1f3a52"
+KEPT = ("#cc79a7", "#1d2733", "#56b4e9", "#8c6d31", "#7561b5")
 
 INK = "#1d2733"
 MUTED = "#5f6b7a"

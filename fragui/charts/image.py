@@ -1,6 +1,7 @@
 """A chart as an SVG or PNG file, drawn with Matplotlib so that no browser is needed."""
 
 import io
+import threading
 import warnings
 from typing import Any, Literal
 
@@ -17,6 +18,8 @@ from fragui.charts.chart import Axis, Chart
 from fragui.charts.marks import Mark, Span, pieces
 from fragui.charts.ticks import log_ticks, tick_text
 
+# Matplotlib's fonts and caches are not safe between threads.
+_ONE_AT_A_TIME = threading.Lock()
 _POINTS_PER_PIXEL = 0.75
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "star": "*"}
 # More markers than this go into an SVG as a picture, or the file grows to many megabytes.
@@ -24,6 +27,11 @@ _MOST_VECTOR_POINTS = 2000
 
 
 def to_image(chart: Chart, kind: Literal["svg", "png"]) -> bytes:
+    with _ONE_AT_A_TIME:
+        return _drawn(chart, kind)
+
+
+def _drawn(chart: Chart, kind: Literal["svg", "png"]) -> bytes:
     height = max(4.2, 0.17 * len(chart.y.ticks or ()) + 1)
     figure = Figure(figsize=(6.4, height), layout="constrained")
     axes = figure.add_subplot()

@@ -49,3 +49,12 @@ def stacked(x: Floats, parts: Floats, names: Sequence[str], inks: Sequence[str])
 
 def inks_for(names: Sequence[str]) -> list[str]:
     return [colors.series(index) for index in range(len(names))]
+
+
+def site_axis(names: Sequence[str]) -> Axis:
+    """Return an axis with the first site at 0, the next at −1, and so on."""
+    ticks = {
+        -float(row): name if len(name) <= 22 else f"{name[:21]}…" for row, name in enumerate(names)
+    }
+    room = max(0.6, (9 - len(names)) / 2)
+    return Axis(span=(1 - len(names) - room, room), ticks=ticks)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
-from fragui.charts.marks import Boxes, Caption, VerticalRule
+from fragui.charts.marks import Boxes, Text, VerticalRule
 from fragui.core.tornado import Tornado
 
 
@@ -42,11 +42,20 @@ def tornado_chart(
         f"{(names or {}).get(bar.name, bar.name)}: {_short(bar.low)} to {_short(bar.high)}"
         for bar in bars
     ]
+    # Beside the baseline, on the side that has more room.
+    is_left = centre - span[0] > span[1] - centre
+
+    def names_on(left: bool) -> Text:
+        place = centre if left == is_left else np.nan
+        look: Any = {"align": "right", "offset": (-5, 0)} if left else {"offset": (5, 0)}
+        return Text(place, rows + 0.3, captions, **look)
+
     marks = [
         boxes(at_low, np.where(same_side, 0, 0.22), 0.22, colors.LOW, "Low value"),
         boxes(at_high, 0.22, np.where(same_side, 0, 0.22), colors.HIGH, "High value"),
         VerticalRule(centre, color=colors.ROTATED, width=1.3, label="Baseline"),
-        Caption(rows + 0.3, captions),
+        names_on(True),
+        names_on(False),
     ]
     return Chart(
         title,

@@ -8,6 +8,7 @@ import logging
 import os
 import secrets
 import socket
+import sys
 import threading
 import webbrowser
 from pathlib import Path
@@ -40,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--port", type=int, metavar="N", help=f"default: the first free one from {_FIRST_PORT}"
     )
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--no-autosave", action="store_true", help="do not save the work as it goes"
+    )
     group = parser.add_argument_group("serving to others")
     group.add_argument(
         "--address",
@@ -108,7 +112,7 @@ def _files(paths: list[str]) -> list["Source"]:
     if not paths:
         return []
     from fragui.formats.source import Source
-    from fragui.shell import opened
+    from fragui.shell.opening import opened
 
     if paths[0].isidentifier() and not Path(paths[0]).exists():
         raise InputError(f"{paths[0]} is neither a file nor a command. See `fragui --help`.")
@@ -145,7 +149,8 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 
 
 def run(options: argparse.Namespace) -> None:
-    upload = _VISITORS_UPLOAD if _is_shared(options) else _OWN_UPLOAD
+    is_shared = _is_shared(options)
+    upload = _VISITORS_UPLOAD if is_shared else _OWN_UPLOAD
     login, files = _login(options.passwords), _files(options.files)
     port = _free_port(options.address, options.port)
     own = (
@@ -166,13 +171,19 @@ def run(options: argparse.Namespace) -> None:
 
     from fragui.app import create_app
     from fragui.models.jobs import cancel_all
+    from fragui.shell.autosave import Autosave, default_folder
+    from fragui.shell.desks import Desks
     from fragui.ui.compat import web_application
 
     gc.freeze()
     gc.enable()
 
+    # A thread that computes for one tab must soon give way to the loop that serves them all.
+    sys.setswitchinterval(0.001)
+    autosave = None if is_shared or options.no_autosave else Autosave(default_folder())
+    desks = Desks(autosave)
     server = get_server(
-        {"/": lambda: create_app(upload, files)},
+        {"/": lambda: create_app(upload, files, desks)},
         port=port,
         address=options.address,
         websocket_origin=origins(hosts),
@@ -189,6 +200,8 @@ def run(options: argparse.Namespace) -> None:
     url = address_of(next(host for host in hosts if "*" not in host))
     server.start()
     print(f"fragui is running at {url} (Ctrl-C stops it)", flush=True)
+    if autosave:
+        print(f"Work is saved as it goes in {autosave.folder}", flush=True)
     print_notices((), options)
     if not options.no_browser:
         # A text-mode browser would not return, and the server would never answer it.
@@ -198,5 +211,7 @@ def run(options: argparse.Namespace) -> None:
     except KeyboardInterrupt:
         pass  # Older Panels catch Ctrl-C themselves.
     finally:
+        if autosave:
+            autosave.flush()
         cancel_all()
     print("fragui has stopped.")

@@ -159,6 +159,17 @@ def in_unit(model: AnyModel, unit: str | None) -> AnyModel:
     return converted
 
 
+def labelled(model: DamageStates, measure: str | None, unit: str | None) -> DamageStates:
+    """Return the same numbers under the measure and the unit that they are taken to have."""
+    return replace(model, states=[replace(state, measure=measure, unit=unit) for state in model])
+
+
+def same_curves(first: DamageStates, second: DamageStates) -> bool:
+    """Tell whether two lognormal models agree but for rounding."""
+    one, other = ([list(curve.numbers.values()) for curve in model] for model in (first, second))
+    return first.names == second.names and bool(np.allclose(one, other, rtol=1e-6, atol=0))
+
+
 def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]:
     """Return a notice for each crossing of two states that kept their order before."""
     after = rotated.crossings()

@@ -1,5 +1,6 @@
 """Where an input comes from: a path, an upload or pasted text."""
 
+import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -74,6 +75,13 @@ class Source:
     def memo(self) -> dict[Any, Any]:
         """What has been parsed so far, whatever the choices."""
         return {}
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of the bytes, as `sha256sum` prints it."""
+        if "checksum" not in self.memo:
+            self.memo["checksum"] = hashlib.sha256(self.data).hexdigest()
+        return str(self.memo["checksum"])
 
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}

@@ -14,6 +14,7 @@ from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.models.origin import Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 
 _PORTERS_CURVE = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], name="Failure")
@@ -34,16 +35,24 @@ class SharedFragility(param.Parameterized):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
+        self.origin = Origin()
         self._samples: CurveSamples | None = None
         self._memo = Memo()
         self._edits: dict[int, tuple[float, float]] = {}
         self._shown = self.state
         self.param.watch(self._show_state, "state")
 
-    def use(self, model: Curve | DamageStates, *, samples: CurveSamples | None = None) -> None:
+    def use(
+        self,
+        model: Curve | DamageStates,
+        *,
+        samples: CurveSamples | None = None,
+        origin: Origin | None = None,
+    ) -> None:
         """Replace the model. `samples` are the curves that its fit also allows."""
         states = as_damage_states(model)
         first = _lognormal(states[0]).curve
+        self.origin = origin or Origin()
         self._samples, self._edits, self._shown, self._memo = samples, {}, 0, Memo()
         self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
 
@@ -65,8 +74,9 @@ class SharedFragility(param.Parameterized):
         if self.state == self._shown:
             return
         curve = self.unedited
-        self._edits[self._shown], self._shown = (self.median, self.beta), self.state
-        median, beta = self._edits.pop(self.state, (curve.median, curve.beta))
+        edits = {**self._edits, self._shown: (self.median, self.beta)}
+        median, beta = edits.pop(self.state, (curve.median, curve.beta))
+        self._edits, self._shown = edits, self.state
         self.param.update(median=median, beta=beta)
 
     def _changed(self) -> dict[int, tuple[float, float]]:
@@ -133,11 +143,14 @@ class SharedFragility(param.Parameterized):
             "state": self.state,
             "edits": [[state, *values] for state, values in self._changed().items()],
             "samples": self._samples and self._samples._asdict(),
+            "origin": self.origin.save(),
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         samples = saved["samples"] and CurveSamples(**saved["samples"])
-        self.use(saved["loaded"] or EXAMPLE, samples=samples)
+        self.use(
+            saved["loaded"] or EXAMPLE, samples=samples, origin=Origin.restored(saved.get("origin"))
+        )
         for state, median, beta in saved["edits"]:
             self.state = state
             self.param.update(median=median, beta=beta)

@@ -12,6 +12,7 @@ from fragui.core.measures import canonical_measure
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.demo.cities import CITY_MEASURES, us_cities
+from fragui.models.origin import Origin
 from fragui.models.parameters import Chosen
 
 #: A page stays live with this many sites. Beyond it, it works on an even sample and says so.
@@ -33,21 +34,27 @@ class SharedHazard(param.Parameterized):
 
     def __init__(self, **params: Any) -> None:
         self._sets: dict[str, HazardCurves] | None = None
+        self.origin = Origin()
         self._memo = Memo()
         super().__init__(**params)
         self.param.watch(self._keep_choices_valid, ["measure", "sites"])
 
-    def use(self, curves: HazardCurves | Mapping[str, HazardCurves], title: str = "") -> None:
+    def use(
+        self,
+        curves: HazardCurves | Mapping[str, HazardCurves],
+        title: str = "",
+        origin: Origin | None = None,
+    ) -> None:
         """Replace the curves with one set, or with several by a label such as their measure."""
         if isinstance(curves, HazardCurves):
             curves = {curves.measure or "Intensity": curves}
         if not isinstance(curves, Mapping) or not curves:
             raise InputError("Hazard must be HazardCurves, such as those from `read_hazard`.")
-        self._sets = dict(curves)
+        self._sets, self.origin = dict(curves), origin or Origin()
         self._start(title or "Your hazard curves", next(iter(curves)))
 
     def use_cities(self) -> None:
-        self._sets = None
+        self._sets, self.origin = None, Origin()
         self._start(_CITIES, "SA(1.0)")
 
     def _start(self, title: str, measure: str) -> None:
@@ -153,10 +160,10 @@ class SharedHazard(param.Parameterized):
 
     def save(self) -> dict[str, Any]:
         choices = {name: getattr(self, name) for name in ("title", "measure", "sites", "site")}
-        return {"sets": self._sets, **choices}
+        return {"sets": self._sets, "origin": self.origin.save(), **choices}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         if saved["sets"]:
-            self.use(saved["sets"], saved["title"])
+            self.use(saved["sets"], saved["title"], Origin.restored(saved.get("origin")))
         for name in ("measure", "sites", "site"):
             setattr(self, name, saved[name])

@@ -1,8 +1,10 @@
-"""Work that takes too long for the event loop."""
+"""Long work that the user can watch and cancel, and that outlasts a reload of the page."""
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
+
+import param
 
 from fragui.core.progress import Report
 
@@ -13,9 +15,20 @@ _unfinished: set["Job"] = set()
 
 
 class Job:
-    """Runs `work(report)` on another thread. `work` must not touch any model or view."""
+    """Runs `work(report)` on another thread. `work` must not touch any model or view.
 
-    def __init__(self, work: Callable[[Report], Any], *, heavy: bool = True) -> None:
+    `finish` may, and gets the result. One that nobody `asked` for is no step of Undo.
+    """
+
+    def __init__(
+        self,
+        work: Callable[[Report], Any],
+        finish: Callable[[Any], None],
+        *,
+        heavy: bool = True,
+        asked: bool = True,
+    ) -> None:
+        self.finish, self.asked = finish, asked
         self.fraction: float | None = None
         self.status = "Waiting for other work to finish"
         self._cancelled = False
@@ -37,6 +50,45 @@ class Job:
     def cancel(self) -> None:
         self._cancelled = True
         self.future.cancel()
+
+
+class Jobs(param.Parameterized):
+    """A workspace's jobs, each under the key of the control that shows it."""
+
+    running = param.Dict({})
+    failed = param.Dict({}, doc="The error that ended the last job of each key")
+    on_done = param.Callable(doc="Is told, on any thread, that there is something to `collect`")
+
+    def start(self, key: str, job: Job) -> None:
+        self.cancel(key)
+        self.running = {**self.running, key: job}
+        job.future.add_done_callback(lambda _: self.on_done and self.on_done())
+
+    def cancel(self, *keys: str) -> None:
+        """Cancel these jobs, or all."""
+        for key in keys or self.running:
+            if job := self._forget(key):
+                job.cancel()
+
+    def _forget(self, key: str) -> Job | None:
+        running, failed = dict(self.running), dict(self.failed)
+        job: Job | None = running.pop(key, None)
+        failed.pop(key, None)
+        self.param.update(running=running, failed=failed)
+        return job
+
+    def collect(self) -> list[Job]:
+        """Hand on the results that are ready, and return their jobs."""
+        ready = {key: job for key, job in self.running.items() if job.future.done()}
+        for key, job in ready.items():
+            self._forget(key)
+            try:
+                job.finish(job.future.result())
+            except CancelledError:
+                pass
+            except Exception as error:
+                self.failed = {**self.failed, key: error}
+        return list(ready.values())
 
 
 def cancel_all() -> None:

@@ -5,7 +5,9 @@ from typing import Any, ClassVar, TypeVar
 
 import param
 
+from fragui.core.damage_states import DamageStates
 from fragui.core.memo import Memo
+from fragui.formats.source import Source
 from fragui.models.parameters import Inputs
 from fragui.models.workspace import Workspace
 
@@ -32,6 +34,8 @@ class Study(Inputs):
     revision = param.Integer(0)
 
     saved: ClassVar[tuple[str, ...]] = ()
+    #: The inputs that only choose what to look at, and so are no step of Undo.
+    viewing: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         self.memo = Memo()
@@ -46,6 +50,15 @@ class Study(Inputs):
                 # After the model's own watchers, which keep its parameters consistent.
                 model.param.watch(self._revise, names, precedence=1)
 
+    @property
+    def own_files(self) -> list[Source]:
+        """The user's files that its results rest on."""
+        return []
+
+    def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
+        """Return the inputs under which it shows the model that it sent on, if it still can."""
+        return None
+
     @staticmethod
     def prepare(found: Any) -> Any:
         """Do the slow part of taking a file that was `Understood`, on any thread."""
@@ -54,6 +67,10 @@ class Study(Inputs):
     def take(self, prepared: Any) -> None:
         """Use a file of one of the contents that the registry lists for this study."""
         raise NotImplementedError
+
+    def catch_up(self) -> None:
+        """Follow models that Undo or Open has put in place without a word."""
+        self._revise()
 
     def _revise(self, *_: Any) -> None:
         self.revision += 1

@@ -1,12 +1,14 @@
 """Everything that one user has on the desk. Each browser tab gets its own."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import param
 
 from fragui.core.assumptions import serves
 from fragui.core.checks import fraction, non_negative
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.comparison import LIVE, Alternative, Comparison
+from fragui.core.damage_states import Curve, DamageStates, labelled
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_fits
 from fragui.core.notices import Caveat
@@ -14,6 +16,9 @@ from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE, checked_ranges, default_ranges
 from fragui.models.fragility import SharedFragility
 from fragui.models.hazard import SharedHazard
+from fragui.models.jobs import Jobs
+from fragui.models.kept import Kept, KeptModels
+from fragui.models.origin import Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 
 Made = TypeVar("Made", bound=param.Parameterized)
@@ -49,6 +54,8 @@ class Workspace(param.Parameterized):
     in_app = param.Boolean(False, doc="Whether there are other pages to go to")
     large_type = param.Boolean(False, label="Large type")
 
+    viewing = ("page",)
+
     def __init__(
         self,
         fragility: Curve | DamageStates | None = None,
@@ -59,6 +66,8 @@ class Workspace(param.Parameterized):
         self.fragility = SharedFragility()
         self.hazard = SharedHazard()
         self.settings = RotationSettings()
+        self.kept, self.jobs = KeptModels(), Jobs()
+        self.on_new_study: Callable[[Any], None] = lambda study: None
         self.fragility.param.watch(self.settings.forget_median_range, "loaded")
         self.studies: dict[type, Any] = {}
         if hazard is not None:
@@ -70,6 +79,7 @@ class Workspace(param.Parameterized):
         """Return the study of this class, which is made when first asked for."""
         if kind not in self.studies:
             self.studies[kind] = kind(self)
+            self.on_new_study(self.studies[kind])
         return self.studies[kind]
 
     def send(
@@ -79,14 +89,37 @@ class Workspace(param.Parameterized):
         to: str | None = None,
         beta_u: float | None = None,
         samples: CurveSamples | None = None,
+        origin: Origin | None = None,
     ) -> None:
         """Make `model` the shared one, pick the hazard on its measure, and go to the page `to`."""
-        self.fragility.use(model, samples=samples)
+        self.fragility.use(model, samples=samples, origin=origin)
         self.hazard.match(model.measure)
         if beta_u is not None:
             self.settings.beta_u = beta_u
         if to is not None:
             self.page = to
+
+    def keep(self, name: str = "") -> None:
+        """Keep the model as the sliders have it, with its rotation."""
+        name, settings = " ".join(name.split()) or self.kept.free_name, self.settings
+        self.kept.add(
+            Kept(name, self.fragility.save(), settings.beta_u, settings.p, self.measure, self.unit)
+        )
+
+    def bring_back(self, kept: Kept) -> None:
+        """Make a kept model the live one."""
+        self.fragility.restore(kept.fragility)
+        self.hazard.match(kept.measure)
+        self.settings.param.update(beta_u=kept.beta_u, p=kept.p)
+
+    def comparison(self, *, as_lognormal: bool = False) -> Comparison:
+        fragility, hazard, settings = self.fragility, self.hazard, self.settings
+        model = labelled(fragility.states, self.measure, self.unit)
+        live = Alternative(LIVE, model, fragility.state, settings.beta_u, settings.p)
+        kept = [kept.alternative for kept in self.kept.models]
+        elsewhere = any(other.model.measure != hazard.loaded.measure for other in kept)
+        hazards = (hazard.curves, *(hazard.every_measure if elsewhere else ()))
+        return Comparison([live, *kept], hazards, hazard.site, as_lognormal)
 
     @property
     def tornado_ranges(self) -> dict[str, tuple[float, float]]:

@@ -19,6 +19,8 @@ class Listed:
     saved_as: str
     #: The contents of files that it takes; see `Study.take`.
     takes: tuple[str, ...] = ()
+    #: Whether it supplies the model or the hazard, and so stands among the header's inputs.
+    supplies: bool = True
 
     def load(self, module: str, ending: str) -> Any:
         found = import_module(f"fragui.studies.{self.folder}.{module}")
@@ -32,11 +34,11 @@ class Listed:
 STUDIES = {
     listed.title: listed
     for listed in (
-        Listed("Rotate", "rotate", "rotate"),
-        Listed("Risk", "risk", "risk", ("demand",)),
+        Listed("Rotate", "rotate", "rotate", supplies=False),
+        Listed("Risk", "risk", "risk", ("demand",), supplies=False),
         Listed("Fit", "fit", "fit", ("observations", "grid")),
         Listed("Survey", "survey", "survey", ("survey", "stations", "rupture")),
-        Listed("Learn", "learn", "learn"),
+        Listed("Learn", "learn", "learn", supplies=False),
         Listed("Hazard", "hazard", "hazard_import", ("hazard",)),
         Listed("Models", "catalogue", "model_import", ("fragility",)),
         Listed("Import", "intake", "intake"),

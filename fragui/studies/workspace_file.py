@@ -12,12 +12,17 @@ from fragui.studies.migration import from_version_1
 from fragui.studies.registry import STUDIES
 
 FORMAT = "fragui-workspace"
-VERSION = 3
+VERSION = 4
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:
+    return content_bytes(workspace_content(workspace))
+
+
+def workspace_content(workspace: Workspace) -> dict[str, Any]:
+    """Return all that the file holds. This is quick, and later changes leave it as it is."""
     keys = {listed.folder: listed.saved_as for listed in STUDIES.values()}
-    content = {
+    return {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"fragui {__version__}",
@@ -25,11 +30,15 @@ def workspace_bytes(workspace: Workspace) -> bytes:
         "fragility": workspace.fragility.save(),
         "hazard": workspace.hazard.save(),
         "rotation": {"beta_u": workspace.settings.beta_u, "p": workspace.settings.p},
+        "kept": workspace.kept.save(),
         "studies": {
             keys[kind.__module__.split(".")[2]]: study.save()
             for kind, study in workspace.studies.items()
         },
     }
+
+
+def content_bytes(content: dict[str, Any]) -> bytes:
     return json.dumps(encode(content), allow_nan=False).encode()
 
 
@@ -44,6 +53,8 @@ def read_workspace(source: Source) -> Workspace:
             f"it was saved by a newer fragui, in format {version}, and this one reads up to "
             f"format {VERSION}. Upgrade fragui to open it."
         )
+    if version in (1, 2, 3):
+        document["kept"] = []
     workspace = Workspace()
     for part, restore in _parts(workspace).items():
         try:
@@ -67,6 +78,9 @@ def _parts(workspace: Workspace) -> dict[str, Any]:
         for key, content in saved.items():
             by_key[key].study_in(workspace).restore(content)
 
+    def page(title: Any) -> None:
+        workspace.page = STUDIES[title].title
+
     return {
         "version": version,
         "fragility": workspace.fragility.restore,
@@ -74,6 +88,7 @@ def _parts(workspace: Workspace) -> dict[str, Any]:
         "rotation": lambda saved: workspace.settings.param.update(
             beta_u=saved["beta_u"], p=saved["p"]
         ),
+        "kept": workspace.kept.restore,
         "studies": studies,
-        "page": lambda page: setattr(workspace, "page", page),
+        "page": page,
     }

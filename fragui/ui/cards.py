@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -13,10 +14,10 @@ from fragui.charts.chart import Chart
 from fragui.charts.live_figure import LiveFigure
 from fragui.charts.table import ResultTable
 from fragui.formats.output import csv_bytes, xlsx_bytes
+from fragui.ui.actions import Show, dragging
 from fragui.ui.controls import download
 from fragui.ui.messages import Message
-from fragui.ui.slider import dragging
-from fragui.ui.style import html, sheet, side_by_side
+from fragui.ui.style import html, sheet, show_markup, side_by_side
 
 CARD_STYLE = {
     "background": "#fff",
@@ -31,6 +32,8 @@ class Card:
     """`make` returns what to show. `slow` says when it is too slow to follow a drag."""
 
     formats: tuple[str, ...] = ()
+    #: A class for layout.css.
+    look = ""
 
     def __init__(self, make: Callable[[], Any], body: Any, slow: Callable[[], bool] | None) -> None:
         self.make, self.body, self.slow = make, body, slow
@@ -46,14 +49,14 @@ class Card:
             )
             for kind in self.formats
         ]
-        self._header = side_by_side(self._title, *self.downloads, gap=0)
+        self.header = side_by_side(self._title, *self.downloads, gap=0)
         self.layout = pn.Column(
-            self._header,
+            self.header,
             self.message.pane,
             body,
             sizing_mode="stretch_both",
-            styles=CARD_STYLE,
-            css_classes=["card"],
+            styles={**CARD_STYLE, "opacity": "1"},
+            css_classes=["card", self.look],
         )
 
     def _file(self, kind: str) -> tuple[str, bytes]:
@@ -61,19 +64,29 @@ class Card:
         stem = re.sub(r"[^a-z0-9]+", "-", content.title.lower()).strip("-")[:60] or "fragui"
         return f"{stem}.{kind}", self._export(content, kind)
 
-    def refresh(self, type_scale: float) -> None:
-        waits = dragging.get() and self.slow is not None and self.slow()
-        self.layout.styles = {**self.layout.styles, "opacity": "0.4" if waits else "1"}
-        if not waits:
-            content = self.make()
-            self._title.object = f"<h3>{escape(content.title)}</h3>"
-            self._show(content, type_scale)
+    def prepare(self, type_scale: float) -> Show:
+        """Work out the result, and return the quick step that shows it."""
+        if dragging.get() and self.slow is not None and self.slow():
+            return partial(self._dim, True)
+        content = self.make()
+        show_body = self._prepare(content, type_scale)
+
+        def show() -> None:
+            self._dim(False)
+            show_markup(self._title, f"<h3>{escape(content.title)}</h3>")
+            show_body()
             self.message.clear()
-            self._header.visible = self.body.visible = True
+            self.header.visible = self.body.visible = True
+
+        return show
+
+    def _dim(self, is_stale: bool) -> None:
+        self.layout.styles = {**self.layout.styles, "opacity": "0.4" if is_stale else "1"}
 
     def fail(self, text: str, kind: str) -> None:
         """Hide the last result: beside inputs that did not give it, it would mislead."""
-        self._header.visible = False
+        self._dim(False)
+        self.header.visible = False
         self._hide()
         self.message.show(text, kind)
 
@@ -83,12 +96,13 @@ class Card:
     def _export(self, content: Any, kind: str) -> bytes:
         raise NotImplementedError
 
-    def _show(self, content: Any, type_scale: float) -> None:
+    def _prepare(self, content: Any, type_scale: float) -> Show:
         raise NotImplementedError
 
 
 class ChartCard(Card):
     formats = ("svg", "png")
+    look = "figure"
 
     def __init__(
         self,
@@ -100,15 +114,19 @@ class ChartCard(Card):
         self._on_tap = on_tap
         self._figure: LiveFigure | None = None
 
-    def _show(self, chart: Chart, type_scale: float) -> None:
+    def _prepare(self, chart: Chart, type_scale: float) -> Show:
         if self._figure is not None and self._figure.can_show(chart, type_scale):
-            self._figure.feed(chart, hold_axes=dragging.get())
-            pn.io.push_notebook(self.body)
-            return
-        self._figure = LiveFigure(chart, type_scale)
+            return partial(self._feed, self._figure, chart)
+        return partial(self._replace, LiveFigure(chart, type_scale))
+
+    def _feed(self, figure: LiveFigure, chart: Chart) -> None:
+        figure.feed(chart, hold_axes=dragging.get())
+        pn.io.push_notebook(self.body)
+
+    def _replace(self, figure: LiveFigure) -> None:
         if self._on_tap is not None:
-            self._figure.plot.on_event(events.Tap, self._tapped)
-        self.body.object = self._figure.plot
+            figure.plot.on_event(events.Tap, self._tapped)
+        self._figure, self.body.object = figure, figure.plot
 
     def _hide(self) -> None:
         # A Bokeh pane loses track of `visible` once its object has been replaced.
@@ -116,8 +134,7 @@ class ChartCard(Card):
 
     def _tapped(self, event: events.Tap) -> None:
         if self._on_tap is not None and event.x is not None and event.y is not None:
-            with self.message.guard():
-                self._on_tap(event.x, event.y)
+            self.message.act(partial(self._on_tap, event.x, event.y))
 
     def _export(self, chart: Chart, kind: Any) -> bytes:
         from fragui.charts.image import to_image  # Matplotlib is slow to load.
@@ -129,6 +146,7 @@ class TableCard(Card):
     """A short table, as plain HTML."""
 
     formats = ("csv", "xlsx")
+    look = "table"
 
     def __init__(self, make: Callable[[], ResultTable], slow: Callable[[], bool] | None) -> None:
         super().__init__(make, self._new_body(), slow)
@@ -136,8 +154,8 @@ class TableCard(Card):
     def _new_body(self) -> Any:
         return html(styles={"overflow": "auto", "flex": "1 1 auto", "min-height": "0"})
 
-    def _show(self, table: ResultTable, type_scale: float) -> None:
-        self.body.object = table.html()
+    def _prepare(self, table: ResultTable, type_scale: float) -> Show:
+        return partial(show_markup, self.body, table.html())
 
     def _export(self, table: ResultTable, kind: str) -> bytes:
         return csv_bytes(table.frame) if kind == "csv" else xlsx_bytes(table.frame)
@@ -146,15 +164,16 @@ class TableCard(Card):
 class GridCard(TableCard):
     """A long table that scrolls and sorts. It shows text but sorts by the numbers behind it."""
 
-    _look: Any = None
+    look = "grid"
+    _columns: Any = None
 
     def _new_body(self) -> Any:
         return _bokeh_pane()
 
     def _hide(self) -> None:
-        self.body.object = self._look = None
+        self.body.object = self._columns = None
 
-    def _show(self, table: ResultTable, type_scale: float) -> None:
+    def _prepare(self, table: ResultTable, type_scale: float) -> Show:
         names = list(table.columns)
         data: dict[str, Any] = {}
         for index, name in enumerate(names):
@@ -164,13 +183,10 @@ class GridCard(TableCard):
                 data[f"value{index}"] = np.nan_to_num(
                     np.asarray(table.columns[name], float), nan=-1e308
                 )
-        look = (names, list(data), type_scale)
-        if look == self._look:
-            self.body.object.source.data = data
-            pn.io.push_notebook(self.body)
-            return
-        self._look = look
-        self.body.object = models.DataTable(
+        columns = (names, list(data), type_scale)
+        if columns == self._columns:
+            return partial(self._feed, data)
+        grid = models.DataTable(
             source=models.ColumnDataSource(data, syncable=False),
             columns=[_grid_column(table, index) for index in range(len(names))],
             index_position=None,
@@ -178,6 +194,14 @@ class GridCard(TableCard):
             sizing_mode="stretch_both",
             stylesheets=[sheet("grid")],
         )
+        return partial(self._replace, grid, columns)
+
+    def _feed(self, data: dict[str, Any]) -> None:
+        self.body.object.source.data = data
+        pn.io.push_notebook(self.body)
+
+    def _replace(self, grid: models.DataTable, columns: Any) -> None:
+        self.body.object, self._columns = grid, columns
 
 
 def _grid_column(table: ResultTable, index: int) -> models.TableColumn:

@@ -4,12 +4,15 @@ Where one of those is gone, each piece falls back on their own behaviour. The ex
 `web_application`: the server must not start unguarded.
 """
 
+import io
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 from bokeh.models import UIElement
 from tornado.web import Application
+
+Widget = TypeVar("Widget", bound=pn.widgets.Widget)
 
 # Panel 1.9 sends each change that Python made back to Python, as if the user had made it. Such an
 # echo arrives late and undoes a newer value. Panel 1.11 drops these events itself.
@@ -24,17 +27,24 @@ for (const root of Bokeh.documents.flatMap((document) => document.roots())) {
 """
 
 
-class PromptSlider(pn.widgets.FloatSlider):
-    # Milliseconds for which Panel gathers moves before it acts on the last. Its own 50 is most
-    # of the delay that a user sees; one frame still skips the stale values of a fast drag.
-    _debounce = 16
+def prompt(widget: Widget) -> Widget:
+    """Shorten the 50 ms for which Panel gathers changes, which is most of the delay that is seen.
+
+    What is left still skips the stale values of a fast drag.
+    """
+    widget._debounce = 8
+    return widget
 
 
 class Download(pn.widgets.FileDownload):
+    """Its callback returns nothing. The file follows through `send`, or does not."""
+
+    def send(self, name: str, content: bytes) -> None:
+        self.filename = name
+        super()._sync_data(io.BytesIO(content))
+
     def _sync_data(self, file: Any) -> None:
-        # Panel offers no public way for a callback to decline.
-        if file is not None:
-            super()._sync_data(file)
+        pass
 
 
 class Markup(pn.pane.HTML):

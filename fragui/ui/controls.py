@@ -1,7 +1,6 @@
 """Inputs that are bound to a model's parameter and show their own messages."""
 
-import io
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 from typing import Any, TypeAlias, TypeVar
@@ -10,7 +9,8 @@ import panel as pn
 import param
 
 from fragui.formats.source import Source
-from fragui.ui.compat import Download
+from fragui.ui.actions import afterwards, follow, staged
+from fragui.ui.compat import Download, prompt
 from fragui.ui.messages import Message
 from fragui.ui.style import sheet, stack
 
@@ -23,18 +23,12 @@ def current(value: Dynamic[Value]) -> Value:
     return value() if callable(value) else value
 
 
-def watch_all(models: Iterable[param.Parameterized], callback: Callable[..., None]) -> None:
-    for model in models:
-        model.param.watch(callback, [name for name in model.param if name != "name"], precedence=2)
-
-
 def styled(widget: type, **options: Any) -> Any:
     """Return a Panel widget in the app's style, for what the functions below do not cover."""
     is_button = "button_type" in widget.param  # type: ignore[attr-defined]
     defaults = {"sizing_mode": "stretch_width", "margin": 0}
-    return widget(
-        stylesheets=[sheet("button" if is_button else "input")], **{**defaults, **options}
-    )
+    look = [sheet("button" if is_button else "input")]
+    return prompt(widget(stylesheets=look, **{**defaults, **options}))
 
 
 def bind(
@@ -48,10 +42,10 @@ def bind(
     shown: Mapping[str, Any] = {}
     showing = False
 
-    def show(*_: Any) -> None:
+    def show(wanted: Mapping[str, Any]) -> None:
         nonlocal shown, showing
         # A refused entry stays in sight beside its message until the model next changes.
-        if (wanted := state()) != shown or widget.value != wanted.get("value", widget.value):
+        if wanted != shown or widget.value != wanted.get("value", widget.value):
             shown, showing = wanted, True
             try:
                 widget.param.update(wanted)
@@ -61,11 +55,10 @@ def bind(
 
     def entered(event: Any) -> None:
         if not showing:
-            with message.guard():
-                write(event.new)
+            message.act(partial(write, event.new))
 
-    show()
-    watch_all(follows, show)
+    show(state())
+    follow(follows, staged(state, show))
     widget.param.watch(entered, "value")
 
 
@@ -178,14 +171,23 @@ def checkbox(model: param.Parameterized, name: str) -> pn.Column:
     return bound(pn.widgets.CheckBoxGroup, state, write, model, options=[label])
 
 
+def switch(model: param.Parameterized, name: str) -> pn.widgets.Toggle:
+    """Return a small button that stays down, for the title line of a figure."""
+    toggle = styled(
+        pn.widgets.Toggle, label=model.param[name].label, css_classes=["quiet"], sizing_mode=None
+    )
+    write = partial(setattr, model, name)
+    bind(toggle, Message(), lambda: {"value": getattr(model, name)}, write, [model])
+    return toggle
+
+
 def button(
     label: str, action: Callable[[], Any], message: Message, *, primary: bool = False, **look: Any
 ) -> pn.widgets.Button:
     """Return a button whose failure shows in `message`, which several may share."""
 
     def clicked(_: Any) -> None:
-        with message.guard():
-            action()
+        message.act(action)
 
     color = "primary" if primary else "default"
     return styled(pn.widgets.Button, label=label, color=color, on_click=clicked, **look)
@@ -196,13 +198,11 @@ def download(
 ) -> pn.widgets.FileDownload:
     """Return a button that saves what `make` returns: a file's name and its content."""
 
-    def content() -> io.BytesIO | None:
-        with message.guard():
-            widget.filename, data = make()
-            return io.BytesIO(data)
-        return None
+    def save() -> None:
+        afterwards(partial(widget.send, *make()))
 
-    widget = styled(Download, label=label, callback=content, filename="download", **look)
+    asked = partial(message.act, save)
+    widget = styled(Download, label=label, callback=lambda: asked(), filename="download", **look)
     return widget
 
 
@@ -212,13 +212,10 @@ def upload(receive: Callable[..., None], message: Message, **look: Any) -> pn.wi
 
     def chosen(event: Any) -> None:
         if event.new not in (None, []):
-            with message.guard():
-                try:
-                    files = (chooser.filename or "The upload", event.new)
-                    each = zip(*files, strict=True) if chooser.multiple else [files]
-                    receive(*(Source(*file) for file in each))
-                finally:
-                    chooser.clear()  # Or the same file, once corrected, could not be sent again.
+            files = (chooser.filename or "The upload", event.new)
+            each = zip(*files, strict=True) if chooser.multiple else [files]
+            chooser.clear()  # Or the same file, once corrected, could not be sent again.
+            message.act(lambda: receive(*(Source(*file) for file in each)))
 
     chooser.param.watch(chosen, "value")
     return chooser

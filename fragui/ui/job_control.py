@@ -6,7 +6,8 @@ from typing import Any
 import panel as pn
 
 from fragui.core.progress import Report
-from fragui.models.jobs import Job
+from fragui.models.jobs import Job, Jobs
+from fragui.ui.actions import follow, staged
 from fragui.ui.controls import button
 from fragui.ui.messages import Message
 from fragui.ui.style import side_by_side, stack
@@ -17,11 +18,13 @@ _POLL_MILLISECONDS = 200
 class JobControl(pn.viewable.Viewer):
     """`prepare` reads the inputs and returns the work; `finish` gets its result.
 
-    Both run on the page's own thread, and only the work between them runs on another.
+    The job is the workspace's, under `key`, so a control on a reloaded page finds it there.
     """
 
     def __init__(
         self,
+        jobs: Jobs,
+        key: str,
         label: str,
         prepare: Callable[[], Callable[[Report], Any]],
         finish: Callable[[Any], None],
@@ -30,8 +33,9 @@ class JobControl(pn.viewable.Viewer):
         message: Message | None = None,
     ) -> None:
         super().__init__()
+        self._jobs, self._key = jobs, key
         self._prepare, self._finish, self._heavy = prepare, finish, heavy
-        self._job: Job | None = None
+        self._shown: tuple[Job | None, Exception | None] = (None, None)
         self._timer: Any = None
         self._message = message or Message()
         self._start = button(label, self.start, self._message, primary=True)
@@ -45,41 +49,42 @@ class JobControl(pn.viewable.Viewer):
         )
         self.buttons = side_by_side(self._start, self._cancel)
         self.status = stack(self._bar, self._message.pane, gap=4)
-        if pn.state.curdoc and pn.state.curdoc.session_context:
-            pn.state.on_session_destroyed(lambda _: self._job and self._job.cancel())
+        state = staged(lambda: (jobs.running.get(key), jobs.failed.get(key)), self._show)
+        follow([jobs], state, "running", "failed")()
 
-    def start(self) -> None:
-        work = self._prepare()
-        self._stop()
-        self._job = Job(work, heavy=self._heavy)
-        self._show_running(True)
-        self._timer = pn.state.add_periodic_callback(self._poll, _POLL_MILLISECONDS)
+    @property
+    def is_running(self) -> bool:
+        return self._key in self._jobs.running
+
+    def start(self, *, asked: bool = True) -> None:
+        job = Job(self._prepare(), self._finish, heavy=self._heavy, asked=asked)
+        self._jobs.start(self._key, job)
 
     def cancel(self) -> None:
-        self._stop()
+        self._jobs.cancel(self._key)
         self._message.show("Cancelled.", "note")
 
-    def _stop(self) -> None:
-        if self._job is not None:
-            self._job.cancel()
+    def _show(self, state: tuple[Job | None, Exception | None]) -> None:
+        if state == self._shown:
+            return
+        job, error = self._shown = state
+        self._start.disabled, self._cancel.disabled = job is not None, job is None
+        self._bar.param.update(visible=job is not None, value=-1)
+        self._message.fail(error) if error else self._message.clear()
+        if self._timer is not None:
             self._timer.stop()
-        self._job = None
-        self._show_running(False)
-
-    def _show_running(self, running: bool) -> None:
-        self._start.disabled, self._cancel.disabled = running, not running
-        self._bar.param.update(visible=running, value=-1)
+        self._timer = job and pn.state.add_periodic_callback(self._poll, _POLL_MILLISECONDS)
 
     def _poll(self) -> None:
-        if (job := self._job) is None:
+        if (job := self._shown[0]) is None:
             return
-        if job.future.done():
-            with self._message.guard():
-                self._stop()
-                self._finish(job.future.result())
-            return
-        self._bar.value = -1 if job.fraction is None else round(100 * min(job.fraction, 1))
-        self._message.show(job.status, "note")
+        if not job.future.done():
+            self._bar.value = -1 if job.fraction is None else round(100 * min(job.fraction, 1))
+            self._message.show(job.status, "note")
+        elif self._jobs.running.get(self._key) is not job:
+            self._show((None, None))  # It ended while its page was hidden.
+        elif self._jobs.on_done is None:
+            self._message.act(self._jobs.collect)
 
     def __panel__(self) -> pn.Column:
         return stack(self.buttons, self.status, gap=4)

@@ -8,6 +8,7 @@ import panel as pn
 from fragui.core.checks import InputError
 from fragui.core.progress import Report
 from fragui.formats.source import Source
+from fragui.models.workspace import Workspace
 from fragui.ui.controls import button, styled, upload
 from fragui.ui.job_control import JobControl
 from fragui.ui.messages import Message
@@ -17,6 +18,7 @@ _LONGEST_PASTE = 50_000_000
 
 
 def loader(
+    workspace: Workspace,
     label: str,
     read: Callable[[Source], Callable[[], None]],
     *,
@@ -50,10 +52,8 @@ def loader(
         chosen.append(source)
         job.start()
 
-    job, message = (
-        JobControl("Read pasted", prepare, lambda finish: finish(), heavy=False),
-        Message(),
-    )
+    job = JobControl(workspace.jobs, label, "Read pasted", prepare, lambda use: use(), heavy=False)
+    message = Message()
     chooser = upload(receive, message, label=label, css_classes=["unlabelled"])
     return [chooser, note(formats), message.pane, pasted, job]
 

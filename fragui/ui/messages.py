@@ -1,15 +1,14 @@
 """The one place where an error becomes a message."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from typing import Any
-
-import panel as pn
 
 from fragui.core.checks import InputError
 from fragui.formats.questions import TableQuestion, without_flags
-from fragui.ui.style import html, paragraph
+from fragui.ui.actions import act, afterwards
+from fragui.ui.style import html, paragraph, show_markup
 
 
 def message_for(error: Exception) -> str:
@@ -28,21 +27,22 @@ class Message:
 
     def __init__(self, hint: str = "", **options: Any) -> None:
         self._hint = hint
-        self.pane = html(**options)
-        self.clear()
+        self.pane = html(paragraph(hint, "note"), visible=bool(hint), **options)
 
     def clear(self) -> None:
         self.show(self._hint, "note")
 
     def show(self, text: str, kind: str = "problem") -> None:
-        self.pane.param.update(object=paragraph(text, kind), visible=bool(text))
+        afterwards(partial(show_markup, self.pane, paragraph(text, kind)))
 
-    @contextmanager
-    def guard(self) -> Iterator[None]:
+    def fail(self, error: Exception) -> None:
+        self.show(message_for(error))
+
+    def act(self, action: Callable[[], Any], *, held: bool = False) -> None:
         """Do what the user asked as one update of the page, and show here why it failed."""
-        with pn.io.hold():
+
+        def afresh() -> None:
             self.clear()
-            try:
-                yield
-            except Exception as error:
-                self.show(message_for(error))
+            action()
+
+        act(afresh, self.fail, held=held)

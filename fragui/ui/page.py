@@ -8,16 +8,17 @@ import panel as pn
 import param
 
 from fragui.charts.chart import Chart
+from fragui.charts.report import Section
 from fragui.core.checks import InputError
 from fragui.core.notices import Caveat, Caveats
 from fragui.formats.questions import without_flags
+from fragui.models.origin import InputFile
 from fragui.models.study import Study
 from fragui.ui.messages import message_for
 from fragui.ui.screen import Builder, Screen, filling
-from fragui.ui.style import paragraph, stack
+from fragui.ui.style import paragraph, side_by_side, stack
 
 _SIDEBAR = {
-    "flex": "0 0 calc(var(--size) * 22)",
     "min-width": "0",
     "padding": "8px 14px",
     "background": "#fff",
@@ -47,9 +48,26 @@ class Part:
     def layout(self, screen: Screen) -> pn.Row:
         """Build a new display, since a Bokeh model cannot sit in two documents."""
         headlines = self.headlines(screen)
-        inputs = stack(*self.inputs(screen), sizing_mode="stretch_both", styles=_SIDEBAR)
-        results = filling(*headlines, self.results(screen), gap=4, styles={"padding": "8px"})
-        return pn.Row(inputs, results, sizing_mode="stretch_both", styles={"min-height": "0"})
+        inputs = stack(
+            *self.inputs(screen),
+            sizing_mode="stretch_both",
+            styles=_SIDEBAR,
+            css_classes=["inputs"],
+        )
+        results = filling(
+            *headlines,
+            self.results(screen),
+            gap=4,
+            styles={"padding": "6px 8px 8px"},
+            css_classes=["results"],
+        )
+        return split(inputs, results)
+
+
+def split(inputs: pn.Column, results: pn.Column, gap: int = 0) -> pn.Row:
+    """Return inputs beside their results or, on a phone, under them."""
+    look = {"sizing_mode": "stretch_both", "styles": {"min-height": "0"}, "css_classes": ["page"]}
+    return side_by_side(inputs, results, gap=gap, **look)
 
 
 class Page(Part):
@@ -82,6 +100,10 @@ class Page(Part):
         """Return the inputs in words, for the report."""
         return {}
 
+    def files(self) -> list[InputFile]:
+        """Return the files that the results rest on, for the report."""
+        return [InputFile.of(source) for source in self.study.own_files]
+
     def links(self) -> Mapping[str, tuple[param.Parameterized, str]]:
         """Return the parameters that live in the page's URL, by their keys there."""
         return {}
@@ -101,25 +123,15 @@ class Page(Part):
             screen.problem = message_for(error)
             return paragraph(screen.problem, "banner")
 
-    def report(self, screen: Screen, title: str) -> str:
-        from fragui.charts.report import report_html  # Matplotlib is slow to load.
-
-        answer, notices, results = self.answer(), Caveats(self.notices()), {}
-        for card in screen.cards_of(self.reported_tabs):
+    def section(self, screen: Screen, title: str, tabs: Iterable[str] | None = None) -> Section:
+        """Return this page for a report: the `tabs`, or else the usual ones and the open one."""
+        answer, notices, results = self.answer(), Caveats(self.notices()), []
+        for card in screen.cards_of(tabs or self.reported_tabs, with_open=tabs is None):
             try:
-                content = card.make()
+                results.append(card.make())
             except InputError as error:
                 notices.add("no-result", f"A figure or table is left out. {error}")
-            else:
-                results[type(content), content.title] = content
-        return report_html(
-            f"fragui report: {title}",
-            answer=answer,
-            facts=self.facts(),
-            method=self.method,
-            notices=notices,
-            results=list(results.values()),
-        )
+        return Section(title, answer, self.facts(), self.method, notices, results)
 
 
 def notices_markup(notices: Iterable[Caveat]) -> str:

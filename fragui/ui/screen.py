@@ -5,18 +5,21 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 
 from fragui.charts.chart import Chart
 from fragui.charts.table import ResultTable
 from fragui.core.checks import InputError
 from fragui.models.study import Study
+from fragui.ui.actions import Show, Update, follow, staged
 from fragui.ui.cards import CARD_STYLE, Card, ChartCard, GridCard, TableCard
 from fragui.ui.controls import bind, styled
 from fragui.ui.messages import Message, message_for
-from fragui.ui.style import LARGE_TYPE, html, paragraph, stack
+from fragui.ui.style import LARGE_TYPE, html, paragraph, show_markup, stack
 
 Builder = Callable[["Screen"], Any]
 Test = Callable[[], bool]
+_HIDDEN = {"content-visibility": "hidden", "pointer-events": "none"}
 
 
 class Screen:
@@ -29,13 +32,12 @@ class Screen:
         #: The message that the page's banner shows, which its cards need not repeat.
         self.problem = ""
         self.root: Screen = parent.root if parent else self
-        self._updates: list[Callable[[], None]] = []
-        self._children: list[Screen] = []
-        self._tabs: dict[str, Callable[[], Screen]] = {}
+        self._updates: list[Update] = []
+        self._tabs: Tabs | None = None
         self._seen: Any = None
         if parent is None:
-            study.param.watch(self._changed, "revision")
-            study.workspace.param.watch(self._changed, "large_type")
+            self._ask = follow([study], self.update, "revision")
+            follow([study.workspace], self.update, "large_type")
 
     def chart(
         self,
@@ -43,9 +45,18 @@ class Screen:
         *,
         slow: Test | None = None,
         on_tap: Callable[[float, float], None] | None = None,
+        switch: Any = None,
+        tall: bool = False,
     ) -> pn.Column:
-        """Return a live figure. While `slow()` is true, it waits for the end of a drag."""
-        return self._add(ChartCard(make, slow, on_tap))
+        """Return a live figure. While `slow()` is true, it waits for the end of a drag.
+
+        `switch` stands beside its title. A `tall` one gets more height in a narrow window.
+        """
+        card = ChartCard(make, slow, on_tap)
+        if switch is not None:
+            card.header.insert(1, switch)
+        card.layout.css_classes = [*card.layout.css_classes, *["tall"] * tall]
+        return self._add(card)
 
     def table(
         self, make: Callable[[], ResultTable], *, sortable: bool = False, slow: Test | None = None
@@ -67,116 +78,132 @@ class Screen:
         """Return live HTML, which is hidden while it is empty. Escape users' text in it."""
         pane = html()
 
-        def update() -> None:
+        def content() -> str:
             try:
-                content = make()
+                return make()
             except Exception as error:
                 text = message_for(error)
-                content = "" if text == self.root.problem else paragraph(text, "problem")
-            pane.param.update(object=content, visible=bool(content))
+                return "" if text == self.root.problem else paragraph(text, "problem")
 
-        self.each_time(update)
+        self.each_time(partial(show_markup, pane), content)
         return pane
 
-    def each_time(self, update: Callable[[], None]) -> None:
-        """Call `update` after each change, as to show, hide or relabel an input."""
-        self._updates.append(update)
+    def each_time(self, show: Callable[..., None], read: Callable[[], Any] | None = None) -> None:
+        """Call `show` after each change, as to relabel an input. What is slow belongs in `read`."""
+        self._updates.append(staged(read, show) if read else lambda: show)
 
     def when(self, test: Test, layout: Any) -> Any:
         """Return `layout`, visible only while `test()` is true."""
-        self.each_time(lambda: setattr(layout, "visible", bool(test())))
+        self.each_time(partial(setattr, layout, "visible"), lambda: bool(test()))
         return layout
 
-    def box(self, *items: Any) -> pn.Column:
+    def box(self, *items: Any, **options: Any) -> pn.Column:
         """Return a card of inputs or prose, to stand beside figures and tables."""
         styles = {**CARD_STYLE, "overflow": "auto", "padding": "8px 10px"}
-        return stack(*items, sizing_mode="stretch_both", styles=styles)
+        return stack(*items, sizing_mode="stretch_both", styles=styles, **options)
 
     def tabs(self, builders: Mapping[str, Builder], *, bound_to: str | None = None) -> pn.Column:
         """Return tabs that are each built on their first visit.
 
         `bound_to` names a parameter of the study that holds the open tab's title.
         """
-        titles = list(builders)
-        bar = styled(pn.widgets.RadioButtonGroup, options=titles, css_classes=["tabs"])
-        bar.visible = len(titles) > 1
-        holders = {title: filling(visible=False) for title in titles}
-        screens: dict[str, Screen] = {}
+        self._tabs = Tabs(self, builders, bound_to)
+        return self._tabs.layout
 
-        def built(title: str) -> Screen:
-            if title not in screens:
-                screens[title] = Screen(self.study, self)
-                self._children.append(screens[title])
-                contents[title] = builders[title](screens[title])
-            return screens[title]
-
-        def open_tab(*_: Any) -> None:
-            with pn.io.hold():
-                built(bar.value)
-                for title, screen in screens.items():
-                    screen.shown = title == bar.value
-                screens[bar.value].refresh()
-                for title, holder in holders.items():
-                    holder.visible = title == bar.value
-                if not holders[bar.value].objects:
-                    holders[bar.value].objects = [contents[bar.value]]
-
-        contents: dict[str, Any] = {}
-        if bound_to is not None:
-            write = partial(setattr, self.study, bound_to)
-            bind(
-                bar,
-                Message(),
-                lambda: {"value": getattr(self.study, bound_to)},
-                write,
-                [self.study],
-            )
-        bar.param.watch(open_tab, "value", precedence=1)
-        self.each_time(lambda: None if holders[bar.value].visible else open_tab())
-        self._tabs |= {title: partial(built, title) for title in titles}
-        return filling(bar, *holders.values())
-
-    def cards_of(self, titles: Iterable[str]) -> list[Card]:
+    def cards_of(self, titles: Iterable[str], *, with_open: bool = True) -> list[Card]:
         """Return the cards of the tabs with these titles, and of the open one."""
-        tabs = [self._tabs[title]() for title in titles]
-        tabs += [tab for tab in self._children if tab.shown and tab not in tabs]
-        return [*self.cards, *(card for tab in tabs for card in tab.cards)]
+        if self._tabs is None:
+            return self.cards
+        wanted = dict.fromkeys([*titles, *[self._tabs.open] * with_open])
+        return [*self.cards, *(card for t in wanted for card in self._tabs.built(t)[0].cards)]
 
-    def show(self, shown: bool = True) -> None:
-        self.shown = shown
-        self._changed()
+    def show(self) -> None:
+        self.shown = True
+        self._ask()
 
     def _add(self, card: Card) -> pn.Column:
         self.cards.append(card)
         return card.layout
 
-    def _changed(self, *_: Any) -> None:
-        if self.shown:
-            with pn.io.hold():
-                self.refresh()
+    def update(self) -> Show:
+        """Prepare what is out of date, once the display has been shown."""
+        return self.prepare() if self.shown else lambda: None
 
-    def refresh(self) -> None:
+    def prepare(self) -> Show:
+        """Work out all that is out of date, and return the quick step that shows it."""
         type_scale = LARGE_TYPE if self.study.workspace.large_type else 1.0
-        state = (self.study.revision, type_scale)
+        state, shows = (self.study.revision, type_scale), []
         if state != self._seen:
             self._seen = state
-            for update in self._updates:
-                update()
-            for card in self.cards:
-                self._refresh_card(card, type_scale)
-        for child in self._children:
-            if child.shown:
-                child.refresh()
+            shows += [update() for update in self._updates]
+            shows += [self._prepare_card(card, type_scale) for card in self.cards]
+        if self._tabs is not None:
+            shows.append(self._tabs.prepare())
 
-    def _refresh_card(self, card: Card, type_scale: float) -> None:
+        def show() -> None:
+            for step in shows:
+                step()
+
+        return show
+
+    def _prepare_card(self, card: Card, type_scale: float) -> Show:
         try:
-            card.refresh(type_scale)
+            return card.prepare(type_scale)
         except Exception as error:
             text = message_for(error)
             if text == self.root.problem:
-                card.fail("No result: see the message above.", "note")
-            else:
-                card.fail(text, "note" if isinstance(error, InputError) else "problem")
+                return partial(card.fail, "No result: see the message above.", "note")
+            return partial(card.fail, text, "note" if isinstance(error, InputError) else "problem")
+
+
+class Tabs:
+    """The tabs lie one on another, so that a hidden one keeps its size and its drawing."""
+
+    def __init__(
+        self, screen: Screen, builders: Mapping[str, Builder], bound_to: str | None
+    ) -> None:
+        self._screen, self._builders = screen, builders
+        self._built: dict[str, tuple[Screen, pn.Column]] = {}
+        titles = list(builders)
+        self._chooser = screen.study if bound_to else _OpenTab(title=titles[0])
+        self._name = bound_to or "title"
+        bar = styled(pn.widgets.RadioButtonGroup, options=titles, css_classes=["tabs"])
+        bar.visible = len(titles) > 1
+        write = partial(setattr, self._chooser, self._name)
+        bind(bar, Message(), lambda: {"value": self.open}, write, [self._chooser])
+        if not bound_to:
+            follow([self._chooser], screen.root.update)
+        self._pile = filling(css_classes=["pile"])
+        self.layout = filling(bar, self._pile)
+
+    @property
+    def open(self) -> str:
+        return str(getattr(self._chooser, self._name))
+
+    def built(self, title: str) -> tuple[Screen, pn.Column]:
+        if title not in self._built:
+            screen = Screen(self._screen.study, self._screen)
+            self._built[title] = screen, filling(self._builders[title](screen), css_classes=["tab"])
+        return self._built[title]
+
+    def prepare(self) -> Show:
+        screen, front = self.built(self.open)
+        show_cards = screen.prepare()
+
+        def show() -> None:
+            show_cards()
+            if front not in self._pile:
+                self._pile.append(front)
+            for tab in self._pile:
+                # Not `visible`, which would have the browser lay out the whole page again.
+                styles = {key: value for key, value in tab.styles.items() if key not in _HIDDEN}
+                tab.styles = styles if tab is front else styles | _HIDDEN
+
+        return show
+
+
+class _OpenTab(param.Parameterized):
+    title = param.String()
 
 
 def filling(*items: Any, **options: Any) -> pn.Column:

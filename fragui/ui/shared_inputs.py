@@ -8,6 +8,7 @@ import panel as pn
 import param
 
 from fragui.charts.chart import round_step
+from fragui.models.origin import InputFile
 from fragui.models.workspace import Workspace
 from fragui.ui.controls import button, choice
 from fragui.ui.messages import Message
@@ -131,6 +132,12 @@ def shared_facts(workspace: Workspace) -> dict[str, str]:
         "Intensity measure": hazard.measure,
         "Sites": f"{len(hazard.curves):,} of {len(hazard.loaded):,}",
     }
+
+
+def shared_files(workspace: Workspace) -> list[InputFile]:
+    """Return the files behind the model, the hazard and the kept models."""
+    models = (workspace.fragility, workspace.hazard, *(k.shared for k in workspace.kept.models))
+    return [file for model in models for file in model.origin.files]
 
 
 def shared_links(workspace: Workspace) -> dict[str, tuple[param.Parameterized, str]]:

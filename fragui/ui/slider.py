@@ -1,19 +1,17 @@
 """A slider with a name, a typed value and a hint, bound to a `CheckedNumber` of a model."""
 
 from collections.abc import Callable, Sequence
-from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 import panel as pn
 import param
 
-from fragui.ui.compat import PromptSlider
-from fragui.ui.controls import Dynamic, current, number_box, watch_all
+from fragui.ui.actions import afterwards, follow, staged
+from fragui.ui.compat import prompt
+from fragui.ui.controls import Dynamic, current, number_box
 from fragui.ui.messages import Message
 from fragui.ui.style import sheet, stack
-
-#: True while the change that is being shown comes from a handle that is still held.
-dragging: ContextVar[bool] = ContextVar("dragging", default=False)
 
 
 def slider(
@@ -30,7 +28,7 @@ def slider(
     """
     message = Message(model.param[name].doc or "")
     box = number_box(model, name, message, unit=unit, follows=follows, css_classes=["strong"])
-    track = PromptSlider(
+    track = pn.widgets.FloatSlider(
         show_value=False,
         tooltips=False,
         bar_color="#0b5c8f",
@@ -38,38 +36,46 @@ def slider(
         margin=(0, 2),
         stylesheets=[sheet("slider")],
     )
-    showing = moving = False
+    showing = is_held = False
+    # The moves that are not yet on screen. An older value must not pull the handle back.
+    moves = 0
 
-    def show(*_: Any) -> None:
-        nonlocal showing
-        if moving:
-            return
+    def state() -> dict[str, float]:
         value, (start, end, step) = getattr(model, name), current(span)
+        return {"start": min(start, value), "end": max(end, value), "step": step, "value": value}
+
+    def show(wanted: dict[str, float]) -> None:
+        nonlocal showing
         showing = True
         try:
-            track.param.update(start=min(start, value), end=max(end, value), step=step, value=value)
+            track.param.update({} if moves else wanted)
         finally:
             showing = False
 
-    def moved(*events: Any) -> None:
-        nonlocal moving
-        if showing:
-            return
-        released = any(event.name == "value_throttled" for event in events)
-        # The browser's steps carry float noise, such as 0.30000000000000004.
-        value = float(f"{track.value:.12g}")
-        token, moving = dragging.set(not released), True
-        try:
-            with message.guard():
-                if value != getattr(model, name):
-                    setattr(model, name, value)
-                elif released:
-                    model.param.trigger(name)  # Lets the axes fit the data again.
-        finally:
-            dragging.reset(token)
-            moving = False
+    def shown() -> None:
+        nonlocal moves
+        moves -= 1
 
-    show()
-    watch_all([model, *follows], show)
-    track.param.watch(moved, ["value", "value_throttled"])
+    def move(value: float, held: bool) -> None:
+        nonlocal is_held
+        was_held, is_held = is_held, held
+        try:
+            if value != getattr(model, name):
+                setattr(model, name, value)
+            elif was_held and not held:
+                model.param.trigger(name)  # Lets the axes fit the data again.
+        finally:
+            afterwards(shown)
+
+    def moved(*events: Any) -> None:
+        nonlocal moves
+        if not showing:
+            moves += 1
+            held = not any(event.name == "value_throttled" for event in events)
+            # The browser's steps carry float noise, such as 0.30000000000000004.
+            message.act(partial(move, float(f"{track.value:.12g}"), held), held=held)
+
+    show(state())
+    follow([model, *follows], staged(state, show))
+    prompt(track).param.watch(moved, ["value", "value_throttled"])
     return stack(box, track, message.pane, gap=0, css_classes=[f"slider-{name}"])

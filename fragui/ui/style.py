@@ -17,15 +17,28 @@ def sheet(name: str) -> str:
     return (ASSETS / "styles" / f"{name}.css").read_text(encoding="utf-8")
 
 
+@cache
+def code(*names: str) -> str:
+    """Return our scripts of these names, as one."""
+    paths = (ASSETS / "scripts" / f"{name}.js" for name in names)
+    return "".join(path.read_text(encoding="utf-8") for path in paths)
+
+
 def html(markup: str = "", **options: Any) -> pn.pane.HTML:
     """Return a pane of our own markup. Anything from a user must go through `escape` first."""
     defaults = {"sizing_mode": "stretch_width", "margin": 0, "disable_math": True}
     return Markup(markup, stylesheets=[sheet("text")], **{**defaults, **options})
 
 
-def script(code: str) -> pn.pane.HTML:
+def show_markup(pane: pn.pane.HTML, markup: str) -> None:
+    """Show new markup, and hide the pane while there is none."""
+    if (pane.object, pane.visible) != (markup, bool(markup)):
+        pane.param.update(object=markup, visible=bool(markup))
+
+
+def script(text: str) -> pn.pane.HTML:
     """Return a pane that runs our own code. A document's own events do not fire in a notebook."""
-    return html(f"<script>(() => {{{code}}})()</script>", height=0)
+    return html(f"<script>(() => {{{text}}})()</script>", height=0)
 
 
 def paragraph(text: str, kind: str = "") -> str:
@@ -45,14 +58,15 @@ def note(text: str) -> pn.pane.HTML:
 def stack(*items: Any, gap: int = 6, **options: Any) -> pn.Column:
     """Return inputs or texts, one under another, each as tall as it needs."""
     styles = {"gap": f"{gap}px", **options.pop("styles", {})}
-    defaults = {"sizing_mode": "stretch_width", "stylesheets": [sheet("column")]}
+    defaults = {"sizing_mode": "stretch_width", "stylesheets": [sheet("layout")]}
     return pn.Column(*items, styles=styles, **{**defaults, **options})
 
 
 def side_by_side(*items: Any, gap: int = 6, **options: Any) -> pn.Row:
     """Return inputs or buttons in a row."""
     styles = {"gap": f"{gap}px", **options.pop("styles", {})}
-    return pn.Row(*items, styles=styles, **{"sizing_mode": "stretch_width", **options})
+    defaults = {"sizing_mode": "stretch_width", "stylesheets": [sheet("layout")]}
+    return pn.Row(*items, styles=styles, **{**defaults, **options})
 
 
 def grid_of(*buttons: Any) -> pn.Row:
@@ -82,4 +96,4 @@ def _divided(layout: Any, cards: tuple[Any, ...], shares: tuple[float, ...]) -> 
             cell.sizing_mode = "stretch_width"
             cell.styles = {**cell.styles, "height": "auto"}
         cells.append(cell)
-    return layout(*cells, gap=8, sizing_mode="stretch_both")
+    return layout(*cells, gap=8, sizing_mode="stretch_both", css_classes=["divided"])

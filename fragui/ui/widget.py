@@ -1,7 +1,7 @@
 """A page, or a part of one, in a notebook or in the user's own Panel app."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import panel as pn
 
@@ -9,10 +9,10 @@ from fragui._notebook import in_notebook
 from fragui.models.study import Study
 from fragui.models.workspace import Workspace
 from fragui.ui import compat
-from fragui.ui.keyboard import keyboard_script
+from fragui.ui.actions import follow
 from fragui.ui.page import Part
 from fragui.ui.screen import Screen, filling
-from fragui.ui.style import script, sheet
+from fragui.ui.style import code, script, sheet
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
@@ -36,7 +36,7 @@ class Widget(pn.viewable.Viewer, Generic[AnyStudy]):
         screen.show()
         holder = filling(layout)
 
-        def switch(*_: Any) -> None:
+        def switch() -> None:
             is_open = workspace.page == "Import"
             if is_open and self._intake and len(holder) == 1:
                 step = self._intake(workspace)
@@ -46,11 +46,11 @@ class Widget(pn.viewable.Viewer, Generic[AnyStudy]):
                 part.visible = bool(position) == is_open
 
         workspace = self._study.workspace
-        workspace.param.watch(switch, "page")
+        follow([workspace], lambda: switch, "page")
         switch()
         return pn.Column(
             holder,
-            keyboard_script(),
+            script(f"if (window.fraguiKeys) return; window.fraguiKeys = true\n{code('keyboard')}"),
             *([script(compat.DROP_ECHOES)] if in_notebook() else []),
             hooks=[compat.inline_styles] if in_notebook() else [],
             height=self._part.height,

@@ -27,7 +27,7 @@ def browser(unavailable):
 
 @pytest.fixture(scope="session")
 def server():
-    with Server(FRAGUI) as running:
+    with Server([*FRAGUI, "--no-autosave"]) as running:
         yield running
 
 

@@ -29,7 +29,7 @@ expect.set_options(timeout=PATIENCE_SECONDS * 500)
 # The plots that can be seen, in any document of the page.
 PLOTS = """
 const plots = () => [...Bokeh.index.all_views()].filter(
-    (view) => view.model.renderers && view.model.x_range && view.el.offsetParent !== null)
+    (view) => view.model.renderers && view.model.x_range && view.el.checkVisibility())
 """
 _READ_CHART = (
     "(title) => {"
@@ -86,19 +86,22 @@ def launch():
 class Server:
     """A command that serves on loopback. "{port}" in it stands for a free port."""
 
-    def __init__(self, command, **options):
+    def __init__(self, command, *, data=None, **options):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://localhost:{self.port}/"
         self._command = [str(word).replace("{port}", str(self.port)) for word in command]
-        self._options = options
+        self._data, self._options = data, options
 
     def __enter__(self):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name) / "server.log"
+        # Nothing is saved in the real user's folder.
+        data = {"XDG_DATA_HOME": str(self._data or self._folder.name)}
+        options = {**self._options, "env": {**self._options.get("env", os.environ), **data}}
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                self._command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **self._options
+                self._command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options
             )
         deadline = time.monotonic() + PATIENCE_SECONDS
         while time.monotonic() < deadline and self.process.poll() is None:
@@ -149,6 +152,11 @@ class App:
         self.page.wait_for_function(
             "() => !window.Bokeh || (Bokeh.documents.length && Bokeh.documents[0].is_idle)"
         )
+        return self.settle()
+
+    def settle(self):
+        """Wait until the server has answered all that was asked of it."""
+        self.page.wait_for_function("() => document.body.ariaBusy != 'true'")
         return self
 
     def close(self):

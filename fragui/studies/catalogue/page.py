@@ -13,6 +13,7 @@ from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
 from fragui.core.progress import Report
 from fragui.formats.fragility.models import FragilityModels
+from fragui.models.origin import InputFile
 from fragui.studies.arrival import receive, review
 from fragui.studies.catalogue import figures
 from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy
@@ -88,6 +89,11 @@ class CataloguePage(Page):
             )
         return facts
 
+    def files(self) -> list[InputFile]:
+        in_use = self.workspace.fragility.origin.files if self.study.origin == IN_USE else ()
+        sites = self.workspace.hazard.origin.files if self.study.analysis.hazard else ()
+        return [*super().files(), *in_use, *sites]
+
     def inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
         onward = [
@@ -100,6 +106,7 @@ class CataloguePage(Page):
         return [
             heading("Load fragility models"),
             *loader(
+                self.workspace,
                 "Model file",
                 partial(receive, self.workspace, expected="fragility"),
                 formats=_FORMATS,
@@ -212,7 +219,12 @@ class CataloguePage(Page):
             return lambda _: (analysis, analysis.write())
 
         job = JobControl(
-            "Prepare the file", prepare, partial(setattr, study, "prepared"), heavy=False
+            self.workspace.jobs,
+            "model file",
+            "Prepare the file",
+            prepare,
+            partial(setattr, study, "prepared"),
+            heavy=False,
         )
         save = download("Download", lambda: (study.file_name, study.output.content), message)
         return [

@@ -9,7 +9,7 @@ import param
 
 from fragui.core.assumptions import serves
 from fragui.core.checks import InputError
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import DamageStates, labelled
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat
 from fragui.demo.hazus import descriptions, hazus_pga
@@ -18,6 +18,7 @@ from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_frag
 from fragui.formats.fragility.reading import Written
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.source import Source
+from fragui.models.origin import Origin
 from fragui.models.parameters import Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -100,8 +101,7 @@ class CatalogueStudy(Study):
             return self.upload.models if self.origin == FILE else self.memo(hazus_pga, self.search)
         # What the model leaves unsaid, every page takes from the hazard.
         workspace, model = self.workspace, self.workspace.fragility.states
-        states = [replace(state, measure=workspace.measure, unit=workspace.unit) for state in model]
-        named = replace(model, states=states, id=model.id or "Model")
+        named = replace(labelled(model, workspace.measure, workspace.unit), id=model.id or "Model")
         return FragilityModels(named.id, "in use", (named,))
 
     @property
@@ -144,6 +144,10 @@ class CatalogueStudy(Study):
         source = self.upload.source if self.upload else self._refused and self._refused["source"]
         return source if source and source.kind not in ("xml", "json") else None
 
+    @property
+    def own_files(self) -> list[Source]:
+        return [self.upload.source] if self.origin == FILE else []
+
     def answer(self, **answers: str) -> None:
         """Name the measure or the unit that the file does not."""
         self.upload = replace(self.upload, **answers)
@@ -155,7 +159,7 @@ class CatalogueStudy(Study):
 
     def use(self, to: str | None = None) -> None:
         if not self.is_in_use:
-            self.workspace.send(self.model)
+            self.workspace.send(self.model, origin=Origin.of("Models", *self.own_files))
         if to is not None:
             self.workspace.page = to
 

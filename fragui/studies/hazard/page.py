@@ -87,6 +87,7 @@ class HazardPage(Page):
         return [
             heading("Load hazard curves"),
             *loader(
+                self.workspace,
                 "Hazard file",
                 partial(receive, self.workspace, expected="hazard"),
                 formats=_FORMATS,

@@ -9,6 +9,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.formats.choices import Choices
 from fragui.formats.hazard.file import Answers
 from fragui.formats.source import Source
+from fragui.models.origin import Origin
 from fragui.models.study import MOST_KEPT_BYTES, Study
 from fragui.models.workspace import Workspace
 from fragui.studies.hazard.analysis import HazardAnalysis
@@ -23,7 +24,12 @@ class HazardStudy(Study):
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
+        self._origin = Origin()
         self.follow(workspace.hazard)
+
+    @property
+    def own_files(self) -> list[Source]:
+        return [self.source] if self.source else []
 
     @property
     def waiting(self) -> bool:
@@ -43,7 +49,9 @@ class HazardStudy(Study):
     def use(self, upload: HazardAnalysis) -> None:
         hazard = self.workspace.hazard
         if upload.is_complete:
-            hazard.use(upload.sets, upload.file.name)
+            said = Choices(**asdict(upload.answers)).flags()
+            files = [f._replace(choices=f"{f.choices} {said}".strip()) for f in self._origin.files]
+            hazard.use(upload.sets, upload.file.name, Origin("Hazard", tuple(files)))
             hazard.match(self.workspace.fragility.loaded.measure)
             # Where quantile curves come with the mean, the mean is the one to start from.
             means = (name for name in hazard.curves.names if name.endswith(", mean"))
@@ -51,12 +59,13 @@ class HazardStudy(Study):
         self.upload = upload
 
     @staticmethod
-    def prepare(found: Any) -> tuple[HazardAnalysis, Source | None]:
+    def prepare(found: Any) -> tuple[HazardAnalysis, Source | None, Origin]:
         is_kept = len(found.source.data) <= MOST_KEPT_BYTES and found.is_table
-        return HazardAnalysis(found.value), found.source if is_kept else None
+        origin = Origin.of("Hazard", found.source)
+        return HazardAnalysis(found.value), found.source if is_kept else None, origin
 
-    def take(self, prepared: tuple[HazardAnalysis, Source | None]) -> None:
-        upload, self.source = prepared
+    def take(self, prepared: tuple[HazardAnalysis, Source | None, Origin]) -> None:
+        upload, self.source, self._origin = prepared
         self.use(upload)
 
     @property

@@ -38,6 +38,8 @@ class IntakeStudy(Study):
     waiting = param.List([], doc="Files that arrived with this one, and need the step too")
     first_column = param.Integer(1, bounds=(1, None), label="Columns")
 
+    viewing = ("first_column",)
+
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         self._came_from = workspace.page
         super().__init__(workspace, found=understand(_EXAMPLE), **params)
@@ -45,6 +47,10 @@ class IntakeStudy(Study):
     @property
     def is_example(self) -> bool:
         return self.found.source.data is _EXAMPLE.data
+
+    @property
+    def own_files(self) -> list[Source]:
+        return [] if self.is_example else [found.source for found in (self.found, *self.waiting)]
 
     @property
     def contents(self) -> list[Content]:

@@ -39,6 +39,7 @@ class LearnStudy(Study):
     predictions = param.Dict({}, doc="By lesson. The reader's own, so in no link and no file")
 
     saved = ("lesson", *SLIDERS)
+    viewing = ("lesson", "explain")
 
     def check_lesson(self, wanted: Any) -> str:
         numbers = {str(number): key for number, key in enumerate(LESSONS, 1)}

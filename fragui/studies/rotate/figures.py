@@ -1,19 +1,34 @@
 """The figures and tables of a rotation: the change by site, by pivot and by input."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.basemap import site_map
 from fragui.charts.chart import Axis, Chart, ColorScale, span_of
-from fragui.charts.curves import hazard_chart
-from fragui.charts.marks import Boxes, HorizontalRule, Line, Points, Text, VerticalRule, band
+from fragui.charts.comparison import kept_lines
+from fragui.charts.curves import hazard_chart, rotation_chart
+from fragui.charts.marks import (
+    Boxes,
+    Caption,
+    HorizontalRule,
+    Line,
+    Points,
+    Text,
+    VerticalRule,
+    band,
+)
+from fragui.charts.parts import rising_grid, site_axis
 from fragui.charts.table import Column, ResultTable, periods, table_of
 from fragui.charts.tornado import tornado_chart
 from fragui.core.bias import ERROR_MEASURES, format_error
 from fragui.core.checks import Floats
-from fragui.core.damage_states import in_unit
+from fragui.core.damage_states import Curve, in_unit
+from fragui.core.fragility import Fragility
+from fragui.core.measures import with_unit
 from fragui.core.rates import probability_in
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
@@ -23,6 +38,49 @@ MOST_BARS = 40
 _SHORT_TITLES = {"hr": "At highest hazard", "lr": "At lowest hazard"}
 
 _PIVOTS = np.r_[0.01, 0.02, 0.035, 0.05, 0.075, np.arange(0.1, 0.96, 0.05), 0.99]
+
+
+def fragility_chart(
+    curve: Fragility, beta_u: float, p: float, kept: Sequence[tuple[str, str, Curve]], *, tail: bool
+) -> Chart:
+    """Return the curves, shaded where they part. With `tail`, both axes are logarithmic."""
+    chart, rotated = rotation_chart(curve, beta_u, p), curve.rotate(beta_u, p)
+    others = [other for *_, other in kept]
+    if tail:
+        ends = [each.percentile(share) for each in (curve, rotated) for share in (1e-4, 0.9)]
+        span = span_of([*ends, *(other.lognormal.median for other in others)], log=True)
+        x = np.geomspace(span[0] / 8, span[1] * 8, 120)
+        marks: Any = chart.marks
+        lines = (curve, rotated, curve.rotate(beta_u, 0.5))
+        drawn = [
+            replace(m, x=x, y=line.probability(x)) for m, line in zip(marks, lines, strict=False)
+        ]
+        chart = replace(
+            chart,
+            title="Fragility: lower tail",
+            x=replace(chart.x, span=span, log=True),
+            y=replace(chart.y, span=(1e-4, 1.05), log=True),
+            marks=[*drawn, *chart.marks[3:5]],
+        )
+    else:
+        span = span_of([0, *(other.reach for other in others)]) if others else (0, 0)
+        chart = replace(chart, x=replace(chart.x, span=max(span, chart.spans()[0])))
+        x = rising_grid(chart.spans()[0], 60)
+    before, after = (np.maximum(each.probability(x), 1e-12) for each in (curve, rotated))
+    # The intensity at which 1% fail, unless that is too near the pivot to tell anything.
+    share = 0.01 if p > 0.04 else 0.001
+    weak = curve.percentile(share)
+    start, end = float(curve.probability(weak)), float(rotated.probability(weak))
+    heights = (0.6, 0.33, 0.22) if tail else (0.95, 0.88, 0.84)
+    gaps = [
+        band(x, before, np.maximum(before, after), color=colors.RISE, alpha=0.45),
+        band(x, before, np.minimum(before, after), color=colors.FALL, alpha=0.3),
+        Line(weak, [start, heights[2]], color=colors.MUTED, width=1, dash="dotted"),
+    ]
+    words = [f"At {with_unit(weak, curve.unit)}:", f"{100 * start:.2g}% → {100 * end:.2g}%"]
+    return replace(
+        chart, marks=[*gaps, *kept_lines(kept, x), *chart.marks, Caption(heights[:2], words)]
+    )
 
 
 def site_hazard_chart(effect: RotationEffect, site: int) -> Chart:
@@ -38,10 +96,6 @@ def _site_tips(effect: RotationEffect) -> dict[str, list[str]]:
         "Site": list(effect.hazard.names),
         "λ′/λ": [f"{ratio:.3f}" if ratio == ratio else "no failures" for ratio in effect.ratios],
     }
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= 22 else f"{name[:21]}…"
 
 
 def ratio_chart(effect: RotationEffect, site: int | None = None) -> Chart:
@@ -65,11 +119,7 @@ def ratio_chart(effect: RotationEffect, site: int | None = None) -> Chart:
         ),
         VerticalRule(1.0),
     ]
-    names = dict(zip(rows.tolist(), map(_short, effect.hazard.names), strict=True))
-    room = max(0.6, (9 - len(rows)) / 2)
-    return Chart(
-        "Failure rate, after ÷ before", axis, Axis(span=(rows[-1] - room, room), ticks=names), marks
-    )
+    return Chart("Failure rate, after ÷ before", axis, site_axis(effect.hazard.names), marks)
 
 
 def _ratio_histogram(ratios: Floats, axis: Axis) -> Chart:

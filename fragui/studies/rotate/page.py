@@ -9,15 +9,17 @@ import panel as pn
 
 from fragui.charts import colors
 from fragui.charts.chart import Chart
-from fragui.charts.curves import rotation_chart
+from fragui.charts.comparison import kept_curves
 from fragui.core.bias import ERROR_MEASURES
 from fragui.core.notices import Caveat
 from fragui.core.rotation_effect import SYMBOLS
+from fragui.models.origin import InputFile
 from fragui.studies.registry import go_to
 from fragui.studies.rotate import figures
 from fragui.studies.rotate.state import PRESETS, RotateStudy
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bind, button, choice, styled, typed_number
+from fragui.ui.comparing import COMPARE, compare_tab, keep_input
+from fragui.ui.controls import bind, button, choice, styled, switch, typed_number
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
@@ -49,6 +51,7 @@ class RotatePage(Page):
         f"p* makes the average relative error zero. {_CHOICE}"
     )
     reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
+    open_tab = "tab"
     study: RotateStudy
 
     def answer(self) -> str:
@@ -60,14 +63,19 @@ class RotatePage(Page):
             *self.workspace.hazard.notices,
             *self.workspace.fragility.curve_notices,
             *self.study.analysis.effect.notices,
+            *self.study.comparison.notices,
         )
         return (*self.workspace.rotation_notices, *told)
 
     def facts(self) -> Mapping[str, str]:
         return shared.shared_facts(self.workspace)
 
+    def files(self) -> list[InputFile]:
+        return shared.shared_files(self.workspace)
+
     def links(self) -> Mapping[str, Any]:
-        return {**shared.shared_links(self.workspace), "error": (self.study, "error")}
+        own = {name: (self.study, name) for name in ("error", "tail")}
+        return {**shared.shared_links(self.workspace), **own}
 
     def inputs(self, screen: Screen) -> list[Any]:
         workspace, study, message = self.workspace, self.study, Message()
@@ -87,11 +95,12 @@ class RotatePage(Page):
             *shared.rotation_sliders(workspace),
             grid_of(*presets, best),
             message.pane,
+            keep_input(screen, partial(setattr, study, "tab", COMPARE)),
             shared.hazard_heading(screen),
             shared.measure_input(workspace),
             shared.site_input(screen),
             shared.sites_input(screen),
-            choice(study, "error", titles),
+            choice(study, "error", titles, look="beside"),
             side_by_side(
                 button("Reset", study.reset, message),
                 *([onward] if workspace.in_app else []),
@@ -105,6 +114,9 @@ class RotatePage(Page):
             "Sites": self._sites,
             "Tornadoes": self._tornadoes,
             "Best pivot": self._pivot,
+            COMPARE: lambda screen: compare_tab(
+                screen, lambda: self.study.comparison, lambda: True, lambda: 50
+            ),
         }
 
     def _is_slow(self) -> bool:
@@ -114,7 +126,10 @@ class RotatePage(Page):
         curve = replace(
             self.workspace.fragility.curve, measure=self.workspace.measure, unit=self.workspace.unit
         )
-        return rotation_chart(curve, self.workspace.settings.beta_u, self.workspace.settings.p)
+        settings, kept = self.workspace.settings, kept_curves(self.study.comparison, True)
+        return figures.fragility_chart(
+            curve, settings.beta_u, settings.p, kept, tail=self.study.tail
+        )
 
     def _tornado(self, key: str | None = None) -> Chart:
         shown = key or self.study.error
@@ -127,11 +142,14 @@ class RotatePage(Page):
 
     def _overview(self, screen: Screen) -> Any:
         hazard = screen.chart(self._at_site(figures.site_hazard_chart))
-        ratios = screen.chart(self._at_site(figures.ratio_chart), on_tap=self._select_row)
+        ratios = screen.chart(
+            self._at_site(figures.ratio_chart), on_tap=self._select_row, tall=True
+        )
         tornado = screen.chart(self._tornado, slow=self._is_slow)
         errors = screen.table(lambda: figures.error_table(self.study.analysis.effect))
+        curves = screen.chart(self._curves, switch=switch(self.study, "tail"))
         return columns(
-            rows(screen.chart(self._curves), tornado, shares=(1.05, 1)),
+            rows(curves, tornado, shares=(1.05, 1)),
             rows(hazard, errors, shares=(1.05, 1)),
             ratios,
             shares=(1.2, 1.02, 1),

@@ -12,6 +12,7 @@ from fragui.core.notices import Caveat
 from fragui.fitting.result import METHOD_NAMES
 from fragui.formats.observations.columns import describe
 from fragui.formats.observations.grid import Grid
+from fragui.models.origin import InputFile
 from fragui.studies.fit.figures import curves as figures
 from fragui.studies.fit.figures import monte_carlo as simulated
 from fragui.studies.fit.figures.curves import grid_chart
@@ -117,6 +118,10 @@ class FitPage(Page):
             f"as in the table, spread × {study.spread:g}" if tabled else f"σ = {study.sigma:g}"
         )
         return {name: text for name, text in facts.items() if text}
+
+    def files(self) -> list[InputFile]:
+        grid = self.study.grid if self.study.tab == "Htot" else None
+        return [*super().files(), *([InputFile.of(grid)] if grid else [])]
 
     def links(self) -> Mapping[str, Any]:
         return {"example": (self.study, "example")} if self.study.example else {}

@@ -108,13 +108,14 @@ class _Editor:
             return
         cells = [values for key, values in self.pane.object.source.data.items() if key != "row"]
         edited = [[str(cell) for cell in row] for row in zip(*cells, strict=True)]
-        with self.message.guard():
-            self._data.edit([row for row in edited if any(cell.strip() for cell in row)])
+        filled = [row for row in edited if any(cell.strip() for cell in row)]
+        self.message.act(partial(self._data.edit, filled))
 
 
 def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> Any:
     data, message = study.data, Message()
     editor, undo = _Editor(screen, data), button("Undo", data.undo, message, sizing_mode=None)
+    undo.visible = not study.workspace.in_app  # The app has one Undo for everything.
     screen.each_time(lambda: setattr(undo, "disabled", data.previous is None))
     reading = stack(
         html("<h3>How it is read</h3>"),
@@ -141,6 +142,7 @@ def htot_tab(screen: Screen, study: FitStudy) -> Any:
             "the cells that reach both thresholds.</p>"
         ),
         *loader(
+            study.workspace,
             "Grid file",
             partial(receive, study.workspace, expected="grid"),
             formats="A row for each cell. With a column Event, each event gets its own sum.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,6 @@ from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.studies.arrival import receive
-from fragui.studies.fit.analysis import FitAnalysis, Work
 from fragui.studies.fit.page.data import text_choice
 from fragui.studies.fit.state import FitStudy
 from fragui.ui.controls import bound, checkbox, download, number
@@ -69,7 +69,10 @@ def _choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
     return _select(study, study.param[name].label, state, partial(setattr, study, name))
 
 
-def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]) -> Any:
+def _job(screen: Screen, study: FitStudy, name: str) -> Any:
+    """`name` is that of the analysis's work."""
+    work_of = attrgetter(name)
+
     def prepare() -> Callable[[Report], Any]:
         analysis, work = study.analysis, work_of(study.analysis)
         return lambda report: partial(analysis.finish, work, work.run(report))
@@ -78,13 +81,14 @@ def _job(screen: Screen, study: FitStudy, work_of: Callable[[FitAnalysis], Work]
         keep()
         study.revision += 1
 
-    control = stack(JobControl("Compute", prepare, finish, heavy=False))
+    control = stack(JobControl(study.workspace.jobs, name, "Compute", prepare, finish, heavy=False))
     return screen.when(lambda: attempt(lambda: work_of(study.analysis).is_slow), control)
 
 
 def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     data, example = study.data, "PGA (g), Analyses, Collapses\n0.4, 20, 2\n0.8, 20, 11"
     loading = loader(
+        study.workspace,
         "Observations file",
         partial(receive, study.workspace, expected="observations"),
         formats="",
@@ -219,12 +223,12 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
         screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
         screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
-        _job(screen, study, lambda analysis: analysis.monte_carlo_work),
+        _job(screen, study, "monte_carlo_work"),
     )
     bounds = stack(
         _choice(study, "interval", intervals),
         number(study, "level"),
-        _job(screen, study, lambda analysis: analysis.interval_work),
+        _job(screen, study, "interval_work"),
     )
     return [
         heading("Uncertainty"),

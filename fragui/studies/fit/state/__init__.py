@@ -9,7 +9,7 @@ import numpy as np
 import param
 
 from fragui.core.checks import InputError, attempt, fraction, listing, non_negative, positive
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import DamageStates, same_curves
 from fragui.core.fragility import Fragility
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat, Caveats
@@ -26,6 +26,7 @@ from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
+from fragui.models.origin import Origin
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -96,6 +97,7 @@ class FitStudy(Study):
         *("beta_uncertainty", "at", "spread", "sigma", "event", "draws", "seed", "grid"),
         *("probability_threshold", "shaking_threshold", "prior_states"),
     )
+    viewing = ("tab",)
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         self.data = FitData()
@@ -277,6 +279,18 @@ class FitStudy(Study):
     def _named(self, fit: Fit) -> DamageStates:
         return replace(fit.model, id=fit.model.id or f"Fit: {self.data.title}")
 
+    @property
+    def own_files(self) -> list[Source]:
+        return [self.data.chosen_source] if self.data.has_table and not self.example else []
+
+    def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
+        for data in attempt(lambda: self.data.groups) or ():
+            if (found := attempt(partial(self.analysis_of, data))) and same_curves(
+                found.fit.model, model
+            ):
+                return {"group": data.group, "state": model.names[self.workspace.fragility.state]}
+        return None
+
     def send(self, page: str) -> None:
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
         fit, state = self.fit, self.state_index
@@ -293,6 +307,7 @@ class FitStudy(Study):
             replace(self._named(fit), notices=tuple(notices)),
             beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
             samples=fit.solution.curve_samples(0.9, self.draws, self.seed),
+            origin=Origin.of("Fit", *self.own_files),
         )
         self.workspace.fragility.state = state
         # On Risk, the interval belongs to the curve as it was fitted.

@@ -61,7 +61,7 @@ class IntakePage(Page):
         use = button("Use it →", study.use, message, primary=True)
         screen.each_time(lambda: setattr(use, "disabled", bool(study.problem)))
         chooser, formats, refusal, pasted, job = loader(
-            "Any file", read, formats=_FORMATS, example=_EXAMPLE
+            self.workspace, "Any file", read, formats=_FORMATS, example=_EXAMPLE
         )
         is_own = partial(screen.when, lambda: not study.is_example)
         return [

@@ -46,8 +46,7 @@ def cell_grid(screen: Screen, study: IntakeStudy) -> pn.Column:
 
     def placed(position: int, event: Any) -> None:
         if not showing:
-            with message.guard():
-                study.place(study.first_column + position, event.new)
+            message.act(partial(study.place, study.first_column + position, event.new))
 
     def show() -> None:
         nonlocal showing

@@ -14,6 +14,7 @@ from fragui.formats.tables.sheets import all_sheets
 from fragui.models.parameters import typed_names, typed_thresholds
 from fragui.studies.intake.page.cells import COLUMNS_AT_ONCE
 from fragui.studies.intake.state import IntakeStudy
+from fragui.ui.actions import afterwards
 from fragui.ui.controls import bound, button, styled, typed_number
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
@@ -178,19 +179,18 @@ def _label_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         if not (text := (new.value_input or new.value).strip()):
             raise InputError("Type the label that it becomes.")
         study.relabel(label.value, text)
-        new.param.update(value="", value_input="")
+        afterwards(lambda: new.param.update(value="", value_input=""))
 
     def changed() -> str:
         return "; ".join(f"{old} → {to or 'dropped'}" for old, to in study.choices.labels)
 
-    def offer() -> None:
-        options = study.labels()
+    def offer(options: dict[str, str]) -> None:
         kept = (
             label.value if label.value in options.values() else next(iter(options.values()), None)
         )
         label.param.update(options=options, value=kept)
 
-    screen.each_time(offer)
+    screen.each_time(offer, study.labels)
     undo = button("Undo", lambda: study.change(labels=study.choices.labels[:-1]), message)
     return [
         heading("Merge or drop labels"),
@@ -199,7 +199,7 @@ def _label_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         side_by_side(
             button("Merge", merge, message),
             button("Drop its rows", lambda: study.relabel(label.value, ""), message),
-            screen.when(lambda: bool(study.choices.labels), undo),
+            screen.when(lambda: bool(study.choices.labels) and not study.workspace.in_app, undo),
             gap=4,
         ),
         screen.text(changed, "note"),

@@ -18,7 +18,7 @@ from fragui.studies.learn.state import SLIDERS, TABS, LearnStudy
 from fragui.ui import style
 from fragui.ui.controls import bind, button, download, styled
 from fragui.ui.messages import Message
-from fragui.ui.page import Page
+from fragui.ui.page import Page, split
 from fragui.ui.screen import Builder, Screen, filling
 from fragui.ui.slider import slider
 
@@ -59,9 +59,9 @@ class LearnPage(Page):
         )
         explanation = self._explanation(lesson, screen)
         results = style.rows(reading, _figures(cards), explanation, credit, shares=(0, 1, 0, 0))
-        both = style.columns(screen.box(*self._steps(lesson, screen)), results)
-        both[0].styles = {**both[0].styles, "flex": "0 0 calc(var(--size) * 23)"}
-        return both
+        scrolling = filling(filling(results, css_classes=["tab"]), css_classes=["results", "pile"])
+        steps = screen.box(*self._steps(lesson, screen), css_classes=["inputs"])
+        return split(steps, scrolling, gap=8)
 
     def _steps(self, lesson: Lesson, screen: Screen) -> list[Any]:
         study, words, message = self.study, words_of(lesson), Message()
@@ -124,7 +124,7 @@ def _figures(cards: list[Any]) -> Any:
     """Return two figures side by side, or two small ones beside the one that they lead to."""
     first, second, *last = cards
     pair = _with_sheet((style.rows if last else style.columns)(first, second), "lesson_pair")
-    pair.css_classes = ["stacked" if last else "abreast"]
+    pair.css_classes = [*pair.css_classes, "stacked" if last else "abreast"]
     figures = style.columns(pair, *last)
     figures.styles = {**figures.styles, "container-type": "size"}
     return figures

@@ -21,6 +21,7 @@ from fragui.charts.table import ResultTable
 from fragui.studies.learn.lessons.course import words_of
 from fragui.studies.learn.lessons.lesson import Lesson, Scene
 from fragui.studies.learn.page.markup import explanation_markup, prose
+from fragui.ui.style import code
 
 _POLICY = (
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
@@ -78,7 +79,7 @@ def lesson_html(lesson: Lesson, values: Mapping[str, float], type_scale: float =
 <details class="card"><summary>Explanation</summary>{explanation_markup(words)}</details></main>
 <script id="lesson" type="application/json">{data}</script>
 <script>{_bokeh_script()}</script>
-<script>{(ASSETS / "lesson_file.js").read_text(encoding="utf-8")}</script>
+<script>{code("lesson_file")}</script>
 </body></html>
 """
 

@@ -1,22 +1,31 @@
 """Damage states: at an intensity, over a lifetime, and at every site."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from fragui.charts import colors, parts
 from fragui.charts.basemap import site_map
 from fragui.charts.chart import Axis, Chart, ColorScale, span_of
+from fragui.charts.comparison import kept_lines
 from fragui.charts.marks import Line, VerticalRule, joined
 from fragui.charts.table import PERIOD, RATE, Column, ResultTable, percent, periods, table_of
 from fragui.core.checks import Floats
-from fragui.core.damage_states import DamageStates
+from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.measures import with_unit
 from fragui.core.risk.damage import DamageRisk, differences, in_order
 
 NO_DAMAGE = "No damage"
 
 
-def exceedance_chart(given: DamageStates, rotated: DamageStates, intensity: float) -> Chart:
-    span = parts.reach_of(list(given), intensity)
+def exceedance_chart(
+    given: DamageStates,
+    rotated: DamageStates,
+    intensity: float,
+    kept: Sequence[tuple[str, str, Curve]] = (),
+) -> Chart:
+    span = parts.reach_of([*given, *(curve for *_, curve in kept)], intensity)
     x = parts.rising_grid(span)
     after = joined(x, rotated.probability(x).T)
     marks = [
@@ -25,6 +34,7 @@ def exceedance_chart(given: DamageStates, rotated: DamageStates, intensity: floa
             for curve, ink in zip(given, parts.inks_for(given.names), strict=True)
         ),
         Line(*after, color=colors.MUTED, width=1.1, dash="dashed", label="Rotated"),
+        *(replace(line, dash="dotted", width=2.2) for line in kept_lines(kept, x)),
         VerticalRule(intensity),
     ]
     return Chart(

@@ -1,6 +1,6 @@
 """One site explained: the parts of the failure rate on one axis, and the rate by each rule."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from fragui.charts.table import RATE, Column, ResultTable, percent, periods, tab
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError
+from fragui.core.damage_states import Curve
 from fragui.core.rates import probability_in
 from fragui.core.risk.site import FailureIntegral, ccdf_probabilities
 from fragui.core.rules import RULES, interval_rates
@@ -58,6 +59,7 @@ def integral_chart(
     *,
     rotated: bool = False,
     rules: bool = False,
+    kept: Sequence[tuple[str, str, Curve]] = (),
 ) -> Chart:
     """Return hazard, fragility, their product and the running integral, one above another.
 
@@ -69,6 +71,8 @@ def integral_chart(
     name, other_name = (ROTATED, GIVEN) if rotated else (GIVEN, ROTATED)
     density, running = parts.density(x), parts.cumulative(x)
     both = [parts] if other is None else [parts, other]
+    beside = [(label, ink, FailureIntegral(curve, site)) for label, ink, curve in kept]
+    both += [integral for *_, integral in beside]
     peak = max(curve.density(x).max() for curve in both) or 1.0
     sums = _running_sums(parts) if rules else {}
     # A lane has a tenth to spare. Its scale grows in steps, since new ticks redraw the figure.
@@ -98,6 +102,7 @@ def integral_chart(
     ]
     if other is not None:
         marks.append(Line(*lanes(other), color=_INKS[other_name], width=1.2, label=other_name))
+    marks += [Line(*lanes(each), color=ink, width=1.6, label=label) for label, ink, each in beside]
     for rule, total in sums.items():
         heights = _in_lane(_RUNNING, total / (top * parts.rate))
         marks.append(Points(site.curve()[0], heights, label=RULES[rule], **_RULE_STYLES[rule]))
@@ -129,6 +134,22 @@ def _hazard_lane(parts: FailureIntegral, x: Floats) -> tuple[Line, dict[float, s
     }
     heights = _in_lane(_HAZARD, 1 - (highest - logs) / decades)
     return Line(x, heights, color=colors.HAZARD, label="Hazard"), ticks
+
+
+def lifetime_chart(versions: Mapping[str, FailureIntegral], years: float) -> Chart:
+    span = span_of([0, 2 * years])
+    times = np.linspace(0, span[1], 30)
+    marks: list[Mark] = [VerticalRule(years, color=colors.MUTED, dash="dotted")]
+    for name, parts in versions.items():
+        marks.append(
+            Line(times, probability_in(parts.rate * times, 1), color=_INKS[name], label=name)
+        )
+    return Chart(
+        "Probability over time",
+        Axis("Time (years)", span=span),
+        Axis("Probability", style="percent"),
+        marks,
+    )
 
 
 def rate_table(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fragui.core.notices import Caveat
+from fragui.models.origin import InputFile
 from fragui.studies.risk.page.answers import answer_of, notices_of
 from fragui.studies.risk.page.inputs import all_inputs
 from fragui.studies.risk.page.tabs import TABS
@@ -59,6 +60,10 @@ class RiskPage(Page):
             case "Response":
                 facts |= study.response.facts(with_component=not study.has_component)
         return facts
+
+    def files(self) -> list[InputFile]:
+        own = self.study.sources.origin.files if self.study.view == "Sources" else ()
+        return [*shared.shared_files(self.workspace), *own]
 
     def links(self) -> Mapping[str, Any]:
         names = ("view", "rotated", "years", "compare_rules", "intensity", "target")

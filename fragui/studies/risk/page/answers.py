@@ -12,7 +12,7 @@ from fragui.core.risk.damage import crossing_notices
 from fragui.studies.risk.analysis import MOST_BIAS_SITES
 from fragui.studies.risk.page.tabs import MOST_SITES_LIVE
 from fragui.studies.risk.state import RiskStudy
-from fragui.ui.slider import dragging
+from fragui.ui.actions import dragging
 
 _EXAMPLE_DEMAND = Caveat(
     "assumed-value", "The demand model is an example. Enter that of your structure."
@@ -124,6 +124,7 @@ _ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "Response": _response,
     "Loss": _loss,
     "Target": _target,
+    "Compare": _one_site,
 }
 
 
@@ -166,6 +167,8 @@ def notices_of(study: RiskStudy) -> list[Caveat]:
         if before.numbers.keys() != now.numbers.keys()
     ]
     told = _of_view(study)
+    if study.view in ("One site", "Damage states", "Compare"):
+        told += study.comparison.notices
     if study.view in ("Sources", "Response", "Target"):
         return [*replaced, *told]
     added = [text for text in rotated.notices if text not in given.notices]
@@ -176,7 +179,7 @@ def notices_of(study: RiskStudy) -> list[Caveat]:
 def _of_view(study: RiskStudy) -> list[Caveat]:
     workspace = study.workspace
     match study.view:
-        case "One site":
+        case "One site" | "Compare":
             model, parts = study.at_site.model, study.at_site.integrals[study.rotated]
             return [*model.notices, *parts.notices, *crossing_notices(model), *_about_fit(study)]
         case "Damage states":

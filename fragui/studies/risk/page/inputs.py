@@ -12,8 +12,10 @@ from fragui.charts.chart import round_step
 from fragui.formats.hazard.file import Answers
 from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
+from fragui.models.origin import Origin
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui import shared_inputs as shared
+from fragui.ui.comparing import COMPARE, keep_input
 from fragui.ui.controls import (
     bound,
     button,
@@ -97,6 +99,10 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
     return [
         screen.when(shows_model, model),
         screen.when(shows_rotation, stack(*shared.rotation_sliders(workspace))),
+        screen.when(
+            on("One site", "Damage states", COMPARE),
+            keep_input(screen, partial(setattr, study, "view", COMPARE)),
+        ),
         screen.when(on("Response"), _response_inputs(screen, study)),
         screen.when(on("Sources"), _source_inputs(screen, study)),
         screen.when(lambda: study.view != "Sources", site),
@@ -119,7 +125,9 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
         measure = None if file.measures else file.suggested_measure
         if len(file.measures) > 1:
             measure = study.workspace.fragility.loaded.measure or hazard.loaded.measure
-        sources.use(file.curves(Answers(measure, None, None, False)), source.name)
+        sources.use(
+            file.curves(Answers(measure, None, None, False)), source.name, Origin.of("Risk", source)
+        )
 
     def listed(name: str, hint: str = "") -> pn.Column:
         return _number_list(sources, name, partial(getattr, sources, name), hint)
@@ -128,7 +136,9 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
         return f"{sources.title}: {', '.join(sources.names)}"
 
     from_hazard = button(
-        "Use the hazard curves", lambda: sources.use(hazard.curves, hazard.title), message
+        "Use the hazard curves",
+        lambda: sources.use(hazard.curves, hazard.title, hazard.origin),
+        message,
     )
     settings = stack(
         screen.text(described, "note"),

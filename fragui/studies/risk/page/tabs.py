@@ -5,24 +5,29 @@ from functools import partial
 from typing import Any
 
 from fragui.charts.chart import Chart
+from fragui.charts.comparison import kept_curves
 from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
+from fragui.core.risk.site import FailureIntegral
 from fragui.studies.risk.figures import damage, loss, response, site, sources, target
 from fragui.studies.risk.state import VIEWS, RiskStudy
+from fragui.ui.comparing import compare_tab
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side
 
 # With more sites than this, a table of them all waits for the end of a drag.
 MOST_SITES_LIVE = 300
 _READING = (
-    "<h3>How to read it</h3><p>Weak shaking is common but harmless, and strong shaking is harmful "
+    "<p><b>How to read it.</b> Weak shaking is common but harmless, and strong shaking is harmful "
     "but rare. Their product shows which shaking causes the failures, and the area under it is the "
     "rate λ. The dotted line splits that area in half. The product steps at each level of the "
     "hazard curve, where its slope changes.</p>"
-    '<p class="note">The probability in t years is 1 − exp(−λt). Integrating over the distribution '
+)
+_CCDF = (
+    "The probability in t years is 1 − exp(−λt). Integrating over the distribution "
     "(CCDF) of the strongest shaking in those years gives a little less, because the weaker "
-    "earthquakes get no chance.</p>"
+    "earthquakes get no chance."
 )
 _BLEND = (
     "The blend is not the chance of failure from any source: identical sources give it one "
@@ -47,20 +52,26 @@ def _set_intensity(study: RiskStudy, x: float, _: float) -> None:
 def _one_site(study: RiskStudy, screen: Screen) -> Any:
     def integral() -> Chart:
         chosen, other = study.at_site.integrals[:: -1 if study.rotated else 1]
-        return site.integral_chart(chosen, other, rotated=study.rotated, rules=study.compare_rules)
+        kept = kept_curves(study.comparison, study.rotated)
+        look: dict[str, Any] = {"rotated": study.rotated, "rules": study.compare_rules}
+        return site.integral_chart(chosen, other, kept=kept, **look)
+
+    def versions() -> dict[str, FailureIntegral]:
+        return dict(zip((GIVEN, ROTATED), study.at_site.integrals, strict=True))
 
     def rates() -> ResultTable:
-        versions = dict(zip((GIVEN, ROTATED), study.at_site.integrals, strict=True))
-        return site.rate_table(versions, study.years, study.rate_spread)
+        return site.rate_table(versions(), study.years, study.rate_spread)
 
     rules = screen.table(lambda: site.rule_table(study.at_site.integrals[study.rotated]))
     side = rows(
         screen.table(rates),
         screen.when(lambda: study.compare_rules, rules),
-        screen.box(html(_READING)),
-        shares=(0, 0, 1),
+        screen.chart(lambda: site.lifetime_chart(versions(), study.years)),
+        screen.box(note(_CCDF)),
+        shares=(0, 0, 1, 0),
     )
-    return columns(screen.chart(integral), side, shares=(1.75, 1))
+    main = rows(screen.chart(integral, tall=True), screen.box(html(_READING)), shares=(1, 0))
+    return columns(main, side, shares=(1.75, 1))
 
 
 def _damage_states(study: RiskStudy, screen: Screen) -> Any:
@@ -68,10 +79,11 @@ def _damage_states(study: RiskStudy, screen: Screen) -> Any:
         model = study.labelled_models[study.rotated]
         return damage.in_state_chart(model, study.intensity, rotated=study.rotated)
 
-    reached = screen.chart(
-        lambda: damage.exceedance_chart(*study.labelled_models, study.intensity),
-        on_tap=partial(_set_intensity, study),
-    )
+    def exceedance() -> Chart:
+        kept = kept_curves(study.comparison, study.rotated)
+        return damage.exceedance_chart(*study.labelled_models, study.intensity, kept)
+
+    reached = screen.chart(exceedance, on_tap=partial(_set_intensity, study))
     tables = columns(
         screen.table(lambda: damage.intensity_table(*study.labelled_models, study.intensity)),
         screen.table(lambda: damage.lifetime_table(*study.at_site.risks)),
@@ -173,10 +185,14 @@ def _target(study: RiskStudy, screen: Screen) -> Any:
     return rows(columns(curve, tornado), table, shares=(1.5, 1))
 
 
+def _compare(study: RiskStudy, screen: Screen) -> Any:
+    return compare_tab(screen, lambda: study.comparison, lambda: study.rotated, lambda: study.years)
+
+
 TABS = dict(
     zip(
         VIEWS,
-        (_one_site, _damage_states, _all_sites, _sources, _response, _loss, _target),
+        (_one_site, _damage_states, _all_sites, _sources, _response, _loss, _target, _compare),
         strict=True,
     )
 )

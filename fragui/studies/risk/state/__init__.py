@@ -8,7 +8,8 @@ import numpy as np
 import param
 
 from fragui.core.checks import Floats, InputError, fraction, positive
-from fragui.core.damage_states import DamageStates, in_unit
+from fragui.core.comparison import Comparison
+from fragui.core.damage_states import DamageStates, in_unit, labelled
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import same_states
 from fragui.core.risk.damage import checked_loss_ratios
@@ -16,6 +17,7 @@ from fragui.core.risk.demand import may_need_demand, needs_demand
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.sources import SourceRisk
 from fragui.demo.hazus import hazus_pga
+from fragui.models.origin import Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -23,7 +25,16 @@ from fragui.studies.risk.analysis import RiskAnalysis
 from fragui.studies.risk.state.response import DRIFT, ResponseModel
 from fragui.studies.risk.state.sources import SourceModel
 
-VIEWS = ("One site", "Damage states", "All sites", "Sources", "Response", "Loss", "Target")
+VIEWS = (
+    "One site",
+    "Damage states",
+    "All sites",
+    "Sources",
+    "Response",
+    "Loss",
+    "Target",
+    "Compare",
+)
 # Hazus 6.1, single-family dwellings, slight to complete.
 _HAZUS_RATIOS = (0.02, 0.1, 0.447, 1.0)
 
@@ -40,6 +51,7 @@ class RiskStudy(Study):
     target = CheckedNumber(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
 
     saved = ("view", "rotated", "years", "compare_rules", "intensity", "loss_ratios", "target")
+    viewing = ("view",)
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
@@ -49,7 +61,7 @@ class RiskStudy(Study):
         workspace.fragility.param.watch(self._follow_model, "loaded")
         workspace.hazard.param.watch(self.sources.forget_choice, "title")
         self.follow(workspace.fragility, workspace.hazard, workspace.settings)
-        self.follow(self.sources, self.response)
+        self.follow(self.sources, self.response, workspace.kept)
 
     def _follow_model(self, *_: Any) -> None:
         """Numbers that suited the last model may have another unit, or other states."""
@@ -68,13 +80,17 @@ class RiskStudy(Study):
         else:
             self.response.follow_component(DRIFT, self.response.component_median)
 
+    def catch_up(self) -> None:
+        self._follow_model()
+        super().catch_up()
+
     def check_loss_ratios(self, ratios: Any) -> list[float]:
         names = self.workspace.fragility.loaded.names
         return checked_loss_ratios(ratios, names).tolist() if np.size(ratios) else []
 
     def use_four_states(self) -> None:
         """Load a low-rise concrete frame of moderate code, in place of the one-state example."""
-        self.workspace.send(hazus_pga()["LF.C1.L.MC"])
+        self.workspace.send(hazus_pga()["LF.C1.L.MC"], origin=Origin("Models"))
 
     @property
     def state(self) -> int:
@@ -109,11 +125,14 @@ class RiskStudy(Study):
         return self._in_shown_unit("site", self.workspace.hazard.selected)
 
     @derived
+    def comparison(self) -> Comparison:
+        return self.workspace.comparison()
+
+    @derived
     def labelled_models(self) -> tuple[DamageStates, DamageStates]:
         """The models with the hazard's measure and unit, where they name none, for an axis."""
-        labels: dict[str, Any] = {"measure": self.workspace.measure, "unit": self.workspace.unit}
         given, rotated = (
-            replace(model, states=[replace(curve, **labels) for curve in model])
+            labelled(model, self.workspace.measure, self.workspace.unit)
             for model in (self.everywhere.given, self.everywhere.rotated)
         )
         return given, rotated

@@ -13,6 +13,7 @@ from fragui.core.risk.sources import by_source, source_probabilities
 from fragui.core.risk.totals import without_totals
 from fragui.demo.cities import CITY_MEASURES
 from fragui.demo.sources import seattle_sources
+from fragui.models.origin import Origin
 from fragui.models.parameters import Chosen
 
 _MOST_SOURCES = 8
@@ -27,12 +28,15 @@ class SourceModel(param.Parameterized):
 
     loaded = param.ClassSelector(class_=HazardCurves, default=None, instantiate=False)
     title = param.String(_SEATTLE)
+    origin = param.Parameter(Origin())
     is_chosen = param.Boolean(False, doc="Whether Seattle was asked for beside one's own hazard")
     median_factors = Chosen(_SEATTLE_FACTORS, label="Median factors")
     beta_factors = Chosen([1.0] * 3, label="Dispersion factors")
     probabilities = Chosen([1 / 3] * 3, label="Source probabilities")
 
-    def use(self, curves: HazardCurves | None, title: str = "Your sources") -> None:
+    def use(
+        self, curves: HazardCurves | None, title: str = "Your sources", origin: Origin | None = None
+    ) -> None:
         """Take a row of `curves` for each source; None stands for Seattle's."""
         if curves is not None and not isinstance(curves, HazardCurves):
             raise InputError("Sources must be HazardCurves with a row for each source.")
@@ -46,6 +50,7 @@ class SourceModel(param.Parameterized):
             )
         with param.parameterized.batch_call_watchers(self):
             self.loaded, self.title = curves, _SEATTLE if curves is None else title
+            self.origin = origin or Origin()
             self.is_chosen, count = curves is None, len(self.names)
             self.median_factors = _SEATTLE_FACTORS if curves is None else [1.0] * count
             self.beta_factors, self.probabilities = [1.0] * count, [1 / count] * count
@@ -93,10 +98,11 @@ class SourceModel(param.Parameterized):
 
     def save(self) -> dict[str, Any]:
         lists = {name: getattr(self, name) for name in _LISTS}
-        return {"curves": self.loaded, "title": self.title, "is_chosen": self.is_chosen, **lists}
+        about = {"title": self.title, "origin": self.origin.save(), "is_chosen": self.is_chosen}
+        return {"curves": self.loaded, **about, **lists}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
-        self.use(saved["curves"], saved["title"])
+        self.use(saved["curves"], saved["title"], Origin.restored(saved.get("origin")))
         lists = {name: saved[name] for name in _LISTS}
         if self.loaded is not None and len(self.names) < len(saved["curves"]):
             # It was saved with the sources' total among them.

@@ -5,8 +5,6 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from fragui.core.checks import listing
 from fragui.core.notices import Caveat
 from fragui.formats.survey.posterior import posterior_bytes
@@ -73,9 +71,11 @@ class SurveyPage(Page):
 
     def inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
-        job = JobControl("Run Bayesian fit", study.sampling, partial(setattr, study, "run"))
-        if self.workspace.in_app:
-            pn.state.onload(partial(self._start_example, job))
+        finish = partial(setattr, study, "run")
+        job = JobControl(self.workspace.jobs, "survey", "Run Bayesian fit", study.sampling, finish)
+        is_example = study.source == "small" and study.run is None
+        if self.workspace.in_app and is_example and not job.is_running:
+            job.start(asked=False)
 
         results = stack(
             side_by_side(*onward(screen, study.send, message)),
@@ -108,10 +108,6 @@ class SurveyPage(Page):
             screen.when(lambda: study.source == "files", file_inputs(screen, study.files)),
             choice(study, "correlation"),
         ]
-
-    def _start_example(self, job: JobControl) -> None:
-        if self.study.source == "small" and self.study.run is None:
-            job.start()
 
     def _about(self) -> str:
         survey = self.study.survey

@@ -10,9 +10,11 @@ import numpy as np
 import param
 
 from fragui.core.checks import InputError, attempt, position_of
+from fragui.core.damage_states import DamageStates, same_curves
 from fragui.core.progress import Report
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
+from fragui.models.origin import Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -185,7 +187,20 @@ class SurveyStudy(Study):
 
     def send(self, page: str) -> None:
         model, samples = self.analysis.class_model(self.current_posterior(), self.shown_class)
-        self.workspace.send(model, to=page, samples=samples)
+        origin = Origin.of("Survey", *self.own_files)
+        self.workspace.send(model, to=page, samples=samples, origin=origin)
+
+    @property
+    def own_files(self) -> list[Source]:
+        """The files that the survey is made of."""
+        files = self.files
+        used = (files.buildings, files.stations, files.motion == "rupture" and files.rupture)
+        return [source for source in used if source] if self.source == "files" else []
+
+    def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
+        curves = getattr(attempt(self.current_posterior), "curves", {})
+        names = (name for name in curves if same_curves(curves[name], model))
+        return next(({"building_class": name} for name in names), None)
 
     @derived
     def summary(self) -> str:

@@ -1,0 +1,129 @@
+"""Kept models beside the live one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fragui.charts import colors, parts
+from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.marks import Boxes, HorizontalRule, Line, Mark, Points
+from fragui.charts.table import RATE, Column, ResultTable, percent, table_of
+from fragui.core.checks import Floats
+from fragui.core.comparison import Compared, Comparison
+from fragui.core.damage_states import Curve
+from fragui.core.measures import axis_label
+from fragui.core.rates import probability_in
+
+_MOST_SITES = 30
+_MARKERS: Any = ("circle", "diamond", "square", "triangle", "star", "diamond")
+
+
+def inked(comparison: Comparison, rotated: bool) -> list[tuple[Compared, str]]:
+    live = colors.ROTATED if rotated else colors.ORIGINAL
+    return list(zip(comparison.rows, (live, *colors.KEPT), strict=False))
+
+
+def kept_curves(comparison: Comparison, rotated: bool) -> list[tuple[str, str, Curve]]:
+    """Return the name, the colour and the curve of each kept model that can share the axis."""
+    drawn = [(row, ink) for row, ink in inked(comparison, rotated)[1:] if row.shares_axis]
+    return [(row.name, ink, curve) for row, ink in drawn if (curve := row.curve(rotated))]
+
+
+def kept_lines(kept: Sequence[tuple[str, str, Curve]], x: Floats) -> list[Line]:
+    return [
+        Line(x, curve.probability(x), color=ink, width=1.6, label=name) for name, ink, curve in kept
+    ]
+
+
+def curves_chart(comparison: Comparison, rotated: bool) -> Chart:
+    rows = [(row, ink) for row, ink in inked(comparison, rotated) if row.shares_axis]
+    span = parts.reach_of([row.curve(rotated) or row.given for row, _ in rows])
+    x = parts.rising_grid(span)
+
+    def chances(curve: Curve | None) -> Floats | float:
+        return np.nan if curve is None else curve.probability(x)
+
+    marks = [
+        Line(x, chances(row.curve(not rotated)), color=ink, width=1.1, dash="dashed")
+        for row, ink in rows
+    ]
+    marks += [Line(x, chances(row.curve(rotated)), color=ink, label=row.name) for row, ink in rows]
+    other = "Before rotation" if rotated else "After rotation"
+    marks.append(Line(np.nan, np.nan, color=colors.MUTED, width=1.1, dash="dashed", label=other))
+    return Chart(
+        f"{rows[0][0].given.name}, {'after rotation' if rotated else 'as given'}",
+        parts.intensity_axis(rows[0][0].given, span, log=False),
+        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
+        marks,
+        legend="bottom_right",
+    )
+
+
+def _chances(rates: Floats, years: float) -> Floats:
+    return np.where(np.isnan(rates), np.nan, probability_in(np.nan_to_num(rates), years))
+
+
+def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
+    every = comparison.hazards[0].names
+    names = list(every[:: -(-len(every) // _MOST_SITES)])
+    if comparison.site not in names:
+        names[0] = comparison.site
+    rows = -np.arange(len(names), dtype=float)
+    dots = [
+        Points(
+            _chances(row.rates(rotated, names), years),
+            rows,
+            color=ink,
+            marker=marker,
+            size=10,
+            label=row.name,
+        )
+        for (row, ink), marker in zip(inked(comparison, rotated), _MARKERS, strict=False)
+    ]
+    span = span_of(np.array([dot.x for dot in dots]), log=True)
+    chosen = rows[names.index(comparison.site)]
+    marks: list[Mark] = [
+        Boxes(1e-300, 1e3, chosen - 0.5, chosen + 0.5, color=colors.HAZARD, alpha=0.14),
+        HorizontalRule(rows, color=colors.GRID),
+        *dots[::-1],
+    ]
+    some = f", at {len(names)} of {len(every):,} sites" if len(names) < len(every) else ", by site"
+    return Chart(
+        f"Probability{' after rotation' * rotated}{some}",
+        Axis(f"Probability in {years:g} years", span=span, log=True, style="percent"),
+        parts.site_axis(names),
+        marks,
+        legend=None,
+    )
+
+
+def comparison_table(comparison: Comparison, years: float) -> ResultTable:
+    rows, unit = comparison.rows, comparison.rows[0].given.unit
+
+    def numbers(curve: str, name: str) -> list[float]:
+        return [getattr(getattr(row, curve), name, np.nan) for row in rows]
+
+    columns: dict[str, Column] = {"Model": ([row.name for row in rows], "")}
+    if len({row.given.name for row in rows}) > 1:
+        columns["State"] = [row.given.name for row in rows], ""
+    theta = f" ({unit})" if unit else ""
+    if len({(row.given.measure, row.given.unit) for row in rows}) > 1:
+        columns["θ is"], theta = ([axis_label(row.given) for row in rows], ""), ""
+    before, after = (
+        np.concatenate([row.rates(rotated, [comparison.site]) for row in rows])
+        for rotated in (False, True)
+    )
+    columns |= {
+        f"θ{theta}": (numbers("lognormal", "median"), "#.3g"),
+        "β": (numbers("lognormal", "beta"), ".3f"),
+        "λ (per yr)": (before, RATE),
+        f"P in {years:g} yr": (_chances(before, years), percent),
+        "βu": ([row.alternative.beta_u for row in rows], ".3g"),
+        "p": ([row.alternative.p for row in rows], ".3g"),
+        f"θ′{theta}": (numbers("rotated", "median"), "#.3g"),
+        "β′": (numbers("rotated", "beta"), ".3f"),
+        "λ′ (per yr)": (after, RATE),
+        f"P′ in {years:g} yr": (_chances(after, years), percent),
+    }
+    return table_of(f"The models at {comparison.site}, before and after (′) rotation", columns)

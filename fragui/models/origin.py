@@ -1,0 +1,42 @@
+"""Where a model or a hazard came from, for the header and the report."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from fragui.formats.source import Source
+
+
+class InputFile(NamedTuple):
+    name: str
+    size: int
+    sha256: str
+    #: How it was read, as a command's flags.
+    choices: str
+
+    @classmethod
+    def of(cls, source: Source) -> "InputFile":
+        return cls(source.name, len(source.data), source.checksum, source.choices.flags())
+
+
+class Origin(NamedTuple):
+    """The title of the page that supplied it, if that is known, and the files behind it."""
+
+    page: str = ""
+    files: tuple[InputFile, ...] = ()
+
+    @classmethod
+    def of(cls, page: str, *sources: Source | None) -> "Origin":
+        return cls(page, tuple(InputFile.of(source) for source in sources if source))
+
+    def save(self) -> dict[str, Any]:
+        return {"page": self.page, "files": [file._asdict() for file in self.files]}
+
+    @classmethod
+    def restored(cls, saved: Mapping[str, Any] | None) -> "Origin":
+        if saved is None:
+            return cls()
+        files = (
+            InputFile(str(f["name"]), int(f["size"]), str(f["sha256"]), str(f["choices"]))
+            for f in saved["files"]
+        )
+        return cls(str(saved["page"]), tuple(files))
