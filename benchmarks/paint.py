@@ -1,5 +1,6 @@
 """Slider to painted frame, against a page of three bare Bokeh figures in the same run."""
 
+import os
 import statistics
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from support import driver
 
 BARE = [sys.executable, Path(__file__).with_name("bare_page.py"), "{port}"]
 _MOVES = 12
-ROUNDS = 3
+ROUNDS = int(os.environ.get("FRAGUI_ROUNDS", 3))
 
 # From the mouse event to the end of the frame in which the last figure is painted.
 _STOPWATCH = (
@@ -16,22 +17,27 @@ _STOPWATCH = (
     + driver.PLOTS
     + """
     window.watch ??= {}
-    addEventListener("mousemove", (event) => watch = {start: event.timeStamp}, true)
+    for (const name of ["mousemove", "keydown"])
+        addEventListener(name, (event) => watch = {start: event.timeStamp}, true)
     for (const view of plots())
         view.repainted.connect(() => setTimeout(() => watch.end = performance.now()))
 }"""
 )
 
 
-def paint_times(app, slider):
-    """Return the milliseconds that each of a dozen moves of a held slider takes to show."""
+def paint_times(app, slider, *, by_key=False):
+    """Return the milliseconds that each of a dozen moves of a slider takes to show."""
     app.page.evaluate(_STOPWATCH)
     track = app.visible(f".slider-{slider} .noUi-base").first.bounding_box()
-    app.drag(slider, 0.2, release=False)
+    app.drag(slider, 0.2, release=by_key)
+    app.visible(f".slider-{slider} .noUi-handle").first.focus()
     times = []
     app.page.wait_for_timeout(1000)
     for move in range(_MOVES):
-        app.page.mouse.move(track["x"] + (0.22 + 0.02 * move) * track["width"], track["y"])
+        if by_key:
+            app.page.keyboard.press("ArrowRight")
+        else:
+            app.page.mouse.move(track["x"] + (0.22 + 0.02 * move) * track["width"], track["y"])
         # Not sooner, and not on every frame: watching would slow what is watched.
         app.page.wait_for_timeout(300)
         settled = "() => watch.end && performance.now() - watch.end > 150"

@@ -16,15 +16,15 @@ _DEFAULT_UPLOAD = 15
 
 def create_app(
     largest_upload: int = _DEFAULT_UPLOAD, files: Sequence[Source] = (), desks: Desks = IN_MEMORY
-) -> pn.Template:
-    """Return the app for a browser tab. If the tab is new, its workspace holds the `files`."""
+) -> None:
+    """Put the app in a browser tab's document. A new tab's workspace holds the `files`."""
     load_tables()
     query = {
         key: [value.decode(errors="replace") for value in values]
         for key, values in pn.state.session_args.items()
     }
-    return Tab(pn.state.curdoc or Document(), desks, query, files, largest_upload).frame.template
+    Tab(pn.state.curdoc or Document(), desks, query, files, largest_upload)
 
 
 if __name__.startswith("bokeh_app"):
-    create_app().servable(title="fragui")
+    create_app()

@@ -12,14 +12,25 @@ function ask(request = {}) {
   showWork()
 }
 
+const dimmed = []
+function dim() {
+  const search = (view) => view.model.css_classes.includes("results") ? [view.el] :
+    (view.child_views ?? []).flatMap(search)
+  const page = window.Bokeh?.index.roots.find(({model}) => model.name == shownPage)
+  for (const results of page ? search(page) : []) {
+    results.setAttribute("out-of-date", "")
+    dimmed.push(results)
+  }
+}
+
 function showWork() {
   const isBusy = !post || isUploading || status.is_working || status.ticket < ticket
   document.body.setAttribute("aria-busy", Boolean(isBusy))
   if (!isBusy) {
     dimming = clearTimeout(dimming)
-    return root.classList.remove("out-of-date")
+    for (const results of dimmed.splice(0)) results.removeAttribute("out-of-date")
+    return
   }
-  const dim = () => root.classList.add("out-of-date")
   if (status.is_working || status.stale.includes(shownPage)) dim()
   else dimming ??= setTimeout(dim, DIM_AFTER_MILLISECONDS)
 }
@@ -35,6 +46,7 @@ function showPage(title) {
 
 function goTo(page) {
   showPage(page)
+  dimming = clearTimeout(dimming)
   if (!post) earlyPage = page
   ask({page})
   pageTicket = ticket

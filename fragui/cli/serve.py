@@ -176,6 +176,7 @@ def run(options: argparse.Namespace) -> None:
     from fragui.ui.compat import web_application
 
     gc.freeze()
+    gc.set_threshold(20_000)  # Building a page makes many objects, and few of them are garbage.
     gc.enable()
 
     # A thread that computes for one tab must soon give way to the loop that serves them all.

@@ -1,5 +1,6 @@
 """Long work that the user can watch and cancel, and that outlasts a reload of the page."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
@@ -11,6 +12,8 @@ from fragui.core.progress import Report
 # One at a time for the whole process: a heavy fit uses every core, so others queue behind it.
 _HEAVY = ThreadPoolExecutor(max_workers=1, thread_name_prefix="fragui-heavy")
 _LIGHT = ThreadPoolExecutor(max_workers=2, thread_name_prefix="fragui-light")
+# A job that starts by itself lets its page be drawn before it takes every core.
+_PAGE_FIRST_SECONDS = 1
 _unfinished: set["Job"] = set()
 
 
@@ -38,6 +41,7 @@ class Job:
 
     def _run(self, work: Callable[[Report], Any]) -> Any:
         self._report(None, "Working")
+        time.sleep(0 if self.asked else _PAGE_FIRST_SECONDS)
         result = work(self._report)
         self._report(1.0, "Done")
         return result

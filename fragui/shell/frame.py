@@ -41,23 +41,28 @@ class Frame:
 
         requests.on_change("tags", heard)
         line = {"requests": requests, "status": self._status, "largest": largest_upload}
-        start = "watchUploads(largest); connectHeader({requests, status})"
+        start = "keepLayoutLocal(); watchUploads(largest); connectHeader({requests, status})"
         document.js_on_event("document_ready", models.CustomJS(args=line, code=start))
         document.js_on_event("connection_lost", models.CustomJS(code="reconnect()"))
 
         items = {**parts, **self.roots, "line": pn.pane.Bokeh(models.Row(requests, self._status))}
-        self.template = pn.Template((ASSETS / "app.html").read_text(encoding="utf-8"), items=items)
+        # Not a `pn.Template`, which would give every component two more style sheets.
+        with pn.config.set(browser_info=False):
+            for name, item in items.items():
+                item.server_doc(document, "fragui", location=False).roots[-1].name = name
+        document.template = (ASSETS / "app.html").read_text(encoding="utf-8")
         logo = (ASSETS / "logo.svg").read_text(encoding="utf-8")
-        variables = {
-            "app_favicon": f"data:image/svg+xml;base64,{base64.b64encode(logo.encode()).decode()}",
-            "logo": logo,
-            "results": [title for title, listed in STUDIES.items() if not listed.supplies],
-            "inputs": [title for title, listed in STUDIES.items() if listed.supplies],
-            "style": sheet("theme").replace(":host", ":root") + sheet("app"),
-            "script": code("header", "resume", "files", "keyboard"),
-        }
-        for name, value in variables.items():
-            self.template.add_variable(name, value)
+        icon = base64.b64encode(logo.encode()).decode()
+        document.template_variables.update(
+            {
+                "app_favicon": f"data:image/svg+xml;base64,{icon}",
+                "logo": logo,
+                "results": [title for title, listed in STUDIES.items() if not listed.supplies],
+                "inputs": [title for title, listed in STUDIES.items() if listed.supplies],
+                "style": sheet("theme").replace(":host", ":root") + sheet("app"),
+                "script": code("header", "resume", "files", "keyboard", "layout"),
+            }
+        )
 
     def tell(self, **changes: Any) -> None:
         self._told |= changes

@@ -1,7 +1,8 @@
 """The pages of one browser tab. Each is a Bokeh root of its own, built on its first visit."""
 
+import threading
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import panel as pn
@@ -13,10 +14,26 @@ from fragui.ui.link import Links, apply_query, query_string
 from fragui.ui.page import Page
 from fragui.ui.screen import Screen
 
+_WARM_UP_AFTER_SECONDS = 1.5
+
 
 def page_of(workspace: Workspace, title: str) -> Page:
     page: Page = STUDIES[title].load("page", "Page")(STUDIES[title].study_in(workspace))
     return page
+
+
+@cache
+def _warm_up() -> None:
+    """Once the first page is on screen, so that no other waits for its libraries or its example."""
+
+    def load() -> None:
+        workspace = Workspace()
+        for listed in STUDIES.values():
+            page_of(workspace, listed.title).answer()
+
+    timer = threading.Timer(_WARM_UP_AFTER_SECONDS, load)
+    timer.daemon = True
+    timer.start()
 
 
 def _links(page: Page) -> Links:
@@ -76,4 +93,5 @@ class Pages:
             self._built[title] = _Built(page, screen, views)
             # After the screen has shown its results, so that the browser gets the page whole.
             afterwards(partial(self._roots[title].append, layout))
+            afterwards(_warm_up)
         return lambda: None

@@ -22,6 +22,8 @@ import param
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
+from fragui.ui.compat import Additions
+
 Value = TypeVar("Value")
 Show = Callable[[], None]
 #: Does the slow part of an update, and returns the quick part.
@@ -169,7 +171,7 @@ class Runner:
     def __init__(self, document: Document, then: Show, tell: Callable[[bool], None]) -> None:
         self._document, self._then, self._tell = document, then, tell
         self._lock: AbstractContextManager[Any] = nullcontext()
-        self._held = ExitStack()
+        self._held, self._additions = ExitStack(), Additions(document)
         self._loop: asyncio.AbstractEventLoop | None = None
         self.is_closed = False
         _runners[document] = self
@@ -205,7 +207,7 @@ class Runner:
             with pn.io.hold():
                 self._tell(True)
         shows = await future
-        with pn.io.hold(freeze=True):
+        with pn.io.hold(), self._additions.gathered():
             for show in () if self.is_closed else shows:
                 _guarded(show, fail)
             self._tell(False)

@@ -1,7 +1,7 @@
 """What is on screen follows a study; what is hidden waits until it is shown."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import panel as pn
@@ -19,7 +19,7 @@ from fragui.ui.style import LARGE_TYPE, html, paragraph, show_markup, stack
 
 Builder = Callable[["Screen"], Any]
 Test = Callable[[], bool]
-_HIDDEN = {"content-visibility": "hidden", "pointer-events": "none"}
+_HIDDEN = {"content-visibility": "hidden", "z-index": "-1"}
 
 
 class Screen:
@@ -93,9 +93,22 @@ class Screen:
         self._updates.append(staged(read, show) if read else lambda: show)
 
     def when(self, test: Test, layout: Any) -> Any:
-        """Return `layout`, visible only while `test()` is true."""
-        self.each_time(partial(setattr, layout, "visible"), lambda: bool(test()))
-        return layout
+        """Return `layout`, visible only while `test()` is true.
+
+        A function in its place is called when that first happens, which makes a page open sooner.
+        """
+        if isinstance(layout, pn.viewable.Viewable):
+            self.each_time(partial(setattr, layout, "visible"), lambda: bool(test()))
+            return layout
+        holder, build = stack(visible=False), cache(layout)
+
+        def show(content: Any) -> None:
+            if content is not None and not holder.objects:
+                holder.objects = [content]
+            holder.visible = content is not None
+
+        self.each_time(show, lambda: build() if test() else None)
+        return holder
 
     def box(self, *items: Any, **options: Any) -> pn.Column:
         """Return a card of inputs or prose, to stand beside figures and tables."""
@@ -163,7 +176,7 @@ class Tabs:
         self, screen: Screen, builders: Mapping[str, Builder], bound_to: str | None
     ) -> None:
         self._screen, self._builders = screen, builders
-        self._built: dict[str, tuple[Screen, pn.Column]] = {}
+        self._built: dict[str, tuple[Screen, Any]] = {}
         titles = list(builders)
         self._chooser = screen.study if bound_to else _OpenTab(title=titles[0])
         self._name = bound_to or "title"
@@ -173,28 +186,28 @@ class Tabs:
         bind(bar, Message(), lambda: {"value": self.open}, write, [self._chooser])
         if not bound_to:
             follow([self._chooser], screen.root.update)
-        self._pile = filling(css_classes=["pile"])
-        self.layout = filling(bar, self._pile)
+        self._holders = {title: filling(css_classes=["tab"], styles=_HIDDEN) for title in titles}
+        self.layout = filling(bar, filling(*self._holders.values(), css_classes=["pile"]))
 
     @property
     def open(self) -> str:
         return str(getattr(self._chooser, self._name))
 
-    def built(self, title: str) -> tuple[Screen, pn.Column]:
+    def built(self, title: str) -> tuple[Screen, Any]:
         if title not in self._built:
             screen = Screen(self._screen.study, self._screen)
-            self._built[title] = screen, filling(self._builders[title](screen), css_classes=["tab"])
+            self._built[title] = screen, self._builders[title](screen)
         return self._built[title]
 
     def prepare(self) -> Show:
-        screen, front = self.built(self.open)
+        (screen, content), front = self.built(self.open), self._holders[self.open]
         show_cards = screen.prepare()
 
         def show() -> None:
             show_cards()
-            if front not in self._pile:
-                self._pile.append(front)
-            for tab in self._pile:
+            if not front.objects:
+                front.objects = [content]
+            for tab in self._holders.values():
                 # Not `visible`, which would have the browser lay out the whole page again.
                 styles = {key: value for key, value in tab.styles.items() if key not in _HIDDEN}
                 tab.styles = styles if tab is front else styles | _HIDDEN

@@ -93,7 +93,7 @@ class HazardPage(Page):
                 formats=_FORMATS,
                 example=_PASTE_EXAMPLE,
             ),
-            screen.when(lambda: study.upload is not None, self._questions(screen)),
+            screen.when(lambda: study.upload is not None, partial(self._questions, screen)),
             screen.when(
                 lambda: study.source is not None,
                 review_button(lambda: review(self.workspace, study.answered_source, "hazard")),

@@ -81,7 +81,9 @@ def _job(screen: Screen, study: FitStudy, name: str) -> Any:
         keep()
         study.revision += 1
 
-    control = stack(JobControl(study.workspace.jobs, name, "Compute", prepare, finish, heavy=False))
+    control = partial(
+        JobControl, study.workspace.jobs, name, "Compute", prepare, finish, heavy=False
+    )
     return screen.when(lambda: attempt(lambda: work_of(study.analysis).is_slow), control)
 
 
@@ -150,7 +152,7 @@ def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         ),
         screen.when(lambda: study.allows_bins, checkbox(study, "bins")),
         screen.when(offers_update, checkbox(study, "update")),
-        screen.when(lambda: study.update, _prior_inputs(screen, study)),
+        screen.when(lambda: study.update, partial(_prior_inputs, screen, study)),
     ]
 
 
@@ -218,13 +220,15 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def drawing() -> bool:
         return study.tab in MONTE_CARLO_TABS
 
-    simulation = stack(
-        slider(study, "at", reach, unit=_unit(study)),
-        screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
-        screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
-        screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
-        _job(screen, study, "monte_carlo_work"),
-    )
+    def simulation() -> pn.Column:
+        return stack(
+            slider(study, "at", reach, unit=_unit(study)),
+            screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
+            screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
+            screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
+            _job(screen, study, "monte_carlo_work"),
+        )
+
     bounds = stack(
         _choice(study, "interval", intervals),
         number(study, "level"),
@@ -238,7 +242,7 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
             lambda: (
                 drawing() or attempt(lambda: study.analysis.interval_work.method) == "bootstrap"
             ),
-            side_by_side(number(study, "draws"), number(study, "seed"), gap=10),
+            lambda: side_by_side(number(study, "draws"), number(study, "seed"), gap=10),
         ),
     ]
 

@@ -90,7 +90,7 @@ class IntakePage(Page):
             return f'<p class="note">The same from a terminal</p><code>{text}</code>'
 
         return rows(
-            screen.when(lambda: bool(study.answers), screen.box(*self._answers(screen))),
+            screen.when(lambda: bool(study.answers), lambda: screen.box(*self._answers(screen))),
             screen.when(is_table, cell_grid(screen, study)),
             screen.when(lambda: not study.problem, screen.chart(self._preview)),
             screen.box(screen.markup(command)),

@@ -24,7 +24,7 @@ _RECOGNISED = "As recognised"
 
 
 def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
-    def menu(
+    def new_menu(
         label: str, state: Callable[[], tuple[dict[str, Any], Any]], write: Callable[[Any], None]
     ) -> pn.Column:
         def shown() -> dict[str, Any]:
@@ -33,7 +33,7 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
 
         return bound(pn.widgets.Select, shown, write, study, label=label, look="beside")
 
-    def box(
+    def new_box(
         name: str, label: str, parse: Callable[[str], Any], hint: Callable[[], Any]
     ) -> pn.Column:
         def state() -> dict[str, str]:
@@ -49,6 +49,9 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
             study.change(**changes, **{"annual_rates": False} if name == "poe_years" else {})
 
         return bound(pn.widgets.TextInput, state, write, study, label=label, look="beside")
+
+    # Each is built when it first shows.
+    menu, box = partial(partial, new_menu), partial(partial, new_box)
 
     def contents() -> Any:
         options = {content.title: content.name for content in study.contents}
@@ -86,7 +89,10 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         }, study.first_column
 
     def when(test: Callable[[], Any], *items: Any) -> Any:
-        return screen.when(lambda: study.found.is_table and test(), stack(*items, gap=4))
+        def built() -> pn.Column:
+            return stack(*(item() if isinstance(item, partial) else item for item in items), gap=4)
+
+        return screen.when(lambda: study.found.is_table and test(), built)
 
     def header_row() -> str:
         return "" if study.table is None else f"row {study.table.header_row or 0} (0 is none)"

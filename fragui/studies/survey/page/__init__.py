@@ -105,7 +105,7 @@ class SurveyPage(Page):
         return [
             choice(study, "source", look="unlabelled"),
             screen.when(lambda: study.source != "files", example),
-            screen.when(lambda: study.source == "files", file_inputs(screen, study.files)),
+            screen.when(lambda: study.source == "files", partial(file_inputs, screen, study.files)),
             choice(study, "correlation"),
         ]
 
