@@ -100,9 +100,10 @@ function connectHeader(line) {
   line.status.document.on_change((event) => {
     if (event.sync === false || event.model === line.requests) return
     if (event.attr == "filename") isUploading = false
-    const isMove = event.attr == "value" && event.model.type == "Slider"
-    const isInput = ["value", "value_throttled", "active", "clicks", "filename"].includes(event.attr)
-    if (event.kind == "MessageSent" || (isInput && !isMove)) queueMicrotask(ask)
+    // A slider's handle shows by itself that it was heard.
+    const isInput = ["value", "active", "clicks", "filename"].includes(event.attr) &&
+      event.model.type != "Slider"
+    if (isInput || event.kind == "MessageSent") queueMicrotask(ask)
   })
   ask({hello: introduction()})
   if (earlyPage) goTo(earlyPage)

@@ -15,6 +15,8 @@ from fragui.core.damage_states import Curve
 from fragui.core.measures import axis_label
 from fragui.core.rates import probability_in
 
+#: A kept model's name, colour and curve.
+Drawn = tuple[str, str, Curve]
 _MOST_SITES = 30
 _MARKERS: Any = ("circle", "diamond", "square", "triangle", "star", "diamond")
 
@@ -24,13 +26,13 @@ def inked(comparison: Comparison, rotated: bool) -> list[tuple[Compared, str]]:
     return list(zip(comparison.rows, (live, *colors.KEPT), strict=False))
 
 
-def kept_curves(comparison: Comparison, rotated: bool) -> list[tuple[str, str, Curve]]:
-    """Return the name, the colour and the curve of each kept model that can share the axis."""
+def kept_curves(comparison: Comparison, rotated: bool) -> list[Drawn]:
+    """Return the kept models that can share the live one's axis."""
     drawn = [(row, ink) for row, ink in inked(comparison, rotated)[1:] if row.shares_axis]
     return [(row.name, ink, curve) for row, ink in drawn if (curve := row.curve(rotated))]
 
 
-def kept_lines(kept: Sequence[tuple[str, str, Curve]], x: Floats) -> list[Line]:
+def kept_lines(kept: Sequence[Drawn], x: Floats) -> list[Line]:
     return [
         Line(x, curve.probability(x), color=ink, width=1.6, label=name) for name, ink, curve in kept
     ]

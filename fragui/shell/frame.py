@@ -41,7 +41,7 @@ class Frame:
 
         requests.on_change("tags", heard)
         line = {"requests": requests, "status": self._status, "largest": largest_upload}
-        start = "keepLayoutLocal(); watchUploads(largest); connectHeader({requests, status})"
+        start = "quickenBokeh(); watchUploads(largest); connectHeader({requests, status})"
         document.js_on_event("document_ready", models.CustomJS(args=line, code=start))
         document.js_on_event("connection_lost", models.CustomJS(code="reconnect()"))
 
@@ -60,7 +60,7 @@ class Frame:
                 "results": [title for title, listed in STUDIES.items() if not listed.supplies],
                 "inputs": [title for title, listed in STUDIES.items() if listed.supplies],
                 "style": sheet("theme").replace(":host", ":root") + sheet("app"),
-                "script": code("header", "resume", "files", "keyboard", "layout"),
+                "script": code("header", "resume", "files", "keyboard", "speed"),
             }
         )
 

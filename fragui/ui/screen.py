@@ -19,6 +19,7 @@ from fragui.ui.style import LARGE_TYPE, html, paragraph, show_markup, stack
 
 Builder = Callable[["Screen"], Any]
 Test = Callable[[], bool]
+_SHOWN = {"content-visibility": "visible", "z-index": "0"}
 _HIDDEN = {"content-visibility": "hidden", "z-index": "-1"}
 
 
@@ -209,8 +210,7 @@ class Tabs:
                 front.objects = [content]
             for tab in self._holders.values():
                 # Not `visible`, which would have the browser lay out the whole page again.
-                styles = {key: value for key, value in tab.styles.items() if key not in _HIDDEN}
-                tab.styles = styles if tab is front else styles | _HIDDEN
+                tab.styles = tab.styles | (_SHOWN if tab is front else _HIDDEN)
 
         return show
 

@@ -9,7 +9,7 @@ import numpy as np
 from fragui.charts import colors
 from fragui.charts.basemap import site_map
 from fragui.charts.chart import Axis, Chart, ColorScale, span_of
-from fragui.charts.comparison import kept_lines
+from fragui.charts.comparison import Drawn, kept_lines
 from fragui.charts.curves import hazard_chart, rotation_chart
 from fragui.charts.marks import (
     Boxes,
@@ -26,7 +26,7 @@ from fragui.charts.table import Column, ResultTable, periods, table_of
 from fragui.charts.tornado import tornado_chart
 from fragui.core.bias import ERROR_MEASURES, format_error
 from fragui.core.checks import Floats
-from fragui.core.damage_states import Curve, in_unit
+from fragui.core.damage_states import in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.measures import with_unit
 from fragui.core.rates import probability_in
@@ -41,7 +41,7 @@ _PIVOTS = np.r_[0.01, 0.02, 0.035, 0.05, 0.075, np.arange(0.1, 0.96, 0.05), 0.99
 
 
 def fragility_chart(
-    curve: Fragility, beta_u: float, p: float, kept: Sequence[tuple[str, str, Curve]], *, tail: bool
+    curve: Fragility, beta_u: float, p: float, kept: Sequence[Drawn], *, tail: bool
 ) -> Chart:
     """Return the curves, shaded where they part. With `tail`, both axes are logarithmic."""
     chart, rotated = rotation_chart(curve, beta_u, p), curve.rotate(beta_u, p)

@@ -8,11 +8,11 @@ import numpy as np
 from fragui.charts import colors, parts
 from fragui.charts.basemap import site_map
 from fragui.charts.chart import Axis, Chart, ColorScale, span_of
-from fragui.charts.comparison import kept_lines
+from fragui.charts.comparison import Drawn, kept_lines
 from fragui.charts.marks import Line, VerticalRule, joined
 from fragui.charts.table import PERIOD, RATE, Column, ResultTable, percent, periods, table_of
 from fragui.core.checks import Floats
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import DamageStates
 from fragui.core.measures import with_unit
 from fragui.core.risk.damage import DamageRisk, differences, in_order
 
@@ -23,7 +23,7 @@ def exceedance_chart(
     given: DamageStates,
     rotated: DamageStates,
     intensity: float,
-    kept: Sequence[tuple[str, str, Curve]] = (),
+    kept: Sequence[Drawn] = (),
 ) -> Chart:
     span = parts.reach_of([*given, *(curve for *_, curve in kept)], intensity)
     x = parts.rising_grid(span)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.comparison import Drawn
 from fragui.charts.marks import (
     Caption,
     HorizontalRule,
@@ -22,7 +23,6 @@ from fragui.charts.table import RATE, Column, ResultTable, percent, periods, tab
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError
-from fragui.core.damage_states import Curve
 from fragui.core.rates import probability_in
 from fragui.core.risk.site import FailureIntegral, ccdf_probabilities
 from fragui.core.rules import RULES, interval_rates
@@ -59,7 +59,7 @@ def integral_chart(
     *,
     rotated: bool = False,
     rules: bool = False,
-    kept: Sequence[tuple[str, str, Curve]] = (),
+    kept: Sequence[Drawn] = (),
 ) -> Chart:
     """Return hazard, fragility, their product and the running integral, one above another.
 
@@ -136,14 +136,17 @@ def _hazard_lane(parts: FailureIntegral, x: Floats) -> tuple[Line, dict[float, s
     return Line(x, heights, color=colors.HAZARD, label="Hazard"), ticks
 
 
-def lifetime_chart(versions: Mapping[str, FailureIntegral], years: float) -> Chart:
-    span = span_of([0, 2 * years])
-    times = np.linspace(0, span[1], 30)
+def lifetime_chart(
+    versions: Mapping[str, FailureIntegral], years: float, kept: Sequence[Drawn]
+) -> Chart:
+    span = (0, 2 * years)
+    times = np.linspace(0, span[1], 20)
     marks: list[Mark] = [VerticalRule(years, color=colors.MUTED, dash="dotted")]
-    for name, parts in versions.items():
-        marks.append(
-            Line(times, probability_in(parts.rate * times, 1), color=_INKS[name], label=name)
-        )
+    site = versions[GIVEN].site
+    rates = [(name, _INKS[name], parts.rate) for name, parts in versions.items()]
+    rates += [(name, ink, FailureIntegral(curve, site).rate) for name, ink, curve in kept]
+    for name, ink, rate in rates:
+        marks.append(Line(times, probability_in(rate * times, 1), color=ink, width=1.6, label=name))
     return Chart(
         "Probability over time",
         Axis("Time (years)", span=span),

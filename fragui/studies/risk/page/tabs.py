@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from fragui.charts.chart import Chart
-from fragui.charts.comparison import kept_curves
+from fragui.charts.comparison import Drawn, kept_curves
 from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
@@ -49,12 +49,15 @@ def _set_intensity(study: RiskStudy, x: float, _: float) -> None:
         study.intensity = float(f"{x:.3g}")
 
 
+def _kept(study: RiskStudy) -> list[Drawn]:
+    return kept_curves(study.comparison, study.rotated)
+
+
 def _one_site(study: RiskStudy, screen: Screen) -> Any:
     def integral() -> Chart:
         chosen, other = study.at_site.integrals[:: -1 if study.rotated else 1]
-        kept = kept_curves(study.comparison, study.rotated)
         look: dict[str, Any] = {"rotated": study.rotated, "rules": study.compare_rules}
-        return site.integral_chart(chosen, other, kept=kept, **look)
+        return site.integral_chart(chosen, other, kept=_kept(study), **look)
 
     def versions() -> dict[str, FailureIntegral]:
         return dict(zip((GIVEN, ROTATED), study.at_site.integrals, strict=True))
@@ -66,7 +69,7 @@ def _one_site(study: RiskStudy, screen: Screen) -> Any:
     side = rows(
         screen.table(rates),
         screen.when(lambda: study.compare_rules, rules),
-        screen.chart(lambda: site.lifetime_chart(versions(), study.years)),
+        screen.chart(lambda: site.lifetime_chart(versions(), study.years, _kept(study))),
         screen.box(note(_CCDF)),
         shares=(0, 0, 1, 0),
     )
@@ -80,8 +83,7 @@ def _damage_states(study: RiskStudy, screen: Screen) -> Any:
         return damage.in_state_chart(model, study.intensity, rotated=study.rotated)
 
     def exceedance() -> Chart:
-        kept = kept_curves(study.comparison, study.rotated)
-        return damage.exceedance_chart(*study.labelled_models, study.intensity, kept)
+        return damage.exceedance_chart(*study.labelled_models, study.intensity, _kept(study))
 
     reached = screen.chart(exceedance, on_tap=partial(_set_intensity, study))
     tables = columns(

@@ -41,3 +41,21 @@ function keepLayoutLocal() {
     delete this.layout // It would line up the axes of plots in different cards.
   }
 }
+
+// At each paint, Bokeh writes the style sheets of a plot's axes and legend again, unchanged, and
+// moves an empty element over each mark. The browser then goes through the sheets of every page.
+function keepUnchangedSheets() {
+  try {
+    Bokeh.Models.GlyphRenderer.prototype.default_view.prototype.update_position = () => {}
+    const sheet = Bokeh.require("core/dom").InlineStyleSheet.prototype, {_update} = sheet
+    if (!_update) return
+    sheet._update = function (css) {
+      if (css !== this.css) _update.call(this, css)
+    }
+  } catch {}
+}
+
+function quickenBokeh() {
+  keepLayoutLocal()
+  keepUnchangedSheets()
+}
