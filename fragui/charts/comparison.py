@@ -10,10 +10,9 @@ from fragui.charts.chart import Axis, Chart, span_of
 from fragui.charts.marks import Boxes, HorizontalRule, Line, Mark, Points
 from fragui.charts.table import RATE, Column, ResultTable, percent, table_of
 from fragui.core.checks import Floats
-from fragui.core.comparison import Compared, Comparison
+from fragui.core.comparison import Compared, Comparison, chances
 from fragui.core.damage_states import Curve
 from fragui.core.measures import axis_label
-from fragui.core.rates import probability_in
 
 #: A kept model's name, colour and curve.
 Drawn = tuple[str, str, Curve]
@@ -43,14 +42,23 @@ def curves_chart(comparison: Comparison, rotated: bool) -> Chart:
     span = parts.reach_of([row.curve(rotated) or row.given for row, _ in rows])
     x = parts.rising_grid(span)
 
-    def chances(curve: Curve | None) -> Floats | float:
+    def heights(curve: Curve | None) -> Floats | float:
         return np.nan if curve is None else curve.probability(x)
 
     marks = [
-        Line(x, chances(row.curve(not rotated)), color=ink, width=1.1, dash="dashed")
+        Line(x, heights(row.curve(not rotated)), color=ink, width=1.1, dash="dashed")
         for row, ink in rows
     ]
-    marks += [Line(x, chances(row.curve(rotated)), color=ink, label=row.name) for row, ink in rows]
+    marks += [
+        Line(
+            x,
+            heights(row.curve(rotated)),
+            color=ink,
+            width=3 if row is rows[0][0] else 1.8,
+            label=row.name,
+        )
+        for row, ink in rows
+    ]
     other = "Before rotation" if rotated else "After rotation"
     marks.append(Line(np.nan, np.nan, color=colors.MUTED, width=1.1, dash="dashed", label=other))
     return Chart(
@@ -62,10 +70,6 @@ def curves_chart(comparison: Comparison, rotated: bool) -> Chart:
     )
 
 
-def _chances(rates: Floats, years: float) -> Floats:
-    return np.where(np.isnan(rates), np.nan, probability_in(np.nan_to_num(rates), years))
-
-
 def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
     every = comparison.hazards[0].names
     names = list(every[:: -(-len(every) // _MOST_SITES)])
@@ -74,7 +78,7 @@ def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
     rows = -np.arange(len(names), dtype=float)
     dots = [
         Points(
-            _chances(row.rates(rotated, names), years),
+            chances(row.rates(rotated, names), years),
             rows,
             color=ink,
             marker=marker,
@@ -101,31 +105,20 @@ def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
 
 
 def comparison_table(comparison: Comparison, years: float) -> ResultTable:
-    rows, unit = comparison.rows, comparison.rows[0].given.unit
-
-    def numbers(curve: str, name: str) -> list[float]:
-        return [getattr(getattr(row, curve), name, np.nan) for row in rows]
-
-    columns: dict[str, Column] = {"Model": ([row.name for row in rows], "")}
-    if len({row.given.name for row in rows}) > 1:
-        columns["State"] = [row.given.name for row in rows], ""
-    theta = f" ({unit})" if unit else ""
-    if len({(row.given.measure, row.given.unit) for row in rows}) > 1:
-        columns["θ is"], theta = ([axis_label(row.given) for row in rows], ""), ""
-    before, after = (
-        np.concatenate([row.rates(rotated, [comparison.site]) for row in rows])
-        for rotated in (False, True)
-    )
-    columns |= {
-        f"θ{theta}": (numbers("lognormal", "median"), "#.3g"),
-        "β": (numbers("lognormal", "beta"), ".3f"),
-        "λ (per yr)": (before, RATE),
-        f"P in {years:g} yr": (_chances(before, years), percent),
-        "βu": ([row.alternative.beta_u for row in rows], ".3g"),
-        "p": ([row.alternative.p for row in rows], ".3g"),
-        f"θ′{theta}": (numbers("rotated", "median"), "#.3g"),
-        "β′": (numbers("rotated", "beta"), ".3f"),
-        "λ′ (per yr)": (after, RATE),
-        f"P′ in {years:g} yr": (_chances(after, years), percent),
-    }
+    curves, numbers = [row.given for row in comparison.rows], comparison.numbers(years)
+    columns: dict[str, Column] = {"Model": ([row.name for row in comparison.rows], "")}
+    if len({curve.name for curve in curves}) > 1:
+        columns["State"] = [curve.name for curve in curves], ""
+    unit = f" ({curves[0].unit})" if curves[0].unit else ""
+    if len({(curve.measure, curve.unit) for curve in curves}) > 1:
+        columns["Measure"], unit = (list(map(axis_label, curves)), ""), ""
+    for prime, ending in (("", ""), ("′", "_rotated")):
+        if prime:
+            columns |= {"βu": (numbers["beta_u"], ".3g"), "p": (numbers["p"], ".3g")}
+        columns |= {
+            f"θ{prime}{unit}": (numbers[f"median{ending}"], "#.3g"),
+            f"β{prime}": (numbers[f"beta{ending}"], ".3f"),
+            f"λ{prime} (per yr)": (numbers[f"rate{ending}"], RATE),
+            f"P{prime} in {years:g} yr": (numbers[f"probability{ending}"], percent),
+        }
     return table_of(f"The models at {comparison.site}, before and after (′) rotation", columns)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,15 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat, Caveats
-from fragui.core.rates import failure_rate_details
+from fragui.core.rates import failure_rate_details, probability_in
 from fragui.core.risk.demand import may_need_demand
 
 LIVE = "Live"
+
+
+def chances(rates: Floats, years: float) -> Floats:
+    """Return the probabilities in `years`, and NaN where there is no rate."""
+    return np.where(np.isnan(rates), np.nan, probability_in(np.nan_to_num(rates), years))
 
 
 class Alternative(NamedTuple):
@@ -95,6 +100,19 @@ class Comparison:
         serving = (h for h in offered if serves(h, model.measure) and not may_need_demand(model, h))
         return Compared(alternative, converted or curve, bool(converted), next(serving, None))
 
+    def numbers(self, years: float) -> dict[str, Floats]:
+        """Return each alternative's numbers at the site, and NaN for those that it lacks."""
+        found: dict[str, Floats] = {}
+        for ending, rotated in (("", False), ("_rotated", True)):
+            curves = [row.rotated if rotated else row.lognormal for row in self.rows]
+            rates = np.concatenate([row.rates(rotated, [self.site]) for row in self.rows])
+            for name in ("median", "beta"):
+                found[name + ending] = np.array([getattr(c, name, np.nan) for c in curves])
+            found |= {f"rate{ending}": rates, f"probability{ending}": chances(rates, years)}
+        for name in ("beta_u", "p"):
+            found[name] = np.array([getattr(each, name) for each in self.alternatives], float)
+        return found
+
     @property
     def notices(self) -> list[Caveat]:
         """About the kept alternatives. The page has the live one's."""
@@ -114,7 +132,7 @@ class Comparison:
                 )
                 continue
             told = failure_rate_details(row.given, row.hazard[self.site]).notices
-            fit = attempt(lambda row=row: row.alternative.model[row.given.name].lognormal_fit)  # type: ignore[misc]
+            fit = attempt(partial(getattr, row.alternative.model[row.given.name], "lognormal_fit"))
             for notice in (*told, *([fit.notice] if fit else ())):
                 if notice not in row.hazard.notices:
                     notices.append(notice.prefixed(f"{name}: "))

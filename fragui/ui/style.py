@@ -82,7 +82,10 @@ def columns(*cards: Any, shares: tuple[float, ...] = ()) -> pn.Row:
 
 
 def rows(*cards: Any, shares: tuple[float, ...] = ()) -> pn.Column:
-    """Return cards one above another that fill the space. A share of 0 is its natural height."""
+    """Return cards one above another that fill the space.
+
+    A share of 0 is its natural height. Long tables then scroll, before a figure gets too flat.
+    """
     return _divided(stack, cards, shares)
 
 
@@ -93,7 +96,9 @@ def _divided(layout: Any, cards: tuple[Any, ...], shares: tuple[float, ...]) -> 
         flex = f"{share} 1 0px" if share else "0 0 auto"
         cell.styles = {**cell.styles, "flex": flex, "min-width": "0", "min-height": "0"}
         if not share and layout is stack:
-            cell.sizing_mode = "stretch_width"
+            if isinstance(cell, pn.Column | pn.pane.HTML):
+                cell.sizing_mode = "stretch_width"
             cell.styles = {**cell.styles, "height": "auto"}
+            cell.css_classes = [*cell.css_classes, "natural"]
         cells.append(cell)
     return layout(*cells, gap=8, sizing_mode="stretch_both", css_classes=["divided"])

@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from fragui.core.checks import InputError
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import warn
 from fragui.core.progress import silent
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand
@@ -59,6 +62,25 @@ class _OnSharedModel(Widget[AnyStudy]):
     @property
     def hazard(self) -> SharedHazard:
         return self._study.workspace.hazard
+
+    def keep(self, name: str = "") -> None:
+        """Keep the present model and its rotation under a name, to show beside the live one."""
+        self._study.workspace.keep(name)
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """The Compare tab's numbers at the selected site: a row for "Live" and each kept model.
+
+        The columns are `state`, `measure`, `unit`, `beta_u` and `p`; and `median`, `beta`, `rate`
+        and `probability`, each also with ``_rotated``.
+        """
+        study: Any = self._study
+        rows = study.comparison.rows
+        labels = {"state": "name", "measure": "measure", "unit": "unit"}
+        about = {key: [getattr(row.given, name) for row in rows] for key, name in labels.items()}
+        numbers = study.comparison.numbers(study.years)
+        warn(study.comparison.notices)
+        return pd.DataFrame(about | numbers, index=[row.name for row in rows])
 
 
 class RotationExplorer(_OnSharedModel[RotateStudy]):

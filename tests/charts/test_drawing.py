@@ -13,7 +13,7 @@ from fragui.charts.chart import Axis, Chart, ColorScale, span_of
 from fragui.charts.image import to_image
 from fragui.charts.live_figure import LiveFigure
 from fragui.charts.overlay import to_overlay
-from fragui.charts.report import report_html
+from fragui.charts.report import Section, report_html
 from fragui.studies.rotate.figures import site_table
 
 AWKWARD = "<script>alert(1)</script> $\\frac$ $$x$$ {0}"
@@ -60,8 +60,8 @@ def test_users_text_stays_text_in_files():
     assert to_image(every_mark(), "png").startswith(b"\x89PNG")
     sites = fragui.HazardCurves([0.01, 10], [1, 1e-6], names=[AWKWARD])
     table = site_table(fragui.RotationEffect(EFFECT.original, sites, beta_u=0.2))
-    parts = {"answer": AWKWARD, "facts": {AWKWARD: AWKWARD}, "notices": [AWKWARD], "method": ""}
-    report = report_html(AWKWARD, results=[every_mark(), table], **parts)
+    section = Section(AWKWARD, AWKWARD, {AWKWARD: AWKWARD}, "", [AWKWARD], [every_mark(), table])
+    report = report_html(AWKWARD, [(AWKWARD, 1, AWKWARD, AWKWARD)], [section, section])
     assert "<script" not in report
     assert "<td>&lt;script&gt;alert(1)" in report
 

@@ -28,7 +28,11 @@ def test_the_library_loads_neither_panel_nor_numba():
 
 def test_the_first_screen_loads_no_slow_library_that_it_can_do_without():
     slow = {"pandas", "matplotlib", "holoviews", "numba", "scipy.optimize"}
-    code = f"import fragui.app, sys; fragui.app.create_app(); print({slow} & set(sys.modules))"
+    code = f"""
+import sys, fragui.app, fragui.shell.pages as shell, panel
+shell.Pages(shell.Workspace(in_app=True), {{"Rotate": (root := panel.Column())}})
+assert root.objects
+print({slow} & set(sys.modules))"""
     assert python(code) == "set()\n"
 
 

@@ -1,5 +1,6 @@
 """Files that released versions saved. They never change, and must always open whole."""
 
+import hashlib
 import math
 from pathlib import Path
 
@@ -93,3 +94,16 @@ def test_version_3_keeps_the_choices_of_each_import():
     assert workspace.study(FitStudy).observations.size == 66
     assert workspace.study(HazardStudy).source.choices.poe_years == 50
     assert workspace.study(IntakeStudy).found.source.choices.flags() == "--column level=2"
+
+
+def test_version_4_keeps_the_kept_models_and_where_each_input_came_from():
+    fourth = read_workspace(Source.from_path(FOLDER / "version-4.json"))
+    assert (fourth.study(RiskStudy).view, fourth.study(RotateStudy).tail) == ("Compare", True)
+    assert fourth.kept.names == ["As built", "Retrofitted"]
+    # The site is 1e-4 x⁻², and β = 0.5.
+    expected = [1e-4 / median**2 * math.exp(0.5) for median in (1.5, 1, 2)]
+    assert fourth.comparison().numbers(50)["rate"] == pytest.approx(expected)
+    (file,) = fourth.hazard.origin.files
+    data = b"PGA (g),Annual rate\n0.001,100\n1000,1e-10\n"
+    assert (file.name, file.sha256) == ("site.csv", hashlib.sha256(data).hexdigest())
+    assert fourth.fragility.origin.page == "Models"

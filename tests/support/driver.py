@@ -84,10 +84,13 @@ def launch():
 
 
 class Server:
-    """A command that serves on loopback. "{port}" in it stands for a free port."""
+    """A command that serves on loopback. "{port}" in it stands for a free port.
 
-    def __init__(self, command, *, data=None, **options):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
+    `data` is the folder that it takes for the user's own.
+    """
+
+    def __init__(self, command, *, data=None, port=0, **options):
+        with socket.create_server(("127.0.0.1", port)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://localhost:{self.port}/"
         self._command = [str(word).replace("{port}", str(self.port)) for word in command]
@@ -130,9 +133,12 @@ class Server:
 class App:
     """One browser tab. `page` is Playwright's; `faults` lists errors and outside requests."""
 
-    def __init__(self, browser, width=1366, height=768):
+    def __init__(self, browser, width=1366, height=768, touch=False, beside=None):
         self.faults = []
-        self.page = browser.new_page(viewport={"width": width, "height": height})
+        phone = {"has_touch": True, "is_mobile": True} if touch else {}
+        size = {"width": width, "height": height}
+        context = beside.page.context if beside else browser.new_context(viewport=size, **phone)
+        self.page = context.new_page()
         self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.page.on("console", self._on_console)
         self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
@@ -161,6 +167,8 @@ class App:
 
     def close(self):
         self.page.close()
+        if not self.page.context.pages:
+            self.page.context.close()
 
     def visible(self, selector):
         return self.page.locator(selector).filter(visible=True)

@@ -175,16 +175,16 @@ class CataloguePage(Page):
             lambda: figures.library_table(study.models, study.descriptions), sortable=True
         )
         skipped = screen.table(lambda: figures.skipped_table(study.models), sortable=True)
-        shown = columns(
+        shown = rows(
             screen.chart(lambda: figures.model_chart(study.model)),
             screen.table(lambda: figures.states_table(study.model)),
-            shares=(1.2, 1),
+            shares=(1, 0),
         )
-        lists = columns(
+        lists = rows(
             library, screen.when(lambda: bool(study.models.skipped), skipped), shares=(2, 1)
         )
         several = screen.when(lambda: len(study.models) + len(study.models.skipped) > 1, lists)
-        return rows(shown, several, shares=(1.5, 1))
+        return columns(shown, several, shares=(1, 1.3))
 
     def _rotation(self, screen: Screen) -> Any:
         study = self.study
@@ -199,8 +199,10 @@ class CataloguePage(Page):
         chart = screen.chart(
             lambda: figures.rotated_model_chart(study.model, study.rotated[0]), slow=slow
         )
-        results = rows(chart, screen.table(table, slow=slow), shares=(1.8, 1))
-        return columns(screen.box(*self._output_inputs(screen)), results, shares=(1, 1.6))
+        inputs = screen.box(*self._output_inputs(screen))
+        return columns(
+            rows(inputs, screen.table(table, slow=slow), shares=(1.7, 1)), chart, shares=(1, 1.2)
+        )
 
     def _output_inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()

@@ -78,9 +78,12 @@ def fragility_chart(
         Line(weak, [start, heights[2]], color=colors.MUTED, width=1, dash="dotted"),
     ]
     words = [f"At {with_unit(weak, curve.unit)}:", f"{100 * start:.2g}% → {100 * end:.2g}%"]
-    return replace(
-        chart, marks=[*gaps, *kept_lines(kept, x), *chart.marks, Caption(heights[:2], words)]
+    said = (
+        Text(weak, heights[:2], words, align="right", offset=(12, 0))
+        if tail
+        else Caption(heights[:2], words)
     )
+    return replace(chart, marks=[*gaps, *kept_lines(kept, x), *chart.marks, said])
 
 
 def site_hazard_chart(effect: RotationEffect, site: int) -> Chart:

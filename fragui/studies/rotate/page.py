@@ -115,7 +115,7 @@ class RotatePage(Page):
             "Tornadoes": self._tornadoes,
             "Best pivot": self._pivot,
             COMPARE: lambda screen: compare_tab(
-                screen, lambda: self.study.comparison, lambda: True, lambda: 50
+                screen, lambda: self.study.comparison, lambda: True, lambda: self.study.years
             ),
         }
 
@@ -231,4 +231,4 @@ def _range_inputs(study: RotateStudy) -> pn.Column:
         return widget
 
     pairs = [side_by_side(box(name, 0), box(name, 1), gap=3) for name in SYMBOLS]
-    return stack(side_by_side(*pairs, gap=16), message.pane, gap=2)
+    return stack(side_by_side(*pairs, gap=16, css_classes=["wraps"]), message.pane, gap=2)

@@ -23,6 +23,8 @@ class RotateStudy(Study):
     tab = param.String("Overview")
 
     viewing = ("tab",)
+    #: The time for which probabilities are given.
+    years = 50
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)

@@ -139,7 +139,8 @@ def test_a_table_that_no_lognormal_fits_still_gives_its_rate():
 # For a view: words of the refusal, and how many of its answer, notices and cards give it.
 ON_ODD_SITES = {"All sites": ("no longitudes", 1), "Sources": ("Which sources act", 7)}
 NEED_HAZARD = {
-    "One site": 5,
+    "One site": 6,
+    "Compare": 2,
     "Damage states": 3,
     "All sites": 4,
     "Sources": 7,

@@ -170,9 +170,9 @@ class FitPage(Page):
 
     def _checks(self, screen: Screen) -> Any:
         errors = screen.table(lambda: figures.errors_table(self.study.fit))
-        tables = rows(errors, screen.table(self._goodness))
+        tables = columns(errors, screen.table(self._goodness))
         residuals = screen.chart(lambda: figures.probit_chart(self.study.fit))
-        return columns(residuals, tables, shares=(1.3, 1))
+        return rows(residuals, tables, shares=(1, 0))
 
     def _at_x(self, figure: Any) -> Any:
         return lambda: figure(self.study.monte_carlo, self.study.state_index, self.study.at)
@@ -184,7 +184,7 @@ class FitPage(Page):
         bands = [screen.chart(partial(chart, source)) for source in simulated.SOURCES]
         violins = screen.chart(self._at_x(simulated.violin_chart))
         table = screen.table(lambda: simulated.spread_table(self.study.monte_carlo, self.study.at))
-        return rows(columns(*bands), columns(violins, table, shares=(1, 1.6)), shares=(1.2, 1))
+        return rows(columns(*bands), violins, table, shares=(1.35, 1, 0))
 
     def _draws(self, screen: Screen) -> Any:
         study = self.study

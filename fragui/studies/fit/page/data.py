@@ -50,7 +50,7 @@ class _Editor:
         self._data, self._shown, self._feeding = data, None, False
         self._look: Any = None
         self.message = Message()
-        self.pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, min_height=60)
+        self.pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, min_height=240)
         screen.each_time(self._show)
 
     def _show(self) -> None:
@@ -155,4 +155,4 @@ def htot_tab(screen: Screen, study: FitStudy) -> Any:
         lambda: grid_chart(study.cells, study.probability_threshold, study.shaking_threshold)
     )
     table = screen.table(lambda: htot_table(study.htot), sortable=True)
-    return columns(inputs, rows(cells, table, shares=(2.5, 1)), shares=(1, 1.5))
+    return columns(rows(inputs, table, shares=(0, 1)), cells, shares=(1, 1.3))

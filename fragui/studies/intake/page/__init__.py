@@ -94,7 +94,7 @@ class IntakePage(Page):
             screen.when(is_table, cell_grid(screen, study)),
             screen.when(lambda: not study.problem, screen.chart(self._preview)),
             screen.box(screen.markup(command)),
-            shares=(0, 1, 1.1, 0),
+            shares=(0, 0, 1, 0),
         )
 
     def _answers(self, screen: Screen) -> list[Any]:

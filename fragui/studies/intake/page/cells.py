@@ -83,7 +83,7 @@ def cell_grid(screen: Screen, study: IntakeStudy) -> pn.Column:
         cells.object = _markup(study, numbers, set(numbers if is_own or not content else roles))
 
     screen.each_time(show)
-    return screen.box(message.pane, pn.Column(bar, cells, margin=0))
+    return screen.box(message.pane, pn.Column(bar, cells, margin=0), css_classes=["cells"])
 
 
 def _markup(study: IntakeStudy, numbers: range, used: set[int]) -> str:

@@ -58,10 +58,10 @@ class LearnPage(Page):
             style.note(lesson.credit),
         )
         explanation = self._explanation(lesson, screen)
-        results = style.rows(reading, _figures(cards), explanation, credit, shares=(0, 1, 0, 0))
-        scrolling = filling(filling(results, css_classes=["tab"]), css_classes=["results", "pile"])
-        steps = screen.box(*self._steps(lesson, screen), css_classes=["inputs"])
-        return split(steps, scrolling, gap=8)
+        results = style.rows(_figures(cards), explanation, credit, shares=(1, 0, 0))
+        scrolling = filling(filling(results, css_classes=["tab"]), css_classes=["pile"])
+        steps = screen.box(*self._steps(lesson, screen), css_classes=["inputs", "steps"])
+        return split(steps, filling(reading, scrolling, gap=8, css_classes=["results"]), gap=8)
 
     def _steps(self, lesson: Lesson, screen: Screen) -> list[Any]:
         study, words, message = self.study, words_of(lesson), Message()
@@ -111,7 +111,7 @@ class LearnPage(Page):
                 words, words.question.verdict(study.predictions.get(lesson.key))
             )
 
-        box = screen.box(_with_sheet(screen.markup(markup)))
+        box = screen.box(_with_sheet(screen.markup(markup)), css_classes=["first"])
         return screen.when(lambda: study.explain == lesson.key, box)
 
 

@@ -34,7 +34,7 @@ _BLEND = (
     "source's value."
 )
 _CHAIN = (
-    "<h3>How to read it</h3><p>Each intensity gives a spread of demands. Over all intensities, "
+    "<p><b>How to read it.</b> Each intensity gives a spread of demands. Over all intensities, "
     "that makes a hazard curve for the demand, on which the component fails as any asset does on "
     "shaking. Dashed lines mark its median capacities.</p>"
 )
@@ -91,7 +91,7 @@ def _damage_states(study: RiskStudy, screen: Screen) -> Any:
         screen.table(lambda: damage.lifetime_table(*study.at_site.risks)),
     )
     figures = columns(reached, screen.chart(in_state, on_tap=partial(_set_intensity, study)))
-    return rows(figures, tables, shares=(1.9, 1))
+    return rows(figures, tables, shares=(1, 0))
 
 
 def _all_sites(study: RiskStudy, screen: Screen) -> Any:
@@ -146,16 +146,12 @@ def _response(study: RiskStudy, screen: Screen) -> Any:
         return screen.chart(lambda: make(study.response_risk))
 
     curve = screen.downloads(lambda: response.demand_hazard_table(study.response_risk))
-    numbers = rows(
+    numbers = columns(
         screen.table(lambda: response.response_table(study.response_risk, study.years)),
         screen.box(html(_CHAIN), side_by_side(note("The demand's hazard curve"), curve)),
-        shares=(0, 1),
     )
-    return rows(
-        columns(figure(response.demand_chart), figure(response.demand_hazard_chart)),
-        columns(figure(response.chained_chart), numbers),
-        shares=(1.1, 1),
-    )
+    charts = (response.demand_chart, response.demand_hazard_chart, response.chained_chart)
+    return rows(columns(*map(figure, charts)), numbers, shares=(1, 0))
 
 
 def _loss(study: RiskStudy, screen: Screen) -> Any:
@@ -170,7 +166,7 @@ def _loss(study: RiskStudy, screen: Screen) -> Any:
         sortable=True,
         slow=partial(_many_sites, study),
     )
-    return rows(columns(curve, bias), columns(by_state, by_site), shares=(1.5, 1))
+    return columns(rows(curve, by_state, shares=(1, 0)), rows(bias, by_site, shares=(1.5, 1)))
 
 
 def _target(study: RiskStudy, screen: Screen) -> Any:

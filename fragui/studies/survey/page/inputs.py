@@ -13,7 +13,7 @@ from fragui.ui.controls import bound, button, choice, number, typed_number, uplo
 from fragui.ui.loader import review_button
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
-from fragui.ui.style import columns, html, note, side_by_side, stack
+from fragui.ui.style import columns, html, note, rows, side_by_side, stack
 
 
 def picker(
@@ -102,4 +102,4 @@ def settings_tab(study: SurveyStudy, screen: Screen) -> Any:
         *numbers("seed", "chains", "min_ess", "max_draws", "neighbours"),
         side_by_side(button("Reset priors and sampler", study.settings.reset, Message())),
     )
-    return columns(priors, sampler)
+    return rows(columns(priors, sampler), shares=(0,))
