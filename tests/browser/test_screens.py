@@ -8,7 +8,7 @@ PAGES = ("Risk", "Fit", "Learn", "Hazard", "Models", "Import", "Survey", "Rotate
 _AT_ONCE = """(title) => {
     document.querySelector(`nav [data-page=${title}]`).click()
     const shown = [...document.querySelectorAll("section:not([inert])")]
-    return [shown.map(({dataset}) => dataset.page), document.getElementById("bar").checkVisibility()]
+    return [shown.map(({dataset}) => dataset.page), window.bar.checkVisibility()]
 }"""
 
 
@@ -41,7 +41,7 @@ def test_rotate_and_learn_by_touch_on_a_phone(visit, server):
     assert is_within(app, ".card, .answer, .inputs", 390)
     slide(app, "p", 0.5)
     expect(app.answer).to_contain_text("+10.7%")
-    figure = app.visible(".card").first
+    figure = app.visible(".card").filter(has_text="Log tail")
     expect(figure).to_be_in_viewport(ratio=0.99)
     top = figure.bounding_box()["y"]
     swipe(app, (200, top + 220), (200, top + 40))

@@ -72,12 +72,12 @@ def test_a_model_on_another_measure_gets_its_own_hazard_or_no_rate():
 
 
 def test_a_table_that_no_lognormal_fits_still_has_its_rate():
-    step = TabulatedFragility([1, 1 + 1e-9], [0, 1], measure="PGA", unit="g")
-    workspace = Workspace(step, hazard("PGA"))
+    flat = TabulatedFragility([1e-3, 1e3], [0.5, 0.5], measure="PGA", unit="g")
+    workspace = Workspace(flat, hazard("PGA"))
     workspace.keep()
     workspace.send(Fragility(1, 0.4))
     table = columns(workspace)
-    assert table["λ (per yr)"][1] == pytest.approx(1e-4)
+    assert table["λ (per yr)"][1] == pytest.approx(50)
     assert np.isnan(table["λ′ (per yr)"][1])
 
 

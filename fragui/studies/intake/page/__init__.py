@@ -89,8 +89,9 @@ class IntakePage(Page):
             text = escape(study.found.command)
             return f'<p class="note">The same from a terminal</p><code>{text}</code>'
 
+        asking = partial(screen.when, lambda: bool(study.answers))
         return rows(
-            screen.when(lambda: bool(study.answers), lambda: screen.box(*self._answers(screen))),
+            asking(screen.box(asking(lambda: stack(*self._answers(screen))))),
             screen.when(is_table, cell_grid(screen, study)),
             screen.when(lambda: not study.problem, screen.chart(self._preview)),
             screen.box(screen.markup(command)),
