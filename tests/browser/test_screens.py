@@ -23,6 +23,7 @@ def swipe(app, start, end):
         x, y = (a + (b - a) * step / 6 for a, b in zip(start, end, strict=True))
         kind = "touchMove" if step else "touchStart"
         finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    app.page.wait_for_timeout(200)  # Or the page would glide on, and the next tap only stop it.
     finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
@@ -48,7 +49,7 @@ def test_rotate_and_learn_by_touch_on_a_phone(visit, server):
     app.until(lambda: figure.bounding_box()["y"] < top - 50)
 
     app.page.get_by_role("button", name="Learn").tap()
-    app.visible(".tabs button").nth(1).tap()
+    app.page.get_by_role("button", name="2. Wider curves").tap()
     app.see("With β =")
     slide(app, "wider_beta", 1)
     expect(app.answer).to_contain_text("With β = 0.8")
