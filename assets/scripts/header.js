@@ -99,7 +99,7 @@ function connectHeader(line) {
   line.status.properties.tags.change.connect(() => showStatus(JSON.parse(line.status.tags[0])))
   line.status.document.on_change((event) => {
     if (event.sync === false || event.model === line.requests) return
-    if (event.attr == "filename") isUploading = false
+    if ("filename" in (event.model?.properties ?? {})) isUploading = false
     // A slider's handle shows by itself that it was heard.
     const isInput = ["value", "active", "clicks", "filename"].includes(event.attr) &&
       event.model.type != "Slider"

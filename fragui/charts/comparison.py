@@ -100,7 +100,7 @@ def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
         Axis(f"Probability in {years:g} years", span=span, log=True, style="percent"),
         parts.site_axis(names),
         marks,
-        legend=None,
+        legend="above",
     )
 
 

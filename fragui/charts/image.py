@@ -26,14 +26,14 @@ _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "star
 _MOST_VECTOR_POINTS = 2000
 
 
-def to_image(chart: Chart, kind: Literal["svg", "png"]) -> bytes:
+def to_image(chart: Chart, kind: Literal["svg", "png"], *, inches: float = 6.4) -> bytes:
     with _ONE_AT_A_TIME:
-        return _drawn(chart, kind)
+        return _drawn(chart, kind, inches)
 
 
-def _drawn(chart: Chart, kind: Literal["svg", "png"]) -> bytes:
+def _drawn(chart: Chart, kind: Literal["svg", "png"], inches: float) -> bytes:
     height = max(4.2, 0.17 * len(chart.y.ticks or ()) + 1)
-    figure = Figure(figsize=(6.4, height), layout="constrained")
+    figure = Figure(figsize=(inches, height), layout="constrained")
     axes = figure.add_subplot()
     axes.set_title(_plain(chart.title), loc="left", fontsize=11, color=colors.INK, wrap=True)
     axes.spines[["top", "right"]].set_visible(False)

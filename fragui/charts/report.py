@@ -12,6 +12,8 @@ from fragui.charts.chart import Chart
 from fragui.charts.table import ResultTable
 
 _MOST_ROWS = 500
+# Two to a line of a printed page, with words that can still be read.
+_FIGURE_INCHES = 5.0
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -67,13 +69,15 @@ def _pairs(values: Mapping[str, str], kind: str = "facts") -> str:
 
 
 def _files(files: Iterable[tuple[str, int, str, str]]) -> str:
-    rows = "".join(
-        f"<tr><th>{escape(name)}</th><td>{size:,} "
-        f"bytes{escape(choices and f', read with {choices}')}<br>SHA-256 "
-        f"<code>{escape(checksum)}</code></td></tr>"
-        for name, size, checksum, choices in dict.fromkeys(files)
-    )
-    return f'<table class="facts">{rows}</table>' if rows else "<p>None is on record.</p>"
+    rows = []
+    for name, size, checksum, choices in dict.fromkeys(files):
+        read = escape(choices and f", read with {choices}")
+        about = f"{size:,} bytes{read}<br>SHA-256 <code>{escape(checksum)}</code>"
+        about = about if checksum else "Loaded with an earlier release, which kept no checksum"
+        rows.append(f"<tr><th>{escape(name)}</th><td>{about}</td></tr>")
+    if not rows:
+        return "<p>None. The inputs are built in, or were typed.</p>"
+    return f'<table class="facts">{"".join(rows)}</table>'
 
 
 def _body(section: Section, told: set[Any], level: str) -> str:
@@ -99,7 +103,7 @@ def _body(section: Section, told: set[Any], level: str) -> str:
 def _figure(chart: Chart) -> str:
     from fragui.charts.image import to_image  # Matplotlib is slow to load.
 
-    data = base64.b64encode(to_image(chart, "svg")).decode()
+    data = base64.b64encode(to_image(chart, "svg", inches=_FIGURE_INCHES)).decode()
     return f'<img alt="{escape(chart.title)}" src="data:image/svg+xml;base64,{data}">'
 
 

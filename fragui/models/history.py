@@ -38,7 +38,11 @@ class History:
     def record(self, *, as_step: bool = True) -> bool:
         """Return whether anything has changed besides the view."""
         before, self._present = self._present, _values(*_models(self.workspace))
-        view = {key for key in before if key[1] in getattr(key[0], "viewing", ())}
+        view = {
+            key
+            for key in before
+            if key[1] in ("page", "shown_tab", *getattr(key[0], "viewing", ()))
+        }
         changed = {key for key in before if not _same(before[key], self._present[key])} - view
         if changed and as_step:
             # With the view, so that Undo shows what it has undone.

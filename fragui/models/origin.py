@@ -9,6 +9,7 @@ from fragui.formats.source import Source
 class InputFile(NamedTuple):
     name: str
     size: int
+    #: Empty for what an earlier release loaded.
     sha256: str
     #: How it was read, as a command's flags.
     choices: str

@@ -2,7 +2,7 @@
 
 import gc
 import sys
-from types import FunctionType, ModuleType
+from types import FunctionType, ModuleType, TracebackType
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ def bytes_in(value: Any) -> int:
     total, seen, waiting = 0.0, set(), [(value, 1.0)]
     while waiting:
         item, weight = waiting.pop()
-        if id(item) in seen or isinstance(item, type | FunctionType | ModuleType):
+        if id(item) in seen or isinstance(item, type | FunctionType | ModuleType | TracebackType):
             continue
         seen.add(id(item))
         if isinstance(item, np.ndarray):

@@ -32,6 +32,7 @@ class Study(Inputs):
     """
 
     revision = param.Integer(0)
+    shown_tab = param.String("", doc="The open tab's title, where no result depends on it")
 
     saved: ClassVar[tuple[str, ...]] = ()
     #: The inputs that only choose what to look at, and so are no step of Undo.
@@ -46,7 +47,9 @@ class Study(Inputs):
     def follow(self, *models: param.Parameterized) -> None:
         """Count every parameter of `models` as an input."""
         for model in models:
-            if names := [name for name in model.param if name not in ("name", "revision")]:
+            if names := [
+                name for name in model.param if name not in ("name", "revision", "shown_tab")
+            ]:
                 # After the model's own watchers, which keep its parameters consistent.
                 model.param.watch(self._revise, names, precedence=1)
 

@@ -54,8 +54,6 @@ class Workspace(param.Parameterized):
     in_app = param.Boolean(False, doc="Whether there are other pages to go to")
     large_type = param.Boolean(False, label="Large type")
 
-    viewing = ("page",)
-
     def __init__(
         self,
         fragility: Curve | DamageStates | None = None,

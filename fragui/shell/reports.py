@@ -49,7 +49,7 @@ def chain_report(workspace: Workspace) -> str:
 
 
 def _of_the_model(workspace: Workspace) -> Section:
-    model, hazard = workspace.fragility, workspace.hazard
+    model = workspace.fragility
     title = model.origin.page
     notices = Caveats(model.loaded.notices)
     if title in _TABS_OF_A_FIT:
@@ -64,8 +64,6 @@ def _of_the_model(workspace: Workspace) -> Section:
             f"The {title} page has changed since it gave this model, so the fit is left out. To "
             "include it, hand the fit on again.",
         )
-    if not (model.is_example or title) or not (hazard.is_example or hazard.origin.page):
-        notices.add("not-written", "An earlier release loaded some inputs, and kept no checksum.")
     answer = f"The model is {model_in_use(workspace)['text']}."
     facts = {curve.name: repr(curve) for curve in model.states}
     return Section("Model", answer, facts, notices=notices)

@@ -5,7 +5,6 @@ from functools import cache, partial
 from typing import Any
 
 import panel as pn
-import param
 
 from fragui.charts.chart import Chart
 from fragui.charts.table import ResultTable
@@ -119,7 +118,8 @@ class Screen:
     def tabs(self, builders: Mapping[str, Builder], *, bound_to: str | None = None) -> pn.Column:
         """Return tabs that are each built on their first visit.
 
-        `bound_to` names a parameter of the study that holds the open tab's title.
+        `bound_to` names a parameter of the study that holds the open tab's title, if results
+        depend on that.
         """
         self._tabs = Tabs(self, builders, bound_to)
         return self._tabs.layout
@@ -179,20 +179,18 @@ class Tabs:
         self._screen, self._builders = screen, builders
         self._built: dict[str, tuple[Screen, Any]] = {}
         titles = list(builders)
-        self._chooser = screen.study if bound_to else _OpenTab(title=titles[0])
-        self._name = bound_to or "title"
+        study, self._name = screen.study, bound_to or "shown_tab"
         bar = styled(pn.widgets.RadioButtonGroup, options=titles, css_classes=["tabs"])
         bar.visible = len(titles) > 1
-        write = partial(setattr, self._chooser, self._name)
-        bind(bar, Message(), lambda: {"value": self.open}, write, [self._chooser])
-        if not bound_to:
-            follow([self._chooser], screen.root.update)
+        write = partial(setattr, study, self._name)
+        bind(bar, Message(), lambda: {"value": self.open}, write, [study])
+        follow([study], screen.root.update, "shown_tab")
         self._holders = {title: filling(css_classes=["tab"], styles=_HIDDEN) for title in titles}
         self.layout = filling(bar, filling(*self._holders.values(), css_classes=["pile"]))
 
     @property
     def open(self) -> str:
-        return str(getattr(self._chooser, self._name))
+        return str(getattr(self._screen.study, self._name) or next(iter(self._builders)))
 
     def built(self, title: str) -> tuple[Screen, Any]:
         if title not in self._built:
@@ -213,10 +211,6 @@ class Tabs:
                 tab.styles = tab.styles | (_SHOWN if tab is front else _HIDDEN)
 
         return show
-
-
-class _OpenTab(param.Parameterized):
-    title = param.String()
 
 
 def filling(*items: Any, **options: Any) -> pn.Column:

@@ -136,8 +136,12 @@ def shared_facts(workspace: Workspace) -> dict[str, str]:
 
 def shared_files(workspace: Workspace) -> list[InputFile]:
     """Return the files behind the model, the hazard and the kept models."""
+    files: list[InputFile] = []
     models = (workspace.fragility, workspace.hazard, *(k.shared for k in workspace.kept.models))
-    return [file for model in models for file in model.origin.files]
+    for model in models:
+        is_known = model.is_example or model.origin.page
+        files += model.origin.files if is_known else [InputFile(model.title, 0, "", "")]
+    return files
 
 
 def shared_links(workspace: Workspace) -> dict[str, tuple[param.Parameterized, str]]:

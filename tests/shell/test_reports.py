@@ -21,7 +21,7 @@ FIRST = Path(__file__).parents[1] / "fixtures" / "workspaces" / "version-1.json"
 
 @pytest.fixture(autouse=True)
 def _without_drawing(monkeypatch):
-    monkeypatch.setattr("fragui.charts.image.to_image", lambda chart, kind: b"")
+    monkeypatch.setattr("fragui.charts.image.to_image", lambda *_, **__: b"")
 
 
 def headings(report):

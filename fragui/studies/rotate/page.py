@@ -51,7 +51,6 @@ class RotatePage(Page):
         f"p* makes the average relative error zero. {_CHOICE}"
     )
     reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
-    open_tab = "tab"
     study: RotateStudy
 
     def answer(self) -> str:
@@ -95,7 +94,7 @@ class RotatePage(Page):
             *shared.rotation_sliders(workspace),
             grid_of(*presets, best),
             message.pane,
-            keep_input(screen, partial(setattr, study, "tab", COMPARE)),
+            keep_input(screen, partial(setattr, study, "shown_tab", COMPARE)),
             shared.hazard_heading(screen),
             shared.measure_input(workspace),
             shared.site_input(screen),
@@ -141,13 +140,13 @@ class RotatePage(Page):
         return lambda: figure(self.study.analysis.effect, self.workspace.hazard.site_index)
 
     def _overview(self, screen: Screen) -> Any:
+        curves = screen.chart(self._curves, switch=switch(self.study, "tail"))
         hazard = screen.chart(self._at_site(figures.site_hazard_chart))
         ratios = screen.chart(
             self._at_site(figures.ratio_chart), on_tap=self._select_row, tall=True
         )
         tornado = screen.chart(self._tornado, slow=self._is_slow)
         errors = screen.table(lambda: figures.error_table(self.study.analysis.effect))
-        curves = screen.chart(self._curves, switch=switch(self.study, "tail"))
         return columns(
             rows(curves, tornado, shares=(1.05, 1)),
             rows(hazard, errors, shares=(1.05, 1)),

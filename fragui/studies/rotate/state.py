@@ -20,9 +20,7 @@ class RotateStudy(Study):
 
     error = param.Selector(default="ar", objects=list(ERROR_MEASURES), label="Tornado of")
     tail = param.Boolean(False, label="Log tail")
-    tab = param.String("Overview")
 
-    viewing = ("tab",)
     #: The time for which probabilities are given.
     years = 50
 

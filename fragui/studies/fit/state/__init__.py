@@ -281,7 +281,9 @@ class FitStudy(Study):
 
     @property
     def own_files(self) -> list[Source]:
-        return [self.data.chosen_source] if self.data.has_table and not self.example else []
+        if self.example or not self.data.has_table:
+            return []
+        return [attempt(lambda: self.data.chosen_source) or self.data.source]
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
         for data in attempt(lambda: self.data.groups) or ():

@@ -59,7 +59,7 @@ class WiderLesson(Lesson):
         )
         return Words(
             question,
-            "Raise β. Compare the two shaded areas, first on the left and then on the right.",
+            "Raise β. Compare the two shaded areas, in the first figure and then in the second.",
             (
                 f"The curve gains as much probability at {weak:g} g as it loses at {strong:g} g: "
                 f"{100 * gain:.1f} percentage points. But at this site {weak:g} g comes "

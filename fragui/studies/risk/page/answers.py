@@ -116,6 +116,16 @@ def _target(study: RiskStudy) -> str:
     )
 
 
+def _compare(study: RiskStudy) -> str:
+    rows, site = study.comparison.rows, study.at_site.sites.names[0]
+    if len(rows) == 1:
+        return _one_site(study)
+    numbers = study.comparison.numbers(study.years)
+    chances = numbers["probability_rotated" if study.rotated else "probability"]
+    each = (f"{row.name} {percent(chance)}" for row, chance in zip(rows, chances, strict=True))
+    return f"The chance in {study.years:g} years at {site}{_after(study)}: {', '.join(each)}."
+
+
 _ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "One site": _one_site,
     "Damage states": _damage_states,
@@ -124,7 +134,7 @@ _ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "Response": _response,
     "Loss": _loss,
     "Target": _target,
-    "Compare": _one_site,
+    "Compare": _compare,
 }
 
 

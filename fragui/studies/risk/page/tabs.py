@@ -65,6 +65,7 @@ def _one_site(study: RiskStudy, screen: Screen) -> Any:
     def rates() -> ResultTable:
         return site.rate_table(versions(), study.years, study.rate_spread)
 
+    main = rows(screen.chart(integral, tall=True), screen.box(html(_READING)), shares=(1, 0))
     rules = screen.table(lambda: site.rule_table(study.at_site.integrals[study.rotated]))
     side = rows(
         screen.table(rates),
@@ -73,7 +74,6 @@ def _one_site(study: RiskStudy, screen: Screen) -> Any:
         screen.box(note(_CCDF)),
         shares=(0, 0, 1, 0),
     )
-    main = rows(screen.chart(integral, tall=True), screen.box(html(_READING)), shares=(1, 0))
     return columns(main, side, shares=(1.75, 1))
 
 
