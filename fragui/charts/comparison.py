@@ -45,7 +45,7 @@ def curves_chart(comparison: Comparison, rotated: bool) -> Chart:
     def heights(curve: Curve | None) -> Floats | float:
         return np.nan if curve is None else curve.probability(x)
 
-    marks = [
+    marks: list[Mark] = [
         Line(x, heights(row.curve(not rotated)), color=ink, width=1.1, dash="dashed")
         for row, ink in rows
     ]
@@ -58,6 +58,11 @@ def curves_chart(comparison: Comparison, rotated: bool) -> Chart:
             label=row.name,
         )
         for row, ink in rows
+    ]
+    # Those that cannot share this axis still have their key, for the figure of the sites.
+    hidden = [(row, ink) for row, ink in inked(comparison, rotated) if not row.shares_axis]
+    marks += [
+        Points(np.nan, np.nan, color=ink, label=f"{row.name} (by site only)") for row, ink in hidden
     ]
     other = "Before rotation" if rotated else "After rotation"
     marks.append(Line(np.nan, np.nan, color=colors.MUTED, width=1.1, dash="dashed", label=other))
@@ -96,11 +101,11 @@ def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
     ]
     some = f", at {len(names)} of {len(every):,} sites" if len(names) < len(every) else ", by site"
     return Chart(
-        f"Probability{' after rotation' * rotated}{some}",
+        f"{'Rotated' if rotated else 'As given'}{some}",
         Axis(f"Probability in {years:g} years", span=span, log=True, style="percent"),
         parts.site_axis(names),
         marks,
-        legend="above",
+        legend=None,
     )
 
 
@@ -116,7 +121,7 @@ def comparison_table(comparison: Comparison, years: float) -> ResultTable:
         if prime:
             columns |= {"βu": (numbers["beta_u"], ".3g"), "p": (numbers["p"], ".3g")}
         columns |= {
-            f"θ{prime}{unit}": (numbers[f"median{ending}"], "#.3g"),
+            f"θ{prime}{unit}": (numbers[f"median{ending}"], ".4g"),
             f"β{prime}": (numbers[f"beta{ending}"], ".3f"),
             f"λ{prime} (per yr)": (numbers[f"rate{ending}"], RATE),
             f"P{prime} in {years:g} yr": (numbers[f"probability{ending}"], percent),

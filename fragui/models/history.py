@@ -119,7 +119,7 @@ def _values(*models: param.Parameterized) -> Values:
             values[model, "page"] = model.page
             continue
         for name in model.param:
-            if name not in ("name", "revision"):
+            if name not in ("name", "revision", *getattr(model, "unrecorded", ())):
                 values[model, name] = getattr(model, name)
         for name, value in vars(model).items():
             if not (name.startswith("_param") or isinstance(value, Memo | param.Parameterized)):

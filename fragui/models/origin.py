@@ -26,8 +26,8 @@ class Origin(NamedTuple):
     files: tuple[InputFile, ...] = ()
 
     @classmethod
-    def of(cls, page: str, *sources: Source | None) -> "Origin":
-        return cls(page, tuple(InputFile.of(source) for source in sources if source))
+    def of(cls, page: str, source: Source) -> "Origin":
+        return cls(page, (InputFile.of(source),))
 
     def save(self) -> dict[str, Any]:
         return {"page": self.page, "files": [file._asdict() for file in self.files]}

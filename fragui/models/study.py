@@ -7,7 +7,7 @@ import param
 
 from fragui.core.damage_states import DamageStates
 from fragui.core.memo import Memo
-from fragui.formats.source import Source
+from fragui.models.origin import InputFile
 from fragui.models.parameters import Inputs
 from fragui.models.workspace import Workspace
 
@@ -37,6 +37,8 @@ class Study(Inputs):
     saved: ClassVar[tuple[str, ...]] = ()
     #: The inputs that only choose what to look at, and so are no step of Undo.
     viewing: ClassVar[tuple[str, ...]] = ()
+    #: The results that Undo leaves as they are.
+    unrecorded: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         self.memo = Memo()
@@ -54,7 +56,7 @@ class Study(Inputs):
                 model.param.watch(self._revise, names, precedence=1)
 
     @property
-    def own_files(self) -> list[Source]:
+    def own_files(self) -> list[InputFile]:
         """The user's files that its results rest on."""
         return []
 

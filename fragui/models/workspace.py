@@ -108,6 +108,10 @@ class Workspace(param.Parameterized):
         """Make a kept model the live one."""
         self.fragility.restore(kept.fragility)
         self.hazard.match(kept.measure)
+        if (self.measure, self.unit) != (kept.measure, kept.unit):
+            # It named none of its own, and must not pass for a curve on today's hazard.
+            self.fragility.use(kept.alternative.model, origin=kept.shared.origin)
+            self.fragility.state = kept.alternative.state
         self.settings.param.update(beta_u=kept.beta_u, p=kept.p)
 
     def comparison(self, *, as_lognormal: bool = False) -> Comparison:

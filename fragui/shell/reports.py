@@ -5,6 +5,9 @@ from typing import Any
 
 from fragui.charts.report import Section, report_html
 from fragui.core.checks import InputError
+from fragui.core.damage_states import Curve, labelled
+from fragui.core.fragility import Fragility
+from fragui.core.measures import axis_label
 from fragui.core.notices import Caveats
 from fragui.models.workspace import Workspace
 from fragui.shell.opening import model_in_use
@@ -32,18 +35,19 @@ def chain_report(workspace: Workspace) -> str:
     """Return where the model came from, its rotation and its risk, whichever page is open."""
     risk: Any = page_of(workspace, "Risk")
     hazard = workspace.hazard
-    view = risk.study.view
     wanted = {
-        "One site": view != "Response" or not risk.study.has_component,
+        "One site": True,
         "Damage states": len(workspace.fragility.loaded) > 1,
         "All sites": len(hazard.curves) > 1,
     }
-    views = [name for name, is_wanted in wanted.items() if is_wanted and wanted["One site"]]
-    views += [view] * (view != COMPARE) + [COMPARE] * bool(workspace.kept.models)
+    wanted |= {} if risk.study.view == COMPARE else {risk.study.view: True}
+    wanted = {"Response": True} if risk.study.has_component else wanted
+    wanted[COMPARE] = bool(workspace.kept.models)
+    views = [name for name, is_wanted in wanted.items() if is_wanted]
     sections = [
         _of_the_model(workspace),
         _section(page_of(workspace, "Rotate"), "Rotation", ["Overview"]),
-        *(_section(risk, f"Risk: {name.lower()}", [name]) for name in dict.fromkeys(views)),
+        *(_section(risk, f"Risk: {name.lower()}", [name]) for name in views),
     ]
     return report_html("fragui report: from the data to the risk", risk.files(), sections)
 
@@ -65,8 +69,17 @@ def _of_the_model(workspace: Workspace) -> Section:
             "include it, hand the fit on again.",
         )
     answer = f"The model is {model_in_use(workspace)['text']}."
-    facts = {curve.name: repr(curve) for curve in model.states}
+    facts = {
+        curve.name: _in_words(curve)
+        for curve in labelled(model.states, workspace.measure, workspace.unit)
+    }
     return Section("Model", answer, facts, notices=notices)
+
+
+def _in_words(curve: Curve) -> str:
+    if isinstance(curve, Fragility):
+        return f"θ = {curve.median:.6g} and β = {curve.beta:.6g}, on {axis_label(curve)}"
+    return f"A table of {len(curve.levels)} probabilities, on {axis_label(curve)}"
 
 
 def _section(page: Page, title: str, tabs: Sequence[str]) -> Section:

@@ -27,7 +27,7 @@ from fragui.ui.messages import Message, message_for
 from fragui.ui.style import LARGE_TYPE, sheet, side_by_side, stack
 
 _IN_HEADER = {"css_classes": ["header"], "sizing_mode": None}
-_MOST_OFFERED = 6
+_MOST_OFFERED = 4
 _GONE = (
     "The work that this tab held is no longer on the server, which was restarted or had kept it "
     "for as long as it could. This is a new workspace. Open a saved one to go on."
@@ -174,11 +174,14 @@ class Tab:
         )
 
     def _offer(self) -> dict[str, Any] | None:
+        """List every other saved workspace or, to a new tab, the latest few of each kind."""
         if (autosave := self._desks.autosave) is None:
             return None
         saved = autosave.listed(leaving_out=[self._desk.name] if self._pages else [])
-        listed = [item._asdict() for item in saved[:_MOST_OFFERED]]
-        return {"folder": str(autosave.folder), "workspaces": listed}
+        if self._pages is None:
+            with_files = [item for item in saved if item.has_files][:_MOST_OFFERED]
+            saved = [item for item in saved if item in with_files or item in saved[:2]]
+        return {"folder": str(autosave.folder), "workspaces": [item._asdict() for item in saved]}
 
     def _continue(self, name: str) -> None:
         if not (source := self._desks.autosave and self._desks.autosave.source(name)):
@@ -187,12 +190,15 @@ class Tab:
         self._recent = None
 
     def _travel(self, *, back: bool) -> None:
+        self._desk.record()  # A slider may still be held.
         history = self._desk.history
         if history.undo() if back else history.redo():
             self._desk.save()
             self._show_all()
 
     def _replace(self, other: Workspace) -> None:
+        if any(job.asked for job in self.workspace.jobs.running.values()):
+            self._message.show("The work that was running has been cancelled.", "notices")
         self.workspace.jobs.cancel()  # Their results would land on the other's.
         copy_into(self.workspace, other)
         self._show_all()

@@ -186,14 +186,15 @@ class GridCard(TableCard):
         columns = (names, list(data), type_scale)
         if columns == self._columns:
             return partial(self._feed, data)
-        grid = models.DataTable(
-            source=models.ColumnDataSource(data, syncable=False),
-            columns=[_grid_column(table, index) for index in range(len(names))],
-            index_position=None,
+        drawn = [_grid_column(table, index) for index in range(len(names))]
+        grid = live_grid(
+            models.ColumnDataSource(data, syncable=False),
+            drawn,
             row_height=round(25 * type_scale),
-            sizing_mode="stretch_both",
-            stylesheets=[sheet("grid")],
         )
+        # Any narrower, a number would lose its exponent. Panel would pass `min_width` on to the page.
+        least = 0.86 * type_scale * sum(column.width for column in drawn)
+        grid.stylesheets.append(f":host {{ min-width: {least:.0f}px !important; }}")
         return partial(self._replace, grid, columns)
 
     def _feed(self, data: dict[str, Any]) -> None:
@@ -202,6 +203,17 @@ class GridCard(TableCard):
 
     def _replace(self, grid: models.DataTable, columns: Any) -> None:
         self.body.object, self._columns = grid, columns
+
+
+def live_grid(
+    source: models.ColumnDataSource, columns: list[models.TableColumn], **options: Any
+) -> models.DataTable:
+    look = {"index_position": None, "sizing_mode": "stretch_both", "stylesheets": [sheet("grid")]}
+    grid = models.DataTable(source=source, columns=columns, **look, **options)
+    # By itself, Bokeh's table draws new data only if the number of rows has changed.
+    redraw = models.CustomJS(args={"view": grid.view}, code="view.change.emit()")
+    source.js_on_change("data", redraw)
+    return grid
 
 
 def _grid_column(table: ResultTable, index: int) -> models.TableColumn:

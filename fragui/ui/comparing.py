@@ -60,20 +60,15 @@ def compare_tab(
         button("Remove", lambda: workspace.kept.remove(chosen.value), message, **fitted),
         styles={"flex-wrap": "wrap"},
     )
-    return rows(
-        columns(
-            rows(
-                screen.chart(lambda: figures.curves_chart(comparison(), rotated())),
-                screen.box(
-                    screen.when(lambda: not workspace.kept.models, html(_HOW)),
-                    screen.when(lambda: bool(workspace.kept.models), manage),
-                    message.pane,
-                ),
-                shares=(1, 0),
-            ),
-            screen.chart(lambda: figures.sites_chart(comparison(), rotated(), years()), tall=True),
-            shares=(1.3, 1),
-        ),
+    beside = rows(
+        screen.chart(lambda: figures.curves_chart(comparison(), rotated())),
         screen.table(lambda: figures.comparison_table(comparison(), years())),
-        shares=(1, 0),
+        screen.box(
+            screen.when(lambda: not workspace.kept.models, html(_HOW)),
+            screen.when(lambda: bool(workspace.kept.models), manage),
+            message.pane,
+        ),
+        shares=(1, 0, 0),
     )
+    sites = screen.chart(lambda: figures.sites_chart(comparison(), rotated(), years()), tall=True)
+    return columns(beside, sites, shares=(2.05, 1))

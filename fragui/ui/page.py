@@ -102,7 +102,7 @@ class Page(Part):
 
     def files(self) -> list[InputFile]:
         """Return the files that the results rest on, for the report."""
-        return [InputFile.of(source) for source in self.study.own_files]
+        return self.study.own_files
 
     def links(self) -> Mapping[str, tuple[param.Parameterized, str]]:
         """Return the parameters that live in the page's URL, by their keys there."""

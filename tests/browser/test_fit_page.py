@@ -83,6 +83,9 @@ def test_a_question_an_edit_and_data_without_a_fit(app):
         app.page.keyboard.press("Enter")
         app.see("(edited)")
     expect(app.answer).to_contain_text("The median is 0.494")
+    for label, text in (("Undo", "10"), ("Redo", "8")):
+        app.click(label)
+        expect(app.visible(".slick-row").nth(2).locator(".slick-cell").last).to_have_text(text)
 
     paste(app, "Sa (g),Annual rate\n0.1,0.01\n0.5,0.001\n")
     expect(app.answer).to_contain_text("Now in use: The pasted text, with 1 curve")

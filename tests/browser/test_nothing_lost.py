@@ -147,6 +147,15 @@ def test_undo_and_redo_by_button_and_by_key(app, tmp_path):
     keys.press("Control+Shift+z")
     expect(app.field("Pivot p")).to_have_value("0.5")
 
+    app.drag("beta", 0.9, release=False)
+    expect(app.answer).not_to_contain_text("+10.7%")
+    keys.press("Control+z")
+    expect(app.answer).to_contain_text("+10.7%")
+    app.page.mouse.up()
+    expect(app.answer).not_to_contain_text("+10.7%")
+    keys.press("Control+z")
+    expect(app.answer).to_contain_text("+10.7%")
+
     app.click("Reset")
     expect(app.answer).to_contain_text("+1.0%")
     app.click("Undo")

@@ -91,6 +91,15 @@ def test_the_sites_tab_sorts_maps_and_selects(app):
     assert app.download("PNG", card="Change in failure rate").startswith(b"\x89PNG")
     assert b"<svg" in app.download("SVG", card="Hazard")
 
+    app.type("Median θ", 1)
+    app.see("+4.1%")
+    rows = csv.DictReader(
+        io.StringIO(app.download("CSV", card="by site, before").decode("utf-8-sig"))
+    )
+    most = max(float(row["λ′/λ"]) for row in rows)
+    top = app.visible(".slick-row[style*='top: 0px'], .slick-row[style*='top:0px']")
+    expect(top).to_contain_text(f"{most:.3f}")
+
 
 def test_choosing_sites(app):
     app.visible(".choices__inner").click()

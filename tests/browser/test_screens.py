@@ -69,6 +69,11 @@ def test_every_page_in_half_a_screen_turns_at_once_and_keeps_its_place(visit, se
         assert min(card.bounding_box()["width"] for card in app.visible(".card").all()) > 330
         if title == "Survey":
             app.click("Cancel")
+    app.click("Sites")
+    assert (
+        app.visible(".slick-cell").nth(1).evaluate("c => c.firstChild.scrollWidth <= c.clientWidth")
+    )
+    assert is_within(app, ".card", 683)
     app.click("More")
     assert b"fragui-workspace" in app.download("Save")
 

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from fragui.models.history import History, copy_into
 from fragui.models.workspace import Workspace
 from fragui.studies.arrival import receive
 from fragui.studies.registry import STUDIES
-from fragui.studies.workspace_file import workspace_bytes
+from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
 FILES = {
     "hazard": "Site,PGA (g),Annual rate\nQuay,0.01,1\nQuay,10,1e-6\nHill,0.01,0.1\nHill,10,1e-7\n",
@@ -161,3 +162,18 @@ def test_a_copy_goes_its_own_way():
     assert [w.fragility.states[0].median for w in (first, second)] == [0.35, 0.2]
     with pytest.raises(InputError, match="no damage state"):
         second.fragility.state = 2
+
+
+def test_a_fit_that_ends_after_its_inputs_were_undone_waits_for_their_redo():
+    saved = Path(__file__).parents[1] / "fixtures" / "workspaces" / "version-1.json"
+    workspace = read_workspace(Source.from_path(saved))
+    history, survey = History(workspace), study(workspace, "Survey")
+    first = survey.run
+    survey.settings.seed = 5
+    history.record()
+    second = first._replace(inputs=survey.inputs)
+    history.undo()
+    assert not history.record_apart(lambda: survey.finish(second) or True)
+    assert survey.shown_run is first
+    assert history.redo()
+    assert (survey.shown_run is second, survey.stale) == (True, False)

@@ -108,3 +108,12 @@ def test_a_notebook_keeps_and_compares(kind):
     assert list(table.index) == ["Live", "Before"]
     assert list(table["rate"]) == pytest.approx([rate(2, 0.4), rate(0.5, 0.4)])
     assert table["probability"]["Live"] == pytest.approx(1 - math.exp(-50 * rate(2, 0.4)))
+
+
+def test_a_model_that_named_no_measure_comes_back_on_the_one_that_it_was_kept_on():
+    workspace = Workspace()
+    workspace.keep()
+    workspace.hazard.use(hazard("PGA"))
+    workspace.bring_back(workspace.kept.models[0])
+    assert workspace.measure == "SA(1.0)"
+    assert np.isnan(columns(workspace)["λ (per yr)"]).all()

@@ -11,6 +11,7 @@ from fragui.models.history import History
 from fragui.shell.opening import opened
 from fragui.shell.reports import chain_report
 from fragui.studies.fit.state import FitStudy
+from fragui.studies.risk.state import RiskStudy
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.workspace_file import workspace_bytes
 
@@ -79,3 +80,25 @@ def test_an_old_workspace_says_that_it_has_no_checksums_and_its_survey_is_report
     survey.building_class = "A"
     assert "Class B: allowing for the uncertain shaking" in chain_report(workspace)
     assert survey.building_class == "A"
+
+
+def test_an_edited_table_is_printed_beside_the_checksum_of_its_original(fitted):
+    study = fitted.study(FitStudy)
+    for first in ("1", "3"):
+        study.data.edit([["0.4", "10", first], ["0.5", "10", "5"], ["0.6", "10", "8"]])
+    study.send("Risk")
+    report = chain_report(opened([Source("saved.json", workspace_bytes(fitted))]))
+    assert re.findall("<th>(runs.*?)</th><td>[0-9]+ bytes", report) == [
+        "runs.csv",
+        "runs.csv (edited)",
+    ]
+    assert hashlib.sha256(COUNTS).hexdigest() in report
+    assert "<td>0.4</td><td>10</td><td>3</td>" in report
+
+
+def test_a_components_risk_is_reported_whichever_view_is_open(fitted):
+    fitted.send(Fragility(0.01, 0.3, measure="Peak Interstory Drift Ratio"))
+    fitted.study(RiskStudy).view = "Compare"
+    report = chain_report(fitted)
+    assert headings(report)[-1] == "Risk: response"
+    assert "θ = 0.01 and β = 0.3" in report

@@ -18,7 +18,7 @@ from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_frag
 from fragui.formats.fragility.reading import Written
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.source import Source
-from fragui.models.origin import Origin
+from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -145,8 +145,8 @@ class CatalogueStudy(Study):
         return source if source and source.kind not in ("xml", "json") else None
 
     @property
-    def own_files(self) -> list[Source]:
-        return [self.upload.source] if self.origin == FILE else []
+    def own_files(self) -> list[InputFile]:
+        return [InputFile.of(self.upload.source)] if self.origin == FILE else []
 
     def answer(self, **answers: str) -> None:
         """Name the measure or the unit that the file does not."""
@@ -159,7 +159,7 @@ class CatalogueStudy(Study):
 
     def use(self, to: str | None = None) -> None:
         if not self.is_in_use:
-            self.workspace.send(self.model, origin=Origin.of("Models", *self.own_files))
+            self.workspace.send(self.model, origin=Origin("Models", tuple(self.own_files)))
         if to is not None:
             self.workspace.page = to
 

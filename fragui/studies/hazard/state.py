@@ -9,7 +9,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.formats.choices import Choices
 from fragui.formats.hazard.file import Answers
 from fragui.formats.source import Source
-from fragui.models.origin import Origin
+from fragui.models.origin import InputFile, Origin
 from fragui.models.study import MOST_KEPT_BYTES, Study
 from fragui.models.workspace import Workspace
 from fragui.studies.hazard.analysis import HazardAnalysis
@@ -28,8 +28,8 @@ class HazardStudy(Study):
         self.follow(workspace.hazard)
 
     @property
-    def own_files(self) -> list[Source]:
-        return [self.source] if self.source else []
+    def own_files(self) -> list[InputFile]:
+        return [InputFile.of(self.source)] if self.source else []
 
     @property
     def waiting(self) -> bool:

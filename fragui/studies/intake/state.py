@@ -14,6 +14,7 @@ from fragui.formats.recognition import CONTENTS, Content, Understood, understand
 from fragui.formats.source import Source
 from fragui.formats.tables.sheets import Sheet, all_sheets, chosen_sheets
 from fragui.formats.tables.table import Table
+from fragui.models.origin import InputFile
 from fragui.models.study import MOST_KEPT_BYTES, Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.arrival import handover
@@ -49,8 +50,12 @@ class IntakeStudy(Study):
         return self.found.source.data is _EXAMPLE.data
 
     @property
-    def own_files(self) -> list[Source]:
-        return [] if self.is_example else [found.source for found in (self.found, *self.waiting)]
+    def own_files(self) -> list[InputFile]:
+        return (
+            []
+            if self.is_example
+            else [InputFile.of(found.source) for found in (self.found, *self.waiting)]
+        )
 
     @property
     def contents(self) -> list[Content]:

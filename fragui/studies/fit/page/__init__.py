@@ -4,7 +4,10 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from fragui.charts.chart import Chart
+from fragui.charts.report import Section
 from fragui.charts.table import ResultTable
 from fragui.core.checks import InputError, attempt, listing
 from fragui.core.measures import axis_label, with_unit
@@ -122,6 +125,17 @@ class FitPage(Page):
     def files(self) -> list[InputFile]:
         grid = self.study.grid if self.study.tab == "Htot" else None
         return [*super().files(), *([InputFile.of(grid)] if grid else [])]
+
+    def section(self, screen: Screen, title: str, tabs: Iterable[str] | None = None) -> Section:
+        section, data = super().section(screen, title, tabs), self.study.data
+        if not data.edited_from:
+            return section
+        # No file of the user's holds them.
+        cells = {
+            f"{n + 1}. {name}": np.array(data.table.text(n), dtype=object)
+            for n, name in enumerate(data.table.names)
+        }
+        return section._replace(results=[*section.results, ResultTable(data.title, cells)])
 
     def links(self) -> Mapping[str, Any]:
         return {"example": (self.study, "example")} if self.study.example else {}

@@ -16,12 +16,13 @@ from fragui.studies.arrival import receive, review
 from fragui.studies.fit.figures.curves import grid_chart, htot_table
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
+from fragui.ui.cards import live_grid
 from fragui.ui.controls import button, text_box
 from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
-from fragui.ui.style import columns, html, rows, sheet, side_by_side, stack
+from fragui.ui.style import columns, html, rows, side_by_side, stack
 
 _MOST_EDITED_ROWS = 2000
 _SPARE_ROWS = 3
@@ -86,9 +87,9 @@ class _Editor:
         source = models.ColumnDataSource(cells)
         source.on_change("data", self._edited)
         numbers = models.TableColumn(field="row", title="Row", width=45, editor=models.CellEditor())
-        return models.DataTable(
-            source=source,
-            columns=[
+        return live_grid(
+            source,
+            [
                 numbers,
                 *(
                     models.TableColumn(field=f"c{n}", title=escape(name), width=8 * len(name) + 60)
@@ -98,9 +99,6 @@ class _Editor:
             editable=editable,
             sortable=False,
             reorderable=False,
-            index_position=None,
-            sizing_mode="stretch_both",
-            stylesheets=[sheet("grid")],
         )
 
     def _edited(self, attr: str, old: Any, new: Any) -> None:
@@ -126,7 +124,7 @@ def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> An
     title = screen.markup(lambda: f"<h3>{escape(data.title)}</h3>")
     grid = screen.when(lambda: data.has_table, editor.pane)
     cells = screen.box(side_by_side(title, undo), message.pane, editor.message.pane, grid)
-    return columns(rows(choices, screen.chart(figure), shares=(0, 1)), cells, shares=(1, 1.3))
+    return columns(rows(choices, cells, shares=(0, 1)), screen.chart(figure), shares=(1.2, 1))
 
 
 def htot_tab(screen: Screen, study: FitStudy) -> Any:

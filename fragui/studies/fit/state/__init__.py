@@ -26,7 +26,7 @@ from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
-from fragui.models.origin import Origin
+from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -280,10 +280,11 @@ class FitStudy(Study):
         return replace(fit.model, id=fit.model.id or f"Fit: {self.data.title}")
 
     @property
-    def own_files(self) -> list[Source]:
+    def own_files(self) -> list[InputFile]:
         if self.example or not self.data.has_table:
             return []
-        return [attempt(lambda: self.data.chosen_source) or self.data.source]
+        source = attempt(lambda: self.data.chosen_source) or self.data.source
+        return [*Origin.restored(self.data.edited_from).files, InputFile.of(source)]
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
         for data in attempt(lambda: self.data.groups) or ():
@@ -309,7 +310,7 @@ class FitStudy(Study):
             replace(self._named(fit), notices=tuple(notices)),
             beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
             samples=fit.solution.curve_samples(0.9, self.draws, self.seed),
-            origin=Origin.of("Fit", *self.own_files),
+            origin=Origin("Fit", tuple(self.own_files)),
         )
         self.workspace.fragility.state = state
         # On Risk, the interval belongs to the curve as it was fitted.

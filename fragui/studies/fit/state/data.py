@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +24,7 @@ from fragui.formats.observations.reader import (
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
+from fragui.models.origin import Origin
 from fragui.models.parameters import Chosen, Inputs, typed_names, typed_thresholds
 
 CHOICES = (
@@ -53,6 +54,7 @@ class FitData(Inputs):
     thresholds = Chosen(None, typed_thresholds, label="Thresholds")
     measure = param.Parameter(None, label="Measure")
     unit = param.Parameter(None, label="Unit")
+    edited_from = param.Parameter(None, doc="The saved `Origin` of the table before any edit")
 
     def __init__(self) -> None:
         super().__init__(source=example_source("stripes"))
@@ -98,7 +100,12 @@ class FitData(Inputs):
         if observations_table(source).header != self.table.header:
             raise InputError("That would break the table. Keep numbers in the columns of numbers.")
         self.previous = self.save()
-        self.source = source
+        first = self.edited_from or Origin.of("Fit", self.source).save()
+        self.param.update(source=source, edited_from=first)
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        Origin.restored(saved.get("edited_from"))
+        super().restore({"edited_from": None, **saved})
 
     def undo(self) -> None:
         if self.previous is not None:

@@ -71,8 +71,9 @@ class SurveyPage(Page):
 
     def inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
-        finish = partial(setattr, study, "run")
-        job = JobControl(self.workspace.jobs, "survey", "Run Bayesian fit", study.sampling, finish)
+        job = JobControl(
+            self.workspace.jobs, "survey", "Run Bayesian fit", study.sampling, study.finish
+        )
         is_example = study.source == "small" and study.run is None
         if self.workspace.in_app and is_example and not job.is_running:
             job.start(asked=False)

@@ -14,7 +14,7 @@ from fragui.core.damage_states import DamageStates, same_curves
 from fragui.core.progress import Report
 from fragui.demo.survey import simulated_survey
 from fragui.formats.source import Source
-from fragui.models.origin import Origin
+from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
@@ -63,10 +63,12 @@ class SurveyStudy(Study):
     parameter = param.String("beta", label="Parameter")
     states = param.String("odd", label="States")
     run = param.Parameter(None)
+    spare = param.Parameter(None, doc="A run that ended after its inputs had been undone")
     #: A notebook's own survey, which takes the place of `source` and `correlation`.
     given = param.ClassSelector(class_=Survey, default=None)
 
     saved = ("source", "earthquake", "correlation", "parameter", "states")
+    unrecorded = ("spare",)
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
@@ -160,14 +162,25 @@ class SurveyStudy(Study):
         return int(count(0, len(self.survey.buildings) - 1, row, "The building's row"))
 
     @property
+    def shown_run(self) -> Run | None:
+        runs: list[Run] = [run for run in (self.run, self.spare) if run is not None]
+        return next((run for run in runs if run.inputs == self.inputs), self.run)
+
+    def finish(self, run: Run) -> None:
+        """Take a new run, but not in the place of one that suits the inputs better."""
+        is_behind = run.inputs != self.inputs and self.posterior is not None and not self.stale
+        self.param.update({"spare": run, "run": self.shown_run} if is_behind else {"run": run})
+
+    @property
     def posterior(self) -> Posterior | None:
         """The last posterior if it is of these buildings. It may still be `stale`."""
-        fits = self.run is not None and self.run.fingerprint == self.analysis.fingerprint
-        return self.run.posterior if fits else None
+        run = self.shown_run
+        return run.posterior if run and run.fingerprint == self.analysis.fingerprint else None
 
     @property
     def stale(self) -> bool:
-        return self.posterior is not None and self.run.inputs != self.inputs
+        run = self.shown_run
+        return self.posterior is not None and run is not None and run.inputs != self.inputs
 
     def current_posterior(self) -> Posterior:
         if self.posterior is None or self.stale:
@@ -187,15 +200,15 @@ class SurveyStudy(Study):
 
     def send(self, page: str) -> None:
         model, samples = self.analysis.class_model(self.current_posterior(), self.shown_class)
-        origin = Origin.of("Survey", *self.own_files)
+        origin = Origin("Survey", tuple(self.own_files))
         self.workspace.send(model, to=page, samples=samples, origin=origin)
 
     @property
-    def own_files(self) -> list[Source]:
+    def own_files(self) -> list[InputFile]:
         """The files that the survey is made of."""
         files = self.files
         used = (files.buildings, files.stations, files.motion == "rupture" and files.rupture)
-        return [source for source in used if source] if self.source == "files" else []
+        return [InputFile.of(source) for source in used if source] if self.source == "files" else []
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
         curves = getattr(attempt(self.current_posterior), "curves", {})
@@ -231,11 +244,9 @@ class SurveyStudy(Study):
     def save(self) -> dict[str, Any]:
         saved = {**super().save(), "files": self.files.save(), "settings": self.settings.save()}
         saved["class"] = self.building_class if self.building_class in self.classes else ""
-        if self.run is not None:
-            draws = {
-                item.name: getattr(self.run.posterior, item.name) for item in fields(Posterior)
-            }
-            saved["run"] = {**self.run._asdict(), "posterior": draws}
+        if (run := self.shown_run) is not None:
+            draws = {item.name: getattr(run.posterior, item.name) for item in fields(Posterior)}
+            saved["run"] = {**run._asdict(), "posterior": draws}
         return saved
 
     def restore(self, saved: Mapping[str, Any]) -> None:
