@@ -8,7 +8,9 @@ function watchUploads(largest) {
     const tooLarge = size > largest * 1e6
     input.setCustomValidity(tooLarge ? `${name} holds ${Math.ceil(size / 1e6)} MB, and ` +
       `this server takes up to ${largest} MB. Split it, or use the fragui commands.` : "")
-    if (tooLarge) {
+    // Panel would pass over it without a word.
+    if (files.length && !size && !input.multiple) input.setCustomValidity(`${name} is empty.`)
+    if (input.validity.customError) {
       input.value = ""
       input.reportValidity()
     }

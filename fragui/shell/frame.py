@@ -2,6 +2,7 @@
 
 import base64
 import json
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -16,6 +17,8 @@ from fragui.ui.style import code, sheet, stack
 
 # Later than Panel hands on a widget's change, which the request may have followed.
 _AFTER_WIDGETS_MILLISECONDS = 12
+# With a click on a button that has only just arrived, the browser describes it again in full.
+warnings.filterwarnings("ignore", "reference already known")
 
 
 class Frame:

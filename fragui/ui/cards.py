@@ -192,7 +192,7 @@ class GridCard(TableCard):
             drawn,
             row_height=round(25 * type_scale),
         )
-        # Any narrower, a number would lose its exponent. Panel would pass `min_width` on to the page.
+        # Any narrower would cut numbers off. Panel would pass `min_width` on to the whole page.
         least = 0.86 * type_scale * sum(column.width for column in drawn)
         grid.stylesheets.append(f":host {{ min-width: {least:.0f}px !important; }}")
         return partial(self._replace, grid, columns)
