@@ -42,7 +42,13 @@ class LiveFigure:
     def __init__(self, chart: Chart, type_scale: float = 1.0) -> None:
         self._look = _look(chart)
         self._type_scale = type_scale
-        self._sources = [models.ColumnDataSource(syncable=False) for _ in chart.marks]
+        # Shared by every mark, since each model costs time to make, to send and to keep track of.
+        self._unselected: dict[str, Any] = {
+            "selected": models.Selection(),
+            "selection_policy": models.UnionRenderers(),
+        }
+        self._every_row = models.AllIndices()
+        self._sources = [self._source({}) for _ in chart.marks]
         self._fed: list[dict[str, np.ndarray]] = [{} for _ in chart.marks]
         self._spans = chart.spans()
         # By dimension. Bokeh's own put linear ticks on a log axis of two decades or less.
@@ -151,8 +157,17 @@ class LiveFigure:
         grid = models.Grid(dimension=dimension, axis=drawn, grid_line_color=colors.GRID)
         plot.add_layout(grid)
 
-    def _draw(self, mark: Mark, source: models.ColumnDataSource) -> models.GlyphRenderer:
-        return self.plot.add_glyph(source, self._glyph(mark), name=mark.label or None)
+    def _source(self, data: dict[str, Any]) -> models.ColumnDataSource:
+        return models.ColumnDataSource(data, syncable=False, **self._unselected)
+
+    def _draw(
+        self, mark: Mark, source: models.ColumnDataSource, **options: Any
+    ) -> models.GlyphRenderer:
+        view, named = (
+            models.CDSView(filter=self._every_row),
+            options or {"name": mark.label or None},
+        )
+        return self.plot.add_glyph(source, self._glyph(mark), view=view, **named)
 
     def _glyph(self, mark: Mark) -> models.Glyph:
         color: Any = mark.color if isinstance(mark.color, str) else "color"
@@ -221,8 +236,7 @@ class LiveFigure:
             "text": [""],
             "color": [str(next(iter(np.ravel(mark.color)), colors.INK))],
         }
-        source = models.ColumnDataSource(data, syncable=False)
-        return self.plot.add_glyph(source, self._glyph(mark), tags=["swatch"])
+        return self._draw(mark, self._source(data), tags=["swatch"])
 
     def _add_legend(self, named: dict[str, list[models.GlyphRenderer]], place: str) -> None:
         above = place == "above"

@@ -39,7 +39,7 @@ def _chart(title: str, model: DamageStates, span: Span, marks: list[Mark]) -> Ch
     corner: Corner = "top_left" if model[0].probability(span[1] / 4) < 0.5 else "bottom_right"
     fits_above = sum(len(name) + 6 for name in model.names) <= _LEGEND_LETTERS
     x = intensity_axis(model, span, log=False)
-    return Chart(title, x, y, marks, legend="bottom_right" if fits_above else corner)
+    return Chart(title, x, y, marks, legend="above" if fits_above else corner)
 
 
 def model_chart(model: DamageStates) -> Chart:

@@ -184,7 +184,7 @@ class CataloguePage(Page):
             library, screen.when(lambda: bool(study.models.skipped), skipped), shares=(2, 1)
         )
         several = screen.when(lambda: len(study.models) + len(study.models.skipped) > 1, lists)
-        return columns(shown, several, shares=(1, 1.6))
+        return columns(shown, several, shares=(1, 1.25))
 
     def _rotation(self, screen: Screen) -> Any:
         study = self.study
