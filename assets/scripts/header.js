@@ -2,6 +2,7 @@
 const element = (id) => document.getElementById(id)
 const root = document.documentElement
 const DIM_AFTER_MILLISECONDS = 120
+const ASK_AGAIN_MILLISECONDS = 3000
 
 // Each request has a number, which the server repeats once it has done all that came before.
 let ticket = 0, pageTicket = 0, status = {ticket: 0, stale: []}, post = null
@@ -140,3 +141,6 @@ addEventListener("keydown", (event) => {
   ask(key == "y" || event.shiftKey ? {redo: true} : {undo: true})
 })
 showWork()
+
+// Panel can leave an update in its queue until it has another to send.
+setInterval(() => post && document.body.ariaBusy == "true" && ask(), ASK_AGAIN_MILLISECONDS)

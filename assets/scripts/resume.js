@@ -31,6 +31,7 @@ function showLost(text) {
 
 // Sliders still move without the server, beside numbers that no longer follow them.
 async function reconnect() {
+  post = null
   if (isLeaving) return
   showLost("This page has lost its connection to fragui. It returns to your work by itself " +
     "as soon as fragui can be reached again.")

@@ -1,6 +1,5 @@
 """Phones, half a laptop's screen, and the turning of pages."""
 
-import pytest
 from playwright.sync_api import expect
 
 PAGES = ("Risk", "Fit", "Learn", "Hazard", "Models", "Import", "Survey", "Rotate")
@@ -58,7 +57,6 @@ def test_rotate_and_learn_by_touch_on_a_phone(visit, server):
     assert is_within(app, ".card, .answer, .inputs, math", 390)
 
 
-@pytest.mark.each_panel
 def test_every_page_in_half_a_screen_turns_at_once_and_keeps_its_place(visit, server):
     app = visit(server.url, width=683, height=700)
     for title in PAGES:
