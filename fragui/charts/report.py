@@ -13,7 +13,7 @@ from fragui.charts.table import ResultTable
 
 _MOST_ROWS = 500
 # Two to a line of a printed page, with words that can still be read.
-_FIGURE_INCHES = 5.0
+_FIGURE_INCHES = 5.6
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 

@@ -152,6 +152,7 @@ def test_undo_and_redo_by_button_and_by_key(app, tmp_path):
     keys.press("Control+z")
     expect(app.answer).to_contain_text("+10.7%")
     app.page.mouse.up()
+    keys.press("Control+y")
     expect(app.answer).not_to_contain_text("+10.7%")
     keys.press("Control+z")
     expect(app.answer).to_contain_text("+10.7%")

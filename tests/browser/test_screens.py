@@ -53,7 +53,7 @@ def test_rotate_and_learn_by_touch_on_a_phone(visit, server):
     slide(app, "wider_beta", 1)
     expect(app.answer).to_contain_text("With β = 0.8")
     app.visible("button").filter(has_text="Show the explanation").tap()
-    expect(app.visible(".verdict")).to_be_in_viewport()
+    expect(app.visible(".explanation")).to_be_in_viewport()
     assert is_within(app, ".card, .answer, .inputs, math", 390)
 
 
