@@ -185,6 +185,9 @@ class GridCard(TableCard):
                 )
         columns = (names, list(data), type_scale)
         if columns == self._columns:
+            shown = self.body.object.source.data
+            if all(np.array_equal(data[name], shown[name]) for name in data):
+                return lambda: None
             return partial(self._feed, data)
         drawn = [_grid_column(table, index) for index in range(len(names))]
         grid = live_grid(
