@@ -59,7 +59,9 @@ class LiveFigure:
         self.plot = self._empty_plot(chart)
         self.feed(chart)
         pairs = zip(chart.placed(self._spans[0][0]), self._sources, strict=True)
-        self._add_guides(chart, [self._draw(mark, source) for mark, source in pairs])
+        self._add_guides(
+            chart, [self._draw(mark, source, name=mark.label or None) for mark, source in pairs]
+        )
 
     def can_show(self, chart: Chart, type_scale: float) -> bool:
         return type_scale == self._type_scale and _look(chart) == self._look
@@ -163,11 +165,8 @@ class LiveFigure:
     def _draw(
         self, mark: Mark, source: models.ColumnDataSource, **options: Any
     ) -> models.GlyphRenderer:
-        view, named = (
-            models.CDSView(filter=self._every_row),
-            options or {"name": mark.label or None},
-        )
-        return self.plot.add_glyph(source, self._glyph(mark), view=view, **named)
+        view = models.CDSView(filter=self._every_row)
+        return self.plot.add_glyph(source, self._glyph(mark), view=view, **options)
 
     def _glyph(self, mark: Mark) -> models.Glyph:
         color: Any = mark.color if isinstance(mark.color, str) else "color"

@@ -33,23 +33,27 @@ def page_report(page: Page, screen: Screen) -> str:
 
 def chain_report(workspace: Workspace) -> str:
     """Return where the model came from, its rotation and its risk, whichever page is open."""
-    risk: Any = page_of(workspace, "Risk")
-    hazard = workspace.hazard
-    wanted = {
-        "One site": True,
-        "Damage states": len(workspace.fragility.loaded) > 1,
-        "All sites": len(hazard.curves) > 1,
-    }
-    wanted |= {} if risk.study.view == COMPARE else {risk.study.view: True}
-    wanted = {"Response": True} if risk.study.has_component else wanted
-    wanted[COMPARE] = bool(workspace.kept.models)
-    views = [name for name, is_wanted in wanted.items() if is_wanted]
+    risk = page_of(workspace, "Risk")
+    views = _risk_views(risk.study)
     sections = [
         _of_the_model(workspace),
         _section(page_of(workspace, "Rotate"), "Rotation", ["Overview"]),
         *(_section(risk, f"Risk: {name.lower()}", [name]) for name in views),
     ]
     return report_html("fragui report: from the data to the risk", risk.files(), sections)
+
+
+def _risk_views(study: Any) -> list[str]:
+    workspace, views = study.workspace, ["One site"]
+    if len(workspace.fragility.loaded) > 1:
+        views.append("Damage states")
+    if len(workspace.hazard.curves) > 1:
+        views.append("All sites")
+    if study.view not in (*views, COMPARE):
+        views.append(study.view)
+    if study.has_component:
+        views = ["Response"]
+    return [*views, COMPARE] if workspace.kept.models else views
 
 
 def _of_the_model(workspace: Workspace) -> Section:

@@ -1,6 +1,5 @@
 """The state of the Survey page."""
 
-import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from functools import lru_cache, partial
@@ -81,7 +80,7 @@ class SurveyStudy(Study):
         own = self.files.save() if self.source == "files" else {"earthquake": self.earthquake}
         # A file's content counts, not its name.
         own = {
-            name: hashlib.sha256(value.data).hexdigest() if isinstance(value, Source) else value
+            name: value.checksum if isinstance(value, Source) else value
             for name, value in own.items()
         }
         return {"source": self.source, "correlation": self.correlation, **own}
