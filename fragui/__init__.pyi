@@ -28,6 +28,10 @@ from .core.rotation_effect import RotationEffect as RotationEffect
 from .core.tabulated import TabulatedFragility as TabulatedFragility
 from .core.tornado import Tornado as Tornado
 from .core.tornado import tornado as tornado
+from .fitting.analyses.responses import Onsets as Onsets
+from .fitting.analyses.responses import Responses as Responses
+from .fitting.analyses.result import ResponseFit as ResponseFit
+from .fitting.analyses.result import fit_responses as fit_responses
 from .fitting.bayes import update_fragility as update_fragility
 from .fitting.fitter import fit_fragility as fit_fragility
 from .fitting.intensity import BetaIntensity as BetaIntensity
@@ -41,6 +45,7 @@ from .formats.fragility.reader import read_fragility as read_fragility
 from .formats.fragility.writer import write_fragility as write_fragility
 from .formats.hazard.reader import read_hazard as read_hazard
 from .formats.observations.reader import read_observations as read_observations
+from .formats.observations.reader import read_responses as read_responses
 from .formats.source import table_in as table_in
 from .formats.survey.posterior import write_posterior as write_posterior
 from .formats.survey.reader import read_survey as read_survey

@@ -74,6 +74,56 @@ def grid(random):
     write("grid", "the cells of one event, for Htot", columns)
 
 
+def cloud(random):
+    shaking = random.lognormal(np.log(0.4), 0.8, 200)
+    ratios = random.lognormal(0, [[0.4], [0.5]], (2, 200))
+    peak = 0.022 * shaking * random.lognormal(0, 0.35, 200)
+    fell = random.random(200) < 1 / (1 + (shaking / 1.4) ** -4.5)
+    shares = random.uniform(0.6, 1, (3, 200))
+    drifts = np.where(fell, np.nan, peak * shares / shares.max(axis=0))
+    columns = {"Record": np.arange(1, 201), "SA(1.0) (g)": shaking}
+    columns |= {"PGA (g)": 1.1 * shaking * ratios[0], "SA(0.2) (g)": 2.3 * shaking * ratios[1]}
+    columns |= {f"Drift, storey {k}": drift for k, drift in enumerate(drifts, 1)}
+    truth = "peak drift 0.022 x with dispersion 0.35; collapse logistic about 1.4 g with slope 4.5"
+    write("cloud", truth, columns | {"Collapsed": np.where(fell, "yes", "no")})
+
+
+def ida(random):
+    rows = []
+    for record in range(1, 31):
+        capacity, stiffness = random.lognormal(np.log(1.4), 0.35), random.lognormal(0, 0.2)
+        for level in np.arange(1, 23) / 10:
+            share = level / capacity
+            drift = 0.017 * level * stiffness * random.lognormal(0, 0.05 * share)
+            rows.append(
+                (f"GM{record}", level, drift / (1 - 0.6 * share**3) if share < 1 else np.inf)
+            )
+            if share >= 1:
+                break
+    columns = pd.DataFrame(rows, columns=["Record", "SA(1.0) (g)", "Peak storey drift"])
+    write("ida", "collapse at a median of 1.4 g with beta 0.35; the runs stop at 2.2 g", columns)
+
+
+def response_stripes(random):
+    columns = {"Record": [f"GM{k}" for k in range(1, 21)]}
+    for level in (0.2, 0.35, 0.5, 0.75, 1.0, 1.5):
+        drifts = 0.022 * level * random.lognormal(0, 0.35, 20)
+        fell = level > random.lognormal(np.log(1.4), 0.35, 20)
+        columns[f"SA(1.0) = {level} g"] = np.where(fell, "collapse", drifts.round(5))
+    truth = "peak storey drift, 0.022 x with dispersion 0.35; collapse at 1.4 g with beta 0.35"
+    write("response-stripes", truth, columns)
+
+
+def onsets(random):
+    quality = random.normal(0, 0.3, 16)
+    columns = {"Specimen": [f"W{k}" for k in range(1, 17)]}
+    for state, median in (("cracking", 0.3), ("spalling", 0.8), ("crushing", 1.6)):
+        drift = median * np.exp(quality + random.normal(0, 0.18, 16))
+        columns[f"Drift at {state} (%)"] = drift.round(2)
+    write("onsets", "medians 0.3, 0.8 and 1.6% with beta 0.35", columns)
+
+
 if __name__ == "__main__":
-    for seed, example in enumerate((stripes, capacities, specimens, survey, losses, grid), 1):
+    observed = (stripes, capacities, specimens, survey, losses, grid)
+    for seed, example in enumerate((*observed, cloud, ida, response_stripes, onsets), 1):
         example(np.random.default_rng(seed))

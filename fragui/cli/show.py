@@ -8,14 +8,19 @@ from fragui.core.checks import listing
 from fragui.core.notices import Caveat
 from fragui.formats.choices import UNUSED, Choices
 from fragui.formats.fragility.reader import read_fragility
-from fragui.formats.observations.reader import observations_source
+from fragui.formats.observations.reader import observations_source, states_of
 from fragui.formats.recognition import CONTENTS, Understood, understand
 from fragui.formats.source import is_workspace
 from fragui.studies.catalogue.command.output import models_json, print_models
 from fragui.studies.hazard.command import show_hazard
 from fragui.terminal.hazard_options import add_hazard_options
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
-from fragui.terminal.table_options import add_observation_options, add_table_options, table_source
+from fragui.terminal.table_options import (
+    add_observation_options,
+    add_table_options,
+    observation_choices,
+    table_source,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,8 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    given = {key: getattr(options, key) for key in ("kind", "trials", "states", "thresholds")}
-    source = observations_source(table_source(options.file, options), **given)
+    source = observations_source(
+        table_source(options.file, options), **observation_choices(options)
+    )
     if is_workspace(source):
         raise source.error("this is a saved workspace. Open it in the app, with `fragui FILE`.")
     found = understand(source, options.content)
@@ -75,7 +81,7 @@ def _show_other(found: Understood, name: str, options: argparse.Namespace) -> di
             "unit": groups[0].unit,
         }
         document["groups"] = [
-            {"group": g.group, "size": g.size, "states": g.states} for g in groups
+            {"group": g.group, "size": g.size, "states": states_of(g)} for g in groups
         ]
     if not options.json:
         print_table([f"{found.source.name}: {found.summary}."], [])

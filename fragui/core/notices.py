@@ -27,6 +27,7 @@ Code = Literal[
     "inexact-rule",
     "lognormal-fit",
     "matched-states",
+    "method-matters",
     "misfit",
     "narrow-interval",
     "no-result",

@@ -1,13 +1,15 @@
 """Simulated observations of each kind."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
 from fragui._files import DEMO_DATA
 from fragui.core.checks import InputError, listing
 from fragui.core.notices import Caveat
+from fragui.fitting.analyses.responses import Onsets, Responses
 from fragui.fitting.observations import Observations
-from fragui.formats.observations.reader import read_observations
+from fragui.formats.observations.reader import read_observations, read_responses
 from fragui.formats.source import Source
 
 EXAMPLES = {
@@ -17,13 +19,23 @@ EXAMPLES = {
     "specimens": "Pass or fail tests",
     "survey": "Damage survey",
     "losses": "Liquefaction losses",
+    "cloud": "Cloud with collapses",
+    "ida": "IDA curves",
+    "response-stripes": "Stripes of drifts",
+    "onsets": "Component tests",
 }
+EXAMPLE_THRESHOLDS = {
+    "cloud": (0.005, 0.01, 0.02),
+    "ida": (0.01, 0.025, math.inf),
+    "response-stripes": (0.01, 0.025),
+}
+_OF_RESPONSES = (*EXAMPLE_THRESHOLDS, "onsets")
 
 
 @cache
 def example_source(name: str) -> Source:
     if name not in EXAMPLES:
-        raise InputError(f"There is no example {name!r}. Choose {listing(list(EXAMPLES), 6)}.")
+        raise InputError(f"There is no example {name!r}. Choose {listing(list(EXAMPLES), 10)}.")
     data = (DEMO_DATA / "observations" / f"{name}.csv").read_bytes()
     return Source(f"{EXAMPLES[name]} (simulated)", data)
 
@@ -48,6 +60,8 @@ def example_observations(name: str = "stripes", *, group: str | None = None) -> 
     >>> example_observations("survey", group="Masonry")
     <Observations: states, 360 in 360 rows; states: slight, moderate, extensive, complete>
     """
+    if name in _OF_RESPONSES:
+        raise InputError(f"The example {name!r} holds responses. Take it from example_responses.")
     for data in read_observations(example_source(name)):
         if group in (None, data.group):
             return replace(
@@ -58,3 +72,26 @@ def example_observations(name: str = "stripes", *, group: str | None = None) -> 
                 ),
             )
     raise InputError(f"The example {name!r} has no group {group!r}.")
+
+
+def example_responses(name: str = "cloud") -> Responses | Onsets:
+    """Return simulated analyses of a frame, or tests of a wall, for `fit_responses`.
+
+    Parameters
+    ----------
+    name
+        "cloud", "ida", "response-stripes" or "onsets".
+
+    Examples
+    --------
+    >>> example_responses("ida").size
+    30
+    """
+    if name not in _OF_RESPONSES:
+        raise InputError(
+            f"There is no example {name!r} of responses. Choose {listing(_OF_RESPONSES, 4)}."
+        )
+    (data,) = read_responses(example_source(name))
+    return replace(
+        data, notices=(Caveat("example-data", "These results are simulated."), *data.notices)
+    )

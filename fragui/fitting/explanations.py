@@ -14,6 +14,7 @@ from fragui.fitting.likelihood import Cells
 from fragui.fitting.newton import Verdict, state_ranges
 from fragui.fitting.observations import Observations
 
+EXTRAPOLATED_MEDIAN = "The median of {} is extrapolated beyond the observed intensities."
 _UPDATE = "or use these data to update an existing curve"
 
 
@@ -91,11 +92,7 @@ def cautions(
             tied.append(repr(name))
     found: list[tuple[Code, str, list[str]]] = [
         ("weak-data", "Nothing ended in {}, so its curve is that of the next state.", tied),
-        (
-            "extrapolated",
-            "The median of {} is extrapolated beyond the observed intensities.",
-            outside,
-        ),
+        ("extrapolated", EXTRAPOLATED_MEDIAN, outside),
         (
             "weak-data",
             "The data barely fix the slope of {}: the standard error of β is over half of β.",

@@ -18,6 +18,11 @@ _SIMULATIONS = 499
 _MOST_LEVELS, _GROUPS = 20, 10
 _MOST_SIMULATED_CELLS = 1_000
 _MOST_SIMULATED_CAPACITIES = 300
+STRAIGHTNESS, EVEN_SCATTER = "Straight in log-log (t)", "Even scatter (t)"
+_REGRESSION_FAULTS = {
+    STRAIGHTNESS: "The cloud bends away from a straight line in log-log",
+    EVEN_SCATTER: "The cloud's scatter changes with the intensity",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class GoodnessOfFit:
             f"The data depart from {curves} by more than chance explains ({p}), so the "
             "intervals may be too narrow."
         )
+        if fault := _REGRESSION_FAULTS.get(self.test):
+            text = f"{fault} ({p}), which the regression does not allow for."
         return (Caveat("misfit", text),)
 
 

@@ -25,8 +25,9 @@ class Kind:
     name: str
     title: str
     #: What a cell of the outcome holds. Only counts may take several columns, one for each state.
-    outcome: Literal["flag", "state", "loss", "count reaching", "count within"]
-    build: Callable[[TableColumns], Observations]
+    outcome: Literal["flag", "state", "loss", "count reaching", "count within", "response", "onset"]
+    #: None for the results of analyses and tests, which have a reader of their own.
+    build: Callable[[TableColumns], Observations] | None = None
     _: KW_ONLY
     #: Whether a row can stand for several specimens.
     trials: Literal["needed", "optional", "none"] = "optional"
@@ -34,6 +35,10 @@ class Kind:
     at_failure: bool = False
     #: What else the table may hold, if its damage does not rise with intensity.
     if_falling: str = ""
+
+    @property
+    def is_analyses(self) -> bool:
+        return self.build is None
 
     @property
     def is_counted(self) -> bool:
@@ -77,7 +82,25 @@ LOSSES = Kind(
     lambda c: Observations.from_losses(c.intensity, c.outcome[:, 0], c.thresholds),
     trials="none",
 )
-KINDS = {kind.name: kind for kind in (COUNTS, SPECIMENS, CAPACITIES, STATES, STATE_COUNTS, LOSSES)}
+CLOUD = Kind("cloud", "a cloud of responses", "response", trials="none")
+IDA = Kind("ida", "an IDA", "response", trials="none")
+STRIPES = Kind("stripes", "stripes of responses", "response", trials="none")
+ONSETS = Kind("onsets", "onsets of damage", "onset", trials="none")
+KINDS = {
+    kind.name: kind
+    for kind in (
+        COUNTS,
+        SPECIMENS,
+        CAPACITIES,
+        STATES,
+        STATE_COUNTS,
+        LOSSES,
+        CLOUD,
+        IDA,
+        STRIPES,
+        ONSETS,
+    )
+}
 
 
 def kind_of(observations: Observations) -> Kind:

@@ -238,7 +238,7 @@ def check_thresholds(thresholds: ArrayLike) -> Floats:
     if limits[0] < 0 or np.any(np.diff(limits) <= 0) or len(limits) > MOST_STATES:
         raise InputError(
             f"The thresholds must be 1 to {MOST_STATES} numbers, 0 or more, each larger than the "
-            "one before, such as 1e4, 1e6, 1e7."
+            "one before."
         )
     return limits
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from fragui.core.checks import Floats, intensities
+from fragui.core.checks import Floats, counted, intensities
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -19,6 +19,7 @@ from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import RateIntervals
 from fragui.fitting import estimate
 from fragui.fitting.arrays import check_level, seeded
+from fragui.fitting.evidence import USUAL_PIVOTS, Evidence
 from fragui.fitting.goodness import GoodnessOfFit, goodness
 from fragui.fitting.intervals import exact_bounds, normal_bounds, profile_bounds
 from fragui.fitting.kinds import kind_of
@@ -61,8 +62,74 @@ class Intervals:
     notices: tuple[Caveat, ...] = ()
 
 
+class FittedCurves:
+    """What a `Fit` and a `ResponseFit` share."""
+
+    if TYPE_CHECKING:
+        states: tuple[str, ...]
+
+        @property
+        def medians(self) -> Floats: ...
+        @property
+        def betas(self) -> Floats: ...
+        @cached_property
+        def model(self) -> DamageStates: ...
+        @property
+        def method_name(self) -> str: ...
+        @property
+        def source(self) -> Any: ...
+        def standard_errors(self) -> tuple[Floats, Floats]: ...
+        def band(self, intensity: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]: ...
+        def evidence(self) -> list[Evidence]: ...
+
+    @property
+    def beta_u(self) -> Floats:
+        """A βu for each state that reflects this fit's uncertainty: the standard error of ln θ.
+
+        Rotating by it about a low pivot keeps the failure rate, and so cancels this uncertainty.
+        `rate_intervals` shows what the uncertainty does to the rate.
+        """
+        return self.standard_errors()[0] / self.medians
+
+    @cached_property
+    def notices(self) -> tuple[Caveat, ...]:
+        """What was assumed, and what calls for care, such as curves that cross."""
+        return self.model.notices
+
+    def pivot_table(self, beta_u: float, pivots: ArrayLike = USUAL_PIVOTS) -> pd.DataFrame:
+        """Return how well each state's curve fits the observations, once rotated about each pivot.
+
+        The columns are `state`, `p`, `log_likelihood_change` from the curve before rotation, and
+        `failures_expected` beside `failures_seen`, which capacities do not have.
+        """
+        import pandas as pd
+
+        frames = [
+            pd.DataFrame({"state": curve.name, **seen.by_pivot(curve.lognormal, beta_u, pivots)})
+            for curve, seen in zip(self.model, self.evidence(), strict=True)
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+    def __repr__(self) -> str:
+        unit = f" {self.source.unit}" if self.source.unit else ""
+        rows = zip(self.states, self.medians, self.betas, *self.standard_errors(), strict=True)
+        lines = [
+            f"  {state}: median {median:.4g} ± {_two_figures(median_error)}{unit}, "
+            f"β {beta:.4g} ± {error:.2g}"
+            for state, median, beta, median_error, error in rows
+        ]
+        title = f"Fit to {size_in_words(self.source)} by {self.method_name}, ± 1 se"
+        return "\n".join([title, *lines, *(f"  Notice: {notice}" for notice in self.notices)])
+
+
+def size_in_words(*groups: Any) -> str:
+    """Count what is independent in observations, responses or onsets."""
+    nouns = {"cloud": "run", "stripes": "run", "ida": "record", "onsets": "specimen"}
+    return counted(sum(data.size for data in groups), nouns.get(groups[0].kind, "observation"))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit:
+class Fit(FittedCurves):
     """Fitted curves with their uncertainty, from `fit_fragility` or `update_fragility`.
 
     Attributes
@@ -100,6 +167,21 @@ class Fit:
         return Solution(*how, self._cells, self._parts, self._slots)
 
     @property
+    def source(self) -> Observations:
+        """Internal."""
+        return self.observations
+
+    @property
+    def method_name(self) -> str:
+        """Internal."""
+        return METHOD_NAMES[self.method]
+
+    def evidence(self) -> list[Evidence]:
+        """Internal: what was observed of each state."""
+        names = self.observations.states
+        return [Evidence.of(self._cells, names.index(state) + 1) for state in self.states]
+
+    @property
     def medians(self) -> Floats:
         """θ of each state."""
         return np.exp(self.solution.gather([part.values for part in self._parts])[0])
@@ -108,15 +190,6 @@ class Fit:
     def betas(self) -> Floats:
         """β of each state."""
         return self.solution.gather([part.values for part in self._parts])[1]
-
-    @property
-    def beta_u(self) -> Floats:
-        """A βu for each state that reflects this fit's uncertainty: the standard error of ln θ.
-
-        Rotating by it about a low pivot keeps the failure rate, and so cancels this uncertainty.
-        `rate_intervals` shows what the uncertainty does to the rate.
-        """
-        return self.standard_errors()[0] / self.medians
 
     @cached_property
     def model(self) -> DamageStates:
@@ -130,11 +203,6 @@ class Fit:
         crossings = model.crossings() if self.separate_betas else ()
         told = (crossing.notice for crossing in crossings if crossing.excess > 1e-3)
         return replace(model, notices=(*self._notices, *told))
-
-    @cached_property
-    def notices(self) -> tuple[Caveat, ...]:
-        """What was assumed, and what calls for care, such as curves that cross."""
-        return self.model.notices
 
     def standard_errors(self, *, robust: bool = False) -> tuple[Floats, Floats]:
         """Return the standard errors of the medians and of the betas.
@@ -246,20 +314,11 @@ class Fit:
         """Return a row for each state: estimates, standard errors and `intervals` (or 90% ones)."""
         import pandas as pd
 
-        return pd.DataFrame(estimate_columns(self, intervals or self.intervals()))
+        return pd.DataFrame(self.columns(intervals or self.intervals()))
 
-    def __repr__(self) -> str:
-        unit = f" {self.observations.unit}" if self.observations.unit else ""
-        rows = zip(self.states, self.medians, self.betas, *self.standard_errors(), strict=True)
-        lines = [
-            f"  {state}: median {median:.4g} ± {_two_figures(median_error)}{unit}, "
-            f"β {beta:.4g} ± {error:.2g}"
-            for state, median, beta, median_error, error in rows
-        ]
-        title = (
-            f"Fit to {self.observations.size:,} observations by {METHOD_NAMES[self.method]}, ± 1 se"
-        )
-        return "\n".join([title, *lines, *(f"  Notice: {notice}" for notice in self.notices)])
+    def columns(self, intervals: Intervals) -> dict[str, Any]:
+        """Internal: those of `table`."""
+        return estimate_columns(self, intervals, self.standard_errors(robust=True))
 
     def _covariances(self, robust: bool) -> list[Floats]:
         return self._robust if robust else [part.covariance for part in self._parts]
@@ -271,18 +330,20 @@ class Fit:
         ]
 
 
-def estimate_columns(fit: Fit, intervals: Intervals) -> dict[str, Sequence[str] | Floats]:
+def estimate_columns(
+    fit: FittedCurves, intervals: Intervals, robust: tuple[Floats, Floats]
+) -> dict[str, Sequence[str] | Floats]:
     columns: dict[str, Sequence[str] | Floats] = {"state": fit.states}
-    for name, value, bounds, error, robust in zip(
+    for name, value, bounds, error, other in zip(
         ("median", "beta"),
         (fit.medians, fit.betas),
         (intervals.medians, intervals.betas),
         fit.standard_errors(),
-        fit.standard_errors(robust=True),
+        robust,
         strict=True,
     ):
         columns |= {name: value, f"{name}_low": bounds[:, 0], f"{name}_high": bounds[:, 1]}
-        columns |= {f"{name}_se": error, f"{name}_robust_se": robust}
+        columns |= {f"{name}_se": error, f"{name}_robust_se": other}
     return columns | {"beta_u": fit.beta_u}
 
 

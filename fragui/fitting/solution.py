@@ -97,7 +97,12 @@ class Solution:
 
     def curve_samples(self, level: float, draws: int, seed: int) -> CurveSamples:
         """All that an interval on the rate needs of this fit, whatever the hazard."""
-        tail, curves = check_level(level), self.sample(draws, seed)
+        bounding, curves = self.bounding(level, seed), self.sample(draws, seed)
+        return CurveSamples(curves.medians, curves.betas, *bounding)
+
+    def bounding(self, level: float, seed: int) -> tuple[str, Floats, float]:
+        """Return the `method`, `bounding` and `tail` of the `CurveSamples`."""
+        tail = check_level(level)
         if self.method == BAYESIAN or self.observations.is_complete:
             method = "posterior" if self.method == BAYESIAN else "exact"
             parts = self.parts if self.method == BAYESIAN else [log_moments(self.cells)]
@@ -110,4 +115,4 @@ class Solution:
             log_medians, betas = np.swapaxes(edges, 0, 1)
             method, tail = "profile" if profile else "normal", 0.0
         bounding = np.array([np.exp(np.clip(log_medians.T, -600, 600)), betas.T])
-        return CurveSamples(curves.medians, curves.betas, method, bounding, tail)
+        return method, bounding, tail

@@ -4,11 +4,14 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from fragui.core.checks import InputError
+
+if TYPE_CHECKING:
+    from fragui.formats.source import Source
 
 Pairs = tuple[tuple[str, str], ...]
 #: For each role, one column or several, by name or by number from 1.
@@ -42,11 +45,17 @@ class Choices:
     trials: int | None = None
     states: tuple[str, ...] | None = None
     thresholds: tuple[float, ...] | None = None
+    #: The intensity of each stripe, where the table only numbers them.
+    levels: tuple[float, ...] | None = None
+    #: Whether a run without a response is missing, and no collapse.
+    skip_blanks: bool = False
+    #: A second file, with the intensities of the same runs.
+    intensities: "Source | None" = None
 
     def __post_init__(self) -> None:
         for name in ("labels", "columns"):
             vars(self)[name] = _pairs(getattr(self, name), name)
-        for name in ("skip_rows", "states", "thresholds"):
+        for name in ("skip_rows", "states", "thresholds", "levels"):
             if (values := getattr(self, name)) is not None:
                 vars(self)[name] = tuple(values) if np.ndim(values) else (values,)
         _check_whole("The header's row", 0, self.header_row)
@@ -77,6 +86,8 @@ class Choices:
             flag = f"--{prefix}{_FLAGS.get(name, name.replace('_', '-'))}"
             if name in ("columns", "labels"):
                 texts = ["=".join(pair) for pair in value]
+            elif name == "intensities":
+                texts = [value.name]
             else:
                 texts = [",".join(map(str, value)) if isinstance(value, tuple) else str(value)]
             for text in texts:

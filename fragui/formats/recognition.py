@@ -20,6 +20,7 @@ from fragui.formats.hazard.file import HazardFile
 from fragui.formats.hazard.raw import UnrecognisedError
 from fragui.formats.hazard.reader import hazard_roles, listing_format, open_hazard
 from fragui.formats.hazard.sites import HAZARD_ROLES
+from fragui.formats.observations.analyses.recognition import names_analyses
 from fragui.formats.observations.columns import OBSERVATION_ROLES
 from fragui.formats.observations.grid import GRID_ROLES, Grid, grid_roles, read_grid
 from fragui.formats.observations.reader import ObservationsFile, find_columns, open_observations
@@ -65,7 +66,7 @@ CONTENTS = {
         ),
         Content(
             "observations",
-            "Observations to fit",
+            "Observations or analyses",
             open_observations,
             ObservationsFile.summary,
             OBSERVATION_ROLES,
@@ -131,7 +132,7 @@ class Understood:
         if (
             source.kind == "text"
             and len(source.utf8) > LARGE_BYTES
-            and not source.choices.transpose
+            and not (source.choices.transpose or source.choices.intensities)
         ):
             head = source.utf8[: source.utf8.rfind(b"\n", 0, LARGE_BYTES // 10) + 1]
             names = [pair for pair in source.choices.labels if pair[0].encode() in head[:5000]]
@@ -172,6 +173,8 @@ def _recognise(source: Source) -> Understood:
         return understand(source, named or able[0])
     # The fragility readers are the strictest, and those of hazard curves take the most.
     models = understand(source, "fragility")
+    if models.problem and any(map(names_analyses, clues.tables[:50])):
+        return understand(source, "observations")
     if not models.problem or any(map(median_table.recognises, clues.tables)):
         return models
     is_faulty = not isinstance(models.problem, NotFragilityError)
@@ -215,7 +218,7 @@ def _is_likely(file: HazardFile, clues: Clues, rival: Understood | None) -> bool
 
 def _allowed_by(choices: Choices) -> list[str]:
     """The contents that have every role that was chosen. A reader refuses one that none has."""
-    if {"kind", "trials", "thresholds"} & set(choices.made):
+    if {"kind", "trials", "thresholds", "levels", "skip_blanks", "intensities"} & set(choices.made):
         return ["observations"]
     chosen = {role for role, _ in choices.columns} - {UNUSED}
     tables = [content for content in CONTENTS.values() if content.known]

@@ -95,9 +95,11 @@ def row_scales(
     parts = [[] if (at := roles.one(role)) is None else read(at) for role in ("measure", "unit")]
     parts.append([] if column is None else _typed_units(table, column))
     if not any(parts):
-        return {_as_chosen(roles, named): slice(None)}
+        return {as_chosen_scale(roles, named): slice(None)}
     cells = list(zip(*(part or [""] * len(table) for part in parts), strict=True))
-    meanings = {key: _as_chosen(roles, _scale(roles, named, *key)) for key in dict.fromkeys(cells)}
+    meanings = {
+        key: as_chosen_scale(roles, _scale(roles, named, *key)) for key in dict.fromkeys(cells)
+    }
     rows: dict[Scale, list[int]] = {}
     for row, key in enumerate(cells):
         rows.setdefault(meanings[key], []).append(row)
@@ -158,7 +160,7 @@ def _scale(roles: Roles, named: Scale, measure: str, unit: str, typed: str) -> S
     return scale._replace(unit=canonical_unit(typed) or scale.unit)
 
 
-def _as_chosen(roles: Roles, stated: Scale) -> Scale:
+def as_chosen_scale(roles: Roles, stated: Scale) -> Scale:
     choices = roles.table.source.choices
     chosen = Scale(canonical_measure(choices.measure), canonical_unit(choices.unit))
     roles.notices += overruled(roles.table.source.name, stated, chosen)

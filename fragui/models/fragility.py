@@ -1,6 +1,6 @@
 """The fragility model that the pages share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE
+from fragui.fitting.evidence import Evidence
 from fragui.models.origin import Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 
@@ -37,6 +38,7 @@ class SharedFragility(param.Parameterized):
         super().__init__(**params)
         self.origin = Origin()
         self._samples: CurveSamples | None = None
+        self._evidence: Sequence[Evidence] = ()
         self._memo = Memo()
         self._edits: dict[int, tuple[float, float]] = {}
         self._shown = self.state
@@ -47,12 +49,13 @@ class SharedFragility(param.Parameterized):
         model: Curve | DamageStates,
         *,
         samples: CurveSamples | None = None,
+        evidence: Sequence[Evidence] = (),
         origin: Origin | None = None,
     ) -> None:
-        """Replace the model. `samples` are the curves that its fit also allows."""
+        """Replace the model. Its fit also allows the `samples`, and rests on the `evidence`."""
         states = as_damage_states(model)
         first = _lognormal(states[0]).curve
-        self.origin = origin or Origin()
+        self.origin, self._evidence = origin or Origin(), tuple(evidence)
         self._samples, self._edits, self._shown, self._memo = samples, {}, 0, Memo()
         self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
 
@@ -131,6 +134,11 @@ class SharedFragility(param.Parameterized):
         """The uncertainty of the fit that gave the model, until the sliders move away from it."""
         return None if self.is_edited else self._samples
 
+    @property
+    def evidence(self) -> Evidence | None:
+        """What was observed of the chosen state, if the model is a fit's."""
+        return self._evidence[self.state] if self._evidence else None
+
     def intervals_at(self, site: HazardCurves) -> RateIntervals | None:
         """The rates' uncertainty at one site, if the model is a fit's."""
         if self.samples is None:
@@ -143,14 +151,17 @@ class SharedFragility(param.Parameterized):
             "state": self.state,
             "edits": [[state, *values] for state, values in self._changed().items()],
             "samples": self._samples and self._samples._asdict(),
+            "evidence": [[e.intensity, e.count, e.outcome] for e in self._evidence],
             "origin": self.origin.save(),
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         samples = saved["samples"] and CurveSamples(**saved["samples"])
-        self.use(
-            saved["loaded"] or EXAMPLE, samples=samples, origin=Origin.restored(saved.get("origin"))
-        )
+        model, origin = saved["loaded"] or EXAMPLE, Origin.restored(saved.get("origin"))
+        evidence = [Evidence(*arrays) for arrays in saved.get("evidence", ())]
+        if len(evidence) not in (0, len(model)):
+            raise ValueError("the observations are not those of the model's states")
+        self.use(model, samples=samples, evidence=evidence, origin=origin)
         for state, median, beta in saved["edits"]:
             self.state = state
             self.param.update(median=median, beta=beta)

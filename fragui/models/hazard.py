@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
+from fragui.core.assumptions import serves
 from fragui.core.checks import InputError, listing
 from fragui.core.hazard import HazardCurves, sample_of
 from fragui.core.measures import canonical_measure
@@ -64,6 +65,13 @@ class SharedHazard(param.Parameterized):
             self.site = self.loaded.names[0]
             # A new file can have the old one's name, measure and first site.
             self.param.trigger("title")
+
+    def site_on(self, measure: str | None) -> HazardCurves | None:
+        """Return the selected site's curve on a measure, if there is one, and change nothing."""
+        if measure is None or self.loaded.measure is None or serves(self.loaded, measure):
+            return self.selected
+        sets = (s for s in self.every_measure if s.measure == measure and self.site in s.names)
+        return next((curves[self.site] for curves in sets), None)
 
     def match(self, measure: str | None) -> None:
         """Switch to the set for `measure`, if there is one."""

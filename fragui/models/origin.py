@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from fragui.core.notices import Caveat
+from fragui.core.risk.demand import Demand
 from fragui.formats.source import Source
 
 
@@ -41,3 +43,14 @@ class Origin(NamedTuple):
             for f in saved["files"]
         )
         return cls(str(saved["page"]), tuple(files))
+
+
+class FittedDemand(NamedTuple):
+    """A demand model on its way from the Fit page to the Risk page."""
+
+    value: Demand
+    title: str
+    origin: Origin
+    notices: tuple[Caveat, ...]
+    #: A threshold of the fit, to stand in for a component's median.
+    capacity: float

@@ -1,13 +1,15 @@
 """Parameters that refuse a bad value with the message that every layer gives."""
 
+import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
 import param
 
 from fragui.core.checks import InputError, finite
-from fragui.fitting.observations import check_thresholds
+from fragui.fitting.observations import brief, check_thresholds
 
 
 class CheckedNumber(param.Number):
@@ -82,8 +84,18 @@ def typed_names(typed: Any) -> list[str] | None:
 
 
 def typed_thresholds(typed: Any) -> list[float] | None:
+    """Return rising thresholds. The last may be the word collapse, which is infinite."""
     if isinstance(typed, str):
         if re.search(r"\d,\d", typed) and " " in typed.strip():
             raise InputError("Write each threshold without commas in it, as 10000 or 1e4.")
         typed = typed.replace(",", " ").replace(";", " ").split() or None
-    return None if typed is None else check_thresholds(typed).tolist()
+    if typed is None:
+        return None
+    *finite_ones, last = list(typed) if np.ndim(typed) and len(typed) else [typed]
+    if str(last).lower() in ("collapse", "inf"):
+        return [*(check_thresholds(finite_ones).tolist() if finite_ones else ()), math.inf]
+    return [float(limit) for limit in check_thresholds(typed)]
+
+
+def thresholds_text(thresholds: Iterable[float]) -> str:
+    return ", ".join(brief(limit) if math.isfinite(limit) else "collapse" for limit in thresholds)

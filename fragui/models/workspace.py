@@ -1,6 +1,6 @@
 """Everything that one user has on the desk. Each browser tab gets its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import param
@@ -14,6 +14,7 @@ from fragui.core.measures import unit_fits
 from fragui.core.notices import Caveat
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE, checked_ranges, default_ranges
+from fragui.fitting.evidence import Evidence
 from fragui.models.fragility import SharedFragility
 from fragui.models.hazard import SharedHazard
 from fragui.models.jobs import Jobs
@@ -87,10 +88,11 @@ class Workspace(param.Parameterized):
         to: str | None = None,
         beta_u: float | None = None,
         samples: CurveSamples | None = None,
+        evidence: Sequence[Evidence] = (),
         origin: Origin | None = None,
     ) -> None:
         """Make `model` the shared one, pick the hazard on its measure, and go to the page `to`."""
-        self.fragility.use(model, samples=samples, origin=origin)
+        self.fragility.use(model, samples=samples, evidence=evidence, origin=origin)
         self.hazard.match(model.measure)
         if beta_u is not None:
             self.settings.beta_u = beta_u

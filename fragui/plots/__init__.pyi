@@ -7,6 +7,7 @@ from .public import hazard_curves as hazard_curves
 from .public import monte_carlo_figures as monte_carlo_figures
 from .public import rate_ratios as rate_ratios
 from .public import rotated_curves as rotated_curves
+from .public import runs_and_thresholds as runs_and_thresholds
 from .public import shaking_map as shaking_map
 from .public import source_weights as source_weights
 from .public import survey_fragility as survey_fragility

@@ -15,11 +15,15 @@ from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
 from fragui.core.rotation_effect import SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
+from fragui.fitting.analyses.result import ResponseFit
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.result import Fit
 from fragui.studies.catalogue.figures import model_chart
 from fragui.studies.fit.figures import monte_carlo as simulated
 from fragui.studies.fit.figures.curves import fit_chart
+from fragui.studies.fit.figures.responses import response_curves_chart
+from fragui.studies.fit.figures.runs import runs_chart, with_thresholds
+from fragui.studies.fit.response_analysis import ResponseAnalysis
 from fragui.studies.risk.figures.site import integral_chart
 from fragui.studies.risk.figures.sources import weights_chart
 from fragui.studies.rotate import figures as rotation
@@ -82,7 +86,7 @@ def source_weights(risk: SourceRisk, *, intensity: float) -> hv.Overlay:
     return to_overlay(weights_chart(risk, intensity))
 
 
-def fitted_curves(fit: Fit, *, level: float = 0.9) -> hv.Overlay:
+def fitted_curves(fit: Fit | ResponseFit, *, level: float = 0.9) -> hv.Overlay:
     """Return the observations, the fitted curves and their bands, as a HoloViews overlay.
 
     Examples
@@ -90,7 +94,22 @@ def fitted_curves(fit: Fit, *, level: float = 0.9) -> hv.Overlay:
     >>> import fragui
     >>> figure = fitted_curves(fragui.fit_fragility(fragui.demo.example_observations()))
     """
+    if isinstance(fit, ResponseFit):
+        return to_overlay(response_curves_chart(ResponseAnalysis.of(fit, level)))
     return to_overlay(fit_chart(fit, level=level))
+
+
+def runs_and_thresholds(fit: ResponseFit) -> hv.Overlay:
+    """Plot a cloud with its regression, IDA curves with their percentiles, or stripes.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> fit = fragui.fit_responses(fragui.demo.example_responses("ida"), [0.01, 0.025])
+    >>> figure = runs_and_thresholds(fit)
+    """
+    fitter, _, named = fit.working
+    return to_overlay(with_thresholds(runs_chart(fitter), fitter, named))
 
 
 def monte_carlo_figures(

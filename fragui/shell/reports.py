@@ -18,7 +18,10 @@ from fragui.ui.messages import message_for
 from fragui.ui.page import Page
 from fragui.ui.screen import Screen
 
-_TABS_OF_A_FIT = {"Fit": ["Curves", "Checks"], "Survey": ["Overview", "Diagnostics"]}
+_TABS_OF_A_FIT = {
+    "Fit": ["Curves", "Thresholds", "Methods", "Checks"],
+    "Survey": ["Overview", "Diagnostics"],
+}
 
 
 def page_report(page: Page, screen: Screen) -> str:
@@ -37,7 +40,7 @@ def chain_report(workspace: Workspace) -> str:
     views = _risk_views(risk.study)
     sections = [
         _of_the_model(workspace),
-        _section(page_of(workspace, "Rotate"), "Rotation", ["Overview"]),
+        _section(page_of(workspace, "Rotate"), "Rotation", ["Overview", "Observations"]),
         *(_section(risk, f"Risk: {name.lower()}", [name]) for name in views),
     ]
     return report_html("fragui report: from the data to the risk", risk.files(), sections)

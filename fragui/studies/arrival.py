@@ -1,10 +1,12 @@
 """A file that arrives goes to the study that takes it, or to the import step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
-from fragui.core.checks import InputError
+from fragui.core.checks import InputError, attempt
+from fragui.formats.choices import Choices
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.registry import STUDIES, taker
@@ -19,7 +21,7 @@ Finish = Callable[[], None]
 def receive(workspace: Workspace, *sources: Source, expected: str | None = None) -> Finish:
     """Read files, on any thread. The step that is returned also raises any refusals."""
     steps, unsettled, refusals = [], [], []
-    for source in sources:
+    for source in _paired(sources):
         found = _understood(workspace, source, expected)
         try:
             steps.append(handover(workspace, found))
@@ -76,3 +78,20 @@ def _understood(workspace: Workspace, source: Source, expected: str | None) -> "
 def _to_import(workspace: Workspace, files: list["Understood"]) -> None:
     STUDIES["Import"].study_in(workspace).take(files)
     workspace.page = "Import"
+
+
+def _paired(sources: Sequence[Source]) -> Sequence[Source]:
+    """Make one of a file of responses and a file of their intensities, if both are among them."""
+    if len(sources) < 2:
+        return sources
+    from fragui.formats.observations.analyses.recognition import half_held
+
+    halves = [attempt(partial(half_held, source)) for source in sources]
+    if halves.count("intensities") != 1 or halves.count("responses") != 1:
+        return sources
+    second = sources[halves.index("intensities")]
+    return [
+        source.choosing(Choices(intensities=second)) if half == "responses" else source
+        for source, half in zip(sources, halves, strict=True)
+        if half != "intensities"
+    ]

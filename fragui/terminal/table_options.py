@@ -1,6 +1,7 @@
 """The flags with which every command is told how to read a table."""
 
 import argparse
+import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,7 +19,7 @@ def names(text: str) -> list[str]:
 
 def numbers(text: str) -> list[float]:
     try:
-        return [float(name) for name in names(text)]
+        return [math.inf if name.lower() == "collapse" else float(name) for name in names(text)]
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e4,1e6,1e7") from None
 
@@ -112,4 +113,18 @@ def add_observation_options(add: Callable[..., Any]) -> None:
     add("--kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
     add("--trials", metavar="COL", help="the column of trials, or their number in every row")
     add("--states", type=names, metavar="A,B,…", help="the states, from no damage upwards")
-    add("--thresholds", type=numbers, metavar="A,B,…", help="the losses that begin each state")
+    add(
+        "--thresholds",
+        type=numbers,
+        metavar="A,B,…",
+        help="the response or the loss that begins each state; the last may be 'collapse'",
+    )
+    add("--intensities", metavar="FILE", help="the runs' intensities, if they are in another file")
+    add("--levels", type=numbers, metavar="A,B,…", help="the intensity of each numbered stripe")
+    add("--skip-blanks", action="store_true", help="a blank response is missing, and no collapse")
+
+
+def observation_choices(options: argparse.Namespace) -> dict[str, Any]:
+    keys = ("kind", "trials", "states", "thresholds", "levels", "skip_blanks")
+    second = options.intensities and Source.from_path(options.intensities)
+    return {key: getattr(options, key) for key in keys} | {"intensities": second}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import panel as pn
 import param
@@ -102,9 +102,25 @@ def typed_number(text: str) -> float | str:
     return number / 100 if text.endswith("%") else number
 
 
+class NumberEntry(NamedTuple):
+    """How an input reads, writes and names a number: a parameter, or an item of one."""
+
+    read: Callable[[], Any]
+    write: Callable[[Any], None]
+    label: Callable[[], str]
+
+    @classmethod
+    def of(cls, model: param.Parameterized, name: str) -> "NumberEntry":
+        return cls(
+            partial(getattr, model, name),
+            partial(setattr, model, name),
+            lambda: model.param[name].label,
+        )
+
+
 def number_box(
     model: param.Parameterized,
-    name: str,
+    entry: NumberEntry,
     message: Message,
     *,
     unit: Dynamic[str | None] = None,
@@ -115,7 +131,7 @@ def number_box(
     box = styled(pn.widgets.TextInput, css_classes=["inline", *css_classes])
 
     def state() -> dict[str, str]:
-        label, symbol, value = model.param[name].label, current(unit), getattr(model, name)
+        label, symbol, value = entry.label(), current(unit), entry.read()
         text = str(value) if isinstance(value, int) else f"{value:.5g}"
         return {"label": f"{label} ({symbol})" if symbol else label, "value": text}
 
@@ -123,7 +139,7 @@ def number_box(
         box,
         message,
         state,
-        lambda text: setattr(model, name, typed_number(text)),
+        lambda text: entry.write(typed_number(text)),
         [model, *follows],
     )
     return box
@@ -132,7 +148,9 @@ def number_box(
 def number(model: param.Parameterized, name: str, **options: Any) -> pn.Column:
     """Return a box for a `CheckedNumber`, with its `doc` as the hint."""
     message = Message(model.param[name].doc or "")
-    return stack(number_box(model, name, message, **options), message.pane, gap=0)
+    return stack(
+        number_box(model, NumberEntry.of(model, name), message, **options), message.pane, gap=0
+    )
 
 
 def choice(

@@ -1,6 +1,6 @@
 """The frame of every page: inputs on the left, results on the right."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, ClassVar
 
@@ -96,6 +96,10 @@ class Page(Part):
     def tabs(self) -> Mapping[str, Builder]:
         raise NotImplementedError
 
+    def offered_tabs(self) -> Sequence[str]:
+        """Return the titles of the tabs that suit the data."""
+        return list(self.tabs())
+
     def facts(self) -> Mapping[str, str]:
         """Return the inputs in words, for the report."""
         return {}
@@ -109,7 +113,7 @@ class Page(Part):
         return {}
 
     def results(self, screen: Screen) -> Any:
-        return screen.tabs(self.tabs(), bound_to=self.open_tab)
+        return screen.tabs(self.tabs(), bound_to=self.open_tab, offered=self.offered_tabs)
 
     def headlines(self, screen: Screen) -> list[Any]:
         banner = screen.markup(lambda: self._banner(screen))

@@ -1,6 +1,6 @@
 """What is on screen follows a study; what is hidden waits until it is shown."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -115,20 +115,28 @@ class Screen:
         styles = {**CARD_STYLE, "overflow": "auto", "padding": "8px 10px"}
         return stack(*items, sizing_mode="stretch_both", styles=styles, **options)
 
-    def tabs(self, builders: Mapping[str, Builder], *, bound_to: str | None = None) -> pn.Column:
+    def tabs(
+        self,
+        builders: Mapping[str, Builder],
+        *,
+        bound_to: str | None = None,
+        offered: Callable[[], Sequence[str]] | None = None,
+    ) -> pn.Column:
         """Return tabs that are each built on their first visit.
 
         `bound_to` names a parameter of the study that holds the open tab's title, if results
-        depend on that.
+        depend on that. `offered` returns the titles that suit the data, if not all do.
         """
-        self._tabs = Tabs(self, builders, bound_to)
+        self._tabs = Tabs(self, builders, bound_to, offered or partial(list, builders))
         return self._tabs.layout
 
     def cards_of(self, titles: Iterable[str], *, with_open: bool = True) -> list[Card]:
         """Return the cards of the tabs with these titles, and of the open one."""
         if self._tabs is None:
             return self.cards
-        wanted = dict.fromkeys([*titles, *[self._tabs.open] * with_open])
+        wanted = dict.fromkeys(
+            [*(t for t in titles if t in self._tabs.offered()), *[self._tabs.open] * with_open]
+        )
         return [*self.cards, *(card for t in wanted for card in self._tabs.built(t)[0].cards)]
 
     def show(self) -> None:
@@ -174,23 +182,30 @@ class Tabs:
     """The tabs lie one on another, so that a hidden one keeps its size and its drawing."""
 
     def __init__(
-        self, screen: Screen, builders: Mapping[str, Builder], bound_to: str | None
+        self,
+        screen: Screen,
+        builders: Mapping[str, Builder],
+        bound_to: str | None,
+        offered: Callable[[], Sequence[str]],
     ) -> None:
-        self._screen, self._builders = screen, builders
+        self._screen, self._builders, self.offered = screen, builders, offered
         self._built: dict[str, tuple[Screen, Any]] = {}
         titles = list(builders)
         study, self._name = screen.study, bound_to or "shown_tab"
         bar = styled(pn.widgets.RadioButtonGroup, options=titles, css_classes=["tabs"])
         bar.visible = len(titles) > 1
         write = partial(setattr, study, self._name)
-        bind(bar, Message(), lambda: {"value": self.open}, write, [study])
+        bind(
+            bar, Message(), lambda: {"options": list(offered()), "value": self.open}, write, [study]
+        )
         follow([study], screen.root.update, "shown_tab")
         self._holders = {title: filling(css_classes=["tab"], styles=_HIDDEN) for title in titles}
         self.layout = filling(bar, filling(*self._holders.values(), css_classes=["pile"]))
 
     @property
     def open(self) -> str:
-        return str(getattr(self._screen.study, self._name) or next(iter(self._builders)))
+        wanted, titles = getattr(self._screen.study, self._name), self.offered()
+        return str(wanted if wanted in titles else titles[0])
 
     def built(self, title: str) -> tuple[Screen, Any]:
         if title not in self._built:

@@ -9,7 +9,7 @@ import param
 
 from fragui.ui.actions import afterwards, follow, staged
 from fragui.ui.compat import prompt
-from fragui.ui.controls import Dynamic, current, number_box
+from fragui.ui.controls import Dynamic, NumberEntry, current, number_box
 from fragui.ui.messages import Message
 from fragui.ui.style import sheet, stack
 
@@ -21,13 +21,15 @@ def slider(
     *,
     unit: Dynamic[str | None] = None,
     follows: Sequence[param.Parameterized] = (),
+    item: NumberEntry | None = None,
 ) -> pn.Column:
     """Return the control. `span` is (start, end, step), and grows to hold a typed value.
 
     `span` and `unit` may be functions, which are asked again when `model` or `follows` change.
+    With `item`, it moves one number of a parameter that holds several.
     """
-    message = Message(model.param[name].doc or "")
-    box = number_box(model, name, message, unit=unit, follows=follows, css_classes=["strong"])
+    message, entry = Message(model.param[name].doc or ""), item or NumberEntry.of(model, name)
+    box = number_box(model, entry, message, unit=unit, follows=follows, css_classes=["strong"])
     track = pn.widgets.FloatSlider(
         show_value=False,
         tooltips=False,
@@ -41,7 +43,7 @@ def slider(
     moves = 0
 
     def state() -> dict[str, float]:
-        value, (start, end, step) = getattr(model, name), current(span)
+        value, (start, end, step) = entry.read(), current(span)
         return {"start": min(start, value), "end": max(end, value), "step": step, "value": value}
 
     def show(wanted: dict[str, float]) -> None:
@@ -60,8 +62,8 @@ def slider(
         nonlocal is_held
         was_held, is_held = is_held, held
         try:
-            if value != getattr(model, name):
-                setattr(model, name, value)
+            if value != entry.read():
+                entry.write(value)
             elif was_held and not held:
                 model.param.trigger(name)  # Lets the axes fit the data again.
         finally:

@@ -15,6 +15,8 @@ from fragui.core.progress import silent
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand
 from fragui.core.rotation_effect import RotationEffect
+from fragui.fitting.analyses.responses import Analyses, Responses
+from fragui.fitting.analyses.result import ResponseFit
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
@@ -184,17 +186,19 @@ class FitExplorer(Widget[FitStudy]):
     Parameters
     ----------
     observations
-        `Observations`, a DataFrame, a path or pasted text. The default is a simulated example.
+        `Observations`, `Responses`, `Onsets`, a DataFrame, a path or pasted text. The default is
+        a simulated example.
     prior
         Existing curves to update with the observations.
     **choices
-        For a table, the keywords of `read_observations`.
+        For a table, the keywords of `read_observations`. Responses take `thresholds` and `states`.
 
     Attributes
     ----------
     settings
         Has `group`, `state`, `method`, `separate_betas`, `bins`, `interval` and `level`; and for
-        the Monte Carlo `at`, `spread`, `sigma`, `draws` and `seed`.
+        the Monte Carlo `at`, `spread`, `sigma`, `draws` and `seed`; and for responses
+        `collapse_from`, `ignore_below`, `threshold_beta` and `model_beta`.
 
     Examples
     --------
@@ -205,7 +209,7 @@ class FitExplorer(Widget[FitStudy]):
 
     def __init__(
         self,
-        observations: Observations | tuple[Observations, ...] | SourceLike | None = None,
+        observations: Observations | Analyses | tuple[Any, ...] | SourceLike | None = None,
         *,
         prior: Curve | DamageStates | None = None,
         **choices: Any,
@@ -213,15 +217,20 @@ class FitExplorer(Widget[FitStudy]):
         super().__init__(FitPage, Workspace().study(FitStudy), _intake)
         if unknown := set(choices) - set(CHOICES):
             raise TypeError(f"FitExplorer takes no {', '.join(sorted(unknown))}.")
-        if isinstance(observations, Observations):
+        if isinstance(observations, Observations | Analyses):
             observations = (observations,)
         if isinstance(observations, tuple | list):
-            if choices:
+            has_runs = any(isinstance(data, Responses) for data in observations)
+            if set(choices) - ({"thresholds", "states"} if has_runs else set()):
                 raise InputError("Columns can be chosen in a table, but not in Observations.")
-            self._study.use(FitData.read(tuple(observations)))
+            self._study.use(FitData.read(tuple(observations), **choices))
         elif observations is not None:
             self._study.use(FitData.read(as_source(observations), **choices))
         if prior is not None:
+            if self._study.analyses_kind:
+                raise InputError(
+                    "A prior can be updated with observations, but not with responses."
+                )
             self._study.param.update(prior=as_damage_states(prior), update=True)
 
     @property
@@ -229,7 +238,7 @@ class FitExplorer(Widget[FitStudy]):
         return self._study
 
     @property
-    def result(self) -> Fit:
+    def result(self) -> Fit | ResponseFit:
         """The fit of the chosen group."""
         return self._study.fit
 

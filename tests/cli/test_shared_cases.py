@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-TOPICS = ("results", "tables")
+TOPICS = ("analyses", "results", "tables")
 
 
 def numbers(states):

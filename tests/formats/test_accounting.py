@@ -103,7 +103,7 @@ QUESTIONS = [
     "pga,failed,weight|0.2,0,1|0.4,1,3|0.5,1,2",
     "im,imt,failed|0.2,PGA,0|0.4,PGA,1|0.5,SA(1.0),1",
     f"PGA,n,failures|{STRIPES}|0.8,80,37",
-    "GM,Sa,collapse|a,1,0|a,2,1|b,1,0|b,2,0|b,3,1|c,1,0|c,1.5,1",
+    "Wall,Sa,collapse|a,1,0|a,2,1|b,1,0|b,2,0|b,3,1|c,1,0|c,1.5,1",
     "PGA,0.2,0.4,0.6|PGV,10,30,50|Analyses,20,20,20|Collapses,1,6,14",
 ]
 
@@ -259,7 +259,6 @@ def test_sites_may_have_any_names(text, names):
         ("Return period (kyr),PGA (g)|0.5,0.2|1,0.27|10,0.7", "another time than a year"),
         ("Return period (1000 years),PGA (g)|0.5,0.2|1,0.27|10,0.7", "have a factor"),
         ("PGA,Records,Collapses|0.3,20,1|0.6,19,5|0.9,14,6|1.4,8,6", "survived the row before"),
-        ("Test,Drift DS1 (%),Drift DS2 (%)|A,0.3,1.2|B,0.4,1.5|C,0.5,2", "was found|recognised"),
         ("PGA (g),SA(0.2),SA(1.0)|0.1,0.02,0.01|0.4,0.003,0.001|1,2e-4,5e-5", "recognised"),
         ("PGA (g),Rate per century|0.1,2|0.4,0.1|1,0.001", "another time than a year"),
         (

@@ -1,7 +1,7 @@
 """Demand models: the lognormal distribution of a response, such as drift, at each intensity."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from fragui.core.assumptions import serves
 from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
+from fragui.core.damage_states import Curve, in_unit
 from fragui.core.labels import aligned
 from fragui.core.masks import keeps_mask
-from fragui.core.measures import Measured, checked_scale
+from fragui.core.measures import Measured, canonical_measure, checked_scale, same_measure
 
+DRIFT = "Peak Interstory Drift Ratio"
 _RESPONSE = re.compile(
     r"drift|floor|rotation|ductility|curvature|strain|\b(m?idr|m?isdr?|edp)\b"
     r"|^peak (joint|abutment|bearing|deck|foundation|shear key)",
@@ -65,8 +67,20 @@ class Demand:
     unit: str | None = None
     demand_measure: str | None = None
     demand_unit: str | None = None
+    collapse: Curve | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        if self.collapse is not None:
+            if not isinstance(self.collapse, Curve):
+                raise InputError("The collapse must be a fragility function on the intensity.")
+            if not same_measure(self.collapse.measure, canonical_measure(self.measure)):
+                raise InputError(
+                    f"The collapse curve is on {self.collapse.measure} but the demand model is on "
+                    f"{self.measure}. Give both on one measure."
+                )
+            vars(self).update(
+                measure=self.measure or self.collapse.measure, unit=self.unit or self.collapse.unit
+            )
         vars(self).update(
             **checked_scale(self.measure, self.unit),
             **checked_scale(self.demand_measure, self.demand_unit, "demand_"),
@@ -82,6 +96,10 @@ class Demand:
     def beta_at(self, intensity: ArrayLike) -> Floats:
         """Return the demand's dispersion at each intensity, given in the model's unit."""
         return self._beta(_logarithm(intensity))
+
+    def collapse_curve(self) -> Curve | None:
+        """Internal: in the model's unit."""
+        return self.collapse and in_unit(self.collapse, self.unit)
 
     def breaks(self) -> Floats:
         """Internal: the intensities at which it is given, if it is given only at some."""
@@ -108,6 +126,9 @@ class PowerLawDemand(Demand):
         Of the intensity. Without them, those of the hazard curves apply.
     demand_measure, demand_unit
         Of the demand. Without them, those of the component apply.
+    collapse
+        The fragility function of collapse. The demand is then that of a structure that stands,
+        and a collapse exceeds every demand.
 
     Examples
     --------
@@ -148,7 +169,7 @@ class TabulatedDemand(Demand):
         Intensities, in rising order.
     medians, betas
         The demand's median and dispersion at each level. One dispersion may serve for all.
-    measure, unit, demand_measure, demand_unit
+    measure, unit, demand_measure, demand_unit, collapse
         As for `PowerLawDemand`.
 
     Examples

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from fragui.core import loglog
 from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, intensities, listing
+from fragui.core.collapse import or_collapse
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.hazard import HazardCurves
@@ -39,7 +40,7 @@ class ResponseRisk:
     hazard
         The sites. Intensities are in their unit, and demands in the component's.
     demand
-        A `PowerLawDemand` or a `TabulatedDemand`.
+        A `PowerLawDemand` or a `TabulatedDemand`. Its `collapse` fails the component too.
 
     Examples
     --------
@@ -51,6 +52,8 @@ class ResponseRisk:
     (array([0.00057]), array([0.5]))
     """
 
+    _collapse: Curve | None = None  # For one that was pickled without it.
+
     def __init__(
         self, component: Curve | DamageStates, hazard: HazardCurves, *, demand: Demand
     ) -> None:
@@ -61,7 +64,17 @@ class ResponseRisk:
         self._assumed = _checked_chain(self._states, hazard, demand)
         self._intensity_factor = unit_factor(hazard.unit, demand.unit)
         self._demand_factor = unit_factor(demand.demand_unit, self._states.unit)
+        self._collapse = demand.collapse_curve()
         self._corners = self._smooth_between()
+        if self._collapse is not None:
+            self._corners = np.r_[
+                self._corners, corners_of(self._collapse) / self._intensity_factor
+            ]
+
+    def collapse_at(self, intensity: ArrayLike) -> Floats:
+        """Internal: the probability of collapse, which is 0 if the demand model has none."""
+        x = intensities(intensity) * self._intensity_factor
+        return np.zeros_like(x) if self._collapse is None else self._collapse.probability(x)
 
     def demand_at(self, intensity: ArrayLike) -> tuple[Floats, Floats]:
         """Return the demand's median, in the component's unit, and its dispersion."""
@@ -88,7 +101,8 @@ class ResponseRisk:
         return self.demand.breaks() / self._intensity_factor
 
     def _chance(self, curve: Curve, intensity: ArrayLike) -> Floats:
-        return _mean_probability(curve, *self.demand_at(intensity))
+        standing = _mean_probability(curve, *self.demand_at(intensity))
+        return or_collapse(standing, self.collapse_at(intensity))
 
     def _chances(self, intensity: ArrayLike) -> Floats:
         return np.stack([self._chance(curve, intensity) for curve in self._states], -1)
@@ -139,7 +153,7 @@ class ResponseRisk:
 
         def lifts(x: Floats) -> Floats:
             means = (_mean_of(partial(lifted, k), corners, *self.demand_at(x)) for k in states)
-            return np.stack(list(means), axis=-1)
+            return np.stack(list(means), axis=-1) * (1 - self.collapse_at(x))[..., None]
 
         states, hazard, smooth = range(len(curves)), self.hazard, self._corners
         added = integrate(sampled(lifts, smooth), hazard.levels, hazard.rates, smooth)
@@ -155,7 +169,8 @@ class ResponseRisk:
         def exceedance(x: Floats) -> Floats:
             medians, betas = self.demand_at(x)
             with np.errstate(divide="ignore"):
-                return np.asarray(ndtr(np.log(medians[..., None] / demands) / betas[..., None]))
+                standing = ndtr(np.log(medians[..., None] / demands) / betas[..., None])
+            return or_collapse(standing, self.collapse_at(x)[..., None])
 
         hazard = self.hazard
         rates = integrate(exceedance, hazard.levels, hazard.rates, self._corners)

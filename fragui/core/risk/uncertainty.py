@@ -1,18 +1,21 @@
 """What the uncertainty of a fit does to the failure rate."""
 
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from fragui.core.checks import Floats, listing
+from fragui.core.collapse import CollapseCurves
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
 from fragui.core.notices import Caveat, Caveats, caveats
 from fragui.core.rates import exact_rates, on_hazard
 from fragui.core.risk.damage import DamageRisk
+from fragui.core.risk.quadrature import integrate
 from fragui.core.segments import lognormal_segments, site_blocks
 
 _FLAT_BETA = 5.0
@@ -24,13 +27,37 @@ class CurveSamples(NamedTuple):
 
     The interval on a rate runs between the `tail` quantiles over the `bounding` curves, whose
     medians and betas are stacked, or without those over the draws. NaN marks a failed refit.
+    With `collapse`, the curves are those of `CollapseCurves`, and it stacks their last two parts.
     """
 
     medians: Floats
     betas: Floats
     method: str = "posterior"
     bounding: Floats | None = None
-    tail: float = 0.05
+    #: One for all states, or one for each.
+    tail: float | Floats = 0.05
+    collapse: Floats | None = None
+
+
+def side_by_side_samples(states: Sequence[CurveSamples]) -> CurveSamples:
+    """Join the samples of single states. NaN fills the shorter columns."""
+
+    def joined(arrays: list[Any]) -> Floats:
+        rows = max(array.shape[-2] for array in arrays)
+        whole = np.full((*arrays[0].shape[:-2], rows, len(arrays)), np.nan)
+        for state, array in enumerate(arrays):
+            whole[..., : array.shape[-2], state] = array[..., 0]
+        return whole
+
+    medians, betas, methods, bounding, tails, collapse = map(list, zip(*states, strict=True))
+    return CurveSamples(
+        joined(medians),
+        joined(betas),
+        " and ".join(dict.fromkeys(methods)),
+        None if bounding[0] is None else joined(bounding),
+        np.array(tails),
+        collapse[0],
+    )
 
 
 class RateIntervals:
@@ -43,7 +70,7 @@ class RateIntervals:
     rates
         λ of the fitted curves.
     method
-        How the bounds were found: "profile", "exact", "posterior" or "normal".
+        How the bounds were found: "profile", "exact", "posterior", "normal" or "simulated".
     """
 
     def __init__(self, model: DamageStates, samples: CurveSamples, hazard: HazardCurves) -> None:
@@ -64,30 +91,36 @@ class RateIntervals:
     @cached_property
     def mean(self) -> Floats:
         """The mean of λ over the fit's samples, which is mostly above that of the fitted curve."""
-        return self._summary(self._samples.medians, self._samples.betas, None)[0]
+        return self._summary(self._samples.medians, self._samples.betas, is_mean=True)[0]
 
     @cached_property
     def _bounds(self) -> Floats:
         medians, betas = self._bounding
-        return self._summary(medians, betas, [self._samples.tail, 1 - self._samples.tail])
+        return self._summary(medians, betas, is_mean=False)
 
     @property
     def _bounding(self) -> Floats:
         samples = self._samples
         return np.array(samples[:2]) if samples.bounding is None else samples.bounding
 
-    def _summary(self, medians: Floats, betas: Floats, quantiles: list[float] | None) -> Floats:
-        """Return the mean or the quantiles of λ over some curves, as (figure, site, state)."""
-        found = np.full((len(quantiles or [0]), *self.rates.shape), np.nan)
-        medians = medians * unit_factor(self.model.unit, self.hazard.unit)
-        for state, curves in enumerate(np.stack([medians, betas]).transpose(2, 0, 1)):
-            usable = curves[:, (np.isfinite(curves) & (curves > 0)).all(axis=0)]
-            if not usable.size:
+    def _summary(self, medians: Floats, betas: Floats, *, is_mean: bool) -> Floats:
+        """Return the mean or the bounds of λ over some curves, as (figure, site, state)."""
+        found = np.full((1 if is_mean else 2, *self.rates.shape), np.nan)
+        factor, collapse = unit_factor(self.model.unit, self.hazard.unit), self._samples.collapse
+        tails = np.broadcast_to(self._samples.tail, len(self.model))
+        for state, curves in enumerate(np.stack([medians * factor, betas]).transpose(2, 0, 1)):
+            kept = (np.isfinite(curves) & (curves > 0)).all(axis=0)
+            if not (usable := curves[:, kept]).size:
                 continue
+            rates_on = partial(sampled_rates, *usable)
+            if collapse is not None:
+                middle, slope = collapse[:, kept]
+                mixed = CollapseCurves(np.log(usable[0]), usable[1], middle + np.log(factor), slope)
+                rates_on = partial(_collapse_rates, mixed)
             for sites, *block in site_blocks(self.hazard.levels, self.hazard.rates, usable.size):
-                rates = sampled_rates(*usable, *block)
+                rates, tail = rates_on(*block), tails[state]
                 found[:, sites, state] = (
-                    np.quantile(rates, quantiles, 0) if quantiles else rates.mean(0)
+                    rates.mean(0) if is_mean else np.quantile(rates, [tail, 1 - tail], 0)
                 )
         return found
 
@@ -159,3 +192,9 @@ def sampled_rates(medians: Floats, betas: Floats, levels: Floats, rates: Floats)
     segments = lognormal_segments(log_levels, repeated, log_medians[..., None], betas[..., None])
     start = ndtr((log_levels[..., 0] - log_medians) / betas) * rates[:, 0]
     return np.asarray(start + segments.sum(axis=-1))
+
+
+def _collapse_rates(curves: CollapseCurves, levels: Floats, rates: Floats) -> Floats:
+    middle, beta = np.median(curves.log_median), np.median(curves.beta)
+    corners = np.exp(np.clip(middle + beta * np.array([-2, 0, 2]), -600, 600))
+    return integrate(lambda x: curves.at_log(np.log(x)[..., None]), levels, rates, corners).T

@@ -9,6 +9,8 @@ from fragui.core.checks import InputError, attempt, listing
 from fragui.fitting import kinds
 from fragui.formats.headers import read_header
 from fragui.formats.observations import outcomes
+from fragui.formats.observations.analyses import cells
+from fragui.formats.observations.analyses.names import is_shaking, names_record, names_response
 from fragui.formats.observations.columns import OBSERVATION_ROLES, Columns
 from fragui.formats.observations.guessing import FAILURE_MEANINGS, Guess
 from fragui.formats.observations.meanings import Meaning, meaning_at
@@ -39,7 +41,7 @@ def recognise(table: Table) -> Columns:
     roles.find_telling("unit", "measure", reserved=named)
     places = {role: roles.one(role) for role in ("intensity", "trials", "group")}
     outcome = tuple(roles["outcome"] or roles["survivors"])
-    if roles["outcome"] and roles["survivors"]:
+    if roles["outcome"] and roles["survivors"] and chosen is not kinds.LOSSES:
         places["trials"] = roles.one("survivors")
     found = Columns(roles, chosen, places["intensity"], outcome, places["trials"], places["group"])
     guess = Guess(table, found)
@@ -58,6 +60,8 @@ def recognise(table: Table) -> Columns:
         guess.group()
     for role in ("intensity", "outcome", "trials", "group"):
         roles.offer(role, np.atleast_1d(getattr(found, role)).tolist())
+    if found.kind is kinds.LOSSES and not any(guess.role(c) == Meaning.LOSS for c in found.outcome):
+        cells.find_flags(roles)
     _ask_what_is_missing(guess)
     _ask_about_unused(guess)
     roles.offer("name", guess.free(Meaning.LABEL)[:1])
@@ -149,14 +153,66 @@ def _ask_about_unused(guess: Guess) -> None:
     for column in guess.free(*FAILURE_MEANINGS) if "outcome" not in roles.chosen else ():
         if outcomes.holds_two_outcomes(table, column) and _differs(guess, column):
             roles.ask_about(column, "marks failures too", "outcome")
-    for column in (
-        guess.free(Meaning.LABEL, Meaning.TRIALS, Meaning.UNKNOWN)
-        if found.kind is kinds.SPECIMENS
-        else ()
-    ):
-        if stop_at_failure(table, column, found.intensity, found.outcome[0]):
+    _account_for_records(guess, found.intensity)
+    _point_to_responses(guess, found.intensity)
+
+
+def _account_for_records(guess: Guess, intensity: int) -> None:
+    """The runs of one record, scaled up step by step, are neither capacities nor trials."""
+    found, table, roles = guess.found, guess.table, guess.found.roles
+    if roles["record"] or found.kind not in (kinds.SPECIMENS, kinds.CAPACITIES, kinds.LOSSES):
+        return
+    for column in guess.free(Meaning.LABEL, Meaning.TRIALS, Meaning.UNKNOWN):
+        is_record = names_record(table.header[column])
+        if found.kind is kinds.SPECIMENS and stop_at_failure(
+            table, column, intensity, found.outcome[0]
+        ):
+            if is_record and table.source.choices.kind is None and not roles["group"]:
+                roles.offer("record", [column])
+                found.kind = kinds.CAPACITIES
+                return
             holds = "names records that were each scaled up until they failed"
             roles.ask_about(column, holds, "record", "Each record gives one capacity (an IDA)")
+        elif is_record and 3 * table.count_different(
+            column, *roles["group"]
+        ) <= table.count_different(column, intensity, *roles["group"]):
+            if found.kind is kinds.CAPACITIES:
+                roles.ask(
+                    f"each {roles.named([column])} has several rows, so these are the levels to "
+                    "which it was scaled, and no capacities. How is it read?",
+                    [
+                        answer("As an IDA, with a threshold on the response", kind="ida"),
+                        roles.answer("Each row is a capacity all the same", unused=column),
+                    ],
+                )
+            else:
+                how = "--kind ida" if found.kind is kinds.LOSSES else "--column record=NAME"
+                roles.notices.add(
+                    "narrow-interval",
+                    f"Each {roles.named([column])} has several runs, which count as independent. "
+                    "If it is one motion scaled up, the intervals are too narrow: read it as an "
+                    f"IDA ({how}).",
+                )
+
+
+def _point_to_responses(guess: Guess, intensity: int) -> None:
+    found, table, roles = guess.found, guess.table, guess.found.roles
+    outcome = table.header[found.outcome[0]] if found.outcome else ""
+    if found.kind is kinds.LOSSES and names_response(outcome) and not table.source.choices.kind:
+        roles.notices.add(
+            "assumed-layout",
+            "The runs above each threshold are counted. For a regression, read them as a cloud "
+            "(--kind cloud).",
+        )
+    if found.kind is kinds.SPECIMENS and cells.says_convergence(outcome):
+        roles.notices.add("assumed-layout", "A run that did not converge is taken to have failed.")
+    unused = [c for c in roles.free if names_response(table.header[c]) and table.is_numeric(c)]
+    if found.kind is not kinds.LOSSES and unused and is_shaking(table.header[intensity]):
+        roles.notices.add(
+            "not-read",
+            f"{roles.named(unused)} was not used. For states that begin at a response, treat the "
+            "table as a cloud, an IDA or stripes (--thresholds).",
+        )
 
 
 def _tries_survivors(guess: Guess) -> bool:

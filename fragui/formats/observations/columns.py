@@ -1,9 +1,11 @@
 """The columns of a table of observations, and the kind of observations that it holds."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from fragui.core.checks import listing
 from fragui.fitting import kinds
+from fragui.fitting.analyses.responses import Analyses
 from fragui.formats.choices import UNUSED
 from fragui.formats.roles import SCALE_ROLES, Roles, RoleSet
 from fragui.formats.tables.table import Table
@@ -15,12 +17,33 @@ OBSERVATION_ROLES = RoleSet(
         "survivors": "Survivors",
         "trials": "Trials",
         "group": "Group",
-        "record": "IDA record",
+        "response": "Response",
+        "runs": "Runs of a matrix",
+        "collapse": "Collapsed",
+        "record": "Record",
+        "part": "Storey or direction",
+        "stripe": "Stripe's number",
+        "alternative": "Another intensity",
+        "state": "State of an onset",
+        "onset": "Onsets of a state",
         "name": "Label",
         "sigma": "σ of ln IM",
         **SCALE_ROLES,
     },
-    several=("outcome",),
+    several=("outcome", "response", "runs", "collapse", "record", "part", "alternative", "onset"),
+)
+
+#: Those that only analyses and tests have, but for a record.
+ANALYSIS_ROLES = (
+    "response",
+    "runs",
+    "onset",
+    "state",
+    "collapse",
+    "record",
+    "part",
+    "stripe",
+    "alternative",
 )
 
 
@@ -35,6 +58,8 @@ class Columns:
     trials: int | None = None
     group: int | None = None
     is_something_else: bool = False
+    #: What a table of analyses or tests gives, which it takes to tell their kind.
+    analyses: tuple[Analyses, ...] = ()
 
     @property
     def table(self) -> Table:
@@ -56,11 +81,12 @@ def describe(columns: Columns) -> str:
 
 def column_names(columns: Columns) -> dict[str, list[str]]:
     """Return the names of the columns that serve each purpose."""
-    chosen = {
+    chosen: dict[str, Any] = {
         "intensity": [columns.intensity],
         "outcome": columns.outcome,
         "trials": [columns.trials],
         "group": [columns.group],
+        **{role: found for role in ANALYSIS_ROLES if (found := columns.roles[role])},
         UNUSED: columns.roles.unused,
     }
     names = columns.table.names

@@ -5,15 +5,16 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fragui.core.checks import listing, located
+from fragui.core.checks import Floats, listing, located
 from fragui.core.labels import simplify
 from fragui.core.measures import checked_scale, same_measure
-from fragui.core.notices import Caveats
+from fragui.core.notices import Caveat, Caveats
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
 from fragui.formats.contents import known_numbers, lookalikes
-from fragui.formats.headers import read_header, read_titles
+from fragui.formats.headers import Scale, read_header, read_titles
 from fragui.formats.observations.columns import Columns, describe
 from fragui.formats.observations.meanings import Meaning, meaning_at
 from fragui.formats.observations.rows import Rows
@@ -37,24 +38,17 @@ def observations_in(
     table, roles = columns.table, columns.roles
     roles.settle()
     assert columns.intensity is not None
-    named = read_header(table.header[columns.intensity]).scale
-    titles = read_titles(table.preamble).scale
-    named = named.otherwise(titles) if same_measure(named.measure, titles.measure) else named
-    log = _logarithm(roles, columns.intensity)
-    numbers = intensities_in(table, columns.intensity, allow_missing=True, log=log)
-    intensity, (measure, unit) = on_one_scale(roles, columns.intensity, named, numbers)
+    intensity, (measure, unit) = intensity_in(roles, columns.intensity)
     notices = Caveats(dict.fromkeys([*table.notices, *roles.notices]))
-    with located(partial(table.error, column=columns.intensity)):
-        checked_scale(measure, unit)
     if columns.kind and columns.kind.outcome == "loss":
         thresholds = _thresholds(table, thresholds, measure, notices)
     elif thresholds is not None:
         raise table.source.error(
-            f"thresholds apply to losses, but this was read as {describe(columns)}. "
-            "Choose losses as the kind of data (--kind)."
+            f"thresholds apply to losses and responses, but this was read as {describe(columns)}. "
+            "Choose the kind of data (--kind)."
         )
     rows = Rows.of(columns, intensity, notices)
-    groups = _groups(table, columns.group)
+    groups = groups_in(table, columns.group)
     notices += lookalikes(filter(None, groups), "fitted as different groups")
     kept = _usable(table, rows, groups, notices)
     result = []
@@ -67,6 +61,25 @@ def observations_in(
             built = replace(built, uncertainty=uncertainty, labels=_labels(part), notices=told)
             result.append(replace(built, group=name, measure=measure, unit=unit))
     return tuple(result)
+
+
+def intensity_in(roles: Roles, column: int) -> tuple[Floats, Scale]:
+    table = roles.table
+    named, titles = read_header(table.header[column]).scale, read_titles(table.preamble).scale
+    named = named.otherwise(titles) if same_measure(named.measure, titles.measure) else named
+    numbers = intensities_in(table, column, allow_missing=True, log=_logarithm(roles, column))
+    intensity, scale = on_one_scale(roles, column, named, numbers)
+    with located(partial(table.error, column=column)):
+        checked_scale(*scale)
+    return intensity, scale
+
+
+def set_aside(row_numbers: NDArray[np.int64], reason: str) -> list[Caveat]:
+    if not len(row_numbers):
+        return []
+    named = listing(row_numbers.astype(str).tolist(), 8)
+    count = "1 row was" if len(row_numbers) == 1 else f"{len(row_numbers):,} rows were"
+    return [Caveat("not-read", f"{count} set aside for having {reason}: {named}.")]
 
 
 def _logarithm(roles: Roles, column: int) -> str | None:
@@ -119,7 +132,7 @@ def _thresholds(
     return STUDY_THRESHOLDS
 
 
-def _groups(table: Table, column: int | None) -> dict[str | None, Integers]:
+def groups_in(table: Table, column: int | None) -> dict[str | None, Integers]:
     if column is None:
         return {None: np.arange(len(table))}
     cells = table.text(column)
@@ -152,9 +165,7 @@ def _usable(
     kept = np.ones(len(table), dtype=bool)
     for reason, applies in reasons.items():
         if len(numbers := table.row_numbers[kept & applies]):
-            named = listing(numbers.astype(str).tolist(), 8)
-            count = "1 row was" if len(numbers) == 1 else f"{len(numbers):,} rows were"
-            notices.add("not-read", f"{count} set aside for having {reason}: {named}.")
+            notices += set_aside(numbers, reason)
             if rows.kind.at_failure and reason == "no intensity":
                 notices.add(
                     "assumed-value",

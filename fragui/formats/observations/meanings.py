@@ -40,6 +40,8 @@ _MEASURE = (
     r"|accel|ground motion|bin cent(re|er)"
 )
 _FAILURE = r"collaps\w*|fail\w*|exceed\w*|damaged"
+CONVERGED = r"conv|converge\w*|stable|success\w*|finished"
+DIVERGED = r"(non?|not|un) ?converge\w*|diverge\w*|unstable|instability"
 _COUNT = r"n|no|nr|num|number|count|total"
 _UNITS_TESTED = (
     r"trials|analyses|records|runs|specimens|tests|tested|buildings|events|motions|gms?|samples"
@@ -65,14 +67,14 @@ _RULES = {
     Meaning.FRACTION: r"frac(tions?)?|proportions?|shares?|probabilit(y|ies)|probs?|pf"
     rf"|percent\w*|pct|({_FAILURE}) (rate|ratio)s?|^(p|%) ({_FAILURE})|^({_FAILURE}) %$",
     Meaning.SURVIVORS: rf"surviv\w*|intact|undamaged|passed|(non|not|without) ?({_FAILURE})"
-    r"|^no (collapse|failure)$|^(is |has )?(converge\w*|stable)$",
+    rf"|^no (collapse|failure)$|^(?!.*({_FAILURE}|\b(non?|not)\b))(.* )?({CONVERGED})",
     Meaning.CAPACITY: rf"capacit(y|ies)|^(?!({_COUNT})\b).*\b({_FAILURE}) ({_MEASURE})"
     rf"|({_MEASURE})\b.* (at|of|to) ({_FAILURE})|^({_MEASURE}) (col|collapse|failure)",
     Meaning.REACHED: r"(above|over|at least|exceed\w*|reach\w*) \w.*|or (worse|more)$",
     Meaning.IN_STATE: rf"^(({_COUNT}) )?({_STATE_NAME})( damage)?( count)?$",
     Meaning.LOSS: r"loss|losses|costs?",
     Meaning.STATE: r"ds|dg|damage|grade|^state$|limit state|ems ?(98)?|tag",
-    Meaning.FAILURES: rf"{_FAILURE}|^(n ?[fc]|f|k|z)( [ij])?$",
+    Meaning.FAILURES: rf"{_FAILURE}|{DIVERGED}|^(n ?[fc]|f|k|z)( [ij])?$",
     Meaning.TRIALS: rf"^({_COUNT}|m)( [ij])?$|^(n ?)?({_UNITS_TESTED})( ({_UNITS_TESTED}|run))?$"
     rf"|({_COUNT}) .*({_UNITS_TESTED})"
     rf"|({_UNITS_TESTED}) ({_COUNT})|^n ?(tot|total)$|sample size|^frequency$",
@@ -104,7 +106,12 @@ def meaning_of(header: str) -> Meaning:
 
 def meaning_at(table: Table, column: int) -> Meaning:
     """What a column holds, going by the role that the user gave it, or else by its header."""
-    placed = {"survivors": Meaning.SURVIVORS, "name": Meaning.LABEL, "sigma": Meaning.LOG_SIGMA}
+    placed = {
+        "collapse": Meaning.FAILURES,
+        "survivors": Meaning.SURVIVORS,
+        "name": Meaning.LABEL,
+        "sigma": Meaning.LOG_SIGMA,
+    }
     return placed.get(table.roles[column] if table.roles else "") or meaning_of(
         table.header[column]
     )

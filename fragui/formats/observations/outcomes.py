@@ -17,6 +17,8 @@ _YES, _NO = {"yes", "y", "true", "t"}, {"no", "n", "false"}
 _FAILED = {"fail", "failed", "failure", "collapse", "collapsed", "damaged", "exceeded", "c"}
 _STOOD = {"pass", "passed", "survived", "survival", "ok", "intact", "undamaged", "safe", "censored"}
 _STOOD |= {"nc"} | {f"{no} {word}" for no in ("no", "not", "non") for word in _FAILED}
+_FAILED |= {"diverged", "unstable", "nonconverged", "non converged", "not converged", "col"}
+_STOOD |= {"converged", "stable", "success", "finished"}
 
 
 def numbers_the_rows(table: Table, column: int) -> bool:
@@ -48,10 +50,10 @@ def holds_two_outcomes(table: Table, column: int) -> bool:
         values = table.columns[column]
         return bool(np.all((values == 0) | (values == 1) | np.isnan(values)))
     cells = table.distinct(column)
-    return bool(cells) and all(_flag(cell, inverted=False) is not None for cell in cells)
+    return bool(cells) and all(flag_in(cell, inverted=False) is not None for cell in cells)
 
 
-def _flag(cell: str, inverted: bool) -> float | None:
+def flag_in(cell: str, inverted: bool) -> float | None:
     word = simplify(cell)
     if word in _FAILED or word in _STOOD:
         return float(word in _FAILED)
@@ -65,7 +67,7 @@ def failure_flags(table: Table, column: int, *, inverted: bool) -> Floats:
     if table.columns[column].dtype != object and holds_two_outcomes(table, column):
         return np.asarray(1 - table.columns[column] if inverted else table.columns[column], float)
     cells = table.text(column)
-    flags = {cell: _flag(cell, inverted) for cell in table.distinct(column)}
+    flags = {cell: flag_in(cell, inverted) for cell in table.distinct(column)}
     for cell, flag in flags.items():
         if flag is None:
             raise table.error(

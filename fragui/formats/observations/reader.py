@@ -3,22 +3,28 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fragui.core.checks import counted, listing
+from fragui.core.checks import InputError, listing
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat, caveats
+from fragui.fitting.analyses.responses import Analyses, Onsets, Responses
+from fragui.fitting.kinds import KINDS
 from fragui.fitting.observations import Observations
+from fragui.fitting.result import size_in_words
 from fragui.formats.choices import Choices, ColumnChoices
 from fragui.formats.observations.account import recognise
+from fragui.formats.observations.analyses.names import names_response
+from fragui.formats.observations.analyses.recognition import read_analyses
 from fragui.formats.observations.columns import Columns
 from fragui.formats.observations.groups import observations_in
 from fragui.formats.observations.meanings import Meaning, meaning_at, meaning_of
 from fragui.formats.observations.records import one_row_each
 from fragui.formats.questions import TableQuestion, read_or_ask
-from fragui.formats.source import Source, SourceLike, with_columns
+from fragui.formats.source import Source, SourceLike, as_source, with_columns
 from fragui.formats.tables.reader import main_table, read_tables, side_names, turned_among
 from fragui.formats.tables.table import Table
 from fragui.formats.totals import without_total_rows
@@ -88,14 +94,89 @@ def read_observations(
         measure=measure,
         unit=unit,
     )
-    return open_observations(source).groups
+    file = open_observations(source)
+    if file.columns.analyses and outcome and not kind:
+        file = open_observations(source.choosing(Choices(kind="losses")))
+    if found := file.columns.analyses and file.columns.kind:
+        raise source.error(
+            f"this is {found.title}. Read it with read_responses, for fit_responses."
+        )
+    return tuple(group for group in file.groups if isinstance(group, Observations))
+
+
+def read_responses(
+    source: SourceLike,
+    *,
+    kind: str | None = None,
+    intensity: str | None = None,
+    response: str | Sequence[str] | None = None,
+    record: str | Sequence[str] | None = None,
+    group: str | None = None,
+    intensities: SourceLike | None = None,
+    levels: Sequence[float] | None = None,
+    skip_blanks: bool = False,
+    measure: str | None = None,
+    unit: str | None = None,
+    columns: ColumnChoices | None = None,
+) -> tuple[Responses | Onsets, ...]:
+    """Read the results of structural analyses or component tests, for `fit_responses`.
+
+    Whatever is not given is recognised. What is ambiguous raises an `InputError` that lists the
+    choices.
+
+    Parameters
+    ----------
+    kind
+        "cloud", "ida", "stripes" or "onsets".
+    intensity, response, record, group
+        The columns' names. Several responses give their peak, and several may name a record.
+    intensities
+        A second table, with the intensities of the same runs in the same order, or of the stripes.
+    levels
+        The intensity of each stripe, where the table only numbers them.
+    skip_blanks
+        Whether a run without a response is missing. Otherwise it collapsed.
+    measure, unit, columns
+        As for `read_observations`.
+
+    Returns
+    -------
+    tuple
+        The `Responses` or the `Onsets` of each group.
+
+    Examples
+    --------
+    >>> read_responses("PGA (g),Drift\\n0.2,0.003\\n0.5,0.009\\n0.7,0.011\\n1.4,inf\\n")
+    (<Responses: cloud, 4 runs, 1 collapsed>,)
+    """
+    if kind is not None and not (kind in KINDS and KINDS[kind].is_analyses):
+        raise InputError(
+            f"There is no kind of responses {kind!r}. Choose cloud, ida, stripes or onsets."
+        )
+    roles = {
+        role: name
+        for role, name in (("response", response), ("record", record))
+        if name is not None
+    }
+    source = observations_source(
+        with_columns(with_columns(source, columns), roles),
+        kind=kind,
+        intensity=intensity,
+        group=group,
+        measure=measure,
+        unit=unit,
+        intensities=None if intensities is None else as_source(intensities),
+        levels=levels,
+        skip_blanks=skip_blanks,
+    )
+    return open_observations(source, only_analyses=True).columns.analyses
 
 
 class ObservationsFile(NamedTuple):
     """How a table was read, and what it gave."""
 
     columns: Columns
-    groups: tuple[Observations, ...]
+    groups: tuple[Observations, ...] | tuple[Analyses, ...]
 
     @property
     def notices(self) -> tuple[Caveat, ...]:
@@ -103,17 +184,23 @@ class ObservationsFile(NamedTuple):
 
     def summary(self) -> str:
         first, kind = self.groups[0], self.columns.kind
-        count = counted(sum(group.size for group in self.groups), "observation")
+        count = size_in_words(*self.groups)
         groups = f" in {len(self.groups)} groups" * (len(self.groups) > 1)
         low, high = (
             extreme([extreme(g.intensity) for g in self.groups]) for extreme in (np.min, np.max)
         )
-        states = f" ({listing(first.states, 5)})" * (first.states != ("failure",))
+        names = states_of(first)
+        states = f" ({listing(names, 5)})" * (names not in ((), ("failure",)))
         return (
             f"{count}{groups} as {kind and kind.title}{states}, at "
             f"{first.measure or 'intensities'} from {with_unit(low, None)} to "
             f"{with_unit(high, first.unit)}"
         )
+
+
+def states_of(data: Observations | Analyses) -> tuple[str, ...]:
+    """Responses have none until they have thresholds."""
+    return tuple(data.demands) if isinstance(data, Onsets) else getattr(data, "states", ())
 
 
 def observations_source(source: Source, **given: Any) -> Source:
@@ -129,17 +216,29 @@ def observations_source(source: Source, **given: Any) -> Source:
     return source.choosing(replace(source.choices, columns=kept).plus(choices), anew=True)
 
 
-def open_observations(source: Source) -> ObservationsFile:
+def open_observations(source: Source, *, only_analyses: bool = False) -> ObservationsFile:
     def read(source: Source) -> ObservationsFile:
-        columns = find_columns(source)
-        return ObservationsFile(columns, observations_in(columns, source.choices.thresholds))
+        columns = find_columns(source, only_analyses=only_analyses)
+        return ObservationsFile(columns, groups_of(columns, source.choices.thresholds))
 
     return read_or_ask(source, read, ObservationsFile.summary)
 
 
-def find_columns(source: Source) -> Columns:
-    """Recognise the columns once any totals are out of the way, as they spoil the guesses."""
+def groups_of(
+    columns: Columns, thresholds: Sequence[float] | None
+) -> tuple[Observations, ...] | tuple[Analyses, ...]:
+    columns.roles.settle()
+    return columns.analyses or observations_in(columns, thresholds)
+
+
+def find_columns(source: Source, *, only_analyses: bool = False) -> Columns:
     table = observations_table(source)
+    observed = cache(partial(_observed_columns, table))
+    return read_analyses(table, None if only_analyses else observed) or observed()
+
+
+def _observed_columns(table: Table) -> Columns:
+    """Recognise the columns once any totals are out of the way, as they spoil the guesses."""
     naming = [
         c
         for c in range(table.width)
@@ -172,7 +271,9 @@ def observations_table(source: SourceLike) -> Table:
 
     tables = read_tables(source)
     table = turned_among(tables, runs_sideways) or main_table(
-        tables, lambda table: names_outcome(table.header)
+        tables,
+        lambda table: names_outcome(table.header),
+        lambda table: any(map(names_response, table.header)),
     )
     # In a single column, a spoilt first number looks like a header under a title.
     first = table.header[0]

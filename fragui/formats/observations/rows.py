@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragui.core.checks import Floats, listing
+from fragui.core.checks import Floats, counted, listing
 from fragui.core.notices import Caveats
 from fragui.fitting.arrays import BadValueError, Integers
 from fragui.fitting.kinds import Kind, TableColumns
 from fragui.fitting.observations import MOST_STATES, Observations
+from fragui.formats.headers import read_header
+from fragui.formats.observations.analyses import cells
+from fragui.formats.observations.analyses.names import names_response
 from fragui.formats.observations.columns import Columns
 from fragui.formats.observations.meanings import Meaning, meaning_at
 from fragui.formats.observations.outcomes import (
@@ -55,7 +58,7 @@ class Rows:
                 inverted = meaning_at(table, column) in (Meaning.CENSORED, Meaning.SURVIVORS)
                 rows.outcome = failure_flags(table, column, inverted=inverted)[:, None]
         elif rows.kind.outcome == "loss":
-            rows.outcome = table.matrix(columns.outcome, allow_missing=True)
+            rows.outcome = _losses(columns, intensity, notices)
         elif rows.kind.outcome == "count reaching" and len(columns.outcome) == 1:
             rows._read_failures(table, columns, notices)
         else:
@@ -128,6 +131,7 @@ class Rows:
     ) -> Observations:
         """Make observations of some rows. `part` is the table of those rows, for messages."""
         numbers = self.intensity[rows], self.outcome[rows], self.trials[rows]
+        assert self.kind.build
         try:
             return self.kind.build(TableColumns(*numbers, self.states, thresholds or ()))
         except BadValueError as error:
@@ -144,3 +148,21 @@ def _shares(table: Table, columns: list[int], notices: Caveats) -> Floats:
     text = f"The failures are {names} times the trials, rounded to whole numbers."
     notices.add("assumed-layout", text)
     return shares
+
+
+def _losses(columns: Columns, intensity: Floats, notices: Caveats) -> Floats:
+    """A response may stand in for a loss, and a collapse is then above every threshold."""
+    table, roles, (column,) = columns.table, columns.roles, columns.outcome
+    if not (names_response(table.header[column]) or roles["collapse"] or roles["survivors"]):
+        return table.matrix([column], allow_missing=True)
+    values = cells.responses_in(table, column)[:, None]
+    peak, collapsed = cells.peaks(roles, values, cells.flags_in(roles), intensity)
+    notices += roles.notices
+    if collapsed.any():
+        text = f"Collapses count as above every threshold: {counted(collapsed.sum(), 'run')}."
+        notices.add("assumed-value", text)
+    if not read_header(table.header[column]).percent and "%" in "".join(
+        table.distinct(column, 200)
+    ):
+        peak = peak / 100  # As a loss, "2%" is 0.02.
+    return np.where(collapsed, np.finfo(float).max, peak)[:, None]

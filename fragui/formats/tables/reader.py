@@ -13,6 +13,7 @@ from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.tables.choosing import as_chosen
 from fragui.formats.tables.large import read_to_end
 from fragui.formats.tables.layout import Block, block_under, is_comment
+from fragui.formats.tables.pairing import side_by_side_tables
 from fragui.formats.tables.sheets import LARGE_BYTES, Sheet, all_sheets, chosen_sheets
 from fragui.formats.tables.table import Table, footer_notice
 
@@ -51,7 +52,7 @@ def read_tables(source: SourceLike, *, head: bool = False) -> list[Table]:
     tables = [table for sheet in sheets for table in _tables(source, sheet)]
     if sheets and sheets[0].is_head:
         reaching = [table for table in tables if table.row_numbers[-1] >= len(sheets[0].rows) - 1]
-        if head and tables:
+        if head and tables and not source.choices.intensities:
             return as_chosen(tables) if not source.choices.labels else tables
         is_regular = len(reaching) == 1 and not reaching[0].cell_units
         if is_regular and (whole := read_to_end(reaching[0], sheets[0].width)):
@@ -60,6 +61,10 @@ def read_tables(source: SourceLike, *, head: bool = False) -> list[Table]:
             tables = _tables(source, chosen_sheets(source, whole=True)[0])
     if not tables:
         raise source.error("no table with rows of data was found in it.")
+    if source.choices.intensities:
+        own, other = main_table(tables), read_table(source.choices.intensities)
+        # Otherwise they are those of the stripes, which the reader of responses sees to.
+        tables = [side_by_side_tables(own, other) if len(own) == len(other) else own]
     return as_chosen(tables)
 
 

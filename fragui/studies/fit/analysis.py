@@ -154,7 +154,7 @@ class FitAnalysis:
     def finish(self, work: Work, result: Intervals | IntensityMonteCarlo) -> None:
         self.memo["finished"].keep(result, type(work).run, work)
 
-    def notices(self, *, robust: bool) -> list[Caveat]:
+    def notices(self, *, robust: bool = False) -> list[Caveat]:
         """Return the notices of the fit, its intervals and its tests; and of `robust` errors."""
         return [
             *self.fit.notices,

@@ -29,7 +29,18 @@ _EXAMPLE = Source.from_text(
     "Cabinet,Topples,PGA,cm/s2,780,0.55,B-07\n",
     "example.csv",
 )
-_OF_ONE_CONTENT = ("columns", "poe_years", "annual_rates", "kind", "trials", "states", "thresholds")
+_OF_ONE_CONTENT = (
+    "columns",
+    "poe_years",
+    "annual_rates",
+    "kind",
+    "trials",
+    "states",
+    "thresholds",
+    "levels",
+    "skip_blanks",
+    "intensities",
+)
 
 
 class IntakeStudy(Study):

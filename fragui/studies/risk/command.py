@@ -74,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--demand-table",
         metavar="FILE",
-        help="the same from three columns: intensity, median demand and dispersion",
+        help="the same from a table: intensity, median demand, dispersion, perhaps P(collapse)",
     )
     add_hazard_options(parser)
     add_table_options(parser, "MODEL", "hazard")

@@ -1,6 +1,6 @@
 """The Rotate page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,12 +10,14 @@ import panel as pn
 from fragui.charts import colors
 from fragui.charts.chart import Chart
 from fragui.charts.comparison import kept_curves
+from fragui.charts.evidence import labelled_points
 from fragui.core.bias import ERROR_MEASURES
+from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat
 from fragui.core.rotation_effect import SYMBOLS
 from fragui.models.origin import InputFile
 from fragui.studies.registry import go_to
-from fragui.studies.rotate import figures
+from fragui.studies.rotate import figures, observed
 from fragui.studies.rotate.state import PRESETS, RotateStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.comparing import COMPARE, compare_tab, keep_input
@@ -50,7 +52,7 @@ class RotatePage(Page):
         "extrapolated. The errors are Porter's Eqs. 6 to 13, with their signs. The unbiased pivot "
         f"p* makes the average relative error zero. {_CHOICE}"
     )
-    reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot")
+    reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot", "Observations")
     study: RotateStudy
 
     def answer(self) -> str:
@@ -113,6 +115,7 @@ class RotatePage(Page):
             "Sites": self._sites,
             "Tornadoes": self._tornadoes,
             "Best pivot": self._pivot,
+            "Observations": self._observations,
             COMPARE: lambda screen: compare_tab(
                 screen, lambda: self.study.comparison, lambda: True, lambda: self.study.years
             ),
@@ -121,13 +124,42 @@ class RotatePage(Page):
     def _is_slow(self) -> bool:
         return len(self.workspace.hazard.curves) > _MOST_SITES_LIVE
 
+    def offered_tabs(self) -> Sequence[str]:
+        is_fitted = self.workspace.fragility.evidence is not None
+        return [title for title in self.tabs() if is_fitted or title != "Observations"]
+
+    @property
+    def _curve(self) -> Fragility:
+        workspace = self.workspace
+        return replace(workspace.fragility.curve, measure=workspace.measure, unit=workspace.unit)
+
     def _curves(self) -> Chart:
-        curve = replace(
-            self.workspace.fragility.curve, measure=self.workspace.measure, unit=self.workspace.unit
-        )
         settings, kept = self.workspace.settings, kept_curves(self.study.comparison, True)
-        return figures.fragility_chart(
-            curve, settings.beta_u, settings.p, kept, tail=self.study.tail
+        chart = figures.fragility_chart(
+            self._curve, settings.beta_u, settings.p, kept, tail=self.study.tail
+        )
+        if (seen := self.workspace.fragility.evidence) is None:
+            return chart
+        points = self.study.memo(labelled_points, seen, colors.MUTED)
+        return replace(chart, marks=[*points, *chart.marks])
+
+    def _observations(self, screen: Screen) -> Any:
+        settings, model = self.workspace.settings, self.workspace.fragility
+
+        def of(make: Any) -> Any:
+            return lambda: make(model.evidence, self._curve, settings.beta_u, settings.p)
+
+        verdict = screen.text(
+            of(lambda seen, curve, beta_u, _: observed.observed_verdict(seen, curve, beta_u))
+        )
+        charts = columns(
+            screen.chart(of(observed.observed_chart)), screen.chart(of(observed.pivot_fit_chart))
+        )
+        return rows(
+            screen.box(verdict),
+            charts,
+            screen.table(of(observed.pivot_fit_table)),
+            shares=(0, 1, 0),
         )
 
     def _tornado(self, key: str | None = None) -> Chart:

@@ -119,10 +119,12 @@ def test_every_figure_of_every_example_has_data(example):
     explorer._part.layout(screen)
     results = [card.make() for card in screen.cards_of(explorer._part.tabs())]
     charts = [result for result in results if hasattr(result, "marks")]
-    assert len(charts) == 11
+    assert len(charts) == {"cloud": 6, "ida": 5, "response-stripes": 5, "onsets": 4}.get(
+        example, 11
+    )
     for chart in charts:
         assert np.isfinite(chart.spans()).all()
-        assert any(np.isfinite(chart.columns(mark)["x"]).sum() > 1 for mark in chart.marks[1:])
+        assert any(np.isfinite(chart.columns(mark).get("x", [])).sum() > 1 for mark in chart.marks)
     assert b"<svg" in to_image(charts[0], "svg")
 
 

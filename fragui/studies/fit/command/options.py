@@ -2,6 +2,7 @@
 
 import argparse
 
+from fragui.fitting.analyses.cloud import CLOUD_METHODS
 from fragui.fitting.fitter import METHODS
 from fragui.fitting.solution import INTERVALS
 from fragui.formats.fragility.writer import FORMATS
@@ -11,7 +12,9 @@ from fragui.terminal.table_options import add_observation_options, add_table_opt
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="observations, as CSV, text or a workbook")
+    parser.add_argument(
+        "file", metavar="FILE", help="observations or responses, as CSV, text or a workbook"
+    )
     parser.add_argument("-o", "--output", metavar="OUT", help="write the curves to this file")
     parser.add_argument("--format", choices=FORMATS, help="the format of OUT")
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
@@ -21,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_observation_options(add)
     add("--intensity", metavar="COL", help="the column of intensities or capacities")
     add("--outcome", metavar="COL", action="append", help="failures, state or loss; may repeat")
+    add(
+        "--response", metavar="COL", action="append", help="a run's response; several give the peak"
+    )
     add("--group", metavar="COL", help="fit each class in this column alone; '' for none")
 
     add("--measure", help="the intensity measure, such as PGA or SA(1.0)")
@@ -29,7 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("fit").add_argument
     add("--separate-betas", action="store_true", help="a β for each state; curves may cross")
     add("--bins", action="store_true", help="use the liquefaction study's bins, and compare")
-    add("--method", choices=METHODS, metavar="NAME", help=", ".join(METHODS))
+    estimators = (*METHODS, *CLOUD_METHODS)
+    add("--method", choices=estimators, metavar="NAME", help=", ".join(estimators))
     add("--prior", metavar="MODEL", help="update this curve: a fragility file, or MEDIAN,BETA")
     add("--id", help="the model to take from the prior's file")
     add(
@@ -47,11 +54,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the prior's standard deviations of ln θ and ln β (0.3 0.2)",
     )
 
+    add = parser.add_argument_group("responses: a cloud, an IDA or stripes").add_argument
+    add("--collapse-from", type=float, metavar="D", help="a response of D or more is a collapse")
+    add("--ignore-below", type=float, metavar="D", help="a cloud's regression leaves these out")
+    add("--threshold-beta", type=float, metavar="B", help="add the dispersion of each threshold")
+    add("--model-beta", type=float, metavar="B", help="add a modelling dispersion to β")
+    add("--demand-output", metavar="FILE", help="write the demand model, for risk --demand-table")
+
     add = parser.add_argument_group("uncertainty").add_argument
     methods = list(dict.fromkeys(name for names in INTERVALS.values() for name in names))
     add("--level", type=float, default=0.9, help="the intervals' confidence level (0.9)")
     add("--interval", choices=methods, metavar="NAME", help=", ".join(methods))
     add("--hazard", metavar="HAZARD", help="hazard curves: adds each failure rate and its interval")
+    add("--beta-u", type=float, metavar="B", help="how well each pivot's rotation fits the data")
     add("--monte-carlo", type=float, metavar="X", help="draw the intensities; report at X")
     add("--intensity-sigma", type=float, metavar="S", help="draw them with this log deviation")
     add("--draws", type=int, default=1000, metavar="N", help="the number of refits (1000)")

@@ -9,14 +9,16 @@ from scipy.special import ndtri
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.evidence import labelled_points
 from fragui.charts.marks import Dash, HorizontalRule, Line, Mark, Points, VerticalRule, band, joined
 from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit
-from fragui.core.measures import axis_label
-from fragui.fitting.goodness import GoodnessOfFit, by_level, kaplan_meier
-from fragui.fitting.kinds import kind_of
-from fragui.fitting.likelihood import EXACT
+from fragui.core.fragility import Fragility
+from fragui.core.measures import axis_label, with_unit
+from fragui.fitting.analyses.responses import Analyses
+from fragui.fitting.evidence import Evidence
+from fragui.fitting.goodness import GoodnessOfFit
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit, Intervals
 from fragui.fitting.tally import tally
@@ -27,7 +29,7 @@ _MOST_POINTS = 200
 _DASHES: dict[str, Dash] = {"Prior": "dotted"}
 
 
-def intensity_axis(data: Observations, points: int = 120) -> tuple[Axis, Floats]:
+def intensity_axis(data: Observations | Analyses, points: int = 120) -> tuple[Axis, Floats]:
     """Return an axis that holds the observations, logarithmic if they are far apart, and a grid."""
     shaken = data.intensity[data.intensity > 0]
     low, middle, high = np.quantile(shaken if len(shaken) else [1.0], [0, 0.5, 1])
@@ -42,37 +44,14 @@ def state_color(data: Observations, state: str) -> str:
     return colors.series(data.states.index(state))
 
 
-def _observed(data: Observations, bins: bool) -> list[Mark]:
-    """The share that reached each state, in the groups that the test of fit uses."""
-    cells = tally(data, bins)
-    if kind_of(data).at_failure:
-        counts = cells.weight[0].astype(int)
-        x, failed = np.repeat(cells.x[0], counts), np.repeat(cells.state == EXACT, counts)
-        x, failed, share = kaplan_meier(x + cells.centre, failed)
-        every = slice(None, None, 1 + len(x) // _MOST_POINTS)
-        x, failed, share, ink = np.exp(x[every]), failed[every], share[every], colors.series(0)
-        marks: list[Mark] = [Points(x[failed], share[failed], color=ink, label="Observed")]
-        if not failed.all():
-            stop = (x[~failed], share[~failed])
-            marks.append(Points(*stop, size=11, marker="triangle", label="Stopped unfailed"))
-        return marks
-    x, totals, group = by_level(cells)
-    reached = np.array([np.bincount(group, row) for row in np.cumsum(totals[::-1], axis=0)[::-1]])
-    trials = reached[0]
-    centres = np.exp(np.bincount(group, x * totals.sum(axis=0)) / trials + cells.centre)
+def _observed(data: Observations, bins: bool) -> list[Points]:
+    cells, single = tally(data, bins), len(data.states) == 1
     return [
-        Points(
-            centres,
-            count / trials,
-            size=5 + 5 * np.sqrt(trials / trials.max()),
-            color=state_color(data, state),
-            label=state if len(data.states) > 1 else "Observed",
-            hover={
-                "Intensity": [f"{value:.4g}" for value in centres],
-                state: [f"{k:,.0f} of {n:,.0f}" for k, n in zip(count, trials, strict=True)],
-            },
+        mark
+        for k, state in enumerate(data.states)
+        for mark in labelled_points(
+            Evidence.of(cells, k + 1), colors.series(k), "Observed" if single else state
         )
-        for state, count in zip(data.states, reached[1:], strict=True)
     ]
 
 
@@ -114,30 +93,38 @@ def fit_chart(
 
 
 def probit_chart(fit: Fit) -> Chart:
-    """Draw the data on axes where a lognormal curve is straight, so that a wrong shape shows."""
     data = fit.observations
-    points = [mark for mark in _observed(data, fit.bins) if isinstance(mark, Points)]
+    inks = [state_color(data, state) for state in fit.states]
+    return straightened_chart(
+        [curve.lognormal for curve in fit.model], inks, _observed(data, fit.bins)
+    )
+
+
+def straightened_chart(
+    curves: Sequence[Fragility], inks: Sequence[str], points: Sequence[Points]
+) -> Chart:
+    """Draw the data on axes where a lognormal curve is straight, so that a wrong shape shows."""
     span = span_of(np.concatenate([np.ravel(mark.x) for mark in points]), log=True)
-    single, x = len(data.states) == 1, np.array(span)
+    single, x = len(inks) == 1, np.array(span)
     marks: list[Mark] = [
-        Line(x, np.log(x / median) / beta, color=state_color(data, s), label="" if single else s)
-        for s, median, beta in zip(fit.states, fit.medians, fit.betas, strict=True)
+        Line(x, np.log(x / c.median) / c.beta, color=ink, label="" if single else c.name)
+        for c, ink in zip(curves, inks, strict=True)
     ]
     marks += [replace(mark, y=ndtri(np.asarray(mark.y, dtype=float))) for mark in points]
     ticks = {float(ndtri(p / 100)): f"{p}%" for p in (1, 5, 20, 50, 80, 95, 99)}
     return Chart(
         "On these axes a lognormal curve is straight",
-        Axis(axis_label(data), span=span, log=True, ticks=_log_ticks(span)),
+        log_axis(axis_label(curves[0]), span),
         Axis("Probability (0% and 100% lie off the scale)", span=(-2.8, 2.8), ticks=ticks),
         marks,
     )
 
 
-def _log_ticks(span: tuple[float, float]) -> dict[float, str] | None:
+def log_axis(label: str, span: tuple[float, float]) -> Axis:
     """Mark 1, 2 and 5 on an axis of a decade or two, where the automatic ticks crowd to one end."""
     steps = [d * 10.0**power for power in range(-9, 10) for d in (1, 2, 5)]
     ticks = {step: f"{step:g}" for step in steps if span[0] <= step <= span[1]}
-    return ticks if 3 <= len(ticks) <= 9 else None
+    return Axis(label, span=span, log=True, ticks=ticks if 3 <= len(ticks) <= 9 else None)
 
 
 def estimates_table(
@@ -186,12 +173,14 @@ def goodness_table(tests: Sequence[GoodnessOfFit]) -> ResultTable:
             return "Too few data"
         return "Poor fit" if test.notices else "Consistent"
 
-    rows = [
-        (t.states[0] if len(t.states) == 1 else "All", t.statistic, t.p_value, verdict(t))
-        for t in tests
+    is_one_test = len({test.test for test in tests}) == 1
+    first, statistic = ("State", tests[0].test) if is_one_test else ("Test", "Statistic")
+    subjects = [
+        t.test if not is_one_test else t.states[0] if len(t.states) == 1 else "All" for t in tests
     ]
-    frame = pd.DataFrame(rows, columns=["State", tests[0].test, "p-value", "Verdict"])
-    return ResultTable("Goodness of fit", frame, {tests[0].test: ".3g", "p-value": ".2g"})
+    rows = [(s, t.statistic, t.p_value, verdict(t)) for s, t in zip(subjects, tests, strict=True)]
+    frame = pd.DataFrame(rows, columns=[first, statistic, "p-value", "Verdict"])
+    return ResultTable("Goodness of fit", frame, {statistic: ".3g", "p-value": ".2g"})
 
 
 def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: float) -> Chart:
@@ -215,3 +204,13 @@ def htot_table(totals: Mapping[str, float]) -> ResultTable:
     events = [name or "The grid" for name in totals]
     columns: dict[str, Column] = {"Event": (events, ""), "Htot": (list(totals.values()), ".6g")}
     return table_of("Htot, in the unit of the areas", columns)
+
+
+def bounds_in_words(low: float, high: float) -> str:
+    if high == float("inf"):
+        return f"above {with_unit(low, None)}" if low else "no bounds"
+    return (
+        f"{with_unit(low, None)} to {with_unit(high, None)}"
+        if low
+        else f"below {with_unit(high, None)}"
+    )

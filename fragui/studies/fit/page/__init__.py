@@ -1,6 +1,6 @@
 """The Fit page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,19 +12,22 @@ from fragui.charts.table import ResultTable
 from fragui.core.checks import InputError, attempt, listing
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat
-from fragui.fitting.result import METHOD_NAMES
+from fragui.fitting.observations import Observations
+from fragui.fitting.result import Fit
 from fragui.formats.observations.columns import describe
 from fragui.formats.observations.grid import Grid
 from fragui.models.origin import InputFile
 from fragui.studies.fit.figures import curves as figures
 from fragui.studies.fit.figures import monte_carlo as simulated
-from fragui.studies.fit.figures.curves import grid_chart
+from fragui.studies.fit.figures.curves import bounds_in_words, grid_chart
+from fragui.studies.fit.figures.responses import thresholds_table
 from fragui.studies.fit.page import inputs as fit_inputs
+from fragui.studies.fit.page import responses
 from fragui.studies.fit.page.data import data_tab, htot_tab
 from fragui.studies.fit.state import FitStudy
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
-from fragui.ui.style import columns, rows
+from fragui.ui.style import columns, rows, stack
 
 _ASSUMED_SIGMA = Caveat(
     "assumed-value",
@@ -39,9 +42,13 @@ class FitPage(Page):
         "likelihood (probit), and capacities by their log moments or, with censoring, by maximum "
         "likelihood. The band is pointwise, from the observed information. Observations are taken "
         "to be independent. The Monte Carlo draws each intensity, then bins and refits (Chansky "
-        "2021); 'few events' resamples the observations with replacement."
+        "2021); 'few events' resamples the observations with replacement. A cloud is regressed in "
+        "log-log; its collapses are censored, or have a logistic curve Pc with P = Pc + (1 − Pc) Φ "
+        "(Jalayer et al. 2017). In an IDA each record's first crossing is one capacity, and in "
+        "stripes the runs that reach a threshold or collapse are counted. Added dispersions "
+        "combine as the root of the sum of squares, a threshold's after division by the slope b."
     )
-    reported_tabs = ("Curves", "Checks")
+    reported_tabs = ("Curves", "Thresholds", "Methods", "Checks")
     open_tab = "tab"
     study: FitStudy
 
@@ -49,18 +56,23 @@ class FitPage(Page):
     def preview(value: Any) -> Chart:
         if isinstance(value, Grid):
             return grid_chart(value, 0, 0)
-        return figures.observations_chart(value.groups[0], bins=False)
+        first = value.groups[0]
+        if isinstance(first, Observations):
+            return figures.observations_chart(first, bins=False)
+        return responses.unfitted_chart(first)
 
     def answer(self) -> str:
         study = self.study
-        if study.tab in fit_inputs.MONTE_CARLO_TABS:
+        if study.view in fit_inputs.MONTE_CARLO_TABS:
             return self._simulation_answer()
-        if study.tab == "Htot":
+        if study.view == "Htot":
             totals = [
                 f"{value:,.5g}{name and f' for {name}'}" for name, value in study.htot.items()
             ]
             return f"Htot is {listing(totals)}, in the unit of the cells' areas."
-        fit, k, unit = study.fit, study.state_index, study.fit.model.unit
+        if study.analyses_kind:
+            return responses.answer(study)
+        fit, k, unit = study.analysis.fit, study.state_index, study.fit.model.unit
         subject = [
             fit.observations.group,
             fit.states[k] if len(fit.observations.states) > 1 else "",
@@ -68,8 +80,8 @@ class FitPage(Page):
         opening = f"For {', '.join(filter(None, subject))}, the" if any(subject) else "The"
         median, beta = with_unit(fit.medians[k], unit), f"{fit.betas[k]:.3f}"
         if intervals := attempt(lambda: study.analysis.intervals):
-            median += f" ({100 * study.level:g}%: {_range(*intervals.medians[k])})"
-            beta += f" ({_range(*intervals.betas[k])})"
+            median += f" ({100 * study.level:g}%: {bounds_in_words(*intervals.medians[k])})"
+            beta += f" ({bounds_in_words(*intervals.betas[k])})"
         return (
             f"{opening} {'updated ' * study.update}median is {median} and β is {beta}, from "
             f"{fit.observations.size:,} observations."
@@ -89,15 +101,17 @@ class FitPage(Page):
 
     def notices(self) -> Iterable[Caveat]:
         study = self.study
-        if study.tab == "Htot":
+        if study.view == "Htot":
             return ()
-        if (fit := attempt(lambda: study.fit)) is None:
-            return attempt(lambda: study.observations.notices) or ()
-        if study.tab in fit_inputs.MONTE_CARLO_TABS:
-            assumed = () if fit.observations.uncertainty else (_ASSUMED_SIGMA,)
+        if attempt(lambda: study.fit) is None:
+            return attempt(lambda: study.chosen.notices) or ()
+        if study.analyses_kind:
+            return responses.notices(study)
+        if study.view in fit_inputs.MONTE_CARLO_TABS:
+            assumed = () if study.observations.uncertainty else (_ASSUMED_SIGMA,)
             drawn = attempt(lambda: study.monte_carlo.notices) or ()
-            return (*assumed, *drawn, *fit.observations.notices)
-        return study.analysis.notices(robust=study.tab == "Checks")
+            return (*assumed, *drawn, *study.observations.notices)
+        return study.analysis.notices(robust=study.view == "Checks")
 
     def facts(self) -> Mapping[str, str]:
         study, data, fit = self.study, self.study.data, self.study.fit
@@ -105,9 +119,17 @@ class FitPage(Page):
             "Observations": data.title,
             "Read as": describe(data.columns) if data.has_table else "",
             "Import choices": data.chosen_source.choices.flags() if data.has_table else "",
-            "Group": fit.observations.group or "",
-            "Intensity": axis_label(fit.observations),
-            "Method": METHOD_NAMES[fit.method] + ", in logarithmic bins" * fit.bins,
+            "Group": fit.source.group or "",
+            "Intensity": axis_label(fit.source),
+            "Method": fit.method_name,
+        }
+        facts |= self._facts_of(fit) if isinstance(fit, Fit) else responses.facts(study)
+        return {name: text for name, text in facts.items() if text}
+
+    def _facts_of(self, fit: Fit) -> dict[str, str]:
+        study = self.study
+        facts = {
+            "Method": fit.method_name + ", in logarithmic bins" * fit.bins,
             "Dispersion": "one for each state" if fit.separate_betas else "one for all states",
             "Draws and seed": f"{study.draws:,}, {study.seed}",
         }
@@ -120,11 +142,13 @@ class FitPage(Page):
         facts["Intensity in the Monte Carlo"] = (
             f"as in the table, spread × {study.spread:g}" if tabled else f"σ = {study.sigma:g}"
         )
-        return {name: text for name, text in facts.items() if text}
+        return facts
 
     def files(self) -> list[InputFile]:
-        grid = self.study.grid if self.study.tab == "Htot" else None
-        return [*super().files(), *([InputFile.of(grid)] if grid else [])]
+        grid = self.study.grid if self.study.view == "Htot" else None
+        has_rates = self.study.analyses_kind and attempt(lambda: self.study.site)
+        hazard = self.workspace.hazard.origin.files if has_rates else ()
+        return [*super().files(), *hazard, *([InputFile.of(grid)] if grid else [])]
 
     def section(self, screen: Screen, title: str, tabs: Iterable[str] | None = None) -> Section:
         section, data = super().section(screen, title, tabs), self.study.data
@@ -143,14 +167,25 @@ class FitPage(Page):
     def inputs(self, screen: Screen) -> list[Any]:
         return [
             *fit_inputs.data_inputs(screen, self.study),
-            *fit_inputs.model_inputs(screen, self.study),
-            *fit_inputs.uncertainty_inputs(screen, self.study),
+            screen.when(
+                lambda: not self.study.analyses_kind,
+                stack(
+                    *fit_inputs.model_inputs(screen, self.study),
+                    *fit_inputs.uncertainty_inputs(screen, self.study),
+                ),
+            ),
+            screen.when(
+                lambda: bool(self.study.analyses_kind),
+                partial(responses.inputs, screen, self.study),
+            ),
             *fit_inputs.onward_inputs(screen, self.study),
         ]
 
     def tabs(self) -> Mapping[str, Builder]:
         return {
             "Curves": self._curves,
+            "Thresholds": partial(responses.thresholds_tab, study=self.study),
+            "Methods": partial(responses.methods_tab, study=self.study),
             "Data": partial(data_tab, study=self.study, figure=self._figure),
             "Checks": self._checks,
             "Monte Carlo": self._bands,
@@ -158,8 +193,13 @@ class FitPage(Page):
             "Htot": partial(htot_tab, study=self.study),
         }
 
+    def offered_tabs(self) -> Sequence[str]:
+        return self.study.offered_tabs
+
     def _figure(self) -> Chart:
         study = self.study
+        if study.analyses_kind:
+            return responses.main_chart(study)
         if attempt(lambda: study.fit) is None:
             bins = study.bins and study.allows_bins
             return figures.observations_chart(study.observations, bins=bins)
@@ -167,14 +207,18 @@ class FitPage(Page):
         if rival := study.rival:
             others[rival[0]] = rival[1].model
         return figures.fit_chart(
-            study.fit, level=study.level, others=others, chosen=study.state_index
+            study.analysis.fit, level=study.level, others=others, chosen=study.state_index
         )
 
     def _estimates(self) -> ResultTable:
         study = self.study
-        return figures.estimates_table(study.fit, study.analysis.intervals, study.rival)
+        if study.analyses_kind:
+            return thresholds_table(study.responses, study.site)
+        return figures.estimates_table(study.analysis.fit, study.analysis.intervals, study.rival)
 
     def _goodness(self) -> ResultTable:
+        if self.study.analyses_kind:
+            return responses.goodness(self.study)
         if not self.study.analysis.tests:
             raise InputError("An update is not tested: it is not meant to follow the data alone.")
         return figures.goodness_table(self.study.analysis.tests)
@@ -183,10 +227,24 @@ class FitPage(Page):
         return rows(screen.chart(self._figure), screen.table(self._estimates), shares=(1, 0))
 
     def _checks(self, screen: Screen) -> Any:
-        errors = screen.table(lambda: figures.errors_table(self.study.fit))
-        tables = columns(errors, screen.table(self._goodness))
-        residuals = screen.chart(lambda: figures.probit_chart(self.study.fit))
-        return rows(residuals, tables, shares=(1, 0))
+        study = self.study
+
+        def shape() -> Chart:
+            return (
+                responses.check_chart(study)
+                if study.analyses_kind
+                else figures.probit_chart(study.analysis.fit)
+            )
+
+        def errors() -> ResultTable:
+            return (
+                responses.check_table(study)
+                if study.analyses_kind
+                else figures.errors_table(study.analysis.fit)
+            )
+
+        tables = columns(screen.table(errors), screen.table(self._goodness))
+        return rows(screen.chart(shape), tables, shares=(1, 0))
 
     def _at_x(self, figure: Any) -> Any:
         return lambda: figure(self.study.monte_carlo, self.study.state_index, self.study.at)
@@ -212,13 +270,3 @@ class FitPage(Page):
             lambda: simulated.mean_band_chart(study.monte_carlo, study.state_index)
         )
         return rows(columns(screen.chart(event), refits), widths)
-
-
-def _range(low: float, high: float) -> str:
-    if high == float("inf"):
-        return f"above {with_unit(low, None)}" if low else "no bounds"
-    return (
-        f"{with_unit(low, None)} to {with_unit(high, None)}"
-        if low
-        else f"below {with_unit(high, None)}"
-    )

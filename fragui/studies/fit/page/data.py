@@ -10,6 +10,8 @@ from bokeh import models
 
 from fragui.charts.chart import Chart, round_step
 from fragui.core.checks import attempt
+from fragui.fitting.kinds import KINDS
+from fragui.formats.observations.analyses.names import names_response
 from fragui.formats.observations.columns import describe
 from fragui.formats.tables.table import Table
 from fragui.studies.arrival import receive, review
@@ -17,7 +19,7 @@ from fragui.studies.fit.figures.curves import grid_chart, htot_table
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
 from fragui.ui.cards import live_grid
-from fragui.ui.controls import button, text_box
+from fragui.ui.controls import bound, button, text_box
 from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
@@ -115,9 +117,35 @@ def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> An
     editor, undo = _Editor(screen, data), button("Undo", data.undo, message, sizing_mode=None)
     undo.visible = not study.workspace.in_app  # The app has one Undo for everything.
     screen.each_time(lambda: setattr(undo, "disabled", data.previous is None))
+
+    def kinds() -> dict[str, str]:
+        """Runs can be taken in several ways, and so can a table whose responses went unused."""
+        kind = data.kind_found
+        unused = (data.table.header[c] for c in data.columns.roles.free) if kind else ()
+        if not kind or not (kind.outcome == "response" or any(map(names_response, unused))):
+            return {}
+        offered = dict.fromkeys([kind, *(k for k in KINDS.values() if k.outcome == "response")])
+        return {
+            k.title[0].upper() + k.title[1:]: k.name for k in sorted(offered, key=lambda k: k.name)
+        }
+
     reading = stack(
         html("<h3>How it is read</h3>"),
         screen.text(lambda: f"As {describe(data.columns)}." if data.kind_found else ""),
+        screen.when(
+            lambda: len(kinds()) > 1,
+            bound(
+                pn.widgets.Select,
+                lambda: {
+                    "options": kinds() or {"": None},
+                    "value": getattr(data.kind_found, "name", None) if kinds() else None,
+                },
+                partial(setattr, data, "kind"),
+                data,
+                label="Treat as",
+                look="beside",
+            ),
+        ),
         review_button(lambda: review(study.workspace, data.chosen_source, "observations")),
     )
     choices = screen.box(screen.when(lambda: data.has_table, reading))

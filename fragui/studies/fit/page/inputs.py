@@ -9,19 +9,23 @@ import numpy as np
 import panel as pn
 
 from fragui.charts.chart import round_step
+from fragui.charts.table import ResultTable
 from fragui.core.checks import attempt, listing
 from fragui.core.progress import Report
 from fragui.demo.observations import EXAMPLES
+from fragui.fitting.fitter import METHODS
 from fragui.fitting.kinds import KINDS
-from fragui.fitting.observations import brief
-from fragui.fitting.result import METHOD_NAMES
+from fragui.fitting.result import METHOD_NAMES, size_in_words
 from fragui.fitting.solution import INTERVALS
+from fragui.formats.demand import demand_columns
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
+from fragui.formats.output import csv_bytes
+from fragui.models.parameters import thresholds_text
 from fragui.studies.arrival import receive
 from fragui.studies.fit.page.data import text_choice
 from fragui.studies.fit.state import FitStudy
-from fragui.ui.controls import bound, checkbox, download, number
+from fragui.ui.controls import bound, button, checkbox, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
 from fragui.ui.messages import Message
@@ -44,7 +48,7 @@ _INTERVAL_NAMES = {
 }
 
 
-def _select(
+def following_select(
     study: FitStudy,
     label: str,
     state: Callable[[], tuple[Mapping[str, Any], Any]],
@@ -65,8 +69,8 @@ def _select(
     return layout
 
 
-def _choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
-    return _select(study, study.param[name].label, state, partial(setattr, study, name))
+def following_choice(study: FitStudy, name: str, state: Callable[[], Any]) -> pn.Column:
+    return following_select(study, study.param[name].label, state, partial(setattr, study, name))
 
 
 def _job(screen: Screen, study: FitStudy, name: str) -> Any:
@@ -89,13 +93,17 @@ def _job(screen: Screen, study: FitStudy, name: str) -> Any:
 
 def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     data, example = study.data, "PGA (g), Analyses, Collapses\n0.4, 20, 2\n0.8, 20, 11"
-    loading = loader(
+    chooser, _, refusal, pasted, job = loader(
         study.workspace,
         "Observations file",
         partial(receive, study.workspace, expected="observations"),
         formats="",
         example=example,
+        multiple=True,
     )
+
+    def can_paste() -> bool:
+        return not study.analyses_kind or study.view == "Data"
 
     def examples() -> tuple[dict[str, Any], Any]:
         titles = {title: name for name, title in EXAMPLES.items()}
@@ -104,21 +112,30 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def summary() -> str:
         if not study.is_readable:
             return data.title
-        kind = data.kind_found or KINDS[study.observations.kind]
-        size = sum(group.size for group in data.groups)
-        return f"{data.title}: {size:,} observations, as {kind.title}."
+        kind = data.kind_found or KINDS[study.chosen.kind]
+        return f"{data.title}: {size_in_words(*data.groups)}, as {kind.title}."
 
     def thresholds() -> str:
         values = (data.has_table and data.loss_thresholds) or (
             STUDY_THRESHOLDS if study.is_readable else ()
         )
-        return ", ".join(map(brief, values))
+        return thresholds_text(values)
 
     return [
         heading("Observations"),
         screen.text(summary, "note"),
-        _select(study, "Example", examples, study.load_example),
-        screen.when(lambda: study.tab not in ("Htot", *MONTE_CARLO_TABS), stack(*loading, gap=4)),
+        following_select(study, "Example", examples, study.load_example),
+        screen.when(
+            lambda: study.view not in ("Htot", *MONTE_CARLO_TABS),
+            # The thresholds' sliders need the room of the box to paste into.
+            stack(
+                chooser,
+                refusal,
+                screen.when(can_paste, stack(pasted, job.buttons, gap=4)),
+                job.status,
+                gap=4,
+            ),
+        ),
         screen.when(
             lambda: data.has_table and data.outcome_holds == "loss",
             text_choice(data, "thresholds", "1e4, 1e6, 1e7", thresholds),
@@ -126,26 +143,29 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     ]
 
 
-def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
+def subject_inputs(study: FitStudy) -> list[Any]:
     def groups() -> Any:
-        return {str(name): name for name in study.group_names}, study.observations.group
+        return {str(name): name for name in study.group_names}, study.chosen.group
 
     def states() -> Any:
         return {name: name for name in study.fit.states}, study.fit.states[study.state_index]
 
+    return [following_choice(study, "group", groups), following_choice(study, "state", states)]
+
+
+def model_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def methods() -> Any:
-        offered = study.param.method.objects[1:] if study.allows_moments else []
+        offered = METHODS if study.allows_moments else ()
         names = {METHOD_NAMES[key][0].upper() + METHOD_NAMES[key][1:]: key for key in offered}
         return (names, study.fit.method) if names else None
 
     def offers_update() -> bool:
-        return bool(study.update or study.tab not in MONTE_CARLO_TABS)
+        return bool(study.update or study.view not in MONTE_CARLO_TABS)
 
     return [
         screen.when(offers_update, heading("Fit")),
-        _choice(study, "group", groups),
-        _choice(study, "state", states),
-        _choice(study, "method", methods),
+        *subject_inputs(study),
+        following_choice(study, "method", methods),
         screen.when(
             lambda: attempt(lambda: len(study.observations.states) > 1),
             checkbox(study, "separate_betas"),
@@ -186,7 +206,7 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
         number(study, "prior_median", unit=_unit(study)), number(study, "prior_beta"), gap=3
     )
     return stack(
-        _select(study, "Prior", priors, choose),
+        following_select(study, "Prior", priors, choose),
         screen.when(lambda: study.prior is None, typed),
         screen.when(
             lambda: study.prior is not None, stack(pairing, screen.text(pairs, "note"), gap=0)
@@ -199,7 +219,7 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
 
 def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def intervals() -> Any:
-        offered = INTERVALS[study.fit.method]
+        offered = INTERVALS[study.analysis.fit.method]
         return {_INTERVAL_NAMES[key]: key for key in offered}, study.analysis.interval_work.method
 
     def events() -> Any:
@@ -218,19 +238,21 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         return attempt(lambda: study.observations.uncertainty) is not None
 
     def drawing() -> bool:
-        return study.tab in MONTE_CARLO_TABS
+        return study.view in MONTE_CARLO_TABS
 
     def simulation() -> pn.Column:
         return stack(
             slider(study, "at", reach, unit=_unit(study)),
             screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
             screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
-            screen.when(lambda: study.tab == "Draws", stack(_choice(study, "event", events))),
+            screen.when(
+                lambda: study.view == "Draws", stack(following_choice(study, "event", events))
+            ),
             _job(screen, study, "monte_carlo_work"),
         )
 
     bounds = stack(
-        _choice(study, "interval", intervals),
+        following_choice(study, "interval", intervals),
         number(study, "level"),
         _job(screen, study, "interval_work"),
     )
@@ -256,13 +278,23 @@ def onward_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         message.show(" ".join(notices), "note")
         return f"fit-{format}{FORMATS[format].suffix}", content
 
+    def demand_file() -> tuple[str, bytes]:
+        return "demand.csv", csv_bytes(
+            ResultTable("", demand_columns(study.responses.fitter.demand)).frame
+        )
+
+    def demand_inputs() -> pn.Row:
+        sent = [button("Demand to Risk →", study.send_demand, message)] * study.workspace.in_app
+        return side_by_side(*sent, download("Demand as CSV", demand_file, message))
+
     files = [download(label, partial(export, format), message) for label, format in _FILES.items()]
     return [
         side_by_side(*sends, margin=(6, 0, 0, 0)),
-        screen.when(lambda: bool(sends) and study.tab == "Curves", note(_ONWARD)),
+        screen.when(lambda: study.data.runs is not None, demand_inputs),
+        message.pane,
+        screen.when(lambda: bool(sends) and study.view == "Curves", note(_ONWARD)),
         screen.when(
-            lambda: study.tab not in MONTE_CARLO_TABS,
+            lambda: study.view not in MONTE_CARLO_TABS,
             stack(heading("Download the curves"), side_by_side(*files, gap=4)),
         ),
-        message.pane,
     ]

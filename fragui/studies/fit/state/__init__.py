@@ -11,9 +11,16 @@ import param
 from fragui.core.checks import InputError, attempt, fraction, listing, non_negative, positive
 from fragui.core.damage_states import DamageStates, same_curves
 from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
+from fragui.core.measures import unit_factor
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat, Caveats
-from fragui.demo.observations import EXAMPLES, example_grid, example_source
+from fragui.core.risk.demand import is_response
+from fragui.demo.observations import EXAMPLE_THRESHOLDS, EXAMPLES, example_grid, example_source
+from fragui.fitting.analyses.cloud import CENSORED, CLOUD_METHODS
+from fragui.fitting.analyses.fitter import Fitter, Settings
+from fragui.fitting.analyses.responses import Analyses
+from fragui.fitting.analyses.result import ResponseFit
 from fragui.fitting.arrays import seeded
 from fragui.fitting.fitter import METHODS
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
@@ -26,13 +33,15 @@ from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
-from fragui.models.origin import InputFile, Origin
+from fragui.models.hazard import SharedHazard
+from fragui.models.origin import FittedDemand, InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.analysis import FitAnalysis
+from fragui.studies.fit.response_analysis import ResponseAnalysis
 from fragui.studies.fit.state.data import FitData
-from fragui.studies.registry import go_to
+from fragui.studies.registry import go_to, taker
 
 _OF_ONE_TABLE = (
     "group",
@@ -44,7 +53,27 @@ _OF_ONE_TABLE = (
     "spread",
     "event",
     "prior_states",
+    "collapse_from",
+    "ignore_below",
+    "threshold_beta",
+    "model_beta",
 )
+_TABS = {
+    "cloud": ("Thresholds", "Methods", "Checks", "Data", "Htot"),
+    "ida": ("Thresholds", "Checks", "Data", "Htot"),
+    "stripes": ("Thresholds", "Checks", "Data", "Htot"),
+    "onsets": ("Curves", "Checks", "Data", "Htot"),
+}
+_TABS_OF_OBSERVATIONS = ("Curves", "Data", "Checks", "Monte Carlo", "Draws", "Htot")
+_STARTING_THRESHOLD = Caveat(
+    "assumed-value",
+    "At which response does damage begin? This threshold is only the middle of the data: set "
+    "your own.",
+)
+
+
+def _optional_response(value: Any) -> float | None:
+    return None if value in (None, "") else positive(value, "The response")
 
 
 def _prior_spread(value: Any, what: str) -> float:
@@ -60,11 +89,16 @@ class FitStudy(Study):
     example = param.Selector(default="stripes", objects=[None, *EXAMPLES], label="Example")
     group = Chosen(None, label="Group")
     state = param.Parameter(None, label="State", doc="A name; the first state by default")
-    method = param.Selector(default=None, objects=[None, *METHODS], label="Method")
+    method = param.Selector(default=None, objects=[None, *METHODS, *CLOUD_METHODS], label="Method")
     separate_betas = param.Boolean(False, label="A β for each state")
     bins = param.Boolean(False, label="The study's logarithmic bins")
     interval = param.Parameter(None, label="Intervals")
     level = CheckedNumber(0.9, fraction, label="Confidence level")
+
+    collapse_from = Chosen(None, _optional_response, label="Collapse from")
+    ignore_below = Chosen(None, _optional_response, label="Ignore below")
+    threshold_beta = CheckedNumber(0.0, non_negative, label="Threshold's dispersion")
+    model_beta = CheckedNumber(0.0, non_negative, label="Modelling dispersion")
 
     update = param.Boolean(False, label="Update an existing curve (Bayes)")
     prior = param.ClassSelector(class_=DamageStates, default=None, instantiate=False)
@@ -96,6 +130,7 @@ class FitStudy(Study):
         *("update", "prior", "prior_median", "prior_beta", "median_uncertainty"),
         *("beta_uncertainty", "at", "spread", "sigma", "event", "draws", "seed", "grid"),
         *("probability_threshold", "shaking_threshold", "prior_states"),
+        *("collapse_from", "ignore_below", "threshold_beta", "model_beta"),
     )
     viewing = ("tab",)
 
@@ -103,7 +138,7 @@ class FitStudy(Study):
         self.data = FitData()
         super().__init__(workspace, **params)
         self.memo, self._fits = Memo(without_flags), Memo(without_flags)
-        self.follow(self.data)
+        self.follow(self.data, workspace.hazard)
         self._centre_sliders()
         self.data.param.watch(self._centre_sliders, ["intensity", "kind"])
         self.data.param.watch(self._name_example, "source")
@@ -125,7 +160,7 @@ class FitStudy(Study):
             self._fits = Memo(without_flags)
             self.param.update({name: self.param[name].default for name in _OF_ONE_TABLE} | settings)
             self._centre_sliders()
-            self.tab = "Curves" if self.is_readable else "Data"
+            self.tab = self.offered_tabs[0] if self.is_readable else "Data"
         self.param.trigger("tab")
 
     @staticmethod
@@ -144,13 +179,12 @@ class FitStudy(Study):
 
     def load_example(self, name: str) -> None:
         as_in_the_study = name == "losses"
-        data = FitData.read(
-            example_source(name), thresholds=STUDY_THRESHOLDS if as_in_the_study else None
-        )
+        thresholds = STUDY_THRESHOLDS if as_in_the_study else EXAMPLE_THRESHOLDS.get(name)
+        data = FitData.read(example_source(name), thresholds=thresholds)
         self.use(data, bins=as_in_the_study, separate_betas=as_in_the_study, update=False)
 
     def _centre_sliders(self, *_: Any) -> None:
-        if self.is_readable and (intensity := self.observations.intensity).any():
+        if self.is_readable and (intensity := self.chosen.intensity).any():
             self.at = float(f"{np.quantile(intensity[intensity > 0], 0.7):.2g}")
             self.prior_median = self.prior_median if self.update else self.at
 
@@ -179,18 +213,39 @@ class FitStudy(Study):
         return [data.group for data in attempt(lambda: self.data.groups) or ()]
 
     @property
-    def observations(self) -> Observations:
-        """The chosen group's."""
+    def chosen(self) -> Observations | Analyses:
+        """The chosen group's data."""
         groups = self.data.groups
         return next((data for data in groups if data.group == self.group), groups[0])
 
     @property
+    def observations(self) -> Observations:
+        if not isinstance(data := self.chosen, Observations):
+            raise InputError("This needs observations of damage, and these are responses.")
+        return data
+
+    @property
+    def analyses_kind(self) -> str:
+        """The kind of the data, if they are responses or onsets, even while they cannot be read."""
+        kind = self.chosen.kind if self.is_readable else getattr(self.data.kind_found, "name", "")
+        return kind if kind in _TABS else ""
+
+    @property
+    def offered_tabs(self) -> tuple[str, ...]:
+        return _TABS.get(self.analyses_kind, _TABS_OF_OBSERVATIONS)
+
+    @property
+    def view(self) -> str:
+        """The tab that is open: `tab` may be one that other data had."""
+        return str(self.tab if self.tab in self.offered_tabs else self.offered_tabs[0])
+
+    @property
     def allows_moments(self) -> bool:
-        return self.is_readable and self.observations.is_complete and not self.update
+        return bool(attempt(lambda: self.observations.is_complete)) and not self.update
 
     @property
     def allows_bins(self) -> bool:
-        return self.is_readable and not why_no_bins(self.observations)
+        return attempt(lambda: why_no_bins(self.observations)) == ""
 
     @property
     def prior_model(self) -> DamageStates:
@@ -200,8 +255,36 @@ class FitStudy(Study):
         # A copy: if the prior followed the shared model, a result sent on would count twice.
         self.param.update(prior=self.workspace.fragility.states, prior_states=None)
 
-    def analysis_of(self, data: Observations) -> FitAnalysis:
+    def analysis_of(self, data: Observations | Analyses) -> FitAnalysis | ResponseAnalysis:
         """Leave out the settings that do not suit these data, whose inputs the page hides."""
+        return (
+            self._of_observations(data)
+            if isinstance(data, Observations)
+            else self._of_analyses(data)
+        )
+
+    def _of_analyses(self, data: Analyses) -> ResponseAnalysis:
+        has_runs, memo = data.kind != "onsets", self._fits[data.group]
+        settings = Settings(
+            collapse_from=self.collapse_from if has_runs else None,
+            ignore_below=self.ignore_below if data.kind == "cloud" else None,
+            threshold_beta=self.threshold_beta * has_runs,
+            model_beta=self.model_beta,
+            seed=self.seed,
+        )
+        if self.method in memo["default"](Fitter, data, settings).methods:
+            settings = settings._replace(method=self.method)
+        thresholds = self.data.response_thresholds if has_runs else None
+        return ResponseAnalysis(
+            data,
+            thresholds=thresholds,
+            states=self.data.state_names,
+            settings=settings,
+            level=self.level,
+            memo=memo,
+        )
+
+    def _of_observations(self, data: Observations) -> FitAnalysis:
         if self.update and self.prior is None and len(data.states) > 1:
             raise InputError(
                 f"A typed prior is one curve, but these data have {len(data.states)} states. Send "
@@ -211,7 +294,7 @@ class FitStudy(Study):
         is_tabled = data.uncertainty is not None
         analysis = FitAnalysis(
             data,
-            method=self.method if data.is_complete else None,
+            method=self.method if data.is_complete and self.method in METHODS else None,
             separate_betas=self.separate_betas,
             bins=self.bins and not why_no_bins(data),
             prior=self.prior_model if self.update else None,
@@ -231,11 +314,35 @@ class FitStudy(Study):
 
     @derived
     def analysis(self) -> FitAnalysis:
-        return self.analysis_of(self.observations)
+        return self._of_observations(self.observations)
+
+    @derived
+    def responses(self) -> ResponseAnalysis:
+        if isinstance(data := self.chosen, Observations):
+            raise InputError("This needs responses, and these are observations of damage.")
+        return self._of_analyses(data)
 
     @property
-    def fit(self) -> Fit:
-        return self.analysis.fit
+    def in_hand(self) -> FitAnalysis | ResponseAnalysis:
+        return self.responses if self.analyses_kind else self.analysis
+
+    @property
+    def site(self) -> HazardCurves | None:
+        """The selected site, if the runs' curves can be used on it."""
+        data, hazard = self.chosen, self.workspace.hazard
+        if data.kind == "onsets" or is_response(data.measure):
+            return None
+        site = self.memo(_site_on, hazard, data.measure, hazard.selected)
+        return site if site and attempt(lambda: unit_factor(data.unit, site.unit)) else None
+
+    @property
+    def assumed(self) -> list[Caveat]:
+        is_guess = self.data.runs is not None and not self.data.given_thresholds
+        return [_STARTING_THRESHOLD] * is_guess
+
+    @property
+    def fit(self) -> Fit | ResponseFit:
+        return self.in_hand.fit
 
     @property
     def monte_carlo(self) -> IntensityMonteCarlo:
@@ -269,14 +376,17 @@ class FitStudy(Study):
         """Return a fragility file of every group that has curves, and its notices."""
         models, notices = [], Caveats()
         for data in self.data.groups:
-            if analysis := attempt(partial(self.analysis_of, data)):
-                models.append(self._named(analysis.fit))
+            if fit := attempt(partial(self._fit_of, data)):
+                models.append(self._named(fit))
             else:
                 notices.add("no-result", f"{data.group} has no fit and is left out.")
         content, written = fragility_bytes(models or [self.fit.model], format)
         return content, (*notices, *written)
 
-    def _named(self, fit: Fit) -> DamageStates:
+    def _fit_of(self, data: Observations | Analyses) -> Fit | ResponseFit:
+        return self.analysis_of(data).fit
+
+    def _named(self, fit: Fit | ResponseFit) -> DamageStates:
         return replace(fit.model, id=fit.model.id or f"Fit: {self.data.title}")
 
     @property
@@ -284,22 +394,25 @@ class FitStudy(Study):
         if self.example or not self.data.has_table:
             return []
         source = attempt(lambda: self.data.chosen_source) or self.data.source
-        return [*Origin.restored(self.data.edited_from).files, InputFile.of(source)]
+        sources = filter(None, (source, source.choices.intensities))
+        return [*Origin.restored(self.data.edited_from).files, *map(InputFile.of, sources)]
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
         for data in attempt(lambda: self.data.groups) or ():
-            if (found := attempt(partial(self.analysis_of, data))) and same_curves(
-                found.fit.model, model
-            ):
+            if (fit := attempt(partial(self._fit_of, data))) and same_curves(fit.model, model):
                 return {"group": data.group, "state": model.names[self.workspace.fragility.state]}
         return None
 
     def send(self, page: str) -> None:
         """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
         fit, state = self.fit, self.state_index
-        notices = Caveats(
-            [*fit.notices, *(notice for test in self.analysis.tests for notice in test.notices)]
-        )
+        misfits = (notice for test in self.in_hand.tests for notice in test.notices)
+        notices = Caveats([*self.assumed, *fit.notices, *misfits])
+        if isinstance(fit, Fit):
+            samples = fit.solution.curve_samples(0.9, self.draws, self.seed)
+        else:
+            samples = fit.curve_samples(0.9, self.draws)
+            notices += fit.tail_notices(self.site) if self.site else ()
         if fit.model.measure is None:
             notices.add(
                 "assumed-measure",
@@ -309,12 +422,35 @@ class FitStudy(Study):
         self.workspace.send(
             replace(self._named(fit), notices=tuple(notices)),
             beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
-            samples=fit.solution.curve_samples(0.9, self.draws, self.seed),
+            samples=samples,
+            evidence=fit.evidence(),
             origin=Origin("Fit", tuple(self.own_files)),
         )
         self.workspace.fragility.state = state
         # On Risk, the interval belongs to the curve as it was fitted.
         go_to(self.workspace, page, **({"rotated": False} if page == "Risk" else {}))
+
+    def send_demand(self) -> None:
+        analysis = self.responses
+        fitter, limit = analysis.fitter, analysis.fit.thresholds[self.state_index]
+        notices = Caveats(fitter.notices)
+        notices += (
+            n for test in (analysis.tests if fitter.regresses else ()) for n in test.notices
+        )
+        if fitter.method == CENSORED and fitter.runs.collapsed.any():
+            notices.add(
+                "assumed-value",
+                f"Collapses count as demands of {fitter.cloud.ceiling:.3g} or more. For a "
+                "component that outlasts that, fit with a collapse model.",
+            )
+        capacity = float(limit if np.isfinite(limit) else np.median(fitter.runs.standing))
+        title = ", ".join(filter(None, (self.data.title, analysis.data.group)))
+        origin = Origin("Fit", tuple(self.own_files))
+        listed = taker("demand")
+        listed.study_in(self.workspace).take(
+            FittedDemand(fitter.demand, title, origin, tuple(notices), capacity)
+        )
+        self.workspace.page = listed.title
 
     def save(self) -> dict[str, Any]:
         return {"data": self.data.save(), **super().save()}
@@ -324,3 +460,10 @@ class FitStudy(Study):
             raise TypeError("the observations are missing")
         self.data.restore(saved["data"])
         super().restore(saved)
+
+
+def _site_on(
+    hazard: SharedHazard, measure: str | None, selected: HazardCurves
+) -> HazardCurves | None:
+    """`selected` only tells the memo that the hazard has changed."""
+    return hazard.site_on(measure)

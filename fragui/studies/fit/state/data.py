@@ -2,22 +2,26 @@
 
 import csv
 import io
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import param
 
-from fragui.core.checks import InputError, attempt
+from fragui.core.checks import InputError, attempt, positive
 from fragui.core.memo import Memo
 from fragui.demo.observations import example_source
+from fragui.fitting.analyses.responses import Analyses, Responses
 from fragui.fitting.kinds import Kind
 from fragui.fitting.observations import Observations
+from fragui.formats.observations.analyses.layout import with_levels_as_header
 from fragui.formats.observations.columns import Columns
-from fragui.formats.observations.groups import observations_in
 from fragui.formats.observations.reader import (
     ObservationsFile,
     find_columns,
+    groups_of,
     observations_source,
     observations_table,
 )
@@ -63,7 +67,7 @@ class FitData(Inputs):
         self.previous: dict[str, Any] | None = None
 
     @classmethod
-    def read(cls, source: Source | tuple[Observations, ...], **choices: Any) -> "FitData":
+    def read(cls, source: Source | tuple[Any, ...], **choices: Any) -> "FitData":
         """Do the slow part of loading, on any thread. What the user can settle is no error."""
         data = cls()
         data.param.update(source=source, **choices)
@@ -78,7 +82,7 @@ class FitData(Inputs):
         data = cls()
         data.source = source
         data.memo.keep(file.columns, find_columns, source)
-        data.memo.keep(file.groups, observations_in, file.columns, data.loss_thresholds)
+        data.memo.keep(file.groups, groups_of, file.columns, data.loss_thresholds)
         return data
 
     def adopt(self, other: "FitData") -> None:
@@ -95,9 +99,17 @@ class FitData(Inputs):
         table = replace(self.table, column_numbers=tuple(range(1, self.table.width + 1)))
         columns = [(role, table.key(c)) for c, role in enumerate(table.roles) if role]
         columns += [pair for pair in self.source.choices.columns if not pair[1]]
-        layout = {"sheet": None, "transpose": False, "header_row": None, "skip_rows": None}
+        layout = {
+            "intensities": None,
+            "sheet": None,
+            "transpose": False,
+            "header_row": None,
+            "skip_rows": None,
+        }
+        if self.columns.roles["stripe"] or not self.columns.roles["intensity"]:
+            del layout["intensities"]  # It has the stripes' levels, and is no part of these cells.
         source = source.choosing(replace(self.source.choices, **layout, labels=(), columns=columns))
-        if observations_table(source).header != self.table.header:
+        if with_levels_as_header(observations_table(source)).header != self.table.header:
             raise InputError("That would break the table. Keep numbers in the columns of numbers.")
         self.previous = self.save()
         first = self.edited_from or Origin.of("Fit", self.source).save()
@@ -135,18 +147,53 @@ class FitData(Inputs):
     @property
     def columns(self) -> Columns:
         given = {name: getattr(self, name) for name in CHOICES if name != "thresholds"}
+        # That there are thresholds can decide the reading, but a slider must not start it anew.
+        given["thresholds"] = (
+            (1.0,) if self.thresholds and not self.source.choices.thresholds else None
+        )
         return self.memo(find_columns, self.memo(observations_source, self.source, **given))
 
     @property
-    def groups(self) -> tuple[Observations, ...]:
+    def groups(self) -> tuple[Observations, ...] | tuple[Analyses, ...]:
         if not self.has_table:
             return tuple(self.source)
-        return self.memo(observations_in, self.columns, self.loss_thresholds)
+        return self.memo(groups_of, self.columns, self.loss_thresholds)
 
     @property
     def loss_thresholds(self) -> Sequence[float] | None:
         given = self.thresholds or self.source.choices.thresholds
         return given if self.outcome_holds == "loss" else None
+
+    @property
+    def runs(self) -> Responses | None:
+        """The first group, if the data are responses."""
+        groups = attempt(lambda: self.groups)
+        return groups[0] if groups and isinstance(groups[0], Responses) else None
+
+    @property
+    def given_thresholds(self) -> list[float]:
+        return list(self.thresholds or (self.has_table and self.source.choices.thresholds) or ())
+
+    @property
+    def response_thresholds(self) -> list[float]:
+        """Those that were given or, to start from, the middle response."""
+        if self.given_thresholds or (runs := self.runs) is None:
+            return self.given_thresholds
+        return [float(f"{np.median(runs.standing):.1g}") if runs.standing.any() else math.inf]
+
+    @property
+    def state_names(self) -> Sequence[str] | None:
+        names: Sequence[str] | None = self.states or (
+            self.source.choices.states if self.has_table else None
+        )
+        return names
+
+    def move_threshold(self, position: int, value: Any) -> None:
+        limits = self.response_thresholds
+        limits[position] = positive(value, "A threshold")
+        if limits != sorted(set(limits)):
+            raise InputError("It must lie between the thresholds before and after it.")
+        self.thresholds = limits
 
     @property
     def kind_found(self) -> Kind | None:

@@ -1,5 +1,6 @@
 """The Import page's inputs, each of which is one of the file's choices."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from fragui.models.parameters import typed_names, typed_thresholds
 from fragui.studies.intake.page.cells import COLUMNS_AT_ONCE
 from fragui.studies.intake.state import IntakeStudy
 from fragui.ui.actions import afterwards
-from fragui.ui.controls import bound, button, styled, typed_number
+from fragui.ui.controls import bound, button, styled, typed_number, upload
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.style import heading, side_by_side, stack
@@ -78,7 +79,7 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         )
 
     def kinds() -> Any:
-        options = {kind.title.capitalize(): kind.name for kind in KINDS.values()}
+        options = {kind.title[0].upper() + kind.title[1:]: kind.name for kind in KINDS.values()}
         return {_RECOGNISED: "", **options}, study.choices.kind or ""
 
     def windows() -> Any:
@@ -93,6 +94,11 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
             return stack(*(item() if isinstance(item, partial) else item for item in items), gap=4)
 
         return screen.when(lambda: study.found.is_table and test(), built)
+
+    def lacks_intensities() -> bool:
+        choices, roles = study.choices, study.found.roles
+        is_open = study.problem and roles and not roles["intensity"]
+        return bool(is_open or choices.levels or choices.intensities)
 
     def header_row() -> str:
         return "" if study.table is None else f"row {study.table.header_row or 0} (0 is none)"
@@ -146,8 +152,15 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
                 box("trials", "Trials", _whole, lambda: "if the same in every row"),
             ),
             when(
-                lambda: _outcome(study) == "loss" or study.choices.thresholds,
-                box("thresholds", "Thresholds", typed_thresholds, lambda: "such as 1e4, 1e6"),
+                lambda: _outcome(study) in ("loss", "response") or study.choices.thresholds,
+                box(
+                    "thresholds", "Thresholds", typed_thresholds, lambda: "where each state begins"
+                ),
+            ),
+            when(
+                lacks_intensities,
+                box("levels", "Levels", _levels, lambda: "of numbered stripes"),
+                partial(_second_file, screen, study),
             ),
         ),
         when(
@@ -156,6 +169,25 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
         ),
         when(lambda: study.labels() or study.choices.labels, *_label_inputs(screen, study)),
     ]
+
+
+def _levels(text: str) -> list[float]:
+    return [positive(typed_number(part), "A level") for part in re.split(r"[,;]?\s+|[,;]", text)]
+
+
+def _second_file(screen: Screen, study: IntakeStudy) -> pn.Column:
+    def paired() -> str:
+        other = study.choices.intensities
+        return (
+            f"The intensities are in {other.name}."
+            if other
+            else "Or add a file of the intensities:"
+        )
+
+    message = Message()
+    look = {"label": "File of intensities", "css_classes": ["unlabelled"]}
+    chooser = upload(lambda source: study.change(intensities=source, levels=None), message, **look)
+    return stack(screen.text(paired, "note"), chooser, message.pane, gap=2)
 
 
 def _whole(text: str) -> int | str:

@@ -65,6 +65,9 @@ def chained_chart(risk: ResponseRisk) -> Chart:
         Line(x, chance, color=ink, label=name)
         for chance, name, ink in zip(chances, names, inks_for(names), strict=True)
     ]
+    if risk.demand.collapse is not None:
+        alone = risk.collapse_at(x)
+        marks.append(Line(x, alone, color=colors.MUTED, width=1.4, dash="dashed", label="Collapse"))
     return Chart(
         "The component's fragility to shaking",
         axis,

@@ -62,7 +62,10 @@ class RiskPage(Page):
         return facts
 
     def files(self) -> list[InputFile]:
-        own = self.study.sources.origin.files if self.study.view == "Sources" else ()
+        study = self.study
+        own = {"Sources": study.sources.origin.files, "Response": study.response.files}.get(
+            study.view, ()
+        )
         return [*shared.shared_files(self.workspace), *own]
 
     def links(self) -> Mapping[str, Any]:

@@ -88,9 +88,14 @@ def _sources(study: RiskStudy) -> str:
 def _response(study: RiskStudy) -> str:
     risk = study.response_risk
     state, after = (study.state, _after(study)) if study.has_component else (0, "")
-    name = _state(study) if study.has_component else "damage to the wall"
+    name = (
+        _state(study)
+        if study.has_component
+        else f"damage to the {'component' if study.response.fitted else 'wall'}"
+    )
     often = _how_often(risk.rates[0, state], study.years)
-    return f"With this demand at {risk.hazard.names[0]}{after}, {name} {often}."
+    collapse = " and collapse" * (risk.demand.collapse is not None)
+    return f"With this demand{collapse} at {risk.hazard.names[0]}{after}, {name} {often}."
 
 
 def _loss(study: RiskStudy) -> str:
@@ -199,7 +204,11 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
             return [*study.sources.notices, *workspace.fragility.curve_notices, *told]
         case "Response":
             guessed = study.has_component and study.response.is_example
-            return [*study.response_risk.notices, *[_EXAMPLE_DEMAND] * guessed]
+            return [
+                *study.response_risk.notices,
+                *study.response.notices,
+                *[_EXAMPLE_DEMAND] * guessed,
+            ]
         case "Target":
             # Solving for thousands of sites waits for the end of a drag, as their table does.
             few = len(workspace.hazard.curves) <= MOST_SITES_LIVE

@@ -29,7 +29,7 @@ from fragui.ui.controls import (
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
-from fragui.ui.style import heading, note, side_by_side, stack
+from fragui.ui.style import heading, side_by_side, stack
 
 
 def typed_numbers(text: str) -> list[float | str]:
@@ -161,12 +161,28 @@ def _response_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
     response, workspace = study.response, study.workspace
 
     def usual_coefficient() -> float:
+        if response.fitted:
+            return float(response.fitted["coefficient"])
         return 2 * workspace.fragility.unedited.median if study.has_component else 0.02
+
+    def about_component() -> str:
+        what = (
+            "Its median starts at the fit's threshold"
+            if response.fitted
+            else "An example partition wall"
+        )
+        return f"{what}. A model on drift or floor acceleration replaces it."
+
+    message = Message()
 
     example = stack(
         heading("Component"),
-        note("An example partition wall. A model on drift or floor acceleration replaces it."),
-        slider(response, "component_median", _span_around(0.01)),
+        screen.text(about_component, "note"),
+        slider(
+            response,
+            "component_median",
+            lambda: _span_around(response.fitted.get("capacity", 0.01)),
+        ),
         slider(response, "component_beta", (0.05, 1, 0.01)),
     )
     power_law = stack(
@@ -193,7 +209,15 @@ def _response_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
         screen.when(lambda: not study.has_component, example),
         heading("Demand"),
         screen.text(lambda: study.demand_description, "note"),
-        choice(response, "form", widget=pn.widgets.RadioButtonGroup),
+        screen.when(
+            lambda: not response.fitted,
+            choice(response, "form", widget=pn.widgets.RadioButtonGroup),
+        ),
         screen.when(lambda: response.form == "power_law", power_law),
         screen.when(lambda: response.form == "table", text),
+        screen.when(lambda: response.has_collapse, checkbox(response, "counts_collapse")),
+        screen.when(
+            lambda: bool(response.fitted),
+            stack(button("Forget the fit", response.forget_fit, message), message.pane),
+        ),
     )

@@ -13,16 +13,16 @@ from fragui.core.damage_states import DamageStates, in_unit, labelled
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import same_states
 from fragui.core.risk.damage import checked_loss_ratios
-from fragui.core.risk.demand import may_need_demand, needs_demand
+from fragui.core.risk.demand import DRIFT, may_need_demand, needs_demand
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.sources import SourceRisk
 from fragui.demo.hazus import hazus_pga
-from fragui.models.origin import Origin
+from fragui.models.origin import FittedDemand, Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.risk.analysis import RiskAnalysis
-from fragui.studies.risk.state.response import DRIFT, ResponseModel
+from fragui.studies.risk.state.response import ResponseModel
 from fragui.studies.risk.state.sources import SourceModel
 
 VIEWS = (
@@ -172,13 +172,17 @@ class RiskStudy(Study):
 
     @property
     def demand_description(self) -> str:
-        risk = self.response_risk
-        demand = risk.demand
-        sides = ((demand.demand_measure, demand.demand_unit), (demand.measure, demand.unit))
+        demand, fitted = self.response_risk.demand, self.response.fitted
+        sides = (
+            (demand.demand_measure or "Response", demand.demand_unit),
+            (demand.measure, demand.unit),
+        )
         response, shaking = (
             f"{m or 'intensity'}{f' in {u}' if u not in (None, 'ratio') else ''}" for m, u in sides
         )
-        return f"{response} against {shaking}. Enter your structure's own numbers."
+        own = ". Enter your structure's own numbers, or fit its runs on the Fit page"
+        whose = f", from the fit of {fitted['title']}" if fitted else own
+        return f"{response} against {shaking}{whose}."
 
     @derived
     def response_risk(self) -> ResponseRisk:
@@ -195,7 +199,11 @@ class RiskStudy(Study):
         return np.array(self.loss_ratios if len(self.loss_ratios) == count else usual)
 
     def take(self, prepared: Any) -> None:
-        self.response.use(prepared.value)
+        if isinstance(prepared, FittedDemand):
+            self.workspace.hazard.match(prepared.value.measure)
+            self.response.use_fitted(prepared)
+        else:
+            self.response.use(prepared.value)
         self.view = "Response"
 
     def save(self) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""From the raw results of structural analyses and component tests to curves."""

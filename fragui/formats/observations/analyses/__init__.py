@@ -1,0 +1,1 @@
+"""Reading the raw results of structural analyses and component tests."""

@@ -1,0 +1,186 @@
+"""Telling the results of analyses and tests from observations of damage, and reading them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fragui.core.checks import InputError, attempt, listing
+from fragui.core.notices import Caveat
+from fragui.fitting import kinds
+from fragui.fitting.analyses.responses import Analyses
+from fragui.formats.contents import known_numbers, lookalikes
+from fragui.formats.observations.analyses import cells, names, onsets
+from fragui.formats.observations.analyses.layout import Layout, with_levels_as_header
+from fragui.formats.observations.analyses.records import find_group, find_records
+from fragui.formats.observations.analyses.runs import check_kind, kind_of_runs, runs_in
+from fragui.formats.observations.columns import ANALYSIS_ROLES, OBSERVATION_ROLES, Columns
+from fragui.formats.observations.meanings import Meaning, meaning_at
+from fragui.formats.observations.outcomes import holds_two_outcomes
+from fragui.formats.roles import Roles, plain_words
+from fragui.formats.source import Source
+from fragui.formats.tables.reader import main_table, read_tables
+from fragui.formats.tables.table import Table
+
+
+def _layout(table: Table) -> Layout:
+    return Layout(Roles(_without_summaries(with_levels_as_header(table)), OBSERVATION_ROLES))
+
+
+def _without_summaries(table: Table) -> Table:
+    """A spreadsheet often ends with the median and the dispersion of each column."""
+    labels = table.take(slice(-8, None)).text(0)
+    rows = len(table) - len(labels) + np.flatnonzero(list(map(names.names_summary, labels)))
+    if not 0 < len(rows) < len(table) / 2 or table.source.choices.skip_rows is not None:
+        return table
+    named = listing(table.row_numbers[rows].astype(str).tolist(), 8)
+    text = f"A summary is no data, and is left out: row {named}."
+    return table.take(~np.isin(np.arange(len(table)), rows)).noting(Caveat("not-read", text))
+
+
+def _is_counted(layout: Layout) -> bool:
+    table = layout.table
+    meanings = {c: meaning_at(table, c) for c in range(table.width)}
+    return any(
+        meaning in (Meaning.LOSS, Meaning.FRACTION, Meaning.CAPACITY)
+        or (
+            meaning == Meaning.FAILURES
+            and table.is_numeric(c)
+            and known_numbers(table, c).max(initial=0) > 1
+        )
+        for c, meaning in meanings.items()
+    )
+
+
+def names_analyses(table: Table) -> bool:
+    """Whether the names alone say so, whatever kind of file was expected."""
+    layout = _layout(table)
+    if _is_counted(layout) or any(
+        names.names_summary(n)
+        for n in table.header
+        if not names.names_response(n) and not names.is_shaking(n)
+    ):
+        return False
+    of_tests = layout.roles.called(names.SPECIMEN) and (
+        onsets.wide_columns(layout) or onsets.long_columns(layout)
+    )
+    is_long = layout.responses and (layout.has_level or layout.named(names.names_record))
+    return bool(of_tests or layout.is_matrix or is_long)
+
+
+def read_analyses(table: Table, observed: Callable[[], Columns] | None) -> Columns | None:
+    """Return None for a table that is to be `observed` as damage, with no thresholds to choose."""
+    layout, choices = _layout(table), table.source.choices
+    roles, kind = layout.roles, kinds.KINDS.get(choices.kind or "")
+    if choices.kind:
+        return _read(layout, kind) if kind and kind.is_analyses else None
+    if roles.chosen & {"onset", "state"}:
+        return _read(layout, kinds.ONSETS)
+    is_said = choices.levels or choices.intensities or choices.skip_blanks
+    is_tests = (
+        not choices.thresholds
+        and not is_said
+        and (onsets.wide_columns(layout) or onsets.long_columns(layout))
+    )
+    if observed is None:
+        return _read(layout, kinds.ONSETS if is_tests else None)
+    if is_said or roles.chosen & set(ANALYSIS_ROLES) - {"record"}:
+        return _read(layout, None)
+    if choices.trials or roles["trials"] or _is_counted(layout):
+        return None
+    if "outcome" in roles.chosen:
+        # A response as the outcome is counted as a loss is, which only an IDA does not allow.
+        is_flag = any(holds_two_outcomes(table, column) for column in roles["outcome"])
+        found = _read(layout, None) if choices.thresholds and not is_flag else None
+        return found if found and (found.kind is kinds.IDA or len(roles["response"]) > 1) else None
+    if is_tests:
+        return _read(layout, kinds.ONSETS)
+    if layout.is_matrix or (layout.stripes_across and not layout.has_level):
+        return _read(layout, None)
+    if choices.thresholds:
+        return _read(layout, None) if layout.responses or layout.unnamed else None
+    has_states = any(meaning_at(table, c) == Meaning.STATE for c in roles.free)
+    if has_states or not (layout.responses and layout.has_level):
+        return None
+    damage = attempt(observed)
+    is_read = (
+        damage
+        and not damage.roles.problem
+        and not any(cells.says_convergence(table.header[c]) for c in damage.outcome)
+    )
+    return None if is_read else _read(layout, None)
+
+
+def _read(layout: Layout, kind: kinds.Kind | None) -> Columns:
+    roles = layout.roles
+    found = Columns(roles, kind)
+    try:
+        roles.settle()
+        groups = _onsets(layout) if kind is kinds.ONSETS else _runs(layout, found)
+        told = (
+            *layout.table.notices,
+            *roles.notices,
+            *lookalikes(filter(None, (g.group for g in groups)), "fitted as different groups"),
+        )
+        found.analyses = tuple(replace(group, notices=(*told, *group.notices)) for group in groups)
+    except InputError as problem:
+        roles.refuse(problem)
+    found.intensity, found.group = roles.one("intensity"), roles.one("group")
+    return found
+
+
+def _onsets(layout: Layout) -> Sequence[Analyses]:
+    onsets.settle_onsets(layout)
+    find_group(layout.roles)
+    layout.roles.settle()
+    return onsets.onsets_in(layout)
+
+
+def _runs(layout: Layout, found: Columns) -> Sequence[Analyses]:
+    roles = layout.roles
+    layout.settle()
+    find_group(roles)
+    if roles["runs"]:
+        roles.offer("name", layout.named(names.names_label)[:1])
+        if parts := roles.called(names.PART):
+            roles.ask(
+                f"a matrix has one cell for each run, so {roles.named(parts)} cannot be used. "
+                "Give a row for each run."
+            )
+    else:
+        find_records(layout)
+    roles.settle()
+    groups = runs_in(layout)
+    kind = found.kind = found.kind or kind_of_runs(roles, groups)
+    check_kind(roles, kind, groups)
+    return [replace(group, kind=kind.name) for group in groups]
+
+
+def half_held(source: Source) -> str | None:
+    """Return "intensities" or "responses" for a table that has only those, and labels."""
+    if source.kind in ("xml", "json"):
+        return None
+    layout = _layout(main_table(read_tables(source, head=True)))
+    table = layout.table
+    if not table.has_header:
+        words, is_bare = plain_words(source.stem), all(map(table.is_numeric, range(table.width)))
+        if not is_bare:
+            return None
+        return (
+            "responses"
+            if names.names_response(words)
+            else "intensities"
+            if names.is_shaking(words) or words == "ims"
+            else None
+        )
+    if layout.responses and not layout.shaking:
+        return "responses"
+    others = [
+        c
+        for c in layout.roles.free
+        if c not in layout.shaking and meaning_at(table, c) != Meaning.ASIDE
+    ]
+    is_alone = all(
+        names.names_label(table.header[c]) or c in layout.roles.called(names.STRIPE) for c in others
+    )
+    return "intensities" if layout.shaking and is_alone else None

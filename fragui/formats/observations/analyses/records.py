@@ -1,0 +1,114 @@
+"""Which rows of a long table belong together: as a group, as a record's runs, or as one run."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fragui.fitting.arrays import Integers
+from fragui.formats.observations.analyses import names
+from fragui.formats.observations.analyses.layout import Layout
+from fragui.formats.observations.meanings import Meaning, meaning_at
+from fragui.formats.roles import Roles, plain_words
+from fragui.formats.tables.table import Table
+
+#: With fewer runs than this to each, records make no curves.
+LEAST_RUNS = 2.5
+_OF_THE_MOTION = re.compile(r"soil|site|fault|pulse|mechanism|\bim\b|edp")
+
+
+def codes_of(table: Table, columns: Iterable[int]) -> Integers:
+    """Number the different rows of some columns from 0, in order of appearance."""
+    seen: dict[Any, int] = {}
+    rows = zip(*map(table.filled, columns), strict=True)
+    codes = [seen.setdefault(row, len(seen)) for row in rows]
+    return np.array(codes or [0] * len(table), dtype=np.intp)
+
+
+def find_group(roles: Roles) -> None:
+    table = roles.table
+    if "group" in roles.chosen:
+        return
+    named = [
+        *roles.called(names.STRUCTURE),
+        *(c for c in roles.free if meaning_at(table, c) == Meaning.GROUP),
+    ]
+    columns = [
+        c
+        for c in dict.fromkeys(named)
+        if 1 < len(table.distinct(c)) <= len(table) / 3
+        and not _OF_THE_MOTION.search(plain_words(table.header[c]))
+    ]
+    if len(columns) > 1 and table.count_different(*columns) > len(table.distinct(columns[0])):
+        roles.ask_which("group", columns, "the group")
+    roles.offer("group", columns[:1])
+
+
+def find_records(layout: Layout) -> None:
+    """Give roles to the columns that name a record, and to those that part a run into rows."""
+    roles, table = layout.roles, layout.table
+    level, column_codes = (
+        roles["intensity"] + roles["stripe"],
+        cache(lambda c: codes_of(table, [c])),
+    )
+
+    def count(*columns: int) -> int:
+        codes = np.zeros(len(table), dtype=np.intp)
+        for column in (*roles["group"], *columns):
+            codes = np.unique(codes * len(table) + column_codes(column), return_inverse=True)[1]
+        return int(codes.max()) + 1
+
+    labels = [
+        c
+        for c in roles.free
+        if (layout.is_whole(c) or not table.is_numeric(c))
+        and meaning_at(table, c) not in (Meaning.ASIDE, Meaning.HAZARD)
+        and 0 < column_codes(c).max() < len(table) - 1
+    ]
+    parts = [c for c in roles.called(names.PART) if c in labels]
+    if not table.has_header:
+        parts = [c for c in labels if column_codes(c).max() == 1]
+    named = [
+        c
+        for c in labels
+        if c not in parts and (names.names_label(table.header[c]) or not table.header[c])
+    ]
+    named.sort(
+        key=lambda c: (
+            not names.names_record(table.header[c]),
+            count(c, *level) / count(c) < LEAST_RUNS,
+            -count(c),
+        )
+    )
+    keys = roles["record"] or named[: "record" not in roles.chosen]
+    repeats = count(*level) <= len(table) / 3
+    if keys or not repeats:
+        roles.offer(
+            "part", [c for c in parts if count(*keys, *level) <= 0.6 * count(*keys, *level, c)]
+        )
+    words = [c for c in labels if not table.is_numeric(c) and c not in roles.called(names.STATUS)]
+    for column in (*named, *parts, *words) if keys and "record" not in roles.chosen else ():
+        splits = column in roles.free and count(*keys, column) > count(*keys)
+        if splits and count(*keys, column, *level) >= LEAST_RUNS * count(*keys, column):
+            keys = [*keys, column]
+    roles.offer("record", keys)
+    taken = (*keys, *level, *roles["part"])
+    # Without records, the runs of a stripe repeat their intensity as a matter of course.
+    for column in labels if keys or not repeats else parts:
+        if column in roles.free and count(*taken) <= 0.75 * count(*taken, column):
+            answers = [
+                roles.answer("Each is a structure, fitted alone", group=column),
+                roles.answer("Storeys or directions: take the peak", part=column),
+                roles.answer("It is not used", unused=column),
+            ]
+            roles.ask(
+                f"{roles.named([column])} tells apart rows that would be one run. How is it read?",
+                answers,
+            )
+    if roles["part"] and not keys and repeats:
+        roles.ask(
+            f"which column names the record? A peak over {roles.named(roles['part'])} needs it "
+            "(--column record=NAME)."
+        )
