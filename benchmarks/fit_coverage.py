@@ -40,6 +40,11 @@ def rate_coverage(simulate, runs):
 
 
 if __name__ == "__main__":
+    print(f"{'Responses':<20} fits median   band")
+    for design in designs.RESPONSE_DESIGNS:
+        fits, shares = designs.response_coverage(design, 2 * RUNS)
+        print(f"{design.__name__:<20}{fits:5}{''.join(f'{s:7.1%}' for s in shares)}", flush=True)
+    print()
     print(f"{'Rate at Los Angeles':<20} fits inside  above   by percentiles")
     for simulate in (
         designs.ten_censored,

@@ -48,7 +48,10 @@ def paint_times(app, slider, *, by_key=False):
 
 
 def compare(views):
-    """Print each view's time and ratio. A view is a name for (query, tab or None, slider)."""
+    """Print each view's time and ratio. A view is a name for (query, tab, slider).
+
+    In place of the tab there may be None, or files to drop.
+    """
     times = {name: [] for name in ("Three bare figures", *views)}
     with (
         driver.Server(driver.FRAGUI) as ours,
@@ -61,7 +64,10 @@ def compare(views):
         for _ in range(ROUNDS):
             for name, (url, tab, slider) in zip(times, visits, strict=True):
                 app = driver.App(browser).goto(url)
-                if tab:
+                if isinstance(tab, dict):
+                    app.drop(**tab)
+                    app.page.wait_for_timeout(5000)
+                elif tab:
                     app.click(tab)
                     app.page.wait_for_timeout(2000)
                 times[name] += paint_times(app, slider)

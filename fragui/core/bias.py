@@ -29,7 +29,7 @@ ERROR_MEASURES = {
 
 
 def format_error(key: str, value: float) -> str:
-    return f"{value:+.1%}" if ERROR_MEASURES[key].relative else f"{value:+.2e}/yr"
+    return f"{value:+z.1%}" if ERROR_MEASURES[key].relative else f"{value:+.2e}/yr"
 
 
 def hazard_ranking(hazard: HazardCurves) -> Floats:

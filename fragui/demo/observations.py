@@ -25,7 +25,7 @@ EXAMPLES = {
     "onsets": "Component tests",
 }
 EXAMPLE_THRESHOLDS = {
-    "cloud": (0.005, 0.01, 0.02),
+    "cloud": (0.007, 0.02, math.inf),
     "ida": (0.01, 0.025, math.inf),
     "response-stripes": (0.01, 0.025),
 }

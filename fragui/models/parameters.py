@@ -98,4 +98,5 @@ def typed_thresholds(typed: Any) -> list[float] | None:
 
 
 def thresholds_text(thresholds: Iterable[float]) -> str:
-    return ", ".join(brief(limit) if math.isfinite(limit) else "collapse" for limit in thresholds)
+    texts = (f"{t:.10g}" if t < 1 else brief(t) if t < math.inf else "collapse" for t in thresholds)
+    return ", ".join(texts)

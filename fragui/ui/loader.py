@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError
 from fragui.core.progress import Report
 from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
@@ -20,14 +20,13 @@ _LONGEST_PASTE = 50_000_000
 def loader(
     workspace: Workspace,
     label: str,
-    read: Callable[..., Callable[[], None]],
+    read: Callable[[Source], Callable[[], None]],
     *,
     formats: str,
     example: str,
-    multiple: bool = False,
 ) -> list[Any]:
     """Return a file chooser and a box to paste into. `read` returns the step that uses the file."""
-    chosen: list[tuple[Source, ...]] = []
+    chosen: list[Source] = []
     pasted = styled(
         pn.widgets.TextAreaInput,
         label="Or paste cells from a spreadsheet",
@@ -41,21 +40,21 @@ def loader(
         text = pasted.value_input or pasted.value
         if not chosen and not text.strip():
             raise InputError("Paste some cells into the box first, or choose a file.")
-        sources = chosen.pop() if chosen else (Source.from_text(text),)
+        source = chosen.pop() if chosen else Source.from_text(text)
 
         def work(report: Report) -> Callable[[], None]:
-            report(None, f"Reading {listing([source.name for source in sources])}")
-            return read(*sources)
+            report(None, f"Reading {source.name}")
+            return read(source)
 
         return work
 
-    def receive(*sources: Source) -> None:
-        chosen.append(sources)
+    def receive(source: Source) -> None:
+        chosen.append(source)
         job.start()
 
     job = JobControl(workspace.jobs, label, "Read pasted", prepare, lambda use: use(), heavy=False)
     message = Message()
-    chooser = upload(receive, message, label=label, multiple=multiple, css_classes=["unlabelled"])
+    chooser = upload(receive, message, label=label, css_classes=["unlabelled"])
     return [chooser, note(formats), message.pane, pasted, job]
 
 

@@ -165,16 +165,26 @@ class RateIntervals:
         site = own.hazard
         if not (rate := own.rates[0, state]) > 1e-290 or np.isnan(own.mean[0, state]):
             return []
-        rotated = exact_rates(on_hazard(self.model[state].rotate(beta_u, p), site)[0], site)[0]
+        curve = self.model[state]
+        before, rotated = (
+            exact_rates(on_hazard(curve.lognormal.rotate(added, p), site)[0], site)[0]
+            for added in (0, beta_u)
+        )
         name = f" of {self.model.names[state]}" * (len(self.model) > 1)
         mean, low, high = (f"{x[0, state] / rate - 1:+z.0%}" for x in (own.mean, own.low, own.high))
         text = (
             "Rotation about a low pivot keeps λ, and so cancels the uncertainty that it adds. At "
             f"{site.names[0]}, βu = {beta_u:.3g} about p = {p:.3g} changes λ{name} by "
-            f"{rotated / rate - 1:+z.1%}. The mean over the fit's own samples changes it by "
+            f"{rotated / before - 1:+z.1%}. The mean over the fit's own samples changes it by "
             f"{mean}, and its interval runs from {low} to {high}."
         )
-        return [Caveat("beta-u-cancels", text)]
+        reshaped = Caveat(
+            "poor-lognormal-fit",
+            f"It is the table's nearest lognormal that is rotated, and that alone changes λ{name} "
+            f"at {site.names[0]} by {before / rate - 1:+.0%}.",
+        )
+        is_reshaped = abs(before / rate - 1) > _TOLERATED_LOSS
+        return [*([reshaped] if is_reshaped else []), Caveat("beta-u-cancels", text)]
 
     def __repr__(self) -> str:
         rows = zip(self.model.names, self.rates[0], self.low[0], self.high[0], strict=True)

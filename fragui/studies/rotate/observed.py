@@ -42,6 +42,7 @@ def observed_chart(seen: Evidence, curve: Fragility, beta_u: float, p: float) ->
         Axis(axis_label(curve), span=span),
         vertical,
         [*marks, *points],
+        legend="bottom_right" if top > 0.9 else "top_left",
     )
 
 
@@ -63,9 +64,9 @@ def pivot_fit_chart(seen: Evidence, curve: Fragility, beta_u: float, p: float) -
     ]
     # The outermost pivots fit so badly that they would flatten the rest.
     span = span_of([0, own, *changes[4:-15], changes[best]], least=0.5)
-    vertical = Axis("Change in log-likelihood (higher fits better)", span=span)
+    vertical = Axis("Change in log-likelihood", span=span)
     return Chart(
-        "Fit to the observations against the pivot",
+        "Fit against the pivot: higher is better",
         Axis("Pivot p", span=(0, 1)),
         vertical,
         marks,
@@ -99,13 +100,17 @@ def observed_verdict(seen: Evidence, curve: Fragility, beta_u: float) -> str:
         return f"{low} Add some βu to compare the pivots."
     changes = seen.by_pivot(curve, beta_u, _PIVOTS)["log_likelihood_change"]
     porter, fixed = changes[[19, 49]]
+    if np.ptp(changes[4:-4]) < 1:
+        return f"{low} With βu = {beta_u:.3g}, every pivot fits them about equally well."
     verdict = (
-        "about equally well"
+        "about as well as"
         if abs(porter - fixed) < 1
-        else f"{'better' if porter > fixed else 'worse'} about 20%"
+        else "better than"
+        if porter > fixed
+        else "worse than"
     )
     return (
-        f"{low} Rotated about 20% or about the median, the curve fits them {verdict}, and best "
-        f"about p = {_PIVOTS[changes.argmax()]:.2f}. A low pivot honours data that are mostly "
+        f"{low} A pivot of 20% fits them {verdict} a fixed median, and p = "
+        f"{_PIVOTS[changes.argmax()]:.2f} fits best. A low pivot honours data that are mostly "
         "survivals."
     )

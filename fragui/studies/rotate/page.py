@@ -10,7 +10,7 @@ import panel as pn
 from fragui.charts import colors
 from fragui.charts.chart import Chart
 from fragui.charts.comparison import kept_curves
-from fragui.charts.evidence import labelled_points
+from fragui.charts.evidence import evidence_points
 from fragui.core.bias import ERROR_MEASURES
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat
@@ -140,7 +140,7 @@ class RotatePage(Page):
         )
         if (seen := self.workspace.fragility.evidence) is None:
             return chart
-        points = self.study.memo(labelled_points, seen, colors.MUTED)
+        points = self.study.memo(evidence_points, seen, colors.MUTED, "")
         return replace(chart, marks=[*points, *chart.marks])
 
     def _observations(self, screen: Screen) -> Any:

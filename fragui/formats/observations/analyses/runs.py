@@ -150,7 +150,7 @@ def _of_matrix(layout: Layout) -> _Cells:
         levels, scale = _column_levels(layout, columns)
         intensity, record = levels[column], row
     titles = [*table.preamble, *table.groups, *(table.header[c] for c in columns[:1])]
-    about = (re.split(r"\s+(?:at|for|against|vs\.?|by|of)\s|[,:;@]", title)[0] for title in titles)
+    about = re.split(r"\s+(?:at|for|against|vs\.?|by|of)\s|[,:;@]", ",".join(titles))
     named = next((names.response_scale(t) for t in about if names.names_response(t)), Scale())
     # Other words in a title are no name of a measure.
     named = named if "Peak" in (named.measure or "") else named._replace(measure=None)

@@ -10,6 +10,7 @@ from fragui.charts.evidence import evidence_points
 from fragui.charts.marks import Dash, Line, Mark, Points, band, joined
 from fragui.charts.table import Column, ResultTable, percent, table_of
 from fragui.core.checks import Floats, InputError
+from fragui.core.damage_states import Curve
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
 from fragui.core.rates import exact_rates, on_hazard, probability_in
@@ -107,6 +108,10 @@ def _theta(analysis: ResponseAnalysis) -> str:
     return f"θ ({analysis.data.unit})" if analysis.data.unit else "θ"
 
 
+def _rate(curve: Curve, site: HazardCurves) -> float:
+    return float(exact_rates(on_hazard(curve, site)[0], site)[0])
+
+
 def methods_table(analysis: ResponseAnalysis, site: HazardCurves | None) -> ResultTable:
     rows = [
         (name, METHOD_TITLES[method], fit, fit.states.index(name))
@@ -122,12 +127,12 @@ def methods_table(analysis: ResponseAnalysis, site: HazardCurves | None) -> Resu
         "β": ([fit.betas[k] for *_, fit, k in rows], ".3f"),
     }
     if site is not None:
-        rates = [exact_rates(on_hazard(curve, site)[0], site)[0] for curve in curves]
+        rates = [_rate(curve, site) for curve in curves]
         columns["λ (per yr)"] = (rates, ".2e")
     return table_of("By each method" + (f", at {site.names[0]}" if site else ""), columns)
 
 
-def lognormal_table(analysis: ResponseAnalysis) -> ResultTable:
+def lognormal_table(analysis: ResponseAnalysis, site: HazardCurves | None) -> ResultTable:
     found = analysis.fit.columns(analysis.intervals)
     if "lognormal_misfit" not in found:
         raise InputError("These curves are lognormal as they are.")
@@ -137,6 +142,9 @@ def lognormal_table(analysis: ResponseAnalysis) -> ResultTable:
         "β": (found["lognormal_beta"], ".3f"),
         "Largest misfit": (found["lognormal_misfit"], ".1%"),
     }
+    if site is not None:
+        pairs = [[_rate(curve.lognormal, site), _rate(curve, site)] for curve in analysis.fit.model]
+        columns["Change in λ"] = ([a / b - 1 if b else np.nan for a, b in pairs], "+z.0%")
     return table_of("Nearest lognormal of each table", columns)
 
 

@@ -88,6 +88,9 @@ def _scatter_chart(fitter: Fitter) -> Chart:
             marks.append(
                 Points(runs.intensity[rows & shown], y[rows & shown], label=label, **style)
             )
+    if not is_cloud and runs.collapsed.any():
+        levels, counts = np.unique(runs.intensity[runs.collapsed], return_counts=True)
+        marks.append(Text(levels, top, [f"{n:,}" for n in counts], offset=(6, 0), size=11))
     collapses = f", {runs.collapsed.sum():,} collapsed" * bool(runs.collapsed.any())
     return Chart(
         f"{counted(len(shown), 'run')}{collapses}",
@@ -130,6 +133,7 @@ def _ida_chart(curves: IdaCurves) -> Chart:
         Axis(response_label(runs), span=(0, reach)),
         Axis(axis_label(runs), span=span_of([0, 1.1 * curves.intensity.max()])),
         marks,
+        legend="above",
     )
 
 

@@ -99,6 +99,8 @@ class _Editor:
                 ),
             ],
             editable=editable,
+            # Many columns scroll, since fitting them all in would cut their names off.
+            autosize_mode="force_fit" if len(names) < 6 else "none",
             sortable=False,
             reorderable=False,
         )

@@ -99,7 +99,6 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         partial(receive, study.workspace, expected="observations"),
         formats="",
         example=example,
-        multiple=True,
     )
 
     def can_paste() -> bool:
@@ -283,18 +282,21 @@ def onward_inputs(screen: Screen, study: FitStudy) -> list[Any]:
             ResultTable("", demand_columns(study.responses.fitter.demand)).frame
         )
 
-    def demand_inputs() -> pn.Row:
-        sent = [button("Demand to Risk →", study.send_demand, message)] * study.workspace.in_app
-        return side_by_side(*sent, download("Demand as CSV", demand_file, message))
+    def has_runs() -> bool:
+        return study.data.runs is not None
+
+    def demand_button() -> Any:
+        return button("Demand model to Risk →", study.send_demand, message)
 
     files = [download(label, partial(export, format), message) for label, format in _FILES.items()]
     return [
         side_by_side(*sends, margin=(6, 0, 0, 0)),
-        screen.when(lambda: study.data.runs is not None, demand_inputs),
+        screen.when(lambda: bool(sends) and has_runs(), demand_button),
         message.pane,
         screen.when(lambda: bool(sends) and study.view == "Curves", note(_ONWARD)),
         screen.when(
             lambda: study.view not in MONTE_CARLO_TABS,
             stack(heading("Download the curves"), side_by_side(*files, gap=4)),
         ),
+        screen.when(has_runs, partial(download, "Demand model as CSV", demand_file, message)),
     ]

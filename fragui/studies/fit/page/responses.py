@@ -73,7 +73,8 @@ def notices(study: FitStudy) -> list[Caveat]:
             f"There is no failure rate, since no hazard curve is on {axis_label(analysis.data)}. "
             "Drop a file of them here.",
         )
-    return told
+    # How the table was read matters least, once it has been seen.
+    return sorted(told, key=lambda notice: notice.code == "assumed-layout")
 
 
 def facts(study: FitStudy) -> dict[str, str]:
@@ -143,7 +144,7 @@ def thresholds_tab(screen: Screen, study: FitStudy) -> Any:
             x if study.analyses_kind == "ida" else y,
         )
         if value > 0 and np.isfinite(limits[0]):
-            study.data.move_threshold(
+            study.move_threshold(
                 int(np.abs(np.log(limits / value)).argmin()), float(f"{value:.2g}")
             )
 
@@ -156,7 +157,7 @@ def thresholds_tab(screen: Screen, study: FitStudy) -> Any:
 def methods_tab(screen: Screen, study: FitStudy) -> Any:
     curves = screen.chart(lambda: figures.methods_chart(study.responses))
     table = screen.table(lambda: figures.methods_table(study.responses, study.site))
-    nearest = screen.table(lambda: figures.lognormal_table(study.responses))
+    nearest = screen.table(lambda: figures.lognormal_table(study.responses, study.site))
     return columns(curves, rows(table, nearest, shares=(1, 0)), shares=(1.2, 1))
 
 
@@ -177,7 +178,7 @@ def _threshold_slider(study: FitStudy, position: int) -> pn.Column:
         step = round_step(reach / 200)
         return step, step * np.ceil(reach / step), step
 
-    item = NumberEntry(value, partial(data.move_threshold, position), label)
+    item = NumberEntry(value, partial(study.move_threshold, position), label)
     return slider(data, "thresholds", span, unit=partial(_unit, study), follows=[study], item=item)
 
 
@@ -205,7 +206,7 @@ def inputs(screen: Screen, study: FitStudy) -> pn.Column:
         }
         return (keys, table.key(roles["intensity"][0])) if keys else None
 
-    def limit(name: str, placeholder: str) -> pn.Column:
+    def limit(name: str) -> pn.Column:
         def write(text: str) -> None:
             setattr(study, name, typed_number(text))
 
@@ -217,20 +218,19 @@ def inputs(screen: Screen, study: FitStudy) -> pn.Column:
             write,
             study,
             label=study.param[name].label,
-            placeholder=placeholder,
-            look="beside",
+            placeholder="none",
+            look="inline",
         )
 
     has_runs = is_a("cloud", "ida", "stripes")
     thresholds = stack(
-        heading("Thresholds"),
         text_box(
             lambda: thresholds_text(data.response_thresholds),
             lambda text: setattr(data, "thresholds", text or None),
             data,
             label="Thresholds",
             placeholder="0.005, 0.02, collapse",
-            look="unlabelled",
+            look="beside",
         ),
         *(
             screen.when(partial(has_slider, k), partial(_threshold_slider, study, k))
@@ -239,13 +239,13 @@ def inputs(screen: Screen, study: FitStudy) -> pn.Column:
         gap=2,
     )
     return stack(
-        screen.when(has_runs, thresholds),
         heading("Fit"),
+        screen.when(has_runs, thresholds),
         *subject_inputs(study),
         following_select(study, "Intensity", measures, partial(setattr, data, "intensity")),
         following_choice(study, "method", methods),
-        screen.when(has_runs, limit("collapse_from", "a response, if any")),
-        screen.when(is_a("cloud"), limit("ignore_below", "a response, if any")),
+        screen.when(has_runs, limit("collapse_from")),
+        screen.when(is_a("cloud"), limit("ignore_below")),
         screen.when(has_runs, slider(study, "threshold_beta", (0, 0.8, 0.01))),
         slider(study, "model_beta", (0, 0.8, 0.01)),
         screen.when(lambda: attempt(lambda: study.site) is not None, site_input(screen)),

@@ -59,10 +59,10 @@ _OF_ONE_TABLE = (
     "model_beta",
 )
 _TABS = {
-    "cloud": ("Thresholds", "Methods", "Checks", "Data", "Htot"),
-    "ida": ("Thresholds", "Checks", "Data", "Htot"),
-    "stripes": ("Thresholds", "Checks", "Data", "Htot"),
-    "onsets": ("Curves", "Checks", "Data", "Htot"),
+    "cloud": ("Thresholds", "Methods", "Checks", "Data"),
+    "ida": ("Thresholds", "Checks", "Data"),
+    "stripes": ("Thresholds", "Checks", "Data"),
+    "onsets": ("Curves", "Checks", "Data"),
 }
 _TABS_OF_OBSERVATIONS = ("Curves", "Data", "Checks", "Monte Carlo", "Draws", "Htot")
 _STARTING_THRESHOLD = Caveat(
@@ -232,7 +232,9 @@ class FitStudy(Study):
 
     @property
     def offered_tabs(self) -> tuple[str, ...]:
-        return _TABS.get(self.analyses_kind, _TABS_OF_OBSERVATIONS)
+        if kind := self.analyses_kind:
+            return _TABS[kind] + ("Htot",) * (self.grid is not None)
+        return _TABS_OF_OBSERVATIONS
 
     @property
     def view(self) -> str:
@@ -429,6 +431,16 @@ class FitStudy(Study):
         self.workspace.fragility.state = state
         # On Risk, the interval belongs to the curve as it was fitted.
         go_to(self.workspace, page, **({"rotated": False} if page == "Risk" else {}))
+
+    def move_threshold(self, position: int, value: Any) -> None:
+        """Move one threshold, and let the answer speak of its state."""
+        limits = self.data.response_thresholds
+        limits[position] = positive(value, "A threshold")
+        if limits != sorted(set(limits)):
+            raise InputError("It must lie between the thresholds before and after it.")
+        self.data.thresholds = limits
+        if names := attempt(lambda: list(self.responses.named)):
+            self.state = names[position]
 
     def send_demand(self) -> None:
         analysis = self.responses

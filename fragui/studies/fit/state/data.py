@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import param
 
-from fragui.core.checks import InputError, attempt, positive
+from fragui.core.checks import InputError, attempt
 from fragui.core.memo import Memo
 from fragui.demo.observations import example_source
 from fragui.fitting.analyses.responses import Analyses, Responses
@@ -187,13 +187,6 @@ class FitData(Inputs):
             self.source.choices.states if self.has_table else None
         )
         return names
-
-    def move_threshold(self, position: int, value: Any) -> None:
-        limits = self.response_thresholds
-        limits[position] = positive(value, "A threshold")
-        if limits != sorted(set(limits)):
-            raise InputError("It must lie between the thresholds before and after it.")
-        self.thresholds = limits
 
     @property
     def kind_found(self) -> Kind | None:
