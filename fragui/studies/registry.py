@@ -57,7 +57,7 @@ COMMANDS = {
     ),
     "convert": ("studies.catalogue.command.convert", "write a fragility model in another format"),
     "risk": ("studies.risk.command", "compute the rate and probability of each damage state"),
-    "fit": ("studies.fit.command", "fit fragility functions to observations"),
+    "fit": ("studies.fit.command", "fit fragility functions to observations or analyses"),
     "survey": ("studies.survey.command", "fit a damage survey whose ground motion is uncertain"),
 }
 

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache
-from typing import Any
+from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 
 from fragui.fitting.arrays import Integers
 from fragui.formats.observations.analyses import names
@@ -21,10 +21,22 @@ _OF_THE_MOTION = re.compile(r"soil|site|fault|pulse|mechanism|\bim\b|edp")
 
 def codes_of(table: Table, columns: Iterable[int]) -> Integers:
     """Number the different rows of some columns from 0, in order of appearance."""
-    seen: dict[Any, int] = {}
-    rows = zip(*map(table.filled, columns), strict=True)
-    codes = [seen.setdefault(row, len(seen)) for row in rows]
-    return np.array(codes or [0] * len(table), dtype=np.intp)
+    return _joined(len(table), (_codes(table, column) for column in columns))
+
+
+def _codes(table: Table, column: int) -> Integers:
+    """An empty cell repeats the one above, as merged cells do."""
+    cells = table.columns[column]
+    is_filled = cells != "" if cells.dtype == object else ~np.isnan(cells)
+    above = np.maximum.accumulate(np.arange(len(cells)) * is_filled)
+    return np.asarray(pd.factorize(cells[above], use_na_sentinel=False)[0])
+
+
+def _joined(rows: int, columns: Iterable[Integers]) -> Integers:
+    codes = np.zeros(rows, dtype=np.intp)
+    for column in columns:
+        codes = pd.factorize(codes * rows + column)[0]
+    return codes
 
 
 def find_group(roles: Roles) -> None:
@@ -38,7 +50,7 @@ def find_group(roles: Roles) -> None:
     columns = [
         c
         for c in dict.fromkeys(named)
-        if 1 < len(table.distinct(c)) <= len(table) / 3
+        if 0 < _codes(table, c).max() < len(table) / 3
         and not _OF_THE_MOTION.search(plain_words(table.header[c]))
     ]
     if len(columns) > 1 and table.count_different(*columns) > len(table.distinct(columns[0])):
@@ -51,14 +63,12 @@ def find_records(layout: Layout) -> None:
     roles, table = layout.roles, layout.table
     level, column_codes = (
         roles["intensity"] + roles["stripe"],
-        cache(lambda c: codes_of(table, [c])),
+        cache(partial(_codes, table)),
     )
 
+    @cache
     def count(*columns: int) -> int:
-        codes = np.zeros(len(table), dtype=np.intp)
-        for column in (*roles["group"], *columns):
-            codes = np.unique(codes * len(table) + column_codes(column), return_inverse=True)[1]
-        return int(codes.max()) + 1
+        return int(_joined(len(table), map(column_codes, (*roles["group"], *columns))).max()) + 1
 
     labels = [
         c
