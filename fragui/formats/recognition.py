@@ -173,7 +173,7 @@ def _recognise(source: Source) -> Understood:
         return understand(source, named or able[0])
     # The fragility readers are the strictest, and those of hazard curves take the most.
     models = understand(source, "fragility")
-    if models.problem and any(map(names_analyses, clues.tables[:50])):
+    if any(names_analyses(table, firmly=not models.problem) for table in clues.tables[:50]):
         return understand(source, "observations")
     if not models.problem or any(map(median_table.recognises, clues.tables)):
         return models

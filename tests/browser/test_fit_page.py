@@ -109,3 +109,36 @@ def test_the_band_follows_a_held_slider(app):
     app.page.mouse.up()
     app.click("Draws")
     assert sum(app.chart("Draws for Event 1")["marks"][0]["top"]) == 1000
+
+
+def test_from_an_uploaded_cloud_to_a_fifty_year_probability(app, tmp_path):
+    random = np.random.default_rng(3)
+    x = random.lognormal(-0.7, 0.6, 60).round(4)
+    y = (0.02 * x * random.lognormal(0, 0.3, 60)).round(6)
+    pd.DataFrame({"PGA (g)": x, "MIDR": y}).to_csv(path := tmp_path / "cloud.csv", index=False)
+    slope, intercept = np.polyfit(np.log(x), np.log(y), 1)
+    sigma = np.std(np.log(y) - intercept - slope * np.log(x), ddof=2)
+
+    def in_fifty_years(threshold, scatter=0.0):
+        median = np.exp((np.log(threshold) - intercept) / slope)
+        rate = rate_by_quadrature(median, np.hypot(sigma, scatter) / slope)
+        return f"{-100 * np.expm1(-50 * rate):#.3g}% in 50 years"
+
+    app.upload(path)
+    app.see("At which response does damage begin?")
+    app.type("DS1 begins at", 0.012)
+    expect(app.answer).to_contain_text(f"{in_fifty_years(0.012)} at Los Angeles")
+    app.drag("thresholds", 0.6, release=False)
+    app.until(lambda: np.interp(0.5, *(app.mark("Curves", "DS1")[axis] for axis in "yx")) > 1)
+    app.page.mouse.up()
+    app.type("DS1 begins at", threshold := 0.015)
+    expect(app.answer).to_contain_text(in_fifty_years(threshold))
+
+    app.click("On to Rotate →")
+    app.click("Observations")
+    assert len(app.mark("The curves on the observations", "Observed")["x"]) == 10
+    app.see("How well each curve fits the 60 observations")
+
+    app.click("Fit")
+    app.click("Demand model to Risk →")
+    expect(app.answer).to_contain_text(in_fifty_years(threshold, 0.3))

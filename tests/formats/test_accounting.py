@@ -124,7 +124,7 @@ def test_each_answer_says_what_it_gives_and_its_flags_give_that(text, command, t
 
 
 def test_each_record_of_an_ida_gives_one_capacity():
-    (data,) = read_observations(lines(QUESTIONS[-2]), columns={"record": "GM"})
+    (data,) = read_observations(lines(QUESTIONS[-2]), columns={"record": "Wall"})
     assert fragui.fit_fragility(data).medians == pytest.approx([(2 * 3 * 1.5) ** (1 / 3)])
 
 

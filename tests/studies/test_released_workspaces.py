@@ -107,3 +107,15 @@ def test_version_4_keeps_the_kept_models_and_where_each_input_came_from():
     data = b"PGA (g),Annual rate\n0.001,100\n1000,1e-10\n"
     assert (file.name, file.sha256) == ("site.csv", hashlib.sha256(data).hexdigest())
     assert fourth.fragility.origin.page == "Models"
+
+
+def test_version_5_keeps_paired_runs_their_observations_and_their_demand():
+    fifth = read_workspace(Source.from_path(FOLDER / "version-5.json"))
+    # Three records reach a drift of 0.01 at 0.25, 0.5 and 1 g, and collapse at 1, 2 and 4 g.
+    fit, beta = fifth.study(FitStudy).fit, math.hypot(math.log(2), 0.3)
+    assert (*fit.medians, *fit.betas) == pytest.approx((0.5, 2, beta, beta))
+    assert fifth.fragility.evidence.intensity == pytest.approx([0.25, 0.5, 1])
+    assert [file.name for file in fifth.fragility.origin.files] == ["drifts.csv", "pga.csv"]
+    assert fifth.rate_intervals.low[0, 0] < 1e-4 / 0.5**2 * math.exp(2 * beta**2)
+    demand = fifth.study(RiskStudy).response_risk.demand
+    assert (demand.median_at(0.5), demand.collapse.median) == pytest.approx((0.01, 2))

@@ -21,9 +21,6 @@ from fragui.fitting.estimate import LIKELIHOOD
 from fragui.fitting.fitter import METHODS, NoFitError, fit_fragility
 from fragui.fitting.observations import MOST_STATES, Observations
 
-#: Above this `persistence`, stripes share their records.
-SHARED_RECORDS = 0.3
-
 
 class Settings(NamedTuple):
     """The keywords of `fit_responses` that apply to every state."""
@@ -195,7 +192,7 @@ def _shared_records(runs: Responses) -> list[Caveat]:
             "Most records stop at their collapse, so the stronger stripes hold only the survivors. "
             "Fit the runs as an IDA (--kind ida)."
         )
-    if ida.persistence(runs) > SHARED_RECORDS:
+    if ida.persistence(runs) > ida.SHARED_RECORDS:
         notices.add(
             "narrow-interval",
             "The stripes seem to scale the same records, so their runs are not independent and the "

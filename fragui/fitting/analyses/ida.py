@@ -13,6 +13,9 @@ from fragui.fitting.arrays import Flags
 from fragui.fitting.goodness import kaplan_meier
 from fragui.fitting.observations import Observations
 
+#: Above this `persistence` stripes share their records, and above the second those make curves.
+SHARED_RECORDS, SAME_RECORDS = 0.3, 0.6
+
 
 class IdaCurves:
     """A row for each record and a column for each run, from the origin upwards.
@@ -132,8 +135,8 @@ class IdaCurves:
 def persistence(runs: Responses) -> float:
     """Return how well a record's place among the others at one intensity tells it at the next.
 
-    It is a correlation: near 1 where the same records are scaled up, and near 0 where each stripe
-    has its own. It is NaN where too few runs stand to tell.
+    It is a correlation: near 1 where the same records are scaled up, and 0 where chance explains
+    it. It is NaN where too few runs stand to tell.
     """
     assert runs.record is not None
     used = ~runs.collapsed & (runs.response > 0)
@@ -145,4 +148,7 @@ def persistence(runs: Responses) -> float:
     y, record = y[order], runs.record[used][order]
     first, second = (side[record[1:] == record[:-1]] for side in (y[:-1], y[1:]))
     scale = np.sqrt((first @ first) * (second @ second))
-    return float(first @ second / scale) if len(first) >= 4 and scale > 1e-6 else np.nan
+    if len(first) < 4 or scale < 1e-6:
+        return np.nan
+    found = float(first @ second / scale)
+    return found if found > min(SAME_RECORDS, 2.5 / np.sqrt(len(first))) else 0.0

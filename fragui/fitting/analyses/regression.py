@@ -11,6 +11,7 @@ from fragui.fitting.arrays import Flags, seeded
 from fragui.fitting.fitter import NoFitError
 
 DRAWS = 2000
+_NO_MAXIMUM = "The likelihood has no clear maximum. Check the runs for stray values."
 _MOST_STEPS = 200
 #: A draw whose line is flat or falls stands for a curve without bounds.
 LEAST_SLOPE = 1e-3
@@ -116,11 +117,18 @@ def _climb(
         step = covariance @ gradient
         if gradient @ step < 1e-11:
             return point + step, covariance.astype(float)
-    raise NoFitError("The likelihood has no clear maximum. Check the runs for stray values.")
+    raise NoFitError(_NO_MAXIMUM)
 
 
 def _normal_draws(mean: Floats, covariance: Floats, seed: int, stream: int) -> Floats:
-    return seeded(DRAWS, seed, stream).multivariate_normal(mean, covariance, DRAWS, method="eigh")
+    """The intercept is drawn last, so that the same curves come in any unit of intensity."""
+    order = np.roll(np.arange(len(mean)), -1)
+    try:
+        factor = np.linalg.cholesky(covariance[np.ix_(order, order)])
+    except np.linalg.LinAlgError:
+        raise NoFitError(_NO_MAXIMUM) from None
+    scores = seeded(DRAWS, seed, stream).standard_normal((DRAWS, len(mean)))
+    return np.asarray(mean + np.roll(scores @ factor.T, 1, axis=1))
 
 
 def trend_test(x: Floats, values: Floats, degree: int) -> tuple[float, float]:

@@ -25,6 +25,7 @@ from fragui.formats.observations.meanings import Meaning, meaning_at, meaning_of
 from fragui.formats.observations.records import one_row_each
 from fragui.formats.questions import TableQuestion, read_or_ask
 from fragui.formats.source import Source, SourceLike, as_source, with_columns
+from fragui.formats.tables.cells import NUMBER, cell_type
 from fragui.formats.tables.reader import main_table, read_tables, side_names, turned_among
 from fragui.formats.tables.table import Table
 from fragui.formats.totals import without_total_rows
@@ -289,4 +290,11 @@ def runs_sideways(table: Table) -> bool:
     meanings = set(map(meaning_of, names := side_names(table)))
     has_outcome = names_outcome(names) or Meaning.TRIALS in meanings
     has_level = bool(meanings & {Meaning.INTENSITY, Meaning.LEVEL})
-    return has_outcome and has_level and table.width > 2 and not names_outcome(table.header[1:])
+    is_data = sum(cell_type(name) == NUMBER for name in names) > 2
+    return (
+        has_outcome
+        and has_level
+        and not is_data
+        and table.width > 2
+        and not names_outcome(table.header[1:])
+    )

@@ -14,6 +14,11 @@ _MISSING_WORDS = frozenset(
     {"nan", "na", "n/a", "n.a.", "null", "-", "--", "\u2013", "\u2014", "#n/a", "#div/0!"}
     | {"#value!", "#ref!", "#num!", "#name?", "#null!", "inf", "-inf", "infinity", "-infinity"}
 )
+#: What stands in place of the response of a run that has none.
+COLLAPSE_WORDS = frozenset(
+    {"collapse", "collapsed", "col", "c", "fail", "failed", "failure", "diverged", "unstable"}
+    | {"nonconverged", "non-converged", "not converged", "dnc", "dnf", "+inf", "∞"}
+)
 # Fortran writes its exponents with a D.
 _NUMBER = re.compile(
     r"[-+]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+(,\d+)?)"

@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import groupby
 
 from fragui.core.measures import is_known_unit
-from fragui.formats.tables.cells import EMPTY, MISSING, NUMBER, TEXT, cell_type
+from fragui.formats.tables.cells import COLLAPSE_WORDS, EMPTY, MISSING, NUMBER, TEXT, cell_type
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|%?g|gal|[cm]?m(/s.{0,3})?|in|rad|deg(rees)?|°|s|km|kg|count|units?"
@@ -81,6 +82,23 @@ def _add_or_join(blocks: list[Block], block: Block) -> None:
     blocks.append(block)
 
 
+def _with_collapses(cells: list[list[str]], types: list[str]) -> list[str]:
+    """Among numbers, a word for collapse stands for one, and must not make its row a header."""
+    marked = {
+        row: columns
+        for row, kinds in enumerate(types)
+        if TEXT in kinds[1:]
+        and (columns := [c for c, cell in enumerate(cells[row]) if cell.lower() in COLLAPSE_WORDS])
+        and (NUMBER in kinds or len(columns) >= max(3, len(kinds) - 1))
+    }
+    has_number = cache(lambda column: any(kinds[column] == NUMBER for kinds in types))
+    types = list(types)
+    for row, columns in marked.items():
+        for column in filter(has_number, columns):
+            types[row] = types[row][:column] + NUMBER + types[row][column + 1 :]
+    return types
+
+
 class _Band:
     """Neighbouring columns with no empty column among them."""
 
@@ -88,7 +106,7 @@ class _Band:
         self.columns = columns
         self.cells = [row[columns[0] : columns[-1] + 1] for row in sheet]
         self.comments = {index for index, row in enumerate(sheet) if is_comment(row)}
-        self.types = ["".join(map(cell_type, row)) for row in self.cells]
+        self.types = _with_collapses(self.cells, ["".join(map(cell_type, r)) for r in self.cells])
 
     def blocks(self) -> list[Block]:
         # Each table's rows: those without numbers that come before it, and its own.

@@ -119,7 +119,7 @@ def test_every_figure_of_every_example_has_data(example):
     explorer._part.layout(screen)
     results = [card.make() for card in screen.cards_of(explorer._part.tabs())]
     charts = [result for result in results if hasattr(result, "marks")]
-    assert len(charts) == {"cloud": 6, "ida": 5, "response-stripes": 5, "onsets": 4}.get(
+    assert len(charts) == {"cloud": 5, "ida": 4, "response-stripes": 4, "onsets": 3}.get(
         example, 11
     )
     for chart in charts:

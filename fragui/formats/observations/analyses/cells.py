@@ -17,26 +17,22 @@ from fragui.formats.observations.outcomes import failure_flags, flag_in, holds_t
 from fragui.formats.questions import answer
 from fragui.formats.roles import Roles, plain_words
 from fragui.formats.scales import intensities_in
-from fragui.formats.tables.cells import NUMBER, TEXT, cell_type
+from fragui.formats.tables.cells import COLLAPSE_WORDS, NUMBER, cell_type, is_blank
 from fragui.formats.tables.table import Table
-
-_RUNAWAY = re.compile(r"\+?(inf|infinity|∞)|dnc|dnf", re.IGNORECASE)
 
 
 def _says_collapse(cell: str) -> bool:
-    is_word = (
-        cell_type(cell) == TEXT
-        and flag_in(cell, inverted=False) == flag_in(cell, inverted=True) == 1
-    )
-    return is_word or bool(_RUNAWAY.fullmatch(cell))
+    return cell.lower() in COLLAPSE_WORDS or cell.lower() in ("inf", "infinity")
 
 
 def holds_responses(table: Table, column: int) -> bool:
     """The strongest stripe may hold little but the word for collapse."""
     if table.is_numeric(column):
         return True
-    cells = table.distinct(column, 1000)
-    return all(cell_type(cell) == NUMBER or _says_collapse(cell) for cell in cells)
+    cells = [cell for cell in table.take(slice(1000)).text(column) if not is_blank(cell)]
+    return 2 * sum(cell_type(cell) == NUMBER or _says_collapse(cell) for cell in cells) >= len(
+        cells
+    )
 
 
 def responses_in(table: Table, column: int) -> Floats:

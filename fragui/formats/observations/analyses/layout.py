@@ -76,11 +76,9 @@ class Layout:
         named = self.named(
             lambda n: meaning_of(n) in vague and not (names.is_shaking(n) or names.names_summary(n))
         )
-        return [
-            c
-            for c in named
-            if self.table.is_numeric(c) and not self.is_whole(c) and c not in self.responses
-        ]
+        table, responses = self.table, self.responses
+        filled = [c for c in named if c not in responses and any(table.take(slice(1000)).text(c))]
+        return [c for c in filled if cells.holds_responses(table, c) and not self.is_whole(c)]
 
     @property
     def stripes_across(self) -> list[int]:
@@ -90,18 +88,13 @@ class Layout:
                 names.level_in(n) or re.fullmatch(rf"({names.STRIPE}|im) ?\d+", plain_words(n))
             )
         )
-        return (
-            found
-            if len(found) > 1 and all(cells.holds_responses(self.table, c) for c in found)
-            else []
-        )
+        return found if len(found) > 1 else []
 
     @property
     def records_across(self) -> list[int]:
-        found = [
-            c for c in self.named(names.names_one_record) if cells.holds_responses(self.table, c)
-        ]
-        return found if len(found) > 2 else []
+        found = self.named(names.names_one_record)
+        held = sum(cells.holds_responses(self.table, c) for c in found)
+        return found if held > max(2, len(found) / 2) else []
 
     @property
     def has_level(self) -> bool:

@@ -1,7 +1,10 @@
 """Component tests: the demand at the onset of each state, in a long table or a wide one."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +30,7 @@ _AROUND_STATE = re.compile(r"(?i)[(\[].*?[)\]]|\b(at|of|to|onset|first|ratio|pct
 
 def _state_in(name: str) -> tuple[str, Scale]:
     """Split a name such as `Drift at DS1 (%)`."""
-    words = _AROUND_STATE.sub(" ", name.replace("_", " ")).split()
+    words = _AROUND_STATE.sub(" ", unicodedata.normalize("NFKC", name).replace("_", " ")).split()
     about = [word for word in words if names.names_response(word) or names.is_shaking(word)]
     header = read_header(name)
     state = " ".join(word for word in words if word not in about and word != header.unit)
@@ -62,10 +65,22 @@ def wide_columns(layout: Layout) -> list[int]:
     ):
         return []
     values = attempt(lambda: np.column_stack([_demands(table, c)[0] for c in found]))
-    if values is None:
-        return []
-    steps = np.diff(values)
+    if values is None:  # Reading them will name the bad cell.
+        return found if layout.roles.called(names.SPECIMEN) else []
+    steps = np.diff(values[:, np.argsort(_middles(values.T))])
     return found if np.sum(steps > 0) > 4 * np.sum(steps < 0) and np.nanmin(values) > 0 else []
+
+
+def _middles(columns: Iterable[Floats]) -> list[float]:
+    known = (values[~np.isnan(values)] for values in columns)
+    return [float(np.median(values)) if len(values) else np.inf for values in known]
+
+
+def _in_order(states: dict[str, tuple[Floats, Flags]]) -> dict[str, tuple[Floats, Flags]]:
+    """Words without a usual order go by the demands that they take."""
+    ranks: list[Any] = list(map(state_rank, states))
+    ranks = _middles(values for values, _ in states.values()) if None in ranks else ranks
+    return {name: states[name] for _, name in sorted(zip(ranks, states, strict=True))}
 
 
 def long_columns(layout: Layout) -> tuple[int, int, int] | None:
@@ -151,6 +166,7 @@ def settle_onsets(layout: Layout) -> None:
 def onsets_in(layout: Layout) -> tuple[Onsets, ...]:
     roles, table = layout.roles, layout.table
     columns, scale = _by_column(layout) if roles["onset"] else _by_row(layout)
+    columns = _in_order(columns)
     if given := layout.choices.states:
         if len(given) not in (len(columns), len(columns) + 1):
             raise table.error(f"it has {len(columns)} states. Name each of them (--states).")
@@ -238,9 +254,4 @@ def _by_row(layout: Layout) -> _States:
         for label, own in members.items()
         if not np.isnan(values[own]).all()
     }
-    ranks = {label: state_rank(label) for label in found}
-    # Words without a usual order go by the demands that they take.
-    order = sorted(
-        found, key=lambda s: np.nanmedian(found[s][0]) if None in ranks.values() else ranks[s] or 0
-    )
-    return {label: found[label] for label in order}, as_chosen_scale(roles, scale)
+    return found, as_chosen_scale(roles, scale)

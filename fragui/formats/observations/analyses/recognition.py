@@ -52,8 +52,11 @@ def _is_counted(layout: Layout) -> bool:
     )
 
 
-def names_analyses(table: Table) -> bool:
-    """Whether the names alone say so, whatever kind of file was expected."""
+def names_analyses(table: Table, *, firmly: bool = False) -> bool:
+    """Whether the names alone say so, whatever kind of file was expected.
+
+    `firmly` leaves out the tables that could as well hold probabilities.
+    """
     layout = _layout(table)
     if _is_counted(layout) or any(
         names.names_summary(n)
@@ -61,11 +64,14 @@ def names_analyses(table: Table) -> bool:
         if not names.names_response(n) and not names.is_shaking(n)
     ):
         return False
-    of_tests = layout.roles.called(names.SPECIMEN) and (
+    if layout.roles.called(names.SPECIMEN) and (
         onsets.wide_columns(layout) or onsets.long_columns(layout)
-    )
-    is_long = layout.responses and (layout.has_level or layout.named(names.names_record))
-    return bool(of_tests or layout.is_matrix or is_long)
+    ):
+        return True
+    has_records = layout.named(names.names_record)
+    if firmly:
+        return bool(has_records and (layout.is_matrix or layout.responses))
+    return bool(layout.is_matrix or (layout.responses and (layout.has_level or has_records)))
 
 
 def read_analyses(table: Table, observed: Callable[[], Columns] | None) -> Columns | None:

@@ -10,7 +10,6 @@ from fragui.core.checks import Floats, located
 from fragui.core.measures import same_measure
 from fragui.fitting import kinds
 from fragui.fitting.analyses import ida
-from fragui.fitting.analyses.fitter import SHARED_RECORDS
 from fragui.fitting.analyses.responses import Responses
 from fragui.fitting.arrays import Integers
 from fragui.formats.contents import is_ground_motion
@@ -22,9 +21,6 @@ from fragui.formats.observations.groups import groups_in, intensity_in, set_asid
 from fragui.formats.questions import answer
 from fragui.formats.roles import Roles
 from fragui.formats.scales import as_chosen_scale, intensities_in
-
-# From this `persistence` upwards, records are taken to be scaled as in an IDA.
-_SAME_RECORDS = 0.6
 
 
 class _Cells(NamedTuple):
@@ -162,7 +158,12 @@ def _column_levels(layout: Layout, columns: list[int]) -> tuple[Floats, Scale]:
     table = layout.table
     if layout.given_levels:
         return layout.given_levels[0], _chosen_scale(layout, layout.given_levels[1])
-    found = [level for c in columns if (level := names.level_in(table.header[c]))]
+    typed = table.cell_units or {}  # Over a column of words, "1.5 g" passes for a cell.
+    titles = (
+        f"{table.header[c]} {typed.get((table.header_row or 0, table.column_numbers[c]), '')}"
+        for c in columns
+    )
+    found = list(filter(None, map(names.level_in, titles)))
     levels, scales = np.array([level for level, _ in found]), {scale for _, scale in found}
     if len(found) < len(columns) or (
         scales == {Scale()} and np.array_equal(levels, np.arange(len(levels)) + 1)
@@ -170,13 +171,20 @@ def _column_levels(layout: Layout, columns: list[int]) -> tuple[Floats, Scale]:
         raise table.question(
             f"at which intensities are {layout.roles.named(columns)}? {GIVE_LEVELS}", []
         )
+    if scales == {Scale()} and len(set(np.sign(np.diff(levels)))) > 1:
+        raise table.error(
+            "these names are numbers in no order, and so seem to be no intensities. Choose the "
+            "row of names (--header-row), or put the stripes in order.",
+            column=columns[0],
+        )
     if len(scales) > 1:
         raise table.error(
             "the stripes are named in different ways. Give them all one measure and unit."
         )
-    corner = read_header(table.header[0])
+    side = next((name for c, name in enumerate(table.header) if c not in columns), "")
+    corner = read_header(side)
     stated = scales.pop().otherwise(
-        Scale(corner.measure, corner.unit if names.is_shaking(table.header[0]) else None)
+        Scale(corner.measure, corner.unit if names.is_shaking(side) else None)
     )
     return levels, _chosen_scale(layout, stated)
 
@@ -200,10 +208,10 @@ def kind_of_runs(roles: Roles, groups: Sequence[Responses]) -> kinds.Kind:
         if (
             roles["stripe"]
             or any("stripe" in name.lower() for name in roles.table.header)
-            or alike < SHARED_RECORDS
+            or alike < ida.SHARED_RECORDS
         ):
             return kinds.STRIPES
-        if alike > _SAME_RECORDS:
+        if alike > ida.SAME_RECORDS:
             return kinds.IDA
     elif curves.rising_share > (
         0.75 if names.names_record(roles.table.header[roles["record"][0]]) else 0.93
