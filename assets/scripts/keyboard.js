@@ -14,3 +14,14 @@ addEventListener("keyup", (event) => {
   const name = box?.shadowRoot?.querySelector("label")?.textContent
   if (name) target.setAttribute("aria-label", name)
 })
+
+// Bokeh opens a cell's editor without the focus, so that typing would go nowhere.
+addEventListener("dblclick", (event) => {
+  const cell = event.composedPath().find((node) => node.classList?.contains("slick-cell"))
+  setTimeout(() => {
+    const editor = cell?.firstElementChild
+    const input = (editor?.shadowRoot ?? cell)?.querySelector("input")
+    input?.focus()
+    input?.select()
+  })
+}, true)

@@ -17,6 +17,16 @@ Pairs = tuple[tuple[str, str], ...]
 #: For each role, one column or several, by name or by number from 1.
 ColumnChoices: TypeAlias = Mapping[str, str | int | Sequence[str | int]]
 UNUSED = "unused"
+#: The choices that only a table of observations or analyses takes.
+OF_OBSERVATIONS = (
+    "kind",
+    "trials",
+    "thresholds",
+    "levels",
+    "skip_blanks",
+    "ends_at_collapse",
+    "intensities",
+)
 _MOST_ROWS = 10_000
 _FLAGS = {"columns": "column", "labels": "label", "measure": "as-measure", "unit": "as-unit"}
 
@@ -49,6 +59,8 @@ class Choices:
     levels: tuple[float, ...] | None = None
     #: Whether a run without a response is missing, and no collapse.
     skip_blanks: bool = False
+    #: Whether each record of an IDA lists only the runs that stood, up to its capacity.
+    ends_at_collapse: bool = False
     #: A second file, with the intensities of the same runs.
     intensities: "Source | None" = None
 

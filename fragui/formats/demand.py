@@ -3,16 +3,18 @@
 import re
 
 import numpy as np
+import pandas as pd
 
-from fragui.core.checks import Floats, InputError
+from fragui.core.checks import InputError
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.risk.demand import Demand, TabulatedDemand
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.headers import read_header
-from fragui.formats.roles import Roles, RoleSet
+from fragui.formats.roles import Roles, RoleSet, plain_words
 from fragui.formats.scales import fractions_in, intensities_in, on_one_scale
 from fragui.formats.source import Source, SourceLike, as_source
 from fragui.formats.tables.reader import read_table
+from fragui.formats.tables.table import Table
 
 _DISPERSION = re.compile(r"beta|β|dispersion|sigma|σ", re.IGNORECASE)
 _COLLAPSE_SCORES = np.arange(-5.5, 4.5, 0.05)
@@ -43,6 +45,13 @@ def demand_roles(source: Source) -> Roles:
     roles.offer("median", named if len(named) == 1 else roles.free[-1:])
     roles.offer("intensity", roles.free[:1])
     return roles
+
+
+def names_demand(table: Table) -> bool:
+    """Whether the names are those that `demand_frame` writes."""
+    words = " | ".join(map(plain_words, table.header[1:]))
+    is_named = re.fullmatch(r"median [^|]+ \| dispersion( \| p collapse)?", words)
+    return bool(is_named and table.is_numeric(0) and read_header(table.header[0]).is_level)
 
 
 def read_demand(source: SourceLike) -> TabulatedDemand:
@@ -90,7 +99,7 @@ def demand_summary(demand: TabulatedDemand) -> str:
     return f"{len(demand.levels):,} median demands, from {ends[0]} to {ends[1]}{collapse}"
 
 
-def demand_columns(demand: Demand) -> dict[str, Floats]:
+def demand_frame(demand: Demand) -> pd.DataFrame:
     """Return the table that `read_demand` takes, on levels that also follow the collapse curve."""
     collapse, levels = demand.collapse_curve(), demand.breaks()
     if collapse is not None:
@@ -102,4 +111,6 @@ def demand_columns(demand: Demand) -> dict[str, Floats]:
         f"Median {demand.demand_measure or 'demand'}{unit}": demand.median_at(levels),
         "Dispersion": demand.beta_at(levels),
     }
-    return columns | ({"P(collapse)": collapse.probability(levels)} if collapse else {})
+    return pd.DataFrame(
+        columns | ({"P(collapse)": collapse.probability(levels)} if collapse else {})
+    )

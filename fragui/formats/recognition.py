@@ -8,9 +8,15 @@ from functools import cached_property
 from typing import Any
 
 from fragui.core.checks import InputError, attempt
-from fragui.formats.choices import UNUSED, Choices
+from fragui.formats.choices import OF_OBSERVATIONS, UNUSED, Choices
 from fragui.formats.clues import Clues
-from fragui.formats.demand import DEMAND_ROLES, demand_roles, demand_summary, read_demand
+from fragui.formats.demand import (
+    DEMAND_ROLES,
+    demand_roles,
+    demand_summary,
+    names_demand,
+    read_demand,
+)
 from fragui.formats.fragility import median_table
 from fragui.formats.fragility.columns import FRAGILITY_ROLES
 from fragui.formats.fragility.finding import fragility_roles
@@ -173,6 +179,8 @@ def _recognise(source: Source) -> Understood:
         return understand(source, named or able[0])
     # The fragility readers are the strictest, and those of hazard curves take the most.
     models = understand(source, "fragility")
+    if any(map(names_demand, clues.tables[:50])):
+        return understand(source, "demand")
     if any(names_analyses(table, firmly=not models.problem) for table in clues.tables[:50]):
         return understand(source, "observations")
     if not models.problem or any(map(median_table.recognises, clues.tables)):
@@ -218,7 +226,7 @@ def _is_likely(file: HazardFile, clues: Clues, rival: Understood | None) -> bool
 
 def _allowed_by(choices: Choices) -> list[str]:
     """The contents that have every role that was chosen. A reader refuses one that none has."""
-    if {"kind", "trials", "thresholds", "levels", "skip_blanks", "intensities"} & set(choices.made):
+    if set(OF_OBSERVATIONS) & set(choices.made):
         return ["observations"]
     chosen = {role for role, _ in choices.columns} - {UNUSED}
     tables = [content for content in CONTENTS.values() if content.known]

@@ -88,6 +88,8 @@ def typed_thresholds(typed: Any) -> list[float] | None:
     if isinstance(typed, str):
         if re.search(r"\d,\d", typed) and " " in typed.strip():
             raise InputError("Write each threshold without commas in it, as 10000 or 1e4.")
+        if "%" in typed:
+            raise InputError("Write each threshold as the table has its numbers, without %.")
         typed = typed.replace(",", " ").replace(";", " ").split() or None
     if typed is None:
         return None

@@ -21,7 +21,9 @@ def numbers(text: str) -> list[float]:
     try:
         return [math.inf if name.lower() == "collapse" else float(name) for name in names(text)]
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e4,1e6,1e7") from None
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of plain numbers such as 0.01,0.02"
+        ) from None
 
 
 def _rows(text: str) -> list[int]:
@@ -122,9 +124,10 @@ def add_observation_options(add: Callable[..., Any]) -> None:
     add("--intensities", metavar="FILE", help="the runs' intensities, if they are in another file")
     add("--levels", type=numbers, metavar="A,B,…", help="the intensity of each numbered stripe")
     add("--skip-blanks", action="store_true", help="a blank response is missing, and no collapse")
+    add("--ends-at-collapse", action="store_true", help="each record's last run is its capacity")
 
 
 def observation_choices(options: argparse.Namespace) -> dict[str, Any]:
-    keys = ("kind", "trials", "states", "thresholds", "levels", "skip_blanks")
+    keys = ("kind", "trials", "states", "thresholds", "levels", "skip_blanks", "ends_at_collapse")
     second = options.intensities and Source.from_path(options.intensities)
     return {key: getattr(options, key) for key in keys} | {"intensities": second}

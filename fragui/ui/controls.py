@@ -86,13 +86,13 @@ def text_box(
     return bound(pn.widgets.TextInput, state, lambda text: write(text.strip()), model, **look)
 
 
-def typed_number(text: str) -> float | str:
+def typed_number(text: str, unit: str | None = None) -> float | str:
     """Return the number, or the text itself for the model's check to refuse by name.
 
     >>> typed_number(" 0,25"), typed_number("20%"), typed_number("1,000")
     (0.25, 0.2, '1,000')
     """
-    text = text.strip()
+    text = text.strip().removesuffix("%" if unit == "%" else "")
     whole, comma, decimals = text.partition(",")
     could_be_thousands = comma and len(decimals) == 3 and whole.strip("0-")
     try:
@@ -139,7 +139,7 @@ def number_box(
         box,
         message,
         state,
-        lambda text: entry.write(typed_number(text)),
+        lambda text: entry.write(typed_number(text, current(unit))),
         [model, *follows],
     )
     return box

@@ -79,7 +79,8 @@ def test_a_question_an_edit_and_data_without_a_fit(app):
     app.click("Data")
     for row, text in ((0, "2"), (2, "8")):
         app.visible(".slick-row").nth(row).locator(".slick-cell").last.dblclick()
-        app.visible(".slick-cell input").fill(text)
+        expect(app.visible(".slick-cell input")).to_be_focused()
+        app.page.keyboard.type(text)
         app.page.keyboard.press("Enter")
         app.see("(edited)")
     expect(app.answer).to_contain_text("The median is 0.494")

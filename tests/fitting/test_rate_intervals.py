@@ -9,6 +9,7 @@ from fragui import Fragility, HazardCurves, InputError, Observations
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
+from fragui.studies.fit.state.onward import send_curves
 from fragui.studies.risk.state import RiskStudy
 
 SLOPE, LEVELS = 2.5, np.geomspace(1e-6, 1e3, 8)
@@ -127,7 +128,7 @@ def test_the_command_the_page_and_the_library_agree(command, tmp_path):
     workspace = Workspace(None, SITE)
     study = workspace.study(FitStudy)
     study.use(FitData.read(fragui.read_observations(data)))
-    study.send("Risk")
+    send_curves(study, "Risk")
     risk = workspace.study(RiskStudy)
     assert [risk.at_site.integrals[0].rate, *risk.rate_spread[:2]] == expected
 
@@ -136,7 +137,7 @@ def test_rotating_by_the_fits_beta_u_is_shown_beside_the_mean():
     workspace = Workspace(None, SITE)
     study = workspace.study(FitStudy)
     study.use(FitData.read((Observations.from_capacities(EIGHT, measure="PGA", unit="g"),)))
-    study.send("Rotate")
+    send_curves(study, "Rotate")
     (notice,) = workspace.rotation_notices
     logs, samples = np.log(EIGHT), workspace.fragility.samples
     beta = logs.std(ddof=1)

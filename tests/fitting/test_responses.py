@@ -274,7 +274,7 @@ def test_scaling_the_intensity_or_the_response_scales_only_the_median(example):
         ({"thresholds": [0.02, 0.01]}, "each larger"),
         ({"thresholds": [0.01, np.nan]}, "each larger"),
         ({"thresholds": [0.01], "states": ["a", "b"]}, "1 thresholds"),
-        ({"thresholds": [np.inf]}, "No run collapsed"),
+        ({"thresholds": [np.inf]}, "No run is marked as collapsed"),
         ({"thresholds": [0.01], "model_beta": -1}, "modelling dispersion"),
         ({"thresholds": [0.01], "method": "least-squares", "collapse_from": 0.02}, "does not suit"),
         ({"thresholds": [0.01], "ignore_below": 5}, "three runs that stood"),
@@ -314,3 +314,20 @@ def test_each_pivots_fit_is_its_likelihood_and_a_low_one_honours_rare_failures()
     capacities = Observations.from_capacities(np.exp(0.4 * stats.norm.ppf(np.arange(1, 40) / 40)))
     changes = fragui.fit_fragility(capacities).pivot_table(0.4)["log_likelihood_change"]
     assert changes.is_monotonic_increasing
+
+
+def test_a_matrix_of_stripes_gives_a_run_for_each_cell():
+    levels = np.array([0.35, 0.5, 0.7])
+    drifts = 0.02 * levels[:, None] * np.random.default_rng(1).lognormal(0, 0.5, (3, 20))
+    expected = fragui.fit_fragility(Observations.from_counts(levels, (drifts >= 0.01).sum(1), 20))
+    for matrix in (drifts, drifts.T):
+        fit = fit_responses(Responses.from_stripes(levels, matrix), [0.01])
+        assert fit.medians == pytest.approx(expected.medians)
+
+
+def test_a_collapse_written_as_a_huge_number_is_noticed_and_then_is_one_like_any_other():
+    runs = ida_of({name: CURVES[name] for name in ("straight", "weaves", "collapses", "recovers")})
+    marked = Responses.from_ida(runs.intensity, np.minimum(runs.response, 999), record=runs.record)
+    assert "doubtful-input" in codes(fit_responses(marked, [0.02]))
+    fit = fit_responses(marked, [0.02], collapse_from=0.1)
+    assert fit.medians[0] == pytest.approx(stats.gmean([1.5, 1.25, 2.5, 1.8]))

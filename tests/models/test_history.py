@@ -12,6 +12,7 @@ from fragui.models import history as module
 from fragui.models.history import History, copy_into
 from fragui.models.workspace import Workspace
 from fragui.studies.arrival import receive
+from fragui.studies.fit.state.onward import send_curves
 from fragui.studies.registry import STUDIES
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 
@@ -47,7 +48,7 @@ CHANGES = {
     "component": lambda w: w.send(WALL, to="Risk"),
     "years": lambda w: setattr(study(w, "Risk"), "years", study(w, "Risk").years + 1),
     "example": lambda w: study(w, "Fit").load_example("stripes"),
-    "send": lambda w: study(w, "Fit").send("Rotate"),
+    "send": lambda w: send_curves(study(w, "Fit"), "Rotate"),
     "cities": lambda w: study(w, "Hazard").use_cities(),
     "keep": lambda w: w.keep(),
     "reset": lambda w: study(w, "Rotate").reset(),

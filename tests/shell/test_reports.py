@@ -11,6 +11,7 @@ from fragui.models.history import History
 from fragui.shell.opening import opened
 from fragui.shell.reports import chain_report
 from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.onward import send_curves
 from fragui.studies.risk.state import RiskStudy
 from fragui.studies.survey.state import SurveyStudy
 from fragui.studies.workspace_file import workspace_bytes
@@ -32,7 +33,7 @@ def headings(report):
 @pytest.fixture
 def fitted():
     workspace = opened([Source("site.csv", HAZARD), Source("runs.csv", COUNTS)])
-    workspace.study(FitStudy).send("Rotate")
+    send_curves(workspace.study(FitStudy), "Rotate")
     return workspace
 
 
@@ -86,7 +87,7 @@ def test_an_edited_table_is_printed_beside_the_checksum_of_its_original(fitted):
     study = fitted.study(FitStudy)
     for first in ("1", "3"):
         study.data.edit([["0.4", "10", first], ["0.5", "10", "5"], ["0.6", "10", "8"]])
-    study.send("Risk")
+    send_curves(study, "Risk")
     report = chain_report(opened([Source("saved.json", workspace_bytes(fitted))]))
     assert re.findall("<th>(runs.*?)</th><td>[0-9]+ bytes", report) == [
         "runs.csv",

@@ -18,6 +18,7 @@ from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
+from fragui.studies.fit.state.onward import send_curves
 from fragui.studies.risk.page import RiskPage
 from fragui.studies.risk.state import VIEWS, RiskStudy
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
@@ -63,7 +64,7 @@ def test_a_fits_notices_reach_its_rates_the_risk_page_and_a_saved_workspace():
     study.use(
         FitData.read(Source.from_text("PGA (g),Analyses,Collapses\n.2,20,1\n.3,20,2\n.4,20,3\n"))
     )
-    study.send("Risk")
+    send_curves(study, "Risk")
     page = RiskPage(
         read_workspace(Source("saved.json", workspace_bytes(workspace))).study(RiskStudy)
     )

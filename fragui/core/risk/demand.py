@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fragui.core.assumptions import serves
 from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
 from fragui.core.damage_states import Curve, in_unit
-from fragui.core.labels import aligned
+from fragui.core.labels import aligned, simplify
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import Measured, canonical_measure, checked_scale, same_measure
 
@@ -27,6 +27,16 @@ _INTENSITY = re.compile(
     r"|.*\b(ground|arias|spectral|liquefaction|wind|flood|inundation|water|tsunami)\b.*",
     re.IGNORECASE,
 )
+
+
+def is_storey_drift(measure: str | None) -> bool:
+    """Tell whether a measure is one of the many names of the peak interstory drift ratio."""
+    words, initials = r"(inter ?)?(stor\w+ )?drifts?", r"m?is?drs?|m?sdr|pidr?|psdr?"
+    return bool(
+        re.fullmatch(
+            rf"((peak|max\w*) )?({words}|{initials})[xy]?( ratios?)?", simplify(measure or "")
+        )
+    )
 
 
 def is_response(measure: str | None) -> bool:

@@ -19,7 +19,7 @@ from fragui.core.measures import same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in, site_listing, too_short, with_ends
 from fragui.core.risk.damage import DamageRisk, crossing_notices, in_order, lift, lift_corners
-from fragui.core.risk.demand import Demand
+from fragui.core.risk.demand import Demand, is_storey_drift
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate, sampled
 
 # Standard deviations of the demand between which its density is integrated.
@@ -270,7 +270,8 @@ def _checked_chain(component: DamageStates, hazard: HazardCurves, demand: Demand
             f"The demand model is on {demand.measure} but the hazard is on {hazard.measure}. Use "
             f"hazard curves for {demand.measure}, or a demand model on {hazard.measure}."
         )
-    if not same_measure(component.measure, demand.demand_measure):
+    is_drift = is_storey_drift(component.measure) and is_storey_drift(demand.demand_measure)
+    if not (is_drift or same_measure(component.measure, demand.demand_measure)):
         raise InputError(
             f"The component is on {component.measure} but the demand model gives "
             f"{demand.demand_measure}. Use a demand model for {component.measure}."

@@ -116,7 +116,11 @@ class Fitter:
             "model_beta": own.model_beta,
         }
         if np.isinf(threshold) and not self.runs.collapsed.any():
-            raise NoFitError("No run collapsed. Give the response from which one has.")
+            raise NoFitError(
+                "No run is marked as collapsed. Give the response from which one has "
+                "(--collapse-from) or, for an IDA, say that each record ends at its collapse "
+                "(--ends-at-collapse)."
+            )
         if not self.regresses:
             fit = fit_fragility(data, method=None if self.method == COUNT else self.method)
             return CountedState(fit=fit, seed=own.seed, **shared)
@@ -207,11 +211,14 @@ def _unmarked_collapses(runs: Responses) -> list[Caveat]:
     if len(standing) < 5 or not (top := standing[-1]):
         return []
     is_drift = runs.response_measure == DRIFT and runs.response_unit in (None, "ratio")
+    upper = standing[len(standing) // 2 :]
+    values, repeats = np.unique(upper, return_counts=True)
+    cap, count = values[repeats.argmax()], repeats.max()
+    is_cap = count >= max(3, 4 * np.median(repeats)) and np.sum(upper > cap) < count
     signs = {
-        f"{np.sum(standing == top)} runs have exactly the largest response, {top:g}": standing[-3]
-        == top,
+        f"{count} runs have exactly the response {cap:g}": is_cap,
         f"The largest response, {top:.3g}, is far above the rest": np.any(
-            standing[len(standing) // 2 + 1 :] > 10 * standing[len(standing) // 2 : -1]
+            upper[1:] > 10 * upper[:-1]
         ),
         f"Drifts reach {top:.3g}": is_drift and standing[len(standing) // 4] < 0.05 and top > 0.2,
     }
@@ -244,6 +251,9 @@ def named_thresholds(
 
 
 def check_response_thresholds(thresholds: ArrayLike) -> list[float]:
+    if isinstance(thresholds, list | tuple | str):
+        given = [thresholds] if isinstance(thresholds, str) else thresholds
+        thresholds = [np.inf if str(limit) == "collapse" else limit for limit in given]
     limits = np.atleast_1d(float_array(thresholds, "The thresholds"))
     is_list = limits.ndim == 1 and 1 <= len(limits) <= MOST_STATES
     if not (is_list and limits[0] > 0 and np.all(limits[1:] > limits[:-1])):

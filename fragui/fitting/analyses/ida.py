@@ -39,8 +39,13 @@ class IdaCurves:
         self.recover = int((self.collapses & (np.diff(fell.astype(int)) < 0).any(axis=1)).sum())
         last = np.where(self.collapses, fell.argmax(axis=1), counts - 1)
         rows = np.take_along_axis(rows, np.minimum(places, last[:, None]), axis=1)
+        # A collapse written as 999 is no point to draw a line to.
+        is_mark = runs.collapsed & (
+            runs.response > 10 * max(runs.standing.max(initial=0), limit or 0)
+        )
+        response = np.where(is_mark, np.inf, runs.response)
         self.intensity, self.response = (
-            np.pad(values[rows], ((0, 0), (1, 0))) for values in (runs.intensity, runs.response)
+            np.pad(values[rows], ((0, 0), (1, 0))) for values in (runs.intensity, response)
         )
 
     @property
@@ -92,8 +97,10 @@ class IdaCurves:
     def notices(self) -> list[Caveat]:
         notices, x, y = Caveats(), self.intensity, self.response
         sudden = self.collapses & ~(np.isfinite(y[:, -1]) & (y[:, -1] >= self.limit))
+        # A flat line that the runs themselves draw leaves no gap.
+        before = np.where(np.isfinite(y) & (y != y[:, -1:]), x, 0).max(axis=1)
+        sudden &= before < x[:, -1]
         if sudden.any():
-            before = np.where(x < x[:, -1:], x, 0).max(axis=1)
             gap = np.median(1 - before[sudden] / x[sudden, -1])
             notices.add(
                 "assumed-value",
@@ -118,6 +125,15 @@ class IdaCurves:
                 "assumed-value",
                 "Records that never reach the threshold are censored at their last run: "
                 f"{listing(names, 6)}.",
+            )
+        ends = self.intensity[:, -1]
+        is_short = ~self.crossings(max(thresholds.values()))[1] & (ends < ends.max())
+        if len(np.unique(ends[is_short])) > 2 and not self.collapses.any():
+            notices.add(
+                "doubtful-input",
+                "The records end at different intensities, and none is marked as collapsed. If "
+                "each ends at its collapse, these curves are too strong: say so "
+                "(--ends-at-collapse).",
             )
         early = {name: np.sum(self.response[:, 1] > t) for name, t in thresholds.items()}
         if names := [f"{self._of(n)} for {name}" for name, n in early.items() if n]:

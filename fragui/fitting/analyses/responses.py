@@ -129,7 +129,25 @@ class Responses:
         collapsed: ArrayLike = False,
         **about: Unpack[RunDescription],
     ) -> Responses:
-        """Take several runs at each of a few intensities, a row for each run."""
+        """Take several runs at each of a few intensities.
+
+        Give an intensity for each run; or the stripes' intensities, and a matrix with a row (or
+        else a column) for each.
+        """
+        if (
+            np.ndim(response) == 2
+            and record is None
+            and len(np.unique(intensity)) == np.size(intensity)
+        ):
+            levels, turned = np.ravel(intensity), np.shape(response)[0] != np.size(intensity)
+            cells: Any = np.ma.asarray(response)
+            marks = np.broadcast_to(collapsed, cells.shape)
+            cells, marks = (cells.T, marks.T) if turned else (cells, marks)
+            intensity, record = (
+                np.repeat(levels, cells.shape[1]),
+                np.indices(cells.shape)[1].ravel(),
+            )
+            response, collapsed = cells.ravel(), marks.ravel()
         return _runs("stripes", intensity, response, collapsed, record, {}, about)
 
     def collapsing_from(self, limit: float | None) -> Responses:

@@ -56,7 +56,7 @@ def fit_responses(
         The runs, or the `Onsets` of component tests, which need no thresholds.
     thresholds, states
         The response at which each state begins, and its name. A collapse reaches every state,
-        and a last threshold of infinity is collapse alone.
+        and a last threshold of ``"collapse"`` or infinity is collapse alone.
     method
         For a cloud with collapses, ``"collapse-model"`` (the default), ``"censored"`` or
         ``"count"``; without, ``"least-squares"`` or ``"count"``. An IDA and component tests take
@@ -265,7 +265,7 @@ class ResponseFit(FittedCurves):
         for name, reason in self.unfitted.items():
             notices.add("no-result", f"No curve for {name!r}. {reason}")
         if self.responses.kind == "ida":
-            notices += fitter.curves.notices_at({name: self._asked[name] for name in self.states})
+            notices += fitter.curves.notices_at(self._asked)
         for part in self._parts:
             notices += part.fit.notices if isinstance(part, CountedState) else ()
         if fitter.regresses:

@@ -9,7 +9,7 @@ from fragui.core.checks import InputError, attempt, listing
 from fragui.fitting import kinds
 from fragui.formats.headers import read_header
 from fragui.formats.observations import outcomes
-from fragui.formats.observations.analyses import cells
+from fragui.formats.observations.analyses.collapses import find_flags, says_convergence
 from fragui.formats.observations.analyses.names import is_shaking, names_record, names_response
 from fragui.formats.observations.columns import OBSERVATION_ROLES, Columns
 from fragui.formats.observations.guessing import FAILURE_MEANINGS, Guess
@@ -61,7 +61,7 @@ def recognise(table: Table) -> Columns:
     for role in ("intensity", "outcome", "trials", "group"):
         roles.offer(role, np.atleast_1d(getattr(found, role)).tolist())
     if found.kind is kinds.LOSSES and not any(guess.role(c) == Meaning.LOSS for c in found.outcome):
-        cells.find_flags(roles)
+        find_flags(roles, found.intensity)
     _ask_what_is_missing(guess)
     _ask_about_unused(guess)
     roles.offer("name", guess.free(Meaning.LABEL)[:1])
@@ -204,9 +204,12 @@ def _point_to_responses(guess: Guess, intensity: int) -> None:
             "The runs above each threshold are counted. For a regression, read them as a cloud "
             "(--kind cloud).",
         )
-    if found.kind is kinds.SPECIMENS and cells.says_convergence(outcome):
+    if found.kind is kinds.SPECIMENS and says_convergence(outcome):
         roles.notices.add("assumed-layout", "A run that did not converge is taken to have failed.")
     unused = [c for c in roles.free if names_response(table.header[c]) and table.is_numeric(c)]
+    if found.kind is kinds.CAPACITIES and unused and not is_shaking(table.header[intensity]):
+        text = "was not used. For a curve from each, treat them as onsets (--kind onsets)."
+        roles.notices.add("not-read", f"{roles.named(unused)} {text}")
     if found.kind is not kinds.LOSSES and unused and is_shaking(table.header[intensity]):
         roles.notices.add(
             "not-read",

@@ -23,6 +23,7 @@ OBSERVATION_ROLES = RoleSet(
         "record": "Record",
         "part": "Storey or direction",
         "stripe": "Stripe's number",
+        "factor": "Scale factor",
         "alternative": "Another intensity",
         "state": "State of an onset",
         "onset": "Onsets of a state",
@@ -43,6 +44,7 @@ ANALYSIS_ROLES = (
     "record",
     "part",
     "stripe",
+    "factor",
     "alternative",
 )
 

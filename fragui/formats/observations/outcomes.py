@@ -17,8 +17,17 @@ _YES, _NO = {"yes", "y", "true", "t"}, {"no", "n", "false"}
 _FAILED = {"fail", "failed", "failure", "collapse", "collapsed", "damaged", "exceeded", "c"}
 _STOOD = {"pass", "passed", "survived", "survival", "ok", "intact", "undamaged", "safe", "censored"}
 _STOOD |= {"nc"} | {f"{no} {word}" for no in ("no", "not", "non") for word in _FAILED}
-_FAILED |= {"diverged", "unstable", "nonconverged", "non converged", "not converged", "col"}
-_STOOD |= {"converged", "stable", "success", "finished"}
+_FAILED |= {
+    "diverged",
+    "unstable",
+    "nonconverged",
+    "non converged",
+    "not converged",
+    "col",
+    "aborted",
+    "reached",
+}
+_STOOD |= {"converged", "completed", "not reached", "stable", "success", "finished"}
 
 
 def numbers_the_rows(table: Table, column: int) -> bool:

@@ -116,6 +116,7 @@ def read_responses(
     intensities: SourceLike | None = None,
     levels: Sequence[float] | None = None,
     skip_blanks: bool = False,
+    ends_at_collapse: bool = False,
     measure: str | None = None,
     unit: str | None = None,
     columns: ColumnChoices | None = None,
@@ -137,6 +138,8 @@ def read_responses(
         The intensity of each stripe, where the table only numbers them.
     skip_blanks
         Whether a run without a response is missing. Otherwise it collapsed.
+    ends_at_collapse
+        Whether an IDA lists only the runs that stood, each record up to its capacity.
     measure, unit, columns
         As for `read_observations`.
 
@@ -169,6 +172,7 @@ def read_responses(
         intensities=None if intensities is None else as_source(intensities),
         levels=levels,
         skip_blanks=skip_blanks,
+        ends_at_collapse=ends_at_collapse,
     )
     return open_observations(source, only_analyses=True).columns.analyses
 

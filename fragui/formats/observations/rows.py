@@ -13,6 +13,7 @@ from fragui.fitting.kinds import Kind, TableColumns
 from fragui.fitting.observations import MOST_STATES, Observations
 from fragui.formats.headers import read_header
 from fragui.formats.observations.analyses import cells
+from fragui.formats.observations.analyses.collapses import flags_in, peaks
 from fragui.formats.observations.analyses.names import names_response
 from fragui.formats.observations.columns import Columns
 from fragui.formats.observations.meanings import Meaning, meaning_at
@@ -156,7 +157,7 @@ def _losses(columns: Columns, intensity: Floats, notices: Caveats) -> Floats:
     if not (names_response(table.header[column]) or roles["collapse"] or roles["survivors"]):
         return table.matrix([column], allow_missing=True)
     values = cells.responses_in(table, column)[:, None]
-    peak, collapsed = cells.peaks(roles, values, cells.flags_in(roles), intensity)
+    peak, collapsed = peaks(roles, values, flags_in(roles), intensity)
     notices += roles.notices
     if collapsed.any():
         text = f"Collapses count as above every threshold: {counted(collapsed.sum(), 'run')}."

@@ -17,7 +17,7 @@ _MISSING_WORDS = frozenset(
 #: What stands in place of the response of a run that has none.
 COLLAPSE_WORDS = frozenset(
     {"collapse", "collapsed", "col", "c", "fail", "failed", "failure", "diverged", "unstable"}
-    | {"nonconverged", "non-converged", "not converged", "dnc", "dnf", "+inf", "∞"}
+    | {"nonconverged", "non-converged", "not converged", "dnc", "dnf", "+inf", "∞", "1.#inf"}
 )
 # Fortran writes its exponents with a D.
 _NUMBER = re.compile(

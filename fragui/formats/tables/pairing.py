@@ -12,25 +12,29 @@ UNNAMED_INTENSITY = "Intensity"
 
 
 def side_by_side_tables(own: Table, other: Table) -> Table:
-    """Add the other's columns. A column that both have must agree, or it puts the rows in order."""
-    shared = [
-        (own.header.index(name), column)
-        for column, name in enumerate(other.header)
-        if name and name in own.header
-    ]
+    """Add the other's columns, by a column of names that both have or else by the rows' order.
+
+    If neither will do, return the table as it is.
+    """
+    shared = _shared_columns(own, other)
     for here, there in shared:
-        if (mine := _keys(own, here)) != (theirs := _keys(other, there)):
-            if sorted(mine) != sorted(theirs) or len(set(mine)) < len(mine):
-                row = next(n for n, (a, b) in enumerate(zip(mine, theirs, strict=True)) if a != b)
-                raise own.error(
-                    f"it is {mine[row][:40]!r} here but {theirs[row][:40]!r} in row "
-                    f"{other.row_numbers[row]} of {other.source.name}. Put both files in one "
-                    "order.",
-                    row=row,
-                    column=here,
-                )
-            places = {name: row for row, name in enumerate(theirs)}
+        mine, theirs = _keys(own, here), _keys(other, there)
+        places = {name: row for row, name in enumerate(theirs)}
+        if mine != theirs and len(places) == len(theirs) and places.keys() >= set(mine):
             other = other.take(np.array([places[name] for name in mine]))
+            break
+    if len(own) != len(other):
+        return own
+    for here, there in shared:
+        mine, theirs = _keys(own, here), _keys(other, there)
+        if rows := [n for n, (a, b) in enumerate(zip(mine, theirs, strict=True)) if a != b]:
+            raise own.error(
+                f"it is {mine[rows[0]][:40]!r} here but {theirs[rows[0]][:40]!r} in row "
+                f"{other.row_numbers[rows[0]]} of {other.source.name}. Put both files in one "
+                "order.",
+                row=rows[0],
+                column=here,
+            )
     added = [c for c in range(other.width) if c not in {there for _, there in shared}]
     first = max(own.column_numbers) + 1
     numbers = tuple(range(first, first + len(added)))
@@ -43,6 +47,7 @@ def side_by_side_tables(own: Table, other: Table) -> Table:
     text = f"The {len(own):,} rows of {own.source.name} and {other.source.name} are paired {how}."
     return replace(
         own,
+        is_joined=True,
         header=(*own.header, *(_name(other, c) for c in added)),
         # As numbers already, so that a bad cell is blamed on its own file.
         columns=(
@@ -57,6 +62,35 @@ def side_by_side_tables(own: Table, other: Table) -> Table:
         preamble=(*own.preamble, *other.preamble),
         cell_units={**(own.cell_units or {}), **units} or None,
     ).noting(*other.notices, Caveat("assumed-layout", text))
+
+
+def _shared_columns(own: Table, other: Table) -> list[tuple[int, int]]:
+    """Columns of one name; or under two names, if they hold mostly the same labels."""
+
+    def labels(table: Table) -> dict[int, set[str]]:
+        is_counted = (
+            table.width > 1
+            and table.is_numeric(0)
+            and not np.any(table.numbers(0, allow_missing=True) % 1)
+        )
+        columns = (
+            c for c in range(table.width) if not table.is_numeric(c) or (c == 0 and is_counted)
+        )
+        return {column: set(_keys(table, column)) - {""} for column in columns}
+
+    theirs = labels(other)
+    alike = [
+        (here, there)
+        for here, mine in labels(own).items()
+        for there in theirs
+        if 2 * len(mine & theirs[there]) > len(mine) > 2
+    ]
+    named = [
+        (own.header.index(name), c)
+        for c, name in enumerate(other.header)
+        if name and name in own.header
+    ]
+    return list(dict.fromkeys([*named, *alike]))
 
 
 def _name(table: Table, column: int) -> str:

@@ -62,9 +62,7 @@ def read_tables(source: SourceLike, *, head: bool = False) -> list[Table]:
     if not tables:
         raise source.error("no table with rows of data was found in it.")
     if source.choices.intensities:
-        own, other = main_table(tables), read_table(source.choices.intensities)
-        # Otherwise they are those of the stripes, which the reader of responses sees to.
-        tables = [side_by_side_tables(own, other) if len(own) == len(other) else own]
+        tables = [side_by_side_tables(main_table(tables), read_table(source.choices.intensities))]
     return as_chosen(tables)
 
 

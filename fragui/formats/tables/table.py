@@ -50,6 +50,8 @@ class Table:
         The role that the user gave each column, or "". Columns called unused are not here.
     cell_units
         The units that were typed after numbers, by the numbers of their row and column.
+    is_joined
+        Whether its last columns are those of the source's file of intensities.
     """
 
     source: Source
@@ -66,6 +68,7 @@ class Table:
     notices: tuple[Caveat, ...] = ()
     roles: tuple[str, ...] = ()
     cell_units: dict[tuple[int, int], str] | None = field(default=None, repr=False)
+    is_joined: bool = False
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -7,7 +7,7 @@ from typing import Any
 import param
 
 from fragui.core.checks import InputError, attempt, counted
-from fragui.formats.choices import UNUSED, Choices
+from fragui.formats.choices import OF_OBSERVATIONS, UNUSED, Choices
 from fragui.formats.hazard.file import HazardFile
 from fragui.formats.questions import Answer, TableQuestion, answer, read_or_ask
 from fragui.formats.recognition import CONTENTS, Content, Understood, understand
@@ -29,18 +29,7 @@ _EXAMPLE = Source.from_text(
     "Cabinet,Topples,PGA,cm/s2,780,0.55,B-07\n",
     "example.csv",
 )
-_OF_ONE_CONTENT = (
-    "columns",
-    "poe_years",
-    "annual_rates",
-    "kind",
-    "trials",
-    "states",
-    "thresholds",
-    "levels",
-    "skip_blanks",
-    "intensities",
-)
+_OF_ONE_CONTENT = ("columns", "poe_years", "annual_rates", "states", *OF_OBSERVATIONS)
 
 
 class IntakeStudy(Study):

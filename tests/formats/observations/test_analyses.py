@@ -14,7 +14,7 @@ from fragui.formats.source import Source
 RANDOM = np.random.default_rng(11)
 X = RANDOM.lognormal(-0.7, 0.7, 40).round(4)
 Y = (0.02 * X * RANDOM.lognormal(0, 0.3, 40)).round(6)
-FELL = RANDOM.lognormal(0.1, 0.3, 40) < X
+FELL = RANDOM.lognormal(-0.2, 0.3, 40) < X
 NAMES = [f"RSN{n}" for n in range(100, 140)]
 
 
@@ -26,9 +26,9 @@ def one(text, kind, **options):
     (found,) = read_responses(text, **options)
     assert found.kind == kind
     if not options:
-        unasked = understand(
-            Source.from_text(text).choosing(Choices(thresholds=None if kind == "onsets" else 0.01))
-        )
+        is_bare = text[0].isdigit() or "Collapse\n" in text or "Quake" in text
+        chosen = Choices(thresholds=0.01 if is_bare else None)
+        unasked = understand(Source.from_text(text).choosing(chosen))
         assert unasked.result.columns.kind.name == kind
     return found
 
@@ -54,6 +54,12 @@ CLOUDS = {
     "converged": {"PGA": X, "pier_cdrift": Y, "Analysis converged": np.where(FELL, "No", "Yes")},
     "not converged": {"PGA": X, "Dmax": Y, "non_converged": FELL},
     "status": {"Sa": X, "roof disp": Y, "status": np.where(FELL, "diverged", "ok")},
+    "sentinel": {"PGA": X, "MIDR": marked("9999")},
+    "no telling name": {"Sa(T1)": X, "Umlenkung": marked("inf")},
+    "zeros": {"PGA": X, "MIDR": marked("0")},
+    "ticks": {"PGA": X, "drift": Y, "Collapse": np.where(FELL, "x", "")},
+    "result": {"PGA": X, "drift": Y, "Result": np.where(FELL, "Collapse", "No Collapse")},
+    "least and most": {"PGA": X, "Min drift": -Y, "Max drift": marked("inf", Y / 2)},
     "response first": {"IDR": marked("inf"), "Mw": 6.5, "AvgSa": X, "residual drift": Y / 9},
     "storeys": {"PGA": X, "IDR_1_X": Y / 2, "IDR_1_Y": marked("inf", -Y), "IDR_2_X": Y / 3},
     "bare storeys": {"GM": NAMES, "PGA": X, "Story 1": Y / 2, "Story 2": Y, "Collapse": FELL},
@@ -92,6 +98,11 @@ def test_blanks_that_are_missing_and_codes_are_asked_about():
     with pytest.raises(TableQuestion, match="0 means that it stood"):
         read_responses(text)
     assert_runs(one(text, "cloud", columns={"collapse": "conv_index"}), X, Y, FELL)
+    for name, marks in (("ok", -3 * FELL), ("Remarks", np.where(FELL, "ran away", ""))):
+        text = text_of({"PGA": X, "drift": Y, name: marks})
+        with pytest.raises(TableQuestion, match=f"'{name}' may mark the runs that collapsed"):
+            read_responses(text)
+        assert_runs(one(text, "cloud", columns={"collapse": name}), X, Y, FELL)
     with pytest.raises(TableQuestion, match="which column is the response"):
         read_responses(text_of({"PGA": X, "drift": Y, "PFA (g)": 2 * X}))
 
@@ -102,6 +113,7 @@ def test_two_files_are_paired_by_order_or_by_name():
         text_of({"PGA (g)": X}),
         text_of({"x": X}, header=False),
         text_of({"Record": NAMES[::-1], "PGA": X[::-1], "PGV": 90 * X[::-1]}),
+        text_of({"GM": ["unused", *NAMES[::-1]], "PGA": [9, *X[::-1]]}),
     ):
         assert_runs(one(responses, "cloud", intensities=second), X, Y, FELL)
     bare = text_of({"a": Y / 2, "b": Y}, header=False)
@@ -138,7 +150,7 @@ MATRICES = {
     "numbered records": across("{}", "GM", range(1, 13), marked("", STRIPES, DOWN)),
     "equals": across("Sa={}"),
     "prefixed": across("PGA_{}g", "Earthquake"),
-    "summary rows": across("{} g") + "Median,1,1,1,1,1\nDispersion,1,1,1,1,1\n",
+    "summary rows": across("{} g") + "Median,1,1,1,1,1\nCoV,1,1,1,1,1\n",
     "down": text_of({"Sa (g)": LEVELS} | dict(zip(RECORDS, CELLS, strict=True))),
     "down, by name": text_of(
         {"PGA": LEVELS}
@@ -206,6 +218,15 @@ IDAS = {
         Sa=IDA["Sa"] * HUNTED,
         Drift=IDA["Drift"] * HUNTED,
     ),
+    "no telling name": IDA.rename(columns={"Record": "Sisma"}),
+    "scale factors": IDA.assign(Sa=0.25, SF=4 * IDA["Sa"]),
+    "pairs of columns": pd.DataFrame(
+        {
+            f"{record} {name}": values * HUNTED[n]
+            for n, record in enumerate(RECORDS)
+            for name, values in (("Sa", LEVELS), ("drift", CURVES[n]))
+        }
+    ),
     "a peak over directions": pd.concat(
         [IDA.assign(dir="X"), IDA.assign(dir="Y", Drift=IDA["Drift"] / 2)]
     ),
@@ -222,6 +243,14 @@ def test_an_ida(name):
     )
 
 
+def test_an_ida_of_only_the_runs_that_stood_can_end_at_its_collapses():
+    text = text_of(IDAS["own levels"])
+    doubts = fragui.fit_responses(one(text, "ida"), [0.03]).notices
+    assert any("--ends-at-collapse" in notice for notice in doubts)
+    fit = fragui.fit_responses(one(text, "ida", ends_at_collapse=True), ["collapse"])
+    assert fit.medians[0] == pytest.approx(np.exp(np.log(1.5 * HUNTED[4::5]).mean()))
+
+
 def test_what_tells_structures_apart_makes_groups_or_a_question():
     def both(column):
         return text_of(pd.concat([IDA.assign(**{column: "old"}), IDA.assign(**{column: "new"})]))
@@ -230,6 +259,8 @@ def test_what_tells_structures_apart_makes_groups_or_a_question():
         ("new", 12),
         ("old", 12),
     ]
+    with pytest.raises(TableQuestion, match="'Soil' tells apart"):
+        read_responses(both("Soil"))
     cloud = pd.DataFrame({"Record": NAMES, "PGA": X, "drift": Y})
     with pytest.raises(TableQuestion, match="'Age' tells apart"):
         read_responses(text_of(pd.concat([cloud.assign(Age="old"), cloud.assign(Age="new")])))
@@ -303,6 +334,11 @@ def test_a_test_that_stopped_short_is_censored_and_a_blank_is_noticed():
     found = one("Specimen,DS1,DS2\na,0.3,1.1\nb,0.4,>2\nc,0.5,\nd,0.2,0.9\ne,0.3,1.4\n", "onsets")
     assert (found.demands["DS2"].size, found.demands["DS2"].is_complete) == (4, False)
     assert "no demand for DS2" in " ".join(found.notices)
+    rows = "".join(
+        f"{n},DS1,0.{n + 2},yes\n{n},DS2,1.{n},{'yes' if n else 'no'}\n" for n in range(4)
+    )
+    found = one(f"Specimen,State,Drift,Reached\n{rows}", "onsets")
+    assert [data.is_complete for data in found.demands.values()] == [True, False]
 
 
 @pytest.mark.parametrize(
@@ -320,6 +356,8 @@ def test_a_test_that_stopped_short_is_censored_and_a_blank_is_noticed():
             "observations",
             "states",
         ),
+        ("Sa,Annual rate,Drift|0.1,0.02,0.002|0.4,0.002,0.009|1,0.0001,0.03", "hazard", None),
+        ("PGA,Median drift,Dispersion|0.1,0.002,0.3|0.4,0.009,0.3|1,0.03,0.4", "demand", None),
         ("Drift,DS1,DS2|0.01,0.3,0.05|0.02,0.7,0.3|0.04,0.95,0.7", "fragility", None),
     ],
 )

@@ -13,6 +13,7 @@ from fragui.models.workspace import Workspace
 from fragui.shell.reports import chain_report
 from fragui.studies.arrival import receive
 from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.onward import send_curves, send_demand
 from fragui.studies.risk.state import RiskStudy
 from fragui.views import FitExplorer
 
@@ -164,7 +165,7 @@ def test_two_dropped_files_go_on_to_rotate_risk_and_the_report():
     study.data.thresholds = "0.01"
     assert study.site.measure == "PGA"
 
-    study.send("Rotate")
+    send_curves(study, "Rotate")
     assert workspace.fragility.median == pytest.approx(
         np.exp((np.log(0.01) - line.intercept) / line.slope)
     )
@@ -180,7 +181,7 @@ def test_two_dropped_files_go_on_to_rotate_risk_and_the_report():
     ):
         assert text in report
 
-    study.send_demand()
+    send_demand(study)
     risk = workspace.study(RiskStudy)
     assert (workspace.page, risk.view) == ("Risk", "Response")
     assert risk.response.exponent == pytest.approx(line.slope)
@@ -195,7 +196,7 @@ def test_collapse_counts_in_the_response_view_until_it_is_switched_off():
     workspace = Workspace(in_app=True)
     study = workspace.study(FitStudy)
     study.load_example("ida")
-    study.send_demand()
+    send_demand(study)
     risk = workspace.study(RiskStudy)
     risk.response.component_median = 1e4
     collapse = fragui.failure_rate(study.fit.model["collapse"], workspace.hazard.selected)

@@ -14,6 +14,7 @@ from fragui.formats.source import Source
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
+from fragui.studies.fit.state.onward import export_curves, send_curves
 from fragui.studies.workspace_file import read_workspace, workspace_bytes
 from fragui.ui.screen import Screen
 from fragui.views.widgets import FitExplorer
@@ -30,7 +31,7 @@ def study():
 
 
 def test_a_fit_goes_on_with_its_uncertainty(study):
-    study.send("Rotate")
+    send_curves(study, "Rotate")
     workspace = study.workspace
     assert (workspace.page, workspace.hazard.measure) == ("Rotate", "PGA")
     assert workspace.fragility.median == approx(0.493849, rel=2e-6)
@@ -43,7 +44,7 @@ def test_a_result_sent_on_does_not_become_its_own_prior(study):
     study.take_shared_prior()
     study.update = True
     before = study.fit.medians
-    study.send("Risk")
+    send_curves(study, "Risk")
     assert 0.494 < study.fit.medians[0] == before[0] < 0.7
 
 
@@ -77,7 +78,7 @@ def test_the_workspace_keeps_the_data_and_the_choices(study):
 def test_every_group_is_exported(study, format):
     study.load_example("survey")
     study.group = "Masonry"
-    file = read_fragility(study.export(format)[0])
+    file = read_fragility(export_curves(study, format)[0])
     assert list(file.ids) == ["Concrete", "Masonry"]
     assert [curve.median for curve in file["Masonry"]] == approx(study.fit.medians, rel=1e-5)
 

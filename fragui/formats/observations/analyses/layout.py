@@ -11,7 +11,9 @@ from fragui.core.checks import Floats, InputError, counted, float_array
 from fragui.formats.contents import known_numbers
 from fragui.formats.headers import Scale, read_header
 from fragui.formats.observations.analyses import cells, names
+from fragui.formats.observations.analyses.collapses import find_flags
 from fragui.formats.observations.meanings import Meaning, meaning_of
+from fragui.formats.questions import answer
 from fragui.formats.roles import Roles, plain_words
 from fragui.formats.scales import intensities_in
 from fragui.formats.tables.reader import read_table
@@ -32,6 +34,10 @@ def with_levels_as_header(table: Table) -> Table:
         not re.search(r"\d$", corner) and (names.names_label(corner) or names.is_shaking(corner))
     )
     levels = [(names.level_in(cell) or [np.nan])[0] for cell in first]
+    if given := table.source.choices.levels:
+        # With no column of names, only the user can tell them from the first record.
+        bare = [(names.level_in(corner) or [np.nan])[0], *levels]
+        is_corner = is_corner or tuple(bare) == given
     return table.with_first_row_as_header() if is_corner and np.all(np.diff(levels) > 0) else table
 
 
@@ -81,6 +87,14 @@ class Layout:
         return [c for c in filled if cells.holds_responses(table, c) and not self.is_whole(c)]
 
     @property
+    def is_scattered(self) -> bool:
+        """Whether the intensities come in no order, beside other numbers: no curve is so listed."""
+        if len(self.table) < 12 or not (shaking := self.shaking) or not self.unnamed:
+            return False
+        rises = np.diff(known_numbers(self.table, shaking[0])) > 0
+        return bool(len(self.table.distinct(shaking[0], 100)) > 10 and 0.3 < np.mean(rises) < 0.7)
+
+    @property
     def stripes_across(self) -> list[int]:
         """The columns of a matrix whose names are intensities, or the numbers of stripes."""
         found = self.named(
@@ -97,15 +111,34 @@ class Layout:
         return found if held > max(2, len(found) / 2) else []
 
     @property
+    def pairs(self) -> tuple[list[int], list[int]]:
+        """Each record's own columns of intensities and of responses, if they take turns."""
+        shaking, responses = self.shaking, self.responses
+        gaps = {response - level for level, response in zip(shaking, responses, strict=False)}
+        is_alike = len({read_header(self.table.header[c]).scale for c in shaking}) == 1
+        is_paired = len(shaking) == len(responses) > 2 and gaps in ({1}, {-1}) and is_alike
+        return (shaking, responses) if is_paired else ([], [])
+
+    @property
+    def is_paired(self) -> bool:
+        roles = self.roles
+        return not roles["intensity"] and len(roles["alternative"]) == len(roles["runs"]) > 0
+
+    @property
     def has_level(self) -> bool:
         return bool(self.roles["intensity"] or self.shaking or self.roles.called(names.STRIPE))
 
     @property
     def is_matrix(self) -> bool:
         """Whether the names leave no doubt that it is one."""
+        if self.pairs[0]:
+            return True
         if self.has_level:
             return bool(self.records_across) and not all(map(self.is_whole, self.records_across))
-        return bool(self.stripes_across and self.named(names.names_record))
+        records = self.named(names.names_record) or self.roles.called(
+            r"(eq|earthquake|event)( .*)?"
+        )
+        return bool(self.stripes_across and records)
 
     def settle(self) -> None:
         roles = self.roles
@@ -113,15 +146,31 @@ class Layout:
         roles.find_telling(
             "unit", "measure", reserved=roles.called(r"(edp|response|demand).*|.* id")
         )
-        if not roles["response"] and not roles["runs"] and not self.has_level:
-            roles.offer("runs", self.stripes_across or self._bare_matrix())
+        if not {"response", "runs", "intensity"} & set(roles.of.values()):
+            shaking, responses = self.pairs
+            roles.offer("alternative", shaking)
+            roles.offer("runs", responses or self._named_as_periods())
+            if not self.has_level:
+                roles.offer("runs", self.stripes_across or self._bare_matrix())
         if not roles["runs"] or roles["intensity"] or self.has_level:
             self._find_intensity()
         if not roles["response"] and not roles["runs"]:
             self._find_responses()
         roles.settle()
         if not roles["runs"]:
-            cells.find_flags(roles)
+            find_flags(roles, (roles["intensity"] + roles["stripe"])[0])
+
+    def _named_as_periods(self) -> list[int]:
+        """With no response beside them, `Sa_0.2` and `Sa_0.4` may be stripes."""
+        columns, table = self.shaking, self.table
+        found = [re.search(r"\d*\.\d+", re.sub(r"(?<=\d)p", ".", table.header[c])) for c in columns]
+        if len(columns) < 3 or not all(found) or self.responses or self.unnamed:
+            return []
+        if self.levels is None:
+            levels = [float(number[0]) for number in found if number]
+            asked = f"do {self.roles.named(columns)} hold the responses of stripes?"
+            raise table.question(asked, [answer("Yes: the numbers are intensities", levels=levels)])
+        return columns
 
     def _bare_matrix(self) -> list[int]:
         """Columns of responses alone, with an intensity given for each column or each row."""
@@ -139,10 +188,9 @@ class Layout:
         """The stripes' intensities, where the user gave them apart from the table."""
         if self.choices.levels:
             return float_array(self.choices.levels, "The levels"), Scale()
-        if not self.choices.intensities or len(
-            other := read_table(self.choices.intensities)
-        ) == len(self.table):
+        if not self.choices.intensities or self.table.is_joined:
             return None
+        other = read_table(self.choices.intensities)
         numeric = [c for c in range(other.width) if other.is_numeric(c)]
         if len(other) == 1 and not other.has_header:
             return other.matrix(numeric)[0], Scale()
@@ -186,18 +234,44 @@ class Layout:
                     f"{roles.named(stripe[:1])} seems to number the stripes. {GIVE_LEVELS}", own
                 )
             numeric = [c for c in roles.free if table.is_numeric(c) and c not in self.responses]
+            answers = [roles.answer(f"It is {roles.named([c])}", intensity=c) for c in numeric]
+            if not table.has_header and table.width > 2 and len(numeric) == table.width:
+                top = table.take(slice(1)).matrix(numeric, allow_missing=True)[0]
+                is_rising = np.all(np.diff(top) > 0)
+                answers[:0] = [
+                    answer("The first row has the stripes' levels", levels=top.tolist())
+                ] * bool(is_rising)
             raise table.question(
                 "which column is the intensity? If none is, add the file that has it "
                 "(--intensities), or give that of each stripe (--levels). "
                 f"{table.columns_in_words}.",
-                [roles.answer(f"It is {roles.named([c])}", intensity=c) for c in numeric],
+                answers,
             )
+        self._find_factor(roles["intensity"][0])
         roles.offer("alternative", self.shaking)
+
+    def _find_factor(self, intensity: int) -> None:
+        """An intensity that stays the same while a record is scaled is the unscaled one."""
+        roles, table = self.roles, self.table
+        factors = [c for c in roles.called(names.FACTOR) if table.is_numeric(c)]
+        records = self.named(names.names_record)
+        if len(factors) != 1 or "factor" in roles.chosen:
+            return
+        is_still = (
+            records
+            and table.count_different(records[0], intensity)
+            <= table.count_different(records[0], *factors) / 2
+        )
+        if is_still or "unscaled" in plain_words(table.header[intensity]):
+            roles.offer("factor", factors)
+            text = f"The intensity is {roles.named([intensity])} times {roles.named(factors)}."
+            roles.notices.add("assumed-layout", text)
 
     def _guess_intensity(self) -> None:
         roles = self.roles
         if found := self.shaking:
             plain = [c for c in found if not read_header(self.table.header[c]).log] or found
+            plain = [c for c in plain if "unscaled" not in self.table.header[c].lower()] or plain
             roles.offer("intensity", plain[:1])
             if len(plain) > 1:
                 text = f"Of {roles.named(plain)}, the first is used (--intensity)."

@@ -3,8 +3,9 @@
 import re
 from functools import lru_cache
 
+from fragui.core.labels import simplify
 from fragui.core.measures import canonical_unit, dimension_of
-from fragui.core.risk.demand import DRIFT
+from fragui.core.risk.demand import DRIFT, is_storey_drift
 from fragui.formats.headers import Scale, read_header
 from fragui.formats.observations.meanings import Meaning, meaning_of
 from fragui.formats.roles import plain_words
@@ -26,7 +27,8 @@ _RESPONSE = _words(
     rf"|({_STOREY}|roof|deck) acc\w*)\d*[xy]?|^({_STOREY}) ?\d+[xy]?"
 )
 _SUMMARY = (
-    r"median|mean|average|avg|std\w*|sd|standard deviation|cov|beta|β|sigma|dispersion|total|sum"
+    r"median|mean|average|avg|std\w*|sd|standard deviation|cov|c o v|cv|variance|variation|geomean"
+    r"|beta|β|sigma|dispersion|total|sum"
     r"|percentile|fractile|count"
 )
 _NO_RUN = _words(rf"{_SUMMARY}|ground|spectral|capacity|limit|threshold|yield|type|units?|time")
@@ -35,7 +37,7 @@ _SUMMARY_LABEL = re.compile(
 )
 _PLACE = re.compile(
     rf"\d+|(?<![^ ])({_STOREY}|level|dir\w*|[xyzh]|ns|ew|long\w*|trans\w*"
-    r"|max\w*|peak|abs|st|nd|rd|th)(?![a-z])"
+    r"|max\w*|min\w*|pos\w*|neg\w*|peak|abs|st|nd|rd|th)(?![a-z])"
 )
 _RECORD = r"rec|records?|gms?|motions?|rsn|accelerograms?|seed|th|waves?|signal|files?"
 _LABEL = _words(
@@ -45,14 +47,15 @@ _ONE_RECORD = re.compile(rf"(.* )?({_RECORD}|r|eq|run|no) ?\d+( .*)?|\d+|.* at2"
 _LEVEL = re.compile(
     r"(?P<name>.*?)(?P<sign>[\s=_:@(\[]*)(?P<number>\d*[.,]?\d+)[\s_]*(?P<unit>\D.{0,7})?"
 )
-PART = rf"({_STOREY}|dir|direction|axis|orientation|comp|component)( (id|no|number|level))?"
+FACTOR = r"sf|(scale|scaling)( factor)?|(amplitude )?factor"
+PART = r"(stor(e)?y|floor|dir|direction|axis|orientation|comp|component)( (id|no|number|level))?"
 STRIPE = r"(im |hazard |intensity )?(stripe|level|hl)( (id|no|number|index))?|return period.*|rp"
 STRUCTURE = (
     r"(.* )?(set|suite)"
     r"|(model|building|structure|frame|bridge|variant|design|retrofit|config\w*)( (id|name|no))?"
 )
 SPECIMEN = r"(.* )?(specimens?|tests?|samples?)( .*)?"
-STATUS = r"(.* )?(status|flag|return ?code|exit ?code|error|returncode)( .*)?"
+STATUS = r"(.* )?(status|flag|return ?code|exit ?code|error|returncode|ok)( .*)?"
 
 
 def is_shaking(name: str) -> bool:
@@ -71,6 +74,7 @@ def names_response(name: str) -> bool:
         Meaning.FAILURES,
         Meaning.LOSS,
         Meaning.FRACTION,
+        Meaning.REACHED,
     )
     return bool(
         _RESPONSE.search(words)
@@ -98,7 +102,9 @@ def names_one_record(name: str) -> bool:
 
 
 def names_summary(name: str) -> bool:
-    return bool(_SUMMARY_LABEL.fullmatch(plain_words(name)))
+    return bool(
+        _SUMMARY_LABEL.fullmatch(plain_words(name)) or _SUMMARY_LABEL.fullmatch(simplify(name))
+    )
 
 
 def response_scale(name: str) -> Scale:
@@ -118,9 +124,7 @@ def response_scale(name: str) -> Scale:
     if re.fullmatch(r"pfa[xy]?|acc\w*", core) and re.search(rf"pfa|{_STOREY}", words):
         return Scale("Peak Floor Acceleration", unit)
     if dimension_of(unit) in (None, "ratio") or unit == "rad":
-        if re.fullmatch(
-            r"(inter ?(stor\w+ )?)?drifts?[xy]?( ratios?)?|(m?is?drs?|m?sdr|pidr?|psdr?)[xy]?", core
-        ):
+        if is_storey_drift(core):
             return Scale(DRIFT, None if unit == "rad" else unit)
         if re.fullmatch(r"roof drifts?( ratio)?", core):
             return Scale("Peak Roof Drift Ratio", None if unit == "rad" else unit)
@@ -150,3 +154,7 @@ def level_in(name: str) -> tuple[float, Scale] | None:
     if before and not ((is_level and is_sure) or (unit and names_response(before))):
         return None
     return number, Scale(named.measure, canonical_unit(unit) or (named.unit if is_level else None))
+
+
+def without_record(name: str) -> str:
+    return re.sub(rf"(?i)(?<![a-z])({_RECORD}|eq|r)[ _]?\d+", "", name).strip(" _,-")

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fragui.core.checks import Floats, attempt, listing, located
-from fragui.core.labels import state_rank
+from fragui.core.labels import simplify, state_rank
 from fragui.core.notices import Caveats
 from fragui.fitting.analyses.responses import Onsets
 from fragui.fitting.arrays import Flags
@@ -20,12 +20,17 @@ from fragui.formats.observations.analyses.layout import Layout
 from fragui.formats.observations.analyses.records import codes_of
 from fragui.formats.observations.groups import groups_in
 from fragui.formats.observations.meanings import Meaning, meaning_at
-from fragui.formats.observations.outcomes import failure_flags, numbers_the_rows
-from fragui.formats.roles import plain_words
+from fragui.formats.observations.outcomes import failure_flags, holds_two_outcomes, numbers_the_rows
+from fragui.formats.roles import Roles, plain_words
 from fragui.formats.scales import as_chosen_scale, on_one_scale
 from fragui.formats.tables.table import Table
 
 _AROUND_STATE = re.compile(r"(?i)[(\[].*?[)\]]|\b(at|of|to|onset|first|ratio|pct|percent)\b|%")
+_OF_A_STATE = re.compile(
+    r"(?i)\b(at|onset|crack|spall|buckl|yield|crush|fractur|ruptur|leak|fail|ultimate)(e|ed|ing|ure|age|s)?\b"
+)
+_STOPPED = re.compile(r"[>≥]=? ?(?P<before>.+)|(?P<after>.+\d) ?\+")
+_NOT_REACHED = ("nr", "n r", "not reached")
 
 
 def _state_in(name: str) -> tuple[str, Scale]:
@@ -38,37 +43,49 @@ def _state_in(name: str) -> tuple[str, Scale]:
     return state or name, Scale(measure, header.unit or ("%" if header.percent else None))
 
 
+def state_columns(layout: Layout) -> list[int]:
+    """The columns of numbers that are named after states."""
+    table = layout.table
+    named = layout.named(
+        lambda name: state_rank(_state_in(name)[0]) or _OF_A_STATE.search(name.replace("_", " "))
+    )
+    return [
+        c
+        for c in named
+        if table.is_numeric(c) or any(map(_STOPPED.fullmatch, table.distinct(c, 100)))
+    ]
+
+
+def _has_other_levels(layout: Layout, used: Sequence[int]) -> bool:
+    """Beside an intensity or a number of specimens, the states were observed or counted."""
+    table = layout.table
+    return any(
+        meaning_at(table, c) in (Meaning.INTENSITY, Meaning.TRIALS)
+        and table.is_numeric(c)
+        and not numbers_the_rows(table, c)
+        for c in layout.roles.free
+        if c not in used
+    )
+
+
 def wide_columns(layout: Layout) -> list[int]:
     """The columns of states, if each row is a specimen whose demands rise from one to the next."""
-    table = layout.table
-    numeric = [
-        c
-        for c in layout.roles.free
-        if table.is_numeric(c) or any(x[:1] == ">" for x in table.distinct(c, 100))
-    ]
-    found = [
-        c
-        for c in numeric
-        if state_rank(_state_in(table.header[c])[0])
-        or re.search(r"(?i)\b(at|onset)\b", table.header[c].replace("_", " "))
-    ]
-    others = [
-        c
-        for c in numeric
-        if c not in found
-        and meaning_at(table, c) in (Meaning.INTENSITY, Meaning.LEVEL, Meaning.TRIALS)
-    ]
-    if (
-        len(found) < 2
-        or any(not numbers_the_rows(table, c) for c in others)
-        or layout.roles["intensity"]
-    ):
+    table, found, is_tested = (
+        layout.table,
+        state_columns(layout),
+        layout.roles.called(names.SPECIMEN),
+    )
+    if len(found) < 2 or _has_other_levels(layout, found) or layout.roles["intensity"]:
         return []
     values = attempt(lambda: np.column_stack([_demands(table, c)[0] for c in found]))
     if values is None:  # Reading them will name the bad cell.
-        return found if layout.roles.called(names.SPECIMEN) else []
+        return found if is_tested else []
     steps = np.diff(values[:, np.argsort(_middles(values.T))])
-    return found if np.sum(steps > 0) > 4 * np.sum(steps < 0) and np.nanmin(values) > 0 else []
+    if not np.sum(steps > 0) > 4 * np.sum(steps < 0) or not np.any(np.nan_to_num(values) % 1):
+        return found if is_tested and np.all(steps > 0) and np.all(values > 1) else []
+    return (
+        found if is_tested or (np.nanmin(values) > 0 and not layout.named(names.is_shaking)) else []
+    )
 
 
 def _middles(columns: Iterable[Floats]) -> list[float]:
@@ -90,6 +107,13 @@ def long_columns(layout: Layout) -> tuple[int, int, int] | None:
     demands = roles["intensity"] or _demand_columns(layout)
     if len(states) != 1 or len(demands) != 1 or len(table) > 20_000:
         return None
+    if any(
+        meaning_at(table, c) == Meaning.TRIALS
+        and table.is_numeric(c)
+        and not names.names_label(table.header[c])
+        for c in roles.free
+    ):
+        return None
     cells_of_state = table.text(states[0])
     if any(cell in ("0", "0.0") or state_rank(cell) == 0 for cell in set(cells_of_state)):
         return None
@@ -103,6 +127,7 @@ def long_columns(layout: Layout) -> tuple[int, int, int] | None:
             and column != states[0]
             and specimen.max() + 1 <= 0.75 * len(table)
             and table.count_different(column, states[0]) >= 0.9 * len(table)
+            and table.count_different(column, demands[0]) >= 0.7 * len(table)
         ):
             return column, states[0], demands[0]
     return None
@@ -123,16 +148,19 @@ def _demand_columns(layout: Layout) -> list[int]:
 
 def _demands(table: Table, column: int) -> tuple[Floats, Flags]:
     """Return the numbers, and which are written as `>0.03` because the test stopped there."""
-    texts = np.array(table.text(column), dtype=object)
-    stopped = np.array([cell[:1] in (">", "≥") for cell in texts])
-    if stopped.any():
-        texts[stopped] = [cell.lstrip(">≥= ") for cell in texts[stopped]]
-        table = replace(
-            table,
-            columns=tuple(texts if c == column else own for c, own in enumerate(table.columns)),
-        )
-    values = cells.responses_in(table, column)
-    return np.where(np.isinf(values), np.nan, values), stopped
+    texts = ["" if simplify(cell) in _NOT_REACHED else cell for cell in table.text(column)]
+    stops = list(map(_STOPPED.fullmatch, texts))
+    bare = [
+        stop["before"] or stop["after"] if stop else cell
+        for stop, cell in zip(stops, texts, strict=True)
+    ]
+    columns = [*table.columns[:column], np.array(bare, dtype=object), *table.columns[column + 1 :]]
+    values = cells.responses_in(
+        replace(table, columns=tuple(columns)),
+        column,
+        "one such as >0.03 where the test stopped short",
+    )
+    return np.where(np.isinf(values), np.nan, values), np.array([bool(stop) for stop in stops])
 
 
 def settle_onsets(layout: Layout) -> None:
@@ -142,7 +170,9 @@ def settle_onsets(layout: Layout) -> None:
     if not roles["onset"] and not roles["state"]:
         if found := long_columns(layout):
             roles.offer("name", found[:1])
-        if wide := wide_columns(layout) or ([] if states else layout.unnamed + layout.responses):
+        if wide := wide_columns(layout) or (
+            [] if states else state_columns(layout) or layout.responses or layout.unnamed
+        ):
             roles.offer("onset", sorted(wide))
         else:
             roles.offer("state", states[:1])
@@ -156,11 +186,30 @@ def settle_onsets(layout: Layout) -> None:
             f"of demands (--column state=NAME, --intensity). {table.columns_in_words}."
         )
     roles.find_telling("unit", "measure")
-    if roles["state"]:
-        roles.offer(
-            "survivors", [c for c in roles.free if meaning_at(table, c) == Meaning.CENSORED][:1]
-        )
     roles.offer("name", layout.named(names.names_label)[:1])
+    if roles["state"] and not {"survivors", "collapse"} & roles.chosen:
+        _find_censoring(roles)
+
+
+def _find_censoring(roles: Roles) -> None:
+    table = roles.table
+    reached = roles.called(r"(.* )?(reached|observed|occurred|failed|attained)")
+    for column in (c for c in roles.free if holds_two_outcomes(table, c)):
+        is_worded = "not reached" in map(simplify, table.distinct(column))
+        if meaning_at(table, column) == Meaning.CENSORED:
+            roles.offer("survivors", [column])
+        elif column in reached or is_worded:
+            roles.offer("collapse", [column])
+        elif table.count_different(*roles["name"], column) > table.count_different(*roles["name"]):
+            answers = [
+                roles.answer("Yes means that it was reached", collapse=column),
+                roles.answer("Yes means that the test stopped short", survivors=column),
+                roles.answer("It is not used", unused=column),
+            ]
+            roles.ask(
+                f"{roles.named([column])} may say whether the state was reached. How is it read?",
+                answers,
+            )
 
 
 def onsets_in(layout: Layout) -> tuple[Onsets, ...]:
@@ -182,7 +231,8 @@ def onsets_in(layout: Layout) -> tuple[Onsets, ...]:
             at = rows[~np.isnan(values[rows])]
             if (wrong := values[at] <= 0).any():
                 raise table.error(
-                    "a demand must be above 0. Leave the cell empty if there is none.",
+                    "a demand must be above 0. For a state that was not reached, write the "
+                    "demand at which the test stopped, as in >0.03, or nothing.",
                     row=int(at[wrong.argmax()]),
                 )
             if len(at):
@@ -241,8 +291,8 @@ def _by_row(layout: Layout) -> _States:
     )
     if roles["unit"] or roles["measure"] or not names.names_response(name):
         values, scale = on_one_scale(roles, demand, scale, values)
-    for column in roles["survivors"]:
-        stopped |= failure_flags(table, column, inverted=True) == 0
+    for column in roles["survivors"] + roles["collapse"]:
+        stopped |= failure_flags(table, column, inverted=roles.of[column] == "survivors") == 0
     labels = np.array([cell.removesuffix(".0") for cell in table.filled(state)])
     members = {
         f"DS{label}" if label.isdecimal() else str(label): labels == label

@@ -10,10 +10,12 @@ from fragui.core.notices import Caveat
 from fragui.fitting import kinds
 from fragui.fitting.analyses.responses import Analyses
 from fragui.formats.contents import known_numbers, lookalikes
-from fragui.formats.observations.analyses import cells, names, onsets
+from fragui.formats.observations.analyses import names, onsets
+from fragui.formats.observations.analyses.collapses import says_convergence
+from fragui.formats.observations.analyses.kind import check_kind, ending_at_collapse, kind_of_runs
 from fragui.formats.observations.analyses.layout import Layout, with_levels_as_header
 from fragui.formats.observations.analyses.records import find_group, find_records
-from fragui.formats.observations.analyses.runs import check_kind, kind_of_runs, runs_in
+from fragui.formats.observations.analyses.runs import runs_in
 from fragui.formats.observations.columns import ANALYSIS_ROLES, OBSERVATION_ROLES, Columns
 from fragui.formats.observations.meanings import Meaning, meaning_at
 from fragui.formats.observations.outcomes import holds_two_outcomes
@@ -58,20 +60,44 @@ def names_analyses(table: Table, *, firmly: bool = False) -> bool:
     `firmly` leaves out the tables that could as well hold probabilities.
     """
     layout = _layout(table)
-    if _is_counted(layout) or any(
-        names.names_summary(n)
+    table, records = layout.table, layout.named(names.names_record)
+    if _is_counted(layout) or (firmly and not records and _could_be_curves(layout)):
+        return False
+    if layout.is_matrix or (records and layout.responses):
+        return True
+    if any(
+        names.names_summary(n) and not names.names_response(n) and not names.is_shaking(n)
         for n in table.header
-        if not names.names_response(n) and not names.is_shaking(n)
     ):
         return False
     if layout.roles.called(names.SPECIMEN) and (
         onsets.wide_columns(layout) or onsets.long_columns(layout)
     ):
         return True
-    has_records = layout.named(names.names_record)
-    if firmly:
-        return bool(has_records and (layout.is_matrix or layout.responses))
-    return bool(layout.is_matrix or (layout.responses and (layout.has_level or has_records)))
+    hazards = [c for c in layout.roles.free if meaning_at(table, c) == Meaning.HAZARD]
+    if hazards and table.count_different(*hazards) == len(table):
+        return False
+    return bool(layout.responses and layout.has_level) or _is_bare_cloud(layout)
+
+
+def _is_bare_cloud(layout: Layout) -> bool:
+    runs = {*layout.shaking, *layout.unnamed, *layout.named(names.names_label)}
+    return runs >= set(layout.roles.free) and layout.is_scattered
+
+
+def _could_be_curves(layout: Layout) -> bool:
+    """Whether each level comes once, in order, and the other columns rise with it."""
+    columns = [*layout.shaking[:1], *(layout.responses or layout.records_across)]
+    if not layout.shaking:
+        return False
+    values = attempt(lambda: layout.table.matrix(columns))
+    if values is None or len(columns) < 2:
+        return False
+    steps = np.diff(values, axis=0)
+    steps *= np.sign(steps[:, :1].sum())
+    return bool(
+        np.all(steps[:, 0] > 0) and np.mean(steps >= 0) > 0.9 and values[:, 1:].max(initial=0) > 0.3
+    )
 
 
 def read_analyses(table: Table, observed: Callable[[], Columns] | None) -> Columns | None:
@@ -82,7 +108,9 @@ def read_analyses(table: Table, observed: Callable[[], Columns] | None) -> Colum
         return _read(layout, kind) if kind and kind.is_analyses else None
     if roles.chosen & {"onset", "state"}:
         return _read(layout, kinds.ONSETS)
-    is_said = choices.levels or choices.intensities or choices.skip_blanks
+    is_said = (
+        choices.levels or choices.intensities or choices.skip_blanks or choices.ends_at_collapse
+    )
     is_tests = (
         not choices.thresholds
         and not is_said
@@ -104,15 +132,22 @@ def read_analyses(table: Table, observed: Callable[[], Columns] | None) -> Colum
     if layout.is_matrix or (layout.stripes_across and not layout.has_level):
         return _read(layout, None)
     if choices.thresholds:
-        return _read(layout, None) if layout.responses or layout.unnamed else None
+        return (
+            _read(layout, None)
+            if layout.responses or layout.unnamed or len(layout.shaking) > 2
+            else None
+        )
     has_states = any(meaning_at(table, c) == Meaning.STATE for c in roles.free)
-    if has_states or not (layout.responses and layout.has_level):
+    if has_states or not ((layout.responses and layout.has_level) or _is_bare_cloud(layout)):
         return None
     damage = attempt(observed)
     is_read = (
         damage
         and not damage.roles.problem
-        and not any(cells.says_convergence(table.header[c]) for c in damage.outcome)
+        and not any(
+            says_convergence(" ".join([table.header[c], *table.distinct(c, 200)[:5]]))
+            for c in damage.outcome
+        )
     )
     return None if is_read else _read(layout, None)
 
@@ -159,6 +194,8 @@ def _runs(layout: Layout, found: Columns) -> Sequence[Analyses]:
     groups = runs_in(layout)
     kind = found.kind = found.kind or kind_of_runs(roles, groups)
     check_kind(roles, kind, groups)
+    if layout.choices.ends_at_collapse:
+        groups = tuple(map(ending_at_collapse, groups))
     return [replace(group, kind=kind.name) for group in groups]
 
 
@@ -169,16 +206,13 @@ def half_held(source: Source) -> str | None:
     layout = _layout(main_table(read_tables(source, head=True)))
     table = layout.table
     if not table.has_header:
-        words, is_bare = plain_words(source.stem), all(map(table.is_numeric, range(table.width)))
-        if not is_bare:
-            return None
-        return (
-            "responses"
-            if names.names_response(words)
-            else "intensities"
-            if names.is_shaking(words) or words == "ims"
-            else None
-        )
+        words = plain_words(source.stem)
+        halves = {
+            "responses": names.names_response(words),
+            "intensities": names.is_shaking(words) or words == "ims",
+        }
+        is_bare = all(map(table.is_numeric, range(table.width)))
+        return next((half for half, is_named in halves.items() if is_named and is_bare), None)
     if layout.responses and not layout.shaking:
         return "responses"
     others = [

@@ -92,33 +92,49 @@ def find_records(layout: Layout) -> None:
             -count(c),
         )
     )
-    keys = roles["record"] or named[: "record" not in roles.chosen]
     repeats = count(*level) <= len(table) / 3
+
+    def lists_curves(column: int) -> bool:
+        """Whatever its name: each value has several runs, at the common levels or in one block."""
+        is_in_blocks = np.count_nonzero(np.diff(column_codes(column))) < count(column)
+        has_runs = len(table) * 0.9 <= count(column, *level) >= 4 * count(column) > 16
+        return bool(column not in parts and has_runs and (repeats or is_in_blocks))
+
+    found = named or list(filter(lists_curves, labels))
+    keys = roles["record"] or found[: "record" not in roles.chosen]
     if keys or not repeats:
         roles.offer(
             "part", [c for c in parts if count(*keys, *level) <= 0.6 * count(*keys, *level, c)]
         )
-    words = [c for c in labels if not table.is_numeric(c) and c not in roles.called(names.STATUS)]
-    for column in (*named, *parts, *words) if keys and "record" not in roles.chosen else ():
+    for column in (
+        dict.fromkeys([*named, *parts, *labels]) if keys and "record" not in roles.chosen else ()
+    ):
         splits = column in roles.free and count(*keys, column) > count(*keys)
         if splits and count(*keys, column, *level) >= LEAST_RUNS * count(*keys, column):
-            keys = [*keys, column]
+            if column in (*named, *parts):
+                keys = [*keys, column]
+            elif count(*level, column) > count(*level) or not repeats:
+                _ask_what_it_tells_apart(roles, column, keys)
     roles.offer("record", keys)
     taken = (*keys, *level, *roles["part"])
     # Without records, the runs of a stripe repeat their intensity as a matter of course.
     for column in labels if keys or not repeats else parts:
         if column in roles.free and count(*taken) <= 0.75 * count(*taken, column):
-            answers = [
-                roles.answer("Each is a structure, fitted alone", group=column),
-                roles.answer("Storeys or directions: take the peak", part=column),
-                roles.answer("It is not used", unused=column),
-            ]
-            roles.ask(
-                f"{roles.named([column])} tells apart rows that would be one run. How is it read?",
-                answers,
-            )
+            _ask_what_it_tells_apart(roles, column, keys)
     if roles["part"] and not keys and repeats:
         roles.ask(
             f"which column names the record? A peak over {roles.named(roles['part'])} needs it "
             "(--column record=NAME)."
         )
+
+
+def _ask_what_it_tells_apart(roles: Roles, column: int, keys: list[int]) -> None:
+    answers = [
+        roles.answer("Each is a structure, fitted alone", group=column),
+        roles.answer("Each is a run or a curve of its own", record=[*keys, column]),
+        roles.answer("Storeys or directions: take the peak", part=column),
+        roles.answer("It is not used", unused=column),
+    ]
+    roles.ask(
+        f"{roles.named([column])} tells apart the rows of one record. How is it read?", answers
+    )

@@ -6,12 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fragui.charts.table import ResultTable
 from fragui.core.checks import InputError, listing, positive
 from fragui.core.notices import Caveat
 from fragui.fitting.analyses.responses import Responses
 from fragui.fitting.result import FittedCurves, size_in_words
-from fragui.formats.demand import demand_columns
+from fragui.formats.demand import demand_frame
 from fragui.formats.fragility.writer import write_fragility
 from fragui.formats.observations.columns import Columns, column_names, describe
 from fragui.formats.observations.reader import observations_source, open_observations
@@ -90,8 +89,7 @@ def _write_demand(fits: Sequence[Any], options: argparse.Namespace) -> None:
             "--demand-output writes one model. Pool the groups (--group ''), or drop all but one "
             "(--label NAME=)."
         )
-    table = ResultTable("", demand_columns(fits[0].demand))
-    write_table(options.demand_output, table.frame, overwrite=options.overwrite)
+    write_table(options.demand_output, demand_frame(fits[0].demand), overwrite=options.overwrite)
 
 
 def _check_against(columns: Columns, options: argparse.Namespace) -> None:

@@ -34,23 +34,23 @@ _ASSUMED_SIGMA = Caveat(
     "The table gives no uncertainty for its intensities, so each is drawn from a lognormal with "
     "the slider's σ.",
 )
+_METHOD = (
+    "Each curve is P = Φ(ln(x/θ)/β). Counts, states and losses are fitted by maximum "
+    "likelihood (probit), and capacities by their log moments or, with censoring, by maximum "
+    "likelihood. The band is pointwise, from the observed information. Observations are taken "
+    "to be independent. The Monte Carlo draws each intensity, then bins and refits (Chansky "
+    "2021); 'few events' resamples the observations with replacement."
+)
 
 
 class FitPage(Page):
-    method = (
-        "Each curve is P = Φ(ln(x/θ)/β). Counts, states and losses are fitted by maximum "
-        "likelihood (probit), and capacities by their log moments or, with censoring, by maximum "
-        "likelihood. The band is pointwise, from the observed information. Observations are taken "
-        "to be independent. The Monte Carlo draws each intensity, then bins and refits (Chansky "
-        "2021); 'few events' resamples the observations with replacement. A cloud is regressed in "
-        "log-log; its collapses are censored, or have a logistic curve Pc with P = Pc + (1 − Pc) Φ "
-        "(Jalayer et al. 2017). In an IDA each record's first crossing is one capacity, and in "
-        "stripes the runs that reach a threshold or collapse are counted. Added dispersions "
-        "combine as the root of the sum of squares, a threshold's after division by the slope b."
-    )
     reported_tabs = ("Curves", "Thresholds", "Methods", "Checks")
     open_tab = "tab"
     study: FitStudy
+
+    @property
+    def method(self) -> str:  # type: ignore[override]
+        return responses.method(self.study) if self.study.analyses_kind else _METHOD
 
     @staticmethod
     def preview(value: Any) -> Chart:

@@ -9,7 +9,6 @@ import numpy as np
 import panel as pn
 
 from fragui.charts.chart import round_step
-from fragui.charts.table import ResultTable
 from fragui.core.checks import attempt, listing
 from fragui.core.progress import Report
 from fragui.demo.observations import EXAMPLES
@@ -17,7 +16,7 @@ from fragui.fitting.fitter import METHODS
 from fragui.fitting.kinds import KINDS
 from fragui.fitting.result import METHOD_NAMES, size_in_words
 from fragui.fitting.solution import INTERVALS
-from fragui.formats.demand import demand_columns
+from fragui.formats.demand import demand_frame
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.formats.output import csv_bytes
@@ -25,6 +24,7 @@ from fragui.models.parameters import thresholds_text
 from fragui.studies.arrival import receive
 from fragui.studies.fit.page.data import text_choice
 from fragui.studies.fit.state import FitStudy
+from fragui.studies.fit.state.onward import export_curves, send_curves, send_demand
 from fragui.ui.controls import bound, button, checkbox, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader
@@ -270,23 +270,21 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
 
 def onward_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     message = Message()
-    sends = onward(screen, study.send, message, primary=True)
+    sends = onward(screen, partial(send_curves, study), message, primary=True)
 
     def export(format: str) -> tuple[str, bytes]:
-        content, notices = study.export(format)
+        content, notices = export_curves(study, format)
         message.show(" ".join(notices), "note")
         return f"fit-{format}{FORMATS[format].suffix}", content
 
     def demand_file() -> tuple[str, bytes]:
-        return "demand.csv", csv_bytes(
-            ResultTable("", demand_columns(study.responses.fitter.demand)).frame
-        )
+        return "demand.csv", csv_bytes(demand_frame(study.responses.fitter.demand))
 
     def has_runs() -> bool:
         return study.data.runs is not None
 
     def demand_button() -> Any:
-        return button("Demand model to Risk →", study.send_demand, message)
+        return button("Demand model to Risk →", partial(send_demand, study), message)
 
     files = [download(label, partial(export, format), message) for label, format in _FILES.items()]
     return [

@@ -36,6 +36,36 @@ from fragui.ui.slider import slider
 from fragui.ui.style import columns, heading, rows, stack
 
 _MOST_SLIDERS = 8
+_CAPACITIES = (
+    "They are fitted by their log moments, with exact intervals, or if any is censored by maximum "
+    "likelihood, with profile intervals."
+)
+_METHODS = {
+    "cloud": (
+        "ln response is regressed on ln intensity, which gives P = Φ(ln(a xᵇ/threshold)/σ). With "
+        "a collapse model that is for the runs that stood, a logistic curve Pc is fitted to all, "
+        "and the curve is the table Pc + (1 − Pc) P (Jalayer et al. 2017). With censoring, a "
+        "collapse is a response of at least the limit. Intervals and bands come from draws of "
+        "the regressions. The plain count is a probit fit of the exceedances."
+    ),
+    "ida": (
+        "A record's capacity is the lowest intensity at which its curve, straight between its "
+        f"runs, reaches the threshold or collapses. Each record counts once. {_CAPACITIES}"
+    ),
+    "stripes": (
+        "The runs that reach a threshold or collapse are counted in each stripe, and a lognormal "
+        "curve is fitted by the binomial likelihood, with profile intervals."
+    ),
+    "onsets": f"The demands at the onset of each state are its capacities. {_CAPACITIES}",
+}
+_ADDED = (
+    "Added dispersions combine with β as the root of the sum of squares, a threshold's after "
+    "division by the slope b. The intervals are for sampling alone."
+)
+
+
+def method(study: FitStudy) -> str:
+    return f"{_METHODS[study.analyses_kind]} {_ADDED}"
 
 
 def answer(study: FitStudy) -> str:
@@ -208,7 +238,7 @@ def inputs(screen: Screen, study: FitStudy) -> pn.Column:
 
     def limit(name: str) -> pn.Column:
         def write(text: str) -> None:
-            setattr(study, name, typed_number(text))
+            setattr(study, name, typed_number(text, _unit(study)))
 
         def shown() -> str:
             return f"{value:g}" if (value := getattr(study, name)) else ""

@@ -14,10 +14,10 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
 from fragui.core.memo import Memo
-from fragui.core.notices import Caveat, Caveats
+from fragui.core.notices import Caveat
 from fragui.core.risk.demand import is_response
 from fragui.demo.observations import EXAMPLE_THRESHOLDS, EXAMPLES, example_grid, example_source
-from fragui.fitting.analyses.cloud import CENSORED, CLOUD_METHODS
+from fragui.fitting.analyses.cloud import CLOUD_METHODS
 from fragui.fitting.analyses.fitter import Fitter, Settings
 from fragui.fitting.analyses.responses import Analyses
 from fragui.fitting.analyses.result import ResponseFit
@@ -28,20 +28,18 @@ from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
 from fragui.fitting.solution import INTERVALS
 from fragui.fitting.tally import why_no_bins
-from fragui.formats.fragility.writer import fragility_bytes
 from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
 from fragui.models.hazard import SharedHazard
-from fragui.models.origin import FittedDemand, InputFile, Origin
+from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.fit.analysis import FitAnalysis
 from fragui.studies.fit.response_analysis import ResponseAnalysis
 from fragui.studies.fit.state.data import FitData
-from fragui.studies.registry import go_to, taker
 
 _OF_ONE_TABLE = (
     "group",
@@ -374,22 +372,8 @@ class FitStudy(Study):
         self.memo.keep(cells, read_grid, cells.table.source)
         self.grid = cells.table.source
 
-    def export(self, format: str) -> tuple[bytes, tuple[Caveat, ...]]:
-        """Return a fragility file of every group that has curves, and its notices."""
-        models, notices = [], Caveats()
-        for data in self.data.groups:
-            if fit := attempt(partial(self._fit_of, data)):
-                models.append(self._named(fit))
-            else:
-                notices.add("no-result", f"{data.group} has no fit and is left out.")
-        content, written = fragility_bytes(models or [self.fit.model], format)
-        return content, (*notices, *written)
-
-    def _fit_of(self, data: Observations | Analyses) -> Fit | ResponseFit:
+    def fit_of(self, data: Observations | Analyses) -> Fit | ResponseFit:
         return self.analysis_of(data).fit
-
-    def _named(self, fit: Fit | ResponseFit) -> DamageStates:
-        return replace(fit.model, id=fit.model.id or f"Fit: {self.data.title}")
 
     @property
     def own_files(self) -> list[InputFile]:
@@ -401,36 +385,9 @@ class FitStudy(Study):
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
         for data in attempt(lambda: self.data.groups) or ():
-            if (fit := attempt(partial(self._fit_of, data))) and same_curves(fit.model, model):
+            if (fit := attempt(partial(self.fit_of, data))) and same_curves(fit.model, model):
                 return {"group": data.group, "state": model.names[self.workspace.fragility.state]}
         return None
-
-    def send(self, page: str) -> None:
-        """Hand the fit on with its sampled curves; to Rotate also with the state's βu."""
-        fit, state = self.fit, self.state_index
-        misfits = (notice for test in self.in_hand.tests for notice in test.notices)
-        notices = Caveats([*self.assumed, *fit.notices, *misfits])
-        if isinstance(fit, Fit):
-            samples = fit.solution.curve_samples(0.9, self.draws, self.seed)
-        else:
-            samples = fit.curve_samples(0.9, self.draws)
-            notices += fit.tail_notices(self.site) if self.site else ()
-        if fit.model.measure is None:
-            notices.add(
-                "assumed-measure",
-                "The observations name no intensity measure, so they are taken to be on that "
-                "of the hazard. To name it, change how they are read.",
-            )
-        self.workspace.send(
-            replace(self._named(fit), notices=tuple(notices)),
-            beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
-            samples=samples,
-            evidence=fit.evidence(),
-            origin=Origin("Fit", tuple(self.own_files)),
-        )
-        self.workspace.fragility.state = state
-        # On Risk, the interval belongs to the curve as it was fitted.
-        go_to(self.workspace, page, **({"rotated": False} if page == "Risk" else {}))
 
     def move_threshold(self, position: int, value: Any) -> None:
         """Move one threshold, and let the answer speak of its state."""
@@ -441,28 +398,6 @@ class FitStudy(Study):
         self.data.thresholds = limits
         if names := attempt(lambda: list(self.responses.named)):
             self.state = names[position]
-
-    def send_demand(self) -> None:
-        analysis = self.responses
-        fitter, limit = analysis.fitter, analysis.fit.thresholds[self.state_index]
-        notices = Caveats(fitter.notices)
-        notices += (
-            n for test in (analysis.tests if fitter.regresses else ()) for n in test.notices
-        )
-        if fitter.method == CENSORED and fitter.runs.collapsed.any():
-            notices.add(
-                "assumed-value",
-                f"Collapses count as demands of {fitter.cloud.ceiling:.3g} or more. For a "
-                "component that outlasts that, fit with a collapse model.",
-            )
-        capacity = float(limit if np.isfinite(limit) else np.median(fitter.runs.standing))
-        title = ", ".join(filter(None, (self.data.title, analysis.data.group)))
-        origin = Origin("Fit", tuple(self.own_files))
-        listed = taker("demand")
-        listed.study_in(self.workspace).take(
-            FittedDemand(fitter.demand, title, origin, tuple(notices), capacity)
-        )
-        self.workspace.page = listed.title
 
     def save(self) -> dict[str, Any]:
         return {"data": self.data.save(), **super().save()}

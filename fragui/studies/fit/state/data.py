@@ -106,7 +106,7 @@ class FitData(Inputs):
             "header_row": None,
             "skip_rows": None,
         }
-        if self.columns.roles["stripe"] or not self.columns.roles["intensity"]:
+        if not self.table.is_joined:
             del layout["intensities"]  # It has the stripes' levels, and is no part of these cells.
         source = source.choosing(replace(self.source.choices, **layout, labels=(), columns=columns))
         if with_levels_as_header(observations_table(source)).header != self.table.header:

@@ -95,6 +95,9 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
 
         return screen.when(lambda: study.found.is_table and test(), built)
 
+    def reading(name: str, usual: str, other: str) -> Callable[[], Any]:
+        return lambda: ({usual: False, other: True}, getattr(study.choices, name))
+
     def lacks_intensities() -> bool:
         choices, roles = study.choices, study.found.roles
         is_open = study.problem and roles and not roles["intensity"]
@@ -155,6 +158,19 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
                 lambda: _outcome(study) in ("loss", "response") or study.choices.thresholds,
                 box(
                     "thresholds", "Thresholds", typed_thresholds, lambda: "where each state begins"
+                ),
+            ),
+            when(
+                lambda: _outcome(study) == "response",
+                menu(
+                    "Blanks",
+                    reading("skip_blanks", "Collapsed", "Missing"),
+                    lambda v: study.change(skip_blanks=v),
+                ),
+                menu(
+                    "Last runs",
+                    reading("ends_at_collapse", "As they are", "Collapses of an IDA"),
+                    lambda v: study.change(ends_at_collapse=v),
                 ),
             ),
             when(
