@@ -1,6 +1,7 @@
 """Observations as points under a fragility curve."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +23,9 @@ def evidence_points(seen: Evidence, color: str, label: str = "Observed") -> list
         )
         every = slice(None, None, 1 + len(x) // _MOST_POINTS)
         x, failed, share = np.exp(x[every]), failed[every], share[every]
-        size = 8 if len(x) <= 50 else 5
+        look: dict[str, Any] = {} if len(x) <= 50 else {"size": 4, "outline": None}
         return [
-            Points(x[failed], share[failed], size=size, color=color, label=label),
+            Points(x[failed], share[failed], color=color, label=label, **look),
             Points(x[~failed], share[~failed], size=11, marker="triangle"),
         ]
     x, totals, group = by_level(cells)

@@ -39,3 +39,19 @@ class CollapseCurves(NamedTuple):
             is_short = self.at_log(middle) < share
             low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
         return (low + high) / 2
+
+    def described(self) -> tuple[Floats, Floats]:
+        """Return ln θ, and for β half the way from 16% to 84% in ln x."""
+        low, middle, high = (self.log_percentile(float(ndtr(z))) for z in (-1, 0, 1))
+        return middle, (high - low) / 2
+
+    def widened(self, added: float) -> "CollapseCurves":
+        """Stretch each curve about its median, until its β is √(β² + added²)."""
+        middle, beta = self.described()
+        factor = np.hypot(beta, added) / beta
+        return CollapseCurves(
+            middle + factor * (self.log_median - middle),
+            factor * self.beta,
+            middle + factor * (self.log_collapse_median - middle),
+            self.collapse_slope / factor,
+        )

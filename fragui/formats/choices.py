@@ -4,14 +4,11 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fragui.core.checks import InputError
-
-if TYPE_CHECKING:
-    from fragui.formats.source import Source
 
 Pairs = tuple[tuple[str, str], ...]
 #: For each role, one column or several, by name or by number from 1.
@@ -61,8 +58,8 @@ class Choices:
     skip_blanks: bool = False
     #: Whether each record of an IDA lists only the runs that stood, up to its capacity.
     ends_at_collapse: bool = False
-    #: A second file, with the intensities of the same runs.
-    intensities: "Source | None" = None
+    #: The `Source` of a second file, with the intensities of the same runs.
+    intensities: Any = None
 
     def __post_init__(self) -> None:
         for name in ("labels", "columns"):

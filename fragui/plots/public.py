@@ -19,11 +19,11 @@ from fragui.fitting.analyses.result import ResponseFit
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.result import Fit
 from fragui.studies.catalogue.figures import model_chart
+from fragui.studies.fit.analysis.responses import ResponseAnalysis
 from fragui.studies.fit.figures import monte_carlo as simulated
 from fragui.studies.fit.figures.curves import fit_chart
 from fragui.studies.fit.figures.responses import response_curves_chart
 from fragui.studies.fit.figures.runs import runs_chart, with_thresholds
-from fragui.studies.fit.response_analysis import ResponseAnalysis
 from fragui.studies.risk.figures.site import integral_chart
 from fragui.studies.risk.figures.sources import weights_chart
 from fragui.studies.rotate import figures as rotation

@@ -101,6 +101,9 @@ def test_a_collapse_model_is_jalayers_as_a_table_and_through_its_demand(seed):
     assert chain.demand_hazard([0.02, 1e6]).rates[0] == pytest.approx(
         [rate_of(chance), rate_of(lambda level: expit(logit.params @ [1, np.log(level)]))], rel=3e-3
     )
+    stretched = fit_responses(runs, [0.02], model_beta=0.3)
+    assert stretched.medians == pytest.approx(fit.medians)
+    assert stretched.betas == pytest.approx(np.hypot(fit.betas, 0.3))
     wider = fit_responses(runs, [0.02], threshold_beta=0.3)
     assert wider.rate_intervals(SITE).rates[0, 0] == pytest.approx(expected, rel=3e-3)
 

@@ -293,12 +293,16 @@ class ResponseFit(FittedCurves):
         if COLLAPSE_MODEL not in rivals:
             return []
         gaps = {}
-        for name in self.states:
+        # Without a limit, censoring has no real curve of collapse.
+        is_limited = self._fitter.settings.collapse_from is not None
+        for name in (n for n in self.states if is_limited or np.isfinite(self._asked[n])):
             pair = [
                 attempt(partial(rivals[m].state, name, self._asked[name]))
                 for m in (COLLAPSE_MODEL, CENSORED)
             ]
             gaps[name] = np.expm1(pair[0].values[0] - pair[1].values[0]) if all(pair) else 0.0
+        if not gaps:
+            return []
         name = max(gaps, key=lambda name: abs(gaps[name]))
         text = (
             f"How collapses are treated matters: the median of {name} is {abs(gaps[name]):.0%} "

@@ -140,7 +140,8 @@ class RegressedState(StateFit):
         intercept, slope, sigma = np.vstack([line.values, line.draws]).T
         slope = np.maximum(slope, LEAST_SLOPE)
         log_median = np.clip((np.log(self.threshold) - intercept) / slope, -_FARTHEST, _FARTHEST)
-        return np.array([log_median, np.hypot(sigma / slope, self.added)])
+        added = self.threshold_beta if self.cloud.collapse else self.added
+        return np.array([log_median, np.hypot(sigma / slope, added)])
 
     @cached_property
     def _mixed(self) -> CollapseCurves | None:
@@ -148,17 +149,14 @@ class RegressedState(StateFit):
             return None
         intercept, slope = np.vstack([collapse.values, collapse.draws]).T
         slope = np.maximum(slope, LEAST_SLOPE)
-        # A logistic curve's standard deviation in ln x is π/(√3 slope).
-        wider = slope / np.sqrt(1 + 3 * (slope * self.model_beta / np.pi) ** 2)
-        return CollapseCurves(self._standing[0], self._standing[1], -intercept / slope, wider)
+        curves = CollapseCurves(self._standing[0], self._standing[1], -intercept / slope, slope)
+        return curves.widened(self.model_beta) if self.model_beta else curves
 
     def _described(self, rows: slice) -> Floats:
-        """A curve that is not lognormal has for β half the way from its 16% to its 84% in ln x."""
         if self._mixed is None:
             return self._standing[:, rows]
-        curves = CollapseCurves(*(values[rows] for values in self._mixed))
-        low, middle, high = (curves.log_percentile(float(ndtr(z))) for z in (-1, 0, 1))
-        return np.array([np.clip(middle, -_FARTHEST, _FARTHEST), (high - low) / 2])
+        middle, beta = CollapseCurves(*(values[rows] for values in self._mixed)).described()
+        return np.array([np.clip(middle, -_FARTHEST, _FARTHEST), beta])
 
     @cached_property
     def values(self) -> Floats:
@@ -193,7 +191,8 @@ class RegressedState(StateFit):
 
     def bounding(self, level: float) -> CurveSamples:
         drawn = slice(1, None if self._mixed is None else 1 + _BAND_DRAWS)
-        log_medians, betas = self._standing[:, drawn, None]
+        standing = self._standing if self._mixed is None else np.array(self._mixed[:2])
+        log_medians, betas = np.clip(standing[:, drawn, None], -_FARTHEST, _FARTHEST)
         collapse = None if self._mixed is None else np.array(self._mixed[2:])[:, drawn]
         tail = check_level(level)
         return CurveSamples(np.exp(log_medians), betas, "simulated", None, tail, collapse)

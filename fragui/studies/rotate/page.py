@@ -17,7 +17,8 @@ from fragui.core.notices import Caveat
 from fragui.core.rotation_effect import SYMBOLS
 from fragui.models.origin import InputFile
 from fragui.studies.registry import go_to
-from fragui.studies.rotate import figures, observed
+from fragui.studies.rotate import figures
+from fragui.studies.rotate.figures import observed
 from fragui.studies.rotate.state import PRESETS, RotateStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.comparing import COMPARE, compare_tab, keep_input

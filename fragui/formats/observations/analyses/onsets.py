@@ -18,7 +18,7 @@ from fragui.formats.headers import Scale, read_header
 from fragui.formats.observations.analyses import cells, names
 from fragui.formats.observations.analyses.layout import Layout
 from fragui.formats.observations.analyses.records import codes_of
-from fragui.formats.observations.groups import groups_in
+from fragui.formats.observations.common import groups_in
 from fragui.formats.observations.meanings import Meaning, meaning_at
 from fragui.formats.observations.outcomes import failure_flags, holds_two_outcomes, numbers_the_rows
 from fragui.formats.roles import Roles, plain_words

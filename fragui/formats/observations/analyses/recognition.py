@@ -138,7 +138,8 @@ def read_analyses(table: Table, observed: Callable[[], Columns] | None) -> Colum
             else None
         )
     has_states = any(meaning_at(table, c) == Meaning.STATE for c in roles.free)
-    if has_states or not ((layout.responses and layout.has_level) or _is_bare_cloud(layout)):
+    is_bare = _is_bare_cloud(layout) or (not table.has_header and len(layout.unnamed) > 2)
+    if has_states or not (is_bare or (layout.responses and layout.has_level)):
         return None
     damage = attempt(observed)
     is_read = (

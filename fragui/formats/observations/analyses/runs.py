@@ -7,7 +7,7 @@ from fragui.fitting.analyses.responses import Responses
 from fragui.formats.observations.analyses.collapses import flags_in, peaks
 from fragui.formats.observations.analyses.layout import Layout
 from fragui.formats.observations.analyses.shapes import run_cells
-from fragui.formats.observations.groups import groups_in, set_aside
+from fragui.formats.observations.common import groups_in, set_aside
 from fragui.formats.roles import Roles
 from fragui.formats.scales import intensities_in
 

@@ -13,7 +13,7 @@ from fragui.formats.headers import Scale, read_header, read_titles
 from fragui.formats.observations.analyses import cells, names
 from fragui.formats.observations.analyses.layout import GIVE_LEVELS, Layout
 from fragui.formats.observations.analyses.records import codes_of
-from fragui.formats.observations.groups import intensity_in
+from fragui.formats.observations.common import intensity_in
 from fragui.formats.scales import as_chosen_scale
 
 

@@ -16,9 +16,9 @@ from fragui.formats.observations.columns import Columns, column_names, describe
 from fragui.formats.observations.reader import observations_source, open_observations
 from fragui.formats.output import write_table
 from fragui.formats.source import with_columns
+from fragui.studies.fit.analysis.responses import range_in_words
 from fragui.studies.fit.command.options import add_arguments as add_arguments
 from fragui.studies.fit.command.report import FitReport, of_group
-from fragui.studies.fit.response_analysis import range_in_words
 from fragui.terminal.output import print_json, print_table
 from fragui.terminal.table_options import observation_choices, refuse_unused, table_source
 

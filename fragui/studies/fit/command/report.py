@@ -21,8 +21,8 @@ from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
 from fragui.formats.fragility.reader import read_fragility
 from fragui.formats.observations.reader import states_of
-from fragui.studies.fit.analysis import FitAnalysis
-from fragui.studies.fit.response_analysis import ResponseAnalysis
+from fragui.studies.fit.analysis.observations import FitAnalysis
+from fragui.studies.fit.analysis.responses import ResponseAnalysis
 from fragui.terminal.hazard_options import load_hazard
 from fragui.terminal.output import print_notices, print_table
 

@@ -19,8 +19,8 @@ from fragui.fitting.analyses.responses import Analyses, Onsets
 from fragui.fitting.analyses.states import StateFit
 from fragui.fitting.evidence import Evidence
 from fragui.fitting.tally import tally
+from fragui.studies.fit.analysis.responses import ResponseAnalysis
 from fragui.studies.fit.figures.curves import PROBABILITY_SPAN, straightened_chart
-from fragui.studies.fit.response_analysis import ResponseAnalysis
 
 METHOD_TITLES = {
     "least-squares": "Least squares",

@@ -101,7 +101,7 @@ def notices(study: FitStudy) -> list[Caveat]:
         told.add(
             "no-result",
             f"There is no failure rate, since no hazard curve is on {axis_label(analysis.data)}. "
-            "Drop a file of them here.",
+            "Drop a file of them here, or name the measure under Data.",
         )
     # How the table was read matters least, once it has been seen.
     return sorted(told, key=lambda notice: notice.code == "assumed-layout")

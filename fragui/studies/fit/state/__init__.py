@@ -37,8 +37,8 @@ from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
-from fragui.studies.fit.analysis import FitAnalysis
-from fragui.studies.fit.response_analysis import ResponseAnalysis
+from fragui.studies.fit.analysis.observations import FitAnalysis
+from fragui.studies.fit.analysis.responses import ResponseAnalysis
 from fragui.studies.fit.state.data import FitData
 
 _OF_ONE_TABLE = (

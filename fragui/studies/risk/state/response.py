@@ -69,20 +69,20 @@ class ResponseModel(Inputs):
             read_demand(Source.from_text(str(text)))
         return str(text)
 
-    def use(self, demand: Demand) -> None:
+    def use(self, demand: Demand, style: str = "") -> None:
         if not isinstance(demand, PowerLawDemand | TabulatedDemand):
             raise InputError("The demand must be a PowerLawDemand or a TabulatedDemand.")
         labels = {f.name: value for f in fields(Demand) if (value := getattr(demand, f.name))}
         self.param.update(fitted={}, counts_collapse=True)
         if isinstance(demand, TabulatedDemand):
             rows = zip(demand.levels, demand.medians, demand.betas, strict=True)
-            self.param.update(form="table", table=_text_of(rows, ".17g"), labels=labels)
+            self.param.update(form="table", table=_text_of(rows, style), labels=labels)
         else:
             numbers = {"coefficient": demand.coefficient, "exponent": demand.exponent}
             self.param.update(form="power_law", demand_beta=demand.beta, labels=labels, **numbers)
 
     def use_fitted(self, fitted: FittedDemand) -> None:
-        self.use(fitted.value)
+        self.use(fitted.value, ".6g")
         about: dict[str, Any] = {
             "title": fitted.title,
             "origin": fitted.origin.save(),
