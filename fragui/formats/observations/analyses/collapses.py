@@ -15,7 +15,7 @@ from fragui.formats.roles import Roles, plain_words
 from fragui.formats.tables.table import Table
 
 _MOST_MARKS = 5
-_LOOKED_AT = 2000
+_LOOKED_AT = 500
 
 
 def says_convergence(name: str) -> bool:
@@ -35,6 +35,8 @@ def find_flags(roles: Roles, level: int | None) -> None:
         return
     for column in roles.free:
         if len(table.distinct(column, 200)) > _MOST_MARKS:
+            continue
+        if len(table) > _LOOKED_AT and np.all(table.columns[column] == table.columns[column][0]):
             continue
         meaning, words = meaning_at(table, column), plain_words(table.header[column])
         marks, is_named = table.distinct(column), meaning in (Meaning.FAILURES, Meaning.SURVIVORS)

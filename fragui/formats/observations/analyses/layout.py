@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -46,19 +46,20 @@ class Layout:
 
     def __init__(self, roles: Roles) -> None:
         self.roles, self.table, self.choices = roles, roles.table, roles.table.source.choices
+        self._numbers = cache(partial(known_numbers, self.table))
 
     def named(self, test: Callable[[str], Any]) -> list[int]:
         return [c for c in self.roles.free if test(self.table.header[c])]
 
     def is_whole(self, column: int) -> bool:
-        return self.table.is_numeric(column) and not np.any(known_numbers(self.table, column) % 1)
+        return self.table.is_numeric(column) and not np.any(self._numbers(column) % 1)
 
     def numbers_stripes(self, column: int) -> bool:
         """Whether a column runs 1, 2, 3 … under a name that does not make it an intensity."""
         header = read_header(self.table.header[column])
         if header.measure or header.unit or not self.is_whole(column):
             return False
-        values = np.unique(known_numbers(self.table, column))
+        values = np.unique(self._numbers(column))
         return bool(values[0] <= 1 and np.all(np.diff(values) == 1))
 
     @property
@@ -91,7 +92,7 @@ class Layout:
         """Whether the intensities come in no order, beside other numbers: no curve is so listed."""
         if len(self.table) < 12 or not (shaking := self.shaking) or not self.unnamed:
             return False
-        rises = np.diff(known_numbers(self.table, shaking[0])) > 0
+        rises = np.diff(self._numbers(shaking[0])) > 0
         return bool(len(self.table.distinct(shaking[0], 100)) > 10 and 0.3 < np.mean(rises) < 0.7)
 
     @property
