@@ -56,7 +56,7 @@ def side_by_side_samples(states: Sequence[CurveSamples]) -> CurveSamples:
         " and ".join(dict.fromkeys(methods)),
         None if bounding[0] is None else joined(bounding),
         np.array(tails),
-        collapse[0],
+        None if collapse[0] is None else joined(collapse),
     )
 
 
@@ -114,7 +114,7 @@ class RateIntervals:
                 continue
             rates_on = partial(sampled_rates, *usable)
             if collapse is not None:
-                middle, slope = collapse[:, kept]
+                middle, slope = collapse[:, kept, state]
                 mixed = CollapseCurves(np.log(usable[0]), usable[1], middle + np.log(factor), slope)
                 rates_on = partial(_collapse_rates, mixed)
             for sites, *block in site_blocks(self.hazard.levels, self.hazard.rates, usable.size):

@@ -193,7 +193,7 @@ class RegressedState(StateFit):
         drawn = slice(1, None if self._mixed is None else 1 + _BAND_DRAWS)
         standing = self._standing if self._mixed is None else np.array(self._mixed[:2])
         log_medians, betas = np.clip(standing[:, drawn, None], -_FARTHEST, _FARTHEST)
-        collapse = None if self._mixed is None else np.array(self._mixed[2:])[:, drawn]
+        collapse = None if self._mixed is None else np.array(self._mixed[2:])[:, drawn, None]
         tail = check_level(level)
         return CurveSamples(np.exp(log_medians), betas, "simulated", None, tail, collapse)
 
