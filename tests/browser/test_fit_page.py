@@ -131,7 +131,7 @@ def test_from_an_uploaded_cloud_to_a_fifty_year_probability(app, tmp_path):
     expect(app.answer).to_contain_text(f"{in_fifty_years(0.012)} at Los Angeles")
     app.drag("thresholds", 0.6, release=False)
     app.until(lambda: np.interp(0.5, *(app.mark("Curves", "DS1")[axis] for axis in "yx")) > 1)
-    app.page.mouse.up()
+    app.let_go()
     app.type("DS1 begins at", threshold := 0.015)
     expect(app.answer).to_contain_text(in_fifty_years(threshold))
 

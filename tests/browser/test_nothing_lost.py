@@ -12,7 +12,8 @@ HAZARD = "Site,SA(1.0) (g),Annual rate\nQuay,0.001,100\nQuay,1000,1e-10\n"
 # The fit of this server waits for as long as a file of this name exists.
 GATED = """
 import pathlib, sys, time
-import fragui.studies.fit.analysis as fits, fragui.studies.survey.analysis as surveys
+import fragui.studies.fit.analysis.observations as fits
+import fragui.studies.survey.analysis as surveys
 from fragui.cli import main
 
 def gated(function):

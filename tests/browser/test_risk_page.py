@@ -56,7 +56,7 @@ def test_one_site_and_the_target(open_risk):
     )
     app.drag("median", 0.6, release=False)
     expect(app.answer).to_contain_text("half from shaking below")
-    app.page.mouse.up()
+    app.let_go()
     app.type("Median θ", 1)
     expect(app.answer).to_contain_text("once in 7,261 years")
     app.see("1.377e-04")

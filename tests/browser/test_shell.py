@@ -9,7 +9,7 @@ def test_a_link_opens_the_same_view(app, open_app):
     app.type("Median θ", 1)
     app.choose("Show site", "Reno NV")
     app.click("Large type")
-    expect(app.page).to_have_url(re.compile("large=1"))
+    expect(app.page).to_have_url(re.compile("(?=.*large=1)(?=.*Reno)(?=.*median=1)"))
     other = open_app("?" + app.page.url.partition("?")[2])
     expect(other.answer).to_contain_text("+4.1% on average")
     other.chart("Hazard: Reno NV")

@@ -204,6 +204,12 @@ class App:
         if release:
             self.page.mouse.up()
 
+    def let_go(self):
+        """End a drag, and wait for its last value, which would replace what is typed next."""
+        self.page.mouse.up()
+        self.page.wait_for_timeout(400)
+        self.settle()
+
     def until(self, test):
         """Return `test()` once it is true."""
         deadline = time.monotonic() + PATIENCE_SECONDS / 2
