@@ -112,6 +112,8 @@ class Cloud:
             measures[axis_label(runs)] = runs.intensity
         lines = {n: attempt(partial(self.line_on, x)) for n, x in measures.items() if (x > 0).all()}
         ranked = sorted((line.values[2], line.values[1], n) for n, line in lines.items() if line)
+        if not ranked:
+            raise NoFitError("No measure gives a regression of the runs that stood.")
         sigma, slope, names = zip(*ranked, strict=True)
         beta = [s / b if b > 0 else np.nan for s, b in zip(sigma, slope, strict=True)]
         return {"measure": names, "sigma": sigma, "slope": slope, "beta": beta}

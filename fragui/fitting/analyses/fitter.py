@@ -91,16 +91,10 @@ class Fitter:
     @cached_property
     def rivals(self) -> dict[str, "Fitter"]:
         """A cloud's fitter for each method."""
-        return {
-            method: self
-            if method == self.method
-            else Fitter(self.data, self.settings._replace(method=method))
-            for method in (
-                dict.fromkeys([*self.methods, str(self.method)])
-                if self.data.kind == "cloud"
-                else ()
-            )
-        }
+        if self.data.kind != "cloud":
+            return {}
+        each = {m: Fitter(self.data, self.settings._replace(method=m)) for m in self.methods}
+        return each | {str(self.method): self}
 
     def state(self, name: str, threshold: float) -> StateFit:
         return self._states[name](self._state, name, threshold)
@@ -223,9 +217,8 @@ def _unmarked_collapses(runs: Responses) -> list[Caveat]:
         f"Drifts reach {top:.3g}": is_drift and standing[len(standing) // 4] < 0.05 and top > 0.2,
     }
     remedy = "If such runs collapsed, give the response from which they have (--collapse-from)."
-    return [Caveat("doubtful-input", f"{sign}. {remedy}") for sign, seen in signs.items() if seen][
-        :1
-    ]
+    first = [sign for sign, is_seen in signs.items() if is_seen][:1]
+    return [Caveat("doubtful-input", f"{sign}. {remedy}") for sign in first]
 
 
 def named_thresholds(
