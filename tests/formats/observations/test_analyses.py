@@ -56,6 +56,7 @@ CLOUDS = {
     "status": {"Sa": X, "roof disp": Y, "status": np.where(FELL, "diverged", "ok")},
     "sentinel": {"PGA": X, "MIDR": marked("9999")},
     "no telling name": {"Sa(T1)": X, "Umlenkung": marked("inf")},
+    "other peaks": {"Sa": X, "Drift": marked("inf"), "Time of max drift": 7 + X},
     "zeros": {"PGA": X, "MIDR": marked("0")},
     "ticks": {"PGA": X, "drift": Y, "Collapse": np.where(FELL, "x", "")},
     "result": {"PGA": X, "drift": Y, "Result": np.where(FELL, "Collapse", "No Collapse")},

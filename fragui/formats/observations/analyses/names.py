@@ -107,6 +107,11 @@ def names_summary(name: str) -> bool:
     )
 
 
+def names_statistic(name: str) -> bool:
+    """As a median or a dispersion does, which no single run has."""
+    return bool(_words(f"{_SUMMARY}|theta|θ").search(plain_words(name)))
+
+
 def response_scale(name: str) -> Scale:
     """Return what a column holds, without its storey and its direction.
 

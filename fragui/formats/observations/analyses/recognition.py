@@ -66,7 +66,7 @@ def names_analyses(table: Table, *, firmly: bool = False) -> bool:
     if layout.is_matrix or (records and layout.responses):
         return True
     if any(
-        names.names_summary(n) and not names.names_response(n) and not names.is_shaking(n)
+        names.names_statistic(n) and not names.names_response(n) and not names.is_shaking(n)
         for n in table.header
     ):
         return False
