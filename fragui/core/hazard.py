@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from fragui.core import loglog
 from fragui.core.assumptions import factor_to
+from fragui.core.branches import Branches, checked_weights, fractile_branches
 from fragui.core.checks import Floats, InputError, float_array, frozen, listing, positive
 from fragui.core.hazard_checks import clean_curves
 from fragui.core.labels import aligned, in_order_of, labels_of
 from fragui.core.measures import checked_scale, with_unit
 from fragui.core.notices import Caveat, HasNotices, caveats
+from fragui.core.smoothing import smooth_curves, smooth_densities
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")
 
@@ -61,6 +63,8 @@ class HazardCurves(HasNotices):
     latitudes: Floats | None = None
     sd1: Floats | None = None
     notices: tuple[Caveat, ...] = ()
+    _is_smooth: bool = False
+    _branches: Sequence[Branches] = ()
 
     def __post_init__(self) -> None:
         self._pair_by_labels()
@@ -76,6 +80,7 @@ class HazardCurves(HasNotices):
             levels=frozen(levels),
             rates=frozen(rates),
             names=names,
+            _branches=tuple(self._branches),
             **scale,
             notices=caveats([*self.notices, *repairs]),
             **{key: _per_site(values, key, len(rates)) for key, values in self._extras().items()},
@@ -109,6 +114,7 @@ class HazardCurves(HasNotices):
             levels=self.levels if self.levels.ndim == 1 else self.levels[sites],
             rates=self.rates[sites],
             names=[self.names[site] for site in sites],
+            _branches=self._branches and [self._branches[site] for site in sites],
             **{name: values[sites] for name, values in self._extras().items()},
         )
 
@@ -151,7 +157,77 @@ class HazardCurves(HasNotices):
 
     def to_unit(self, unit: str) -> "HazardCurves":
         """Return them in another unit. Without one, they are taken to be in it, with a `Notice`."""
-        return replace(self, levels=self.levels * factor_to(unit, self), unit=unit)
+        factor = factor_to(unit, self)
+        branches = [site.scaled(factor) for site in self._branches]
+        return replace(self, levels=self.levels * factor, unit=unit, _branches=branches)
+
+    def smooth(self) -> "HazardCurves":
+        """Return curves that bend between their levels, as real ones do.
+
+        Each follows a cubic spline in log-log through its points, which never rises, overshoots
+        or runs past the last positive rate. The result lists a level every 11% or so.
+
+        Examples
+        --------
+        >>> site = HazardCurves([0.1, 0.4, 1.6], [1e-2, 1e-3, 1e-5])
+        >>> site.intensity_at(10_000).round(2), site.smooth().intensity_at(10_000).round(2)
+        (array([0.8]), array([0.86]))
+        """
+        if self._is_smooth:
+            return self
+        levels, rates = smooth_curves(self.levels, self.rates)
+        branches = [site.smooth() for site in self._branches]
+        return replace(
+            self, levels=levels, rates=frozen(rates), _is_smooth=True, _branches=branches
+        )
+
+    def as_branches(self, weights: ArrayLike, *, name: str = "Site 1") -> "HazardCurves":
+        """Take the curves for the branches of one site's logic tree, and return that site.
+
+        Its curve is their weighted mean, and it keeps the branches for `RateDistribution`.
+
+        Examples
+        --------
+        >>> curves = HazardCurves([0.1, 1.0], [[1e-2, 1e-4], [3e-2, 3e-4]])
+        >>> curves.as_branches([0.75, 0.25]).rates
+        array([[0.015  , 0.00015]])
+        """
+        given = in_order_of(self.names, weights, "weights", "branches")
+        shares = checked_weights(given, self.names)
+        return self._one_site(Branches(self.levels, self.rates, shares, False), name)
+
+    def as_fractiles(self, fractiles: ArrayLike, *, name: str = "Site 1") -> "HazardCurves":
+        """Take the curves for these fractiles of one site's hazard, and return that site.
+
+        This assumes that the hazard is fully correlated across intensities, and lognormal between
+        and beyond the fractiles. The site's curve is the mean of that distribution.
+        """
+        given = in_order_of(self.names, fractiles, "fractiles", "curves")
+        return self._one_site(fractile_branches(self.levels, self.rates, given, self.names), name)
+
+    def _one_site(self, branches: Branches, name: str) -> "HazardCurves":
+        if self._branches:
+            raise InputError("These curves already have branches, or fractiles, of their own.")
+        levels, rates = branches.mean_curve()
+        place: dict[str, Any] = {key: values[:1] for key, values in self._extras().items()}
+        return replace(
+            self, levels=levels, rates=rates, names=[name], _branches=[branches], **place
+        )
+
+    @property
+    def branches(self) -> Sequence[Branches]:
+        """Internal: each site's own uncertainty, or nothing."""
+        return self._branches
+
+    @property
+    def is_smooth(self) -> bool:
+        """Internal: whether `smooth` made them."""
+        return self._is_smooth
+
+    def densities_at(self, targets: Floats) -> Floats:
+        """Internal: |dG/d ln x| at each target, with a row for each site."""
+        find = smooth_densities if self._is_smooth else loglog.densities_at
+        return find(self.levels, self.rates, targets)
 
     def __repr__(self) -> str:
         span = f"{self.levels.min():g} to {with_unit(self.levels.max(), self.unit)}"

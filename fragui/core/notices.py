@@ -8,12 +8,14 @@ from typing import Any, Literal, Self
 #: docs/methods.md says what each means. A released code keeps its meaning.
 Code = Literal[
     "ambiguous-measure",
+    "assumed-correlation",
     "assumed-layout",
     "assumed-measure",
     "assumed-rates",
     "assumed-unit",
     "assumed-value",
     "beta-u-cancels",
+    "coarse-hazard",
     "converted-unit",
     "crossing",
     "differs-elsewhere",
@@ -32,6 +34,7 @@ Code = Literal[
     "narrow-interval",
     "no-result",
     "not-converged",
+    "not-design-value",
     "not-mean-hazard",
     "not-read",
     "not-written",

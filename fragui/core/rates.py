@@ -17,6 +17,11 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, Caveats, warn
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
+from fragui.core.smoothing import added_by_smoothing
+
+_COARSE_ERROR = 0.03
+# A rarer failure comes from far in the fragility's tail, which the estimate leaves out.
+_LEAST_RATE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +36,18 @@ class FailureRates:
         P(x₀) G(x₀) / λ. Where it is large, shaking below the first level would add failures.
     omitted_bound
         The most that shaking beyond the curve's end could add to λ, per year.
+    interpolation_error
+        An estimate of the error from straight lines between the hazard's levels: λ over λ on
+        `HazardCurves.smooth`, less 1. NaN if the curves are smooth already, or nothing fails.
     notices
-        What was assumed, and where a hazard curve or the fragility is too short.
+        What was assumed, and where a hazard curve is too coarse, or it or the fragility too short.
     """
 
     rates: Floats
     first_level_share: Floats
     omitted_bound: Floats
     notices: tuple[Caveat, ...]
+    interpolation_error: Floats | float = np.nan
 
 
 def failure_rate(
@@ -46,10 +55,11 @@ def failure_rate(
 ) -> Floats:
     """Return the annual failure rate λ = ∫ P |dG| at each site (Porter 2017, Eqs. 4 and 5).
 
-    The integral is exact for a hazard curve that is straight in log-log between its levels.
+    The integral is exact for a hazard curve that is straight in log-log between its levels. Real
+    curves bend, so that is mostly a little low: `HazardCurves.smooth` takes the error out.
     Shaking beyond the last level counts at that level's probability; nothing is extrapolated.
-    A `Notice` warns where a hazard curve or the fragility is too short. Damage states give a column
-    for each state.
+    A `Notice` warns where a hazard curve is too coarse, or it or the fragility too short. Damage
+    states give a column for each state.
 
     `rule` may also be ``"midpoint"`` or ``"openquake"``: sums over the listed levels, which show
     why other programs give other numbers.
@@ -75,13 +85,16 @@ def failure_rate_details(
 ) -> FailureRates:
     """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
     curve, assumed = on_hazard(one_curve(fragility), hazard)
-    result = with_ends(curve.probability, hazard, exact_rates(curve, hazard))
+    rates = exact_rates(curve, hazard)
+    error = line_errors(curve.probability, hazard, rates)
+    result = replace(with_ends(curve.probability, hazard, rates), interpolation_error=error)
     short = [*too_short(curve.name, hazard, result), *fragility_short(curve, hazard, result.rates)]
-    notices = (*assumed, *short, *rule_notices(checked_rule(rule)))
+    coarse = too_coarse(hazard, error) if rule == "exact" else []
+    notices = (*assumed, *short, *coarse, *rule_notices(checked_rule(rule)))
     if rule == "exact":
         return replace(result, notices=notices)
     summed = interval_rates(curve.probability, hazard.levels, hazard.rates, rule).sum(axis=1)
-    return replace(result, rates=summed, notices=notices)
+    return replace(result, rates=summed, notices=notices, interpolation_error=error * np.nan)
 
 
 def with_ends(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floats) -> FailureRates:
@@ -91,6 +104,16 @@ def with_ends(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floa
     omitted = np.maximum(chance(np.inf) - chance(last_level), 0) * last_rate
     share = np.divide(at_first, rates, out=np.zeros_like(rates), where=rates > 0)
     return FailureRates(rates, share, omitted, ())
+
+
+def line_errors(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floats) -> Floats:
+    """Return the relative error that straight lines give the `rates`; NaN for smooth curves."""
+    errors = np.full(len(hazard), np.nan)
+    if hazard.is_smooth:
+        return errors
+    gap = added_by_smoothing(chance, hazard.levels, hazard.rates)
+    is_known = (rates > _LEAST_RATE) & (rates + gap > 0)
+    return np.divide(-gap, rates + gap, out=errors, where=is_known) + 0.0
 
 
 @keeps_mask
@@ -169,3 +192,17 @@ def too_short(state: str, hazard: HazardCurves, *results: FailureRates) -> list[
             f"{TOLERATED_SHARE:.0%} to the failure rate. Add higher levels.",
         )
     return notices
+
+
+def too_coarse(hazard: HazardCurves, errors: Floats) -> list[Caveat]:
+    """Return a notice if straight lines give an error that matters. `errors` has a row a site."""
+    found = np.nan_to_num(errors).reshape(len(hazard), -1)
+    if not (coarse := (np.abs(found) > _COARSE_ERROR).any(axis=1)).any():
+        return []
+    worst = found.flat[np.abs(found).argmax()]
+    text = (
+        f"Straight lines between the hazard's levels make the rate at "
+        f"{site_listing(hazard, coarse)} {'up to' if found.size > 1 else 'about'} {abs(worst):.1%} "
+        f"too {'low' if worst < 0 else 'high'}. Use smooth curves (--smooth), or more levels."
+    )
+    return [Caveat("coarse-hazard", text)]

@@ -101,6 +101,7 @@ class RotationEffect:
         self._rate_notices += _cut_short(before) or [
             notice.prefixed("After rotation: ") for notice in _cut_short(after)
         ]
+        self._rate_notices += [n for n in before.notices if n.code == "coarse-hazard"]
         self._ranking = hazard_ranking(hazard)
         self.errors = error_measures(self.rates, self.rates_rotated, self._ranking)
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fragui.core.branches import Branches
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -22,6 +23,7 @@ from fragui.formats.choices import Choices
 from fragui.formats.source import Source
 
 _CLASSES: dict[str, Any] = {
+    "branches": Branches,
     "choices": Choices,
     "damage_states": DamageStates,
     "fragility": Fragility,

@@ -17,8 +17,10 @@ from fragui.core.notices import Caveat, warn
 from fragui.core.rates import (
     exact_rates,
     fragility_short,
+    line_errors,
     on_hazard,
     probability_in,
+    too_coarse,
     too_short,
     with_ends,
 )
@@ -118,6 +120,14 @@ class DamageRisk:
         return differences(self._ordered_rates)[:, 1:] * ratios
 
     @cached_property
+    def interpolation_errors(self) -> Floats:
+        """What `failure_rate_details` gives as `interpolation_error`, a column for each state."""
+        if self.rule != "exact":
+            return np.full(self.rates.shape, np.nan)
+        pairs = zip(self._converted, self._exact.T, strict=True)
+        return np.column_stack([line_errors(c.probability, self.hazard, own) for c, own in pairs])
+
+    @cached_property
     def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, where curves cross, and which are too short."""
         hazard = self.hazard
@@ -126,7 +136,7 @@ class DamageRisk:
             name = curve.name if len(self.model) > 1 else ""
             notices += too_short(name, hazard, with_ends(curve.probability, hazard, rates))
             notices += fragility_short(curve, hazard, rates, name)
-        notices += crossing_notices(self.model)
+        notices += [*too_coarse(hazard, self.interpolation_errors), *crossing_notices(self.model)]
         return tuple(dict.fromkeys([*notices, *rule_notices(self.rule)]))
 
     def __repr__(self) -> str:

@@ -17,7 +17,14 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat, Caveats
-from fragui.core.rates import probability_in, site_listing, too_short, with_ends
+from fragui.core.rates import (
+    line_errors,
+    probability_in,
+    site_listing,
+    too_coarse,
+    too_short,
+    with_ends,
+)
 from fragui.core.risk.damage import DamageRisk, crossing_notices, in_order, lift, lift_corners
 from fragui.core.risk.demand import Demand, is_storey_drift
 from fragui.core.risk.quadrature import POINTS, WEIGHTS, corners_of, integrate, sampled
@@ -190,6 +197,13 @@ class ResponseRisk:
         return np.geomspace(medians.min(), medians.max() * np.exp(2 * betas[1]), 60)
 
     @cached_property
+    def line_errors(self) -> Floats:
+        """Internal: the error of straight lines between the hazard's levels, for each state."""
+        pairs = zip(self._states, self._integrals[0].T, strict=True)
+        errors = [line_errors(partial(self._chance, c), self.hazard, own) for c, own in pairs]
+        return np.column_stack(errors)
+
+    @cached_property
     def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, and where a hazard curve, the demand table or a curve is too short."""
         rates, outside = self._integrals
@@ -198,7 +212,7 @@ class ResponseRisk:
             for state, curve in enumerate(self._states)
         ]
         notices = Caveats([*self.hazard.notices, *self._states.notices, *self._assumed])
-        notices += too_short("", self.hazard, *ends)
+        notices += [*too_short("", self.hazard, *ends), *too_coarse(self.hazard, self.line_errors)]
         for state, curve in enumerate(self._states):
             notices += cut_short(curve, rates[:, state], self._rates_of, self.hazard.names)
         shares = np.divide(outside, rates, out=np.zeros_like(rates), where=rates > 0).max(axis=1)
@@ -231,6 +245,10 @@ class DamageThroughDemand(DamageRisk):
     @cached_property
     def _ordered_rates(self) -> Floats:
         return self.response.ordered_rates()
+
+    @cached_property
+    def interpolation_errors(self) -> Floats:
+        return self.response.line_errors
 
     @cached_property
     def notices(self) -> tuple[Caveat, ...]:

@@ -53,6 +53,12 @@ class FailureIntegral:
         self.site, self.rate = site, float(details.rates[0])
         self.notices = (*site.notices, *details.notices)
         self._levels, self._rates = site.curve()
+        self._details = details
+
+    @property
+    def line_error(self) -> float:
+        """Internal: the error of straight lines between the hazard's levels."""
+        return float(np.ravel(self._details.interpolation_error)[0])
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -64,7 +70,7 @@ class FailureIntegral:
     def density(self, intensity: ArrayLike) -> Floats:
         """Return P |dG/d ln x|: failures per year, per unit of the intensity's logarithm."""
         x = intensities(intensity)
-        slopes = loglog.densities_at(self._levels, self._rates[None], x.ravel())
+        slopes = self.site.densities_at(x.ravel())
         return np.asarray(self.fragility.probability(x) * slopes.reshape(x.shape))[()]
 
     @keeps_mask

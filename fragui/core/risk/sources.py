@@ -17,7 +17,7 @@ from fragui.core.checks import (
     positive,
     refuse_masked,
 )
-from fragui.core.cut_short import cut_short
+from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import in_order_of
@@ -26,9 +26,11 @@ from fragui.core.notices import Caveat, caveats
 from fragui.core.rates import (
     FailureRates,
     exact_rates,
+    line_errors,
     on_hazard,
     one_curve,
     probability_in,
+    too_coarse,
     too_short,
     with_ends,
 )
@@ -97,6 +99,9 @@ class SourceRisk:
             (),
         )
         notices = [*sources.notices, *sum(assumed, ()), *too_short("", sources, ends)]
+        pairs = zip(curves, results, strict=True)
+        errors = np.diag([line_errors(c.probability, sources, own.rates) for c, own in pairs])
+        notices += too_coarse(sources, np.where(self.shares > TOLERATED_SHARE, errors, 0))
         for curve in dict.fromkeys(curves):
             rate_of = partial(_summed_rate, sources, [own == curve for own in curves])
             notices += cut_short(curve, np.array([self.rate]), rate_of, ["this site"], name="")
@@ -118,7 +123,7 @@ class SourceRisk:
         The sources are on the last axis. The weights are NaN where no curve falls.
         """
         x = intensities(intensity)
-        slopes = loglog.densities_at(self.sources.levels, self.sources.rates, x.ravel())
+        slopes = self.sources.densities_at(x.ravel())
         return _shares(slopes, np.nan).T.reshape(*x.shape, -1)
 
     @keeps_mask
