@@ -8,6 +8,7 @@ from .core.damage_states import DamageStates as DamageStates
 from .core.fragility import Fragility as Fragility
 from .core.hazard import HazardCurves as HazardCurves
 from .core.notices import Notice as Notice
+from .core.quality import beta_u_from as beta_u_from
 from .core.rates import failure_rate as failure_rate
 from .core.rates import failure_rate_details as failure_rate_details
 from .core.rates import probability_in as probability_in
@@ -15,12 +16,14 @@ from .core.risk.damage import DamageRisk as DamageRisk
 from .core.risk.damage import state_probabilities as state_probabilities
 from .core.risk.demand import PowerLawDemand as PowerLawDemand
 from .core.risk.demand import TabulatedDemand as TabulatedDemand
+from .core.risk.distribution import RateDistribution as RateDistribution
 from .core.risk.loss import mean_loss_ratio as mean_loss_ratio
 from .core.risk.response import ResponseRisk as ResponseRisk
 from .core.risk.site import FailureIntegral as FailureIntegral
 from .core.risk.site import failure_probability as failure_probability
 from .core.risk.sources import SourceRisk as SourceRisk
 from .core.risk.target import required_median as required_median
+from .core.risk.target import risk_targeted_motion as risk_targeted_motion
 from .core.rotation import combined_beta as combined_beta
 from .core.rotation import power_law_pivot as power_law_pivot
 from .core.rotation import power_law_ratio as power_law_ratio

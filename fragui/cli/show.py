@@ -13,7 +13,7 @@ from fragui.formats.recognition import CONTENTS, Understood, understand
 from fragui.formats.source import is_workspace
 from fragui.studies.catalogue.command.output import models_json, print_models
 from fragui.studies.hazard.command import show_hazard
-from fragui.terminal.hazard_options import add_hazard_options
+from fragui.terminal.hazard_options import add_hazard_options, with_other_files
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 from fragui.terminal.table_options import (
     add_observation_options,
@@ -44,7 +44,9 @@ def run(options: argparse.Namespace) -> None:
     )
     if is_workspace(source):
         raise source.error("this is a saved workspace. Open it in the app, with `fragui FILE`.")
-    found = understand(source, options.content)
+    is_hazard = options.smooth or options.curves_are or options.hazard_files
+    content = options.content or ("hazard" if is_hazard else None)
+    found = understand(with_other_files(source, options), content)
     value, name = found.result, found.content.name if found.content else ""
     notices: Sequence[Caveat]
     if name == "hazard":

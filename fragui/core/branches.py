@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from scipy.special import ndtri
 
 from fragui.core import loglog
 from fragui.core.checks import Floats, InputError, counted, float_array, listing
+from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.core.smoothing import smooth_curves
 
@@ -36,6 +38,10 @@ class Branches:
     rates: Floats
     shares: Floats
     are_fractiles: bool
+
+    @cached_property
+    def memo(self) -> Memo:
+        return Memo()
 
     def __str__(self) -> str:
         count = len(self.shares)

@@ -14,7 +14,7 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat, Caveats
-from fragui.core.rates import failure_rate_details, probability_in
+from fragui.core.rates import failure_rate_details, probability_in, without_line_error
 from fragui.core.risk.demand import may_need_demand
 
 LIVE = "Live"
@@ -66,7 +66,7 @@ class Compared:
         if curve is not None and self.hazard is not None:
             known = np.isin(sites, self.hazard.names)
             if names := [site for site, is_known in zip(sites, known, strict=True) if is_known]:
-                rates[known] = failure_rate_details(curve, self.hazard[names]).rates
+                rates[known] = without_line_error(curve, self.hazard[names]).rates
         return rates
 
 

@@ -1,5 +1,6 @@
 """The fragility functions of one asset, a curve for each damage state."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
@@ -177,6 +178,18 @@ def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]
     return [
         c.notice.prefixed("Rotation makes curves cross. ") for c in after if c.worse not in before
     ]
+
+
+def kept_apart(given: DamageStates, rotated: DamageStates) -> DamageStates:
+    """Return the rotated model with what the rotation added as βu, apart from each βr."""
+
+    def split(before: Curve, after: Curve) -> Curve:
+        if after is before or after.dispersions or not isinstance(after, Fragility):
+            return after
+        beta = before.lognormal.beta
+        return replace(after, beta=beta).with_uncertainty(math.sqrt(after.beta**2 - beta**2))
+
+    return replace(rotated, states=list(map(split, given, rotated)))
 
 
 def as_damage_states(model: Curve | DamageStates) -> DamageStates:

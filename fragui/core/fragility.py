@@ -1,5 +1,6 @@
 """The lognormal fragility function."""
 
+import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -57,6 +58,8 @@ class Fragility:
     no_damage_limit: float | None = None
     min_intensity: float | None = None
     max_intensity: float | None = None
+    #: βu/β. As a share, it stays below a β that is replaced.
+    _uncertain_share: float = 0.0
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -65,6 +68,8 @@ class Fragility:
             **checked_scale(self.measure, self.unit),
             **{name: non_negative(value, name) for name, value in self.limits.items()},
         )
+        if not 0 <= self._uncertain_share < 1:
+            raise InputError("βu must be a part of β that leaves some randomness βr.")
         lowest = self.min_intensity or 0.0
         if self.max_intensity is not None and self.max_intensity <= lowest:
             raise InputError(
@@ -94,11 +99,64 @@ class Fragility:
         >>> Fragility(median=0.5, beta=0.4).rotate(beta_u=0.2, p=0.2)
         Fragility(median=0.520268, beta=0.447214)
         """
-        return replace(
-            self,
-            median=self.median * median_factor(self.beta, beta_u, p),
-            beta=combined_beta(self.beta, beta_u),
-        )
+        return self._widened(beta_u, p, keeps_apart=bool(self._uncertain_share))
+
+    def with_uncertainty(self, beta_u: float, p: float = 0.5) -> "Fragility":
+        """Return the mean of a family of curves whose median is uncertain by βu.
+
+        It is the curve that `rotate` gives, but it keeps `beta_r` and `beta_u` apart, and its
+        median stays unless `p` is given.
+
+        Examples
+        --------
+        >>> pump = Fragility(1.31, 0.24).with_uncertainty(0.38)
+        >>> round(pump.beta, 3), pump.beta_r, pump.beta_u, round(pump.hclpf, 3)
+        (0.449, 0.24, 0.38, 0.472)
+        """
+        return self._widened(beta_u, p, keeps_apart=True)
+
+    def _widened(self, beta_u: float, p: float, *, keeps_apart: bool) -> "Fragility":
+        median = self.median * median_factor(self.beta, beta_u, p)
+        beta = combined_beta(self.beta, beta_u)
+        share = math.hypot(self.beta_u, float(beta_u)) / beta if keeps_apart else 0.0
+        return replace(self, median=median, beta=beta, _uncertain_share=share)
+
+    @property
+    def beta_u(self) -> float:
+        """The part of β that is uncertainty about the median; 0 unless it was kept apart."""
+        return float(f"{self.beta * self._uncertain_share:.12g}")
+
+    @property
+    def beta_r(self) -> float:
+        """The part of β that is randomness: √(β² − βu²)."""
+        share = self._uncertain_share
+        return float(f"{self.beta * math.sqrt(1 - share**2):.12g}") if share else self.beta
+
+    def at_confidence(self, confidence: float) -> "Fragility":
+        """Return the family's curve Φ((ln(x/θ) + βu Φ⁻¹(Q))/βr), which is not exceeded with Q.
+
+        Examples
+        --------
+        >>> Fragility(1.31, 0.24).with_uncertainty(0.38).at_confidence(0.95)
+        Fragility(median=0.701163, beta=0.24)
+        """
+        shift = -self.beta_u * ndtri(fraction(confidence, "The confidence"))
+        return replace(self.merged, median=self.median * math.exp(shift), beta=self.beta_r)
+
+    @property
+    def hclpf(self) -> float:
+        """The intensity at which, with 95% confidence, 5% fail: θ exp(−1.645 (βr + βu))."""
+        return self.at_confidence(0.95).percentile(0.05)
+
+    @property
+    def merged(self) -> "Fragility":
+        """Internal: the same mean curve, without its family."""
+        return replace(self, _uncertain_share=0.0) if self._uncertain_share else self
+
+    @property
+    def dispersions(self) -> dict[str, float]:
+        """Internal: βr and βu by name, if it keeps them apart."""
+        return {"beta_r": self.beta_r, "beta_u": self.beta_u} if self._uncertain_share else {}
 
     def to_unit(self, unit: str | None) -> "Fragility":
         """Return it in another unit. One without a unit is taken to be in it, with a `Notice`."""
@@ -157,7 +215,8 @@ class Fragility:
 
     def __repr__(self) -> str:
         labels = {"measure": self.measure, "unit": self.unit, "name": self.name}
-        parts = [f"median={self.median:g}", f"beta={self.beta:g}"]
+        parts = [f"median={self.median:g}", f"beta={self.beta_r:g}"]
         parts += [f"{key}={text!r}" for key, text in labels.items() if text]
         parts += [f"{key}={value:g}" for key, value in self.limits.items()]
-        return f"Fragility({', '.join(parts)})"
+        own = f".with_uncertainty({self.beta_u:g})" if self._uncertain_share else ""
+        return f"Fragility({', '.join(parts)}){own}"

@@ -11,7 +11,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.lognormal_fit import POOR_MISFIT, LognormalFit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.pivot import PivotSearch
-from fragui.core.rates import failure_rate_details, on_hazard
+from fragui.core.rates import on_hazard, without_line_error
 from fragui.core.rotation import BETA_U, PIVOT
 
 _OTHER_P = "give another pivot for such curves (--other-p)"
@@ -68,7 +68,7 @@ class UnbiasedPivots:
         pivot = None
         if hazard := self._hazard(model):
             converted, assumed = on_hazard(curve, hazard)
-            details = failure_rate_details(curve, hazard)
+            details = without_line_error(curve, hazard)
             self._assumed.update(dict.fromkeys([*hazard.notices, *assumed]))
             if any(notice.code == "hazard-short" for notice in details.notices):
                 self._short[model.id] = None

@@ -84,17 +84,24 @@ def failure_rate_details(
     fragility: Curve, hazard: HazardCurves, *, rule: str = "exact"
 ) -> FailureRates:
     """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
-    curve, assumed = on_hazard(one_curve(fragility), hazard)
-    rates = exact_rates(curve, hazard)
-    error = line_errors(curve.probability, hazard, rates)
-    result = replace(with_ends(curve.probability, hazard, rates), interpolation_error=error)
-    short = [*too_short(curve.name, hazard, result), *fragility_short(curve, hazard, result.rates)]
-    coarse = too_coarse(hazard, error) if rule == "exact" else []
-    notices = (*assumed, *short, *coarse, *rule_notices(checked_rule(rule)))
-    if rule == "exact":
-        return replace(result, notices=notices)
+    result, (curve, _) = (
+        without_line_error(fragility, hazard),
+        on_hazard(one_curve(fragility), hazard),
+    )
+    if checked_rule(rule) == "exact":
+        errors = line_errors(curve.probability, hazard, result.rates)
+        notices = (*result.notices, *too_coarse(hazard, errors))
+        return replace(result, notices=notices, interpolation_error=errors)
     summed = interval_rates(curve.probability, hazard.levels, hazard.rates, rule).sum(axis=1)
-    return replace(result, rates=summed, notices=notices, interpolation_error=error * np.nan)
+    return replace(result, rates=summed, notices=(*result.notices, *rule_notices(rule)))
+
+
+def without_line_error(fragility: Curve, hazard: HazardCurves) -> FailureRates:
+    """Return the exact rates and their notices, but for what lies between the hazard's levels."""
+    curve, assumed = on_hazard(one_curve(fragility), hazard)
+    result = with_ends(curve.probability, hazard, exact_rates(curve, hazard))
+    short = [*too_short(curve.name, hazard, result), *fragility_short(curve, hazard, result.rates)]
+    return replace(result, notices=(*assumed, *short))
 
 
 def with_ends(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floats) -> FailureRates:
@@ -103,7 +110,7 @@ def with_ends(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floa
     last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)
     omitted = np.maximum(chance(np.inf) - chance(last_level), 0) * last_rate
     share = np.divide(at_first, rates, out=np.zeros_like(rates), where=rates > 0)
-    return FailureRates(rates, share, omitted, ())
+    return FailureRates(rates, share, omitted, (), np.full(len(rates), np.nan))
 
 
 def line_errors(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floats) -> Floats:

@@ -21,7 +21,14 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.pivot import PivotSearch
-from fragui.core.rates import FailureRates, exact_rates, failure_rate_details, on_hazard, too_short
+from fragui.core.rates import (
+    FailureRates,
+    exact_rates,
+    failure_rate_details,
+    on_hazard,
+    too_short,
+    without_line_error,
+)
 from fragui.core.rotation import PIVOT
 from fragui.core.tornado import Ranges, Tornado, checked_pairs, tornadoes
 
@@ -93,7 +100,7 @@ class RotationEffect:
         self.original, self.rotated = fragility, fragility.rotate(beta_u, p)
         self.hazard, self.beta_u, self.p = hazard, float(beta_u), float(p)
         before = failure_rate_details(self.original, hazard)
-        after = failure_rate_details(self.rotated, hazard)
+        after = without_line_error(self.rotated, hazard)
         self.rates, self.rates_rotated = before.rates, after.rates
         self._curve, assumed = on_hazard(fragility, hazard)
         self._rate_notices = [*assumed, *too_short(fragility.name, hazard, before, after)]

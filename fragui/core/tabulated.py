@@ -121,6 +121,16 @@ class TabulatedFragility:
         return {"levels": self.levels, "probabilities": self.probabilities}
 
     @property
+    def merged(self) -> "TabulatedFragility":
+        """Internal."""
+        return self
+
+    @property
+    def dispersions(self) -> dict[str, float]:
+        """Internal."""
+        return {}
+
+    @property
     def lognormal(self) -> Fragility:
         """Internal."""
         return self.lognormal_fit.curve

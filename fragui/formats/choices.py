@@ -60,11 +60,15 @@ class Choices:
     ends_at_collapse: bool = False
     #: The `Source` of a second file, with the intensities of the same runs.
     intensities: Any = None
+    #: Whether hazard curves are sites, or each site's branches or fractiles.
+    curves_are: str | None = None
+    #: A `Source` for each further file of the same hazard: curves, or their weights.
+    hazard_files: tuple[Any, ...] | None = None
 
     def __post_init__(self) -> None:
         for name in ("labels", "columns"):
             vars(self)[name] = _pairs(getattr(self, name), name)
-        for name in ("skip_rows", "states", "thresholds", "levels"):
+        for name in ("skip_rows", "states", "thresholds", "levels", "hazard_files"):
             if (values := getattr(self, name)) is not None:
                 vars(self)[name] = tuple(values) if np.ndim(values) else (values,)
         _check_whole("The header's row", 0, self.header_row)
@@ -93,6 +97,9 @@ class Choices:
         words = []
         for name, value in self.made.items():
             flag = f"--{prefix}{_FLAGS.get(name, name.replace('_', '-'))}"
+            if name == "hazard_files":
+                words += [flag, *(source.name for source in value)]
+                continue
             if name in ("columns", "labels"):
                 texts = ["=".join(pair) for pair in value]
             elif name == "intensities":

@@ -26,6 +26,7 @@ from fragui.formats.hazard.file import HazardFile
 from fragui.formats.hazard.raw import UnrecognisedError
 from fragui.formats.hazard.reader import hazard_roles, listing_format, open_hazard
 from fragui.formats.hazard.sites import HAZARD_ROLES
+from fragui.formats.hazard.weights import holds_realizations
 from fragui.formats.observations.analyses.recognition import names_analyses
 from fragui.formats.observations.columns import OBSERVATION_ROLES
 from fragui.formats.observations.grid import GRID_ROLES, Grid, grid_roles, read_grid
@@ -168,7 +169,9 @@ def understand(source: Source, name: str | None = None) -> Understood:
 
 
 def _recognise(source: Source) -> Understood:
-    if listing_format(source):
+    if listing_format(source) or source.choices.hazard_files or source.choices.curves_are:
+        return understand(source, "hazard")
+    if holds_realizations(source):
         return understand(source, "hazard")
     if source.kind == "json" and _GEOJSON.search(source.utf8[:5000]):
         return understand(source, "rupture")

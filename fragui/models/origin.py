@@ -29,7 +29,7 @@ class Origin(NamedTuple):
 
     @classmethod
     def of(cls, page: str, source: Source) -> "Origin":
-        return cls(page, (InputFile.of(source),))
+        return cls(page, tuple(map(InputFile.of, (source, *(source.choices.hazard_files or ())))))
 
     def save(self) -> dict[str, Any]:
         return {"page": self.page, "files": [file._asdict() for file in self.files]}

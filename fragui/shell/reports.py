@@ -85,7 +85,8 @@ def _of_the_model(workspace: Workspace) -> Section:
 
 def _in_words(curve: Curve) -> str:
     if isinstance(curve, Fragility):
-        return f"θ = {curve.median:.6g} and β = {curve.beta:.6g}, on {axis_label(curve)}"
+        parts = f" (βr = {curve.beta_r:.6g}, βu = {curve.beta_u:.6g})" * bool(curve.beta_u)
+        return f"θ = {curve.median:.6g} and β = {curve.beta:.6g}{parts}, on {axis_label(curve)}"
     return f"A table of {len(curve.levels)} probabilities, on {axis_label(curve)}"
 
 

@@ -21,7 +21,7 @@ Finish = Callable[[], None]
 def receive(workspace: Workspace, *sources: Source, expected: str | None = None) -> Finish:
     """Read files, on any thread. The step that is returned also raises any refusals."""
     steps, unsettled, refusals = [], [], []
-    for source in _paired(sources):
+    for source in _paired(_bundled(sources, expected == "hazard")):
         found = _understood(workspace, source, expected)
         try:
             steps.append(handover(workspace, found))
@@ -78,6 +78,19 @@ def _understood(workspace: Workspace, source: Source, expected: str | None) -> "
 def _to_import(workspace: Workspace, files: list["Understood"]) -> None:
     STUDIES["Import"].study_in(workspace).take(files)
     workspace.page = "Import"
+
+
+def _bundled(sources: Sequence[Source], are_hazard: bool) -> Sequence[Source]:
+    """Make one of the files of a hazard, such as OpenQuake's realizations and their weights."""
+    if len(sources) < 2:
+        return sources
+    from fragui.formats.hazard.reader import bundled
+    from fragui.formats.hazard.weights import is_engine_export
+
+    own = [source for source in sources if are_hazard or is_engine_export(source)]
+    if len(own) < 2:
+        return sources
+    return [bundled(own), *(source for source in sources if all(source is not s for s in own))]
 
 
 def _paired(sources: Sequence[Source]) -> Sequence[Source]:

@@ -6,8 +6,10 @@ from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import GROUND_DEFORMATION, same_measure
 from fragui.formats.hazard.file import Answers, HazardFile
-from fragui.formats.hazard.reader import open_hazard
-from fragui.terminal.table_options import asking_about, table_source
+from fragui.formats.hazard.pooling import CURVES_ARE
+from fragui.formats.hazard.reader import bundled, open_hazard
+from fragui.formats.source import Source
+from fragui.terminal.table_options import asking_about, refuse_unused, table_source
 
 
 def add_hazard_options(parser: argparse.ArgumentParser, *, scale: bool = True) -> None:
@@ -39,21 +41,54 @@ def add_hazard_options(parser: argparse.ArgumentParser, *, scale: bool = True) -
     group.add_argument(
         "--site", action="append", metavar="NAME", help="use only this site; may be repeated"
     )
+    group.add_argument(
+        "--smooth", action="store_true", help="let the curves bend between their levels"
+    )
+    group.add_argument(
+        "--curves-are",
+        choices=CURVES_ARE,
+        metavar="WHAT",
+        help="sites (the default), or each site's uncertainty: branches (with weights), "
+        "equal-branches or fractiles",
+    )
+    group.add_argument(
+        "--hazard-files",
+        nargs="+",
+        metavar="FILE",
+        help="more files of the same hazard, such as OpenQuake's realizations and their weights",
+    )
 
 
 def answers(options: argparse.Namespace, measure: str | None = None) -> Answers:
     return Answers(
-        options.measure or measure, options.unit, options.poe_years, options.annual_rates
+        options.measure or measure,
+        options.unit,
+        options.poe_years,
+        options.annual_rates,
+        options.curves_are,
     )
 
 
 def chosen_sites(curves: HazardCurves, options: argparse.Namespace) -> HazardCurves:
-    return curves[list(dict.fromkeys(options.site))] if options.site else curves
+    chosen = curves[list(dict.fromkeys(options.site))] if options.site else curves
+    return chosen.smooth() if options.smooth else chosen
+
+
+def with_other_files(source: Source, options: argparse.Namespace) -> Source:
+    return bundled([source, *map(Source.from_path, options.hazard_files or ())])
+
+
+def refuse_without_hazard(options: argparse.Namespace, needed: str, *allowed: str) -> None:
+    """For a hazard file that is optional, and was not given."""
+    for name in ("smooth", "curves_are", "hazard_files"):
+        if getattr(options, name) and name not in allowed:
+            raise InputError(f"--{name.replace('_', '-')} describes {needed}. Give that too.")
+    refuse_unused(options, "hazard", needed)
 
 
 def hazard_file(path: str, options: argparse.Namespace) -> HazardFile:
     with asking_about(options, "hazard"):
-        return open_hazard(table_source(path, options, "hazard"))
+        return open_hazard(with_other_files(table_source(path, options, "hazard"), options))
 
 
 def load_hazard(

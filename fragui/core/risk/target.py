@@ -1,6 +1,6 @@
-"""The median capacity that meets a target probability of failure."""
+"""The median capacity that meets a target probability of failure, and the motion behind it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -11,12 +11,95 @@ from fragui.core.cut_short import TOLERATED_SHARE
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
-from fragui.core.notices import Caveat, Caveats, warn
-from fragui.core.rates import FailureRates, on_hazard, one_curve, site_listing, too_short
+from fragui.core.notices import Caveat, Caveats, caveats, warn
+from fragui.core.rates import (
+    FailureRates,
+    line_errors,
+    on_hazard,
+    one_curve,
+    site_listing,
+    too_coarse,
+    too_short,
+)
 from fragui.core.segments import shifted_rates
 
 # The median is sought up to this many dispersions beyond the hazard levels.
 _REACH = 30
+#: The generic collapse fragility and the target of the USGS's design maps.
+USGS_BETA, USGS_PROBABILITY, USGS_YEARS = 0.6, 0.01, 50.0
+_AT_DESIGN_MOTION = 0.1
+_UNIFORM_HAZARD_RATE = -np.log1p(-0.02) / 50
+NOT_MCER = Caveat(
+    "not-design-value",
+    "The risk-targeted motion is not MCE_R, which also has direction factors and a deterministic "
+    "cap.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RiskTargetedMotion:
+    """Motions at each site, in the hazard's unit. One that the curve does not reach is NaN.
+
+    Attributes
+    ----------
+    motion
+        The 10th percentile of the curve that just meets the target.
+    uniform_hazard
+        The motion that is exceeded with 2% in 50 years.
+    notices
+        What was assumed, and where a hazard curve is too short or too coarse.
+    """
+
+    motion: Floats
+    uniform_hazard: Floats
+    notices: tuple[Caveat, ...]
+
+    @property
+    def coefficient(self) -> Floats:
+        """The risk coefficient: `motion` over `uniform_hazard`."""
+        return self.motion / self.uniform_hazard
+
+
+def risk_targeted_motion(
+    hazard: HazardCurves,
+    *,
+    beta: float = USGS_BETA,
+    probability: float = USGS_PROBABILITY,
+    years: float = USGS_YEARS,
+) -> RiskTargetedMotion:
+    """Return the motion at which 10% fail of buildings that fail with `probability` in `years`.
+
+    The defaults are those of the USGS. The result is **not** MCE_R, which also has direction
+    factors and a deterministic cap. Nothing is extrapolated.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> found = risk_targeted_motion(fragui.demo.us_cities()["Seattle WA"])
+    >>> found.motion.round(3), found.uniform_hazard.round(3), found.coefficient.round(3)
+    (array([0.404]), array([0.446]), array([0.906]))
+    """
+    curve = Fragility(1.0, beta)
+    medians, notices = solve_medians(curve, hazard, probability, years)
+    found = motions_for(medians, curve, hazard)
+    return replace(found, notices=caveats([*hazard.notices, *notices, *found.notices, NOT_MCER]))
+
+
+def motions_for(medians: Floats, curve: Fragility, hazard: HazardCurves) -> RiskTargetedMotion:
+    """Return the motions that go with the required `medians` of a curve, in the curve's unit."""
+    uniform = loglog.levels_at(hazard.levels, hazard.rates, _UNIFORM_HAZARD_RATE)
+    notices = Caveats()
+    if (outside := np.isnan(uniform)).any():
+        notices.add(
+            "no-result",
+            f"The hazard curve of {site_listing(hazard, outside)} does not pass through 2% in 50 "
+            "years, so there is no risk coefficient. Add levels.",
+        )
+    return RiskTargetedMotion(
+        medians * curve.percentile(_AT_DESIGN_MOTION) / curve.median,
+        uniform * unit_factor(hazard.unit, curve.unit),
+        tuple(notices),
+    )
 
 
 def required_median(
@@ -87,7 +170,8 @@ def _short_curves(
     share = chance(hazard.levels[..., 0]) * hazard.rates[:, 0] / target
     omitted = (chance(np.inf) - chance(last_level)) * last_rate
     ends = FailureRates(np.full(len(hazard), target), share, omitted, ())
-    return too_short("the required median", hazard, ends)
+    errors = line_errors(chance, hazard, ends.rates)
+    return [*too_short("the required median", hazard, ends), *too_coarse(hazard, errors)]
 
 
 def _limits_in_play(

@@ -20,6 +20,9 @@ FRAGILITY_ROLES = RoleSet(
         "median": "Median",
         "ln_median": "ln of median",
         "beta": "Dispersion β",
+        "beta_r": "Randomness βr",
+        "beta_u": "Uncertainty βu",
+        "hclpf": "HCLPF",
         "level": "Intensity",
         "probability": "Probability",
         **SCALE_ROLES,
@@ -29,12 +32,22 @@ FRAGILITY_ROLES = RoleSet(
         "min_intensity": "Min. intensity",
         "max_intensity": "Max. intensity",
     },
-    several=("id", "state", "median", "ln_median", "beta", "probability"),
+    several=(
+        "id",
+        "state",
+        "median",
+        "ln_median",
+        "beta",
+        "beta_r",
+        "beta_u",
+        "hclpf",
+        "probability",
+    ),
 )
 _ID = (
     r"(model |function |fragility )?id|model|function|taxonomy|typology|group|component"
     r"|(model )?(building |structure |structural |vulnerability )?(class|type)|building|structure"
-    r"|asset|(seismic )?(code|design)( level)?"
+    r"|sscs?|asset|(seismic )?(code|design)( level)?"
 )
 _STATE = r"((damage|limit) ?)?states?( name)?|(damage|performance) (level|grade)|damage|ds|ls"
 # Looser words, for where the rows need a column that has none of the names above.

@@ -7,6 +7,7 @@ from fragui.core.labels import simplify, state_rank
 from fragui.formats.contents import grade_in, known_numbers
 from fragui.formats.fragility import fema_p58, median_table, pelicun, probability_table
 from fragui.formats.fragility.columns import FRAGILITY_ROLES
+from fragui.formats.fragility.families import Family
 from fragui.formats.fragility.parameters import NEEDS_BOTH, column_parameters, has_both, parameters
 from fragui.formats.fragility.reading import NotFragilityError, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
@@ -102,7 +103,7 @@ def _is_known_header(names: list[str]) -> bool:
     return (
         "ls1 theta 0" in names
         or fema_p58.is_header(names)
-        or (ours and set(names) <= {*map(simplify, COLUMNS), ""})
+        or (ours and set(names) <= {*map(simplify, (*COLUMNS, *Family._fields)), ""})
     )
 
 

@@ -1,13 +1,14 @@
 """Plain tables of medians and dispersions, with a row for each state or for each model."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, attempt, listing, located
+from fragui.core.damage_states import DamageStates, kept_apart
 from fragui.core.fragility import Fragility
 from fragui.core.labels import simplify
 from fragui.core.measures import checked_scale
@@ -22,6 +23,8 @@ from fragui.formats.fragility.columns import (
     row_ranks,
     settle_labels,
 )
+from fragui.formats.fragility.families import Family
+from fragui.formats.fragility.models import digest
 from fragui.formats.fragility.parameters import (
     CENTRES,
     Pair,
@@ -41,11 +44,13 @@ from fragui.formats.totals import without_total_rows
 
 # Published dispersions stay under 2.5 or so; more than this is a percentage or a swapped column.
 _USUAL_BETA = 3.0
+# An HCLPF to two figures, or as the mean curve's 1% point, differs by less than this.
+_ROUNDING = 0.1
 
 
 def recognises(table: Table) -> bool:
-    if table.chosen(*CENTRES, "beta") or table.chosen("probability"):
-        return bool(table.chosen(*CENTRES, "beta"))
+    if (placed := table.chosen(*CENTRES, "beta", *Family._fields)) or table.chosen("probability"):
+        return bool(placed)
     found = column_parameters(table)
     others = [c for c in range(table.width) if c not in found and table.is_numeric(c)]
     # Levels beside a median and a standard deviation are the statistics of a hazard curve.
@@ -91,9 +96,10 @@ def read(table: Table) -> Reading:
     entries, tabulated = probability_table.points_by_row(roles)
     limits, beside = row_limits(roles), _scale_beside(roles) if is_once else Scale()
     families = table.text(roles["distribution"][0]) if roles["distribution"] else [""] * len(table)
-    skipped, rows = [], np.flatnonzero(~tabulated).tolist()
+    skipped, rows, doubts = [], np.flatnonzero(~tabulated).tolist(), Caveats()
     for pair in pairs:
-        numbers = table.matrix([pair.median, pair.beta], allow_missing=True)
+        columns = [pair.median, pair.beta, *([pair.family.beta_u] if pair.family else [])]
+        numbers = table.matrix(columns, allow_missing=True)
         scales = scales_by_row(roles, pair.median, pair.meaning.scale.otherwise(beside))
         shares_beta = sum(other.beta == pair.beta for other in pairs) > 1
         repeats = [row for row in rows if not np.isnan(numbers[row]).all()] if is_once else []
@@ -112,7 +118,7 @@ def read(table: Table) -> Reading:
                 skipped.append(Skipped(ids[row], f"{table.place(row)}: {problem}"))
                 continue
             if missing.any():
-                place = table.place(row, pair.median if missing[0] else pair.beta)
+                place = table.place(row, columns[int(missing.argmax())])
                 skipped.append(Skipped(ids[row], f"{place} is empty."))
                 continue
             details = {
@@ -122,7 +128,10 @@ def read(table: Table) -> Reading:
             }
             curve, edits = _curve(table, pair, repeats or [row], numbers[row], details)
             entries.append(Entry(ids[row], curve, row, edits, None if is_wide else ranks[row]))
-    return gather(roles, entries, skipped, _notices(table, pairs, entries))
+            doubts += _disagreements(table, pair, curve, row)
+    return gather(
+        roles, entries, skipped, [*_notices(table, pairs, entries), *digest(doubts, "such rows", 3)]
+    )
 
 
 def _is_given_once(table: Table, pairs: list[Pair]) -> bool:
@@ -153,15 +162,40 @@ def _curve(
             raise InputError(f"ln(median) is {numbers[0]:g}, which no real median has.")
         median = math.exp(numbers[0]) if in_logarithms else numbers[0]
         curve = Fragility(median, numbers[1], **details)
+        curve = curve.with_uncertainty(numbers[2]) if pair.family else curve
 
     def edits(new: Fragility) -> Edits:
         values = {
             pair.median: math.log(new.median) if in_logarithms else new.median,
             pair.beta: new.beta,
         }
+        if pair.family:
+            # What a rotation adds is uncertainty, also in a row whose βu was 0.
+            apart = kept_apart(DamageStates([curve]), DamageStates([new]))[0].lognormal
+            own = pair.family._asdict().items()
+            values |= {
+                at: getattr(apart, name) for name, at in own if _is_filled(table, rows[0], at)
+            }
         return {cell_of(table, row, column): x for row in rows for column, x in values.items()}
 
     return curve, edits
+
+
+def _is_filled(table: Table, row: int, column: int | None) -> bool:
+    return column is not None and table.is_numeric(column) and bool(table.text(column)[row])
+
+
+def _disagreements(table: Table, pair: Pair, curve: Fragility, row: int) -> Iterator[Caveat]:
+    """A composite β or an HCLPF that the others do not give is a sign of a wrong column."""
+    for name, title in (("beta", "a composite β"), ("hclpf", "an HCLPF")):
+        if pair.family and _is_filled(table, row, column := getattr(pair.family, name)):
+            listed, own = table.numbers(column, allow_missing=True)[row], getattr(curve, name)
+            if abs(listed / own - 1) > _ROUNDING:
+                yield Caveat(
+                    "doubtful-input",
+                    f"{table.place(row, column)} gives {listed:g}, but Am, βr and βu give "
+                    f"{title} of {own:.3g}. They are used, and it is not.",
+                )
 
 
 def _notices(table: Table, pairs: list[Pair], entries: list[Entry]) -> list[Caveat]:

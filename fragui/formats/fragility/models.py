@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Self, overload
 
 from fragui.core.checks import InputError, listing
-from fragui.core.damage_states import DamageStates, untold_crossings
+from fragui.core.damage_states import DamageStates, kept_apart, untold_crossings
 from fragui.core.hazard import HazardCurves
 from fragui.core.model_rotation import Pivot, UnbiasedPivots, rotate_models
 from fragui.core.notices import Caveat
@@ -136,6 +136,10 @@ class FragilityModels:
             Without it, they are refused.
         """
         return self._rotated(beta_u, UnbiasedPivots(hazard, other_p))
+
+    def apart_from(self, given: "FragilityModels") -> "FragilityModels":
+        """Internal: these rotations of `given`, with the added βu kept apart."""
+        return replace(self, _models=tuple(map(kept_apart, given, self)))
 
     def _rotated(self, beta_u: float, pivot: Pivot) -> "FragilityModels":
         models, pivots, notices = rotate_models(self._models, beta_u, pivot)

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from fragui.core.checks import InputError, attempt
 from fragui.core.labels import simplify
 from fragui.core.measures import dimension_of, is_known_unit
+from fragui.formats.fragility.families import Family, find_families, state_of
 from fragui.formats.headers import Scale, read_header
+from fragui.formats.questions import Answer
 from fragui.formats.roles import Roles
 from fragui.formats.tables.cells import filled
 from fragui.formats.tables.table import Table
@@ -68,6 +71,8 @@ class Pair(NamedTuple):
     beta: int
     meaning: Parameter
     is_plainly_beta: bool
+    #: If there is one, `beta` is its βr.
+    family: Family | None = None
 
 
 def level_scale(name: str) -> Scale:
@@ -140,6 +145,12 @@ def column_parameters(table: Table) -> dict[int, Parameter]:
             header = read_header(table.header[column])
             unknown = Parameter(role, header.rest * (len(chosen) > 1), header.scale)
             found[column] = replace(found.get(column, unknown), role=role)
+    # A family's βr stands for it, and so finds its median as a β does.
+    families = attempt(lambda: find_families(table)) or ()
+    for family in families:
+        found = {at: meaning for at, meaning in found.items() if at not in family}
+        state = state_of(table.header[family.beta_r]) * (len(families) > 1)
+        found[family.beta_r] = Parameter("beta", state, Scale())
     return found
 
 
@@ -161,7 +172,14 @@ def find_pairs(roles: Roles) -> list[Pair]:
             if not any(k < p.key and (p.key - k) & _BOUNDS for k in keys)
         }
 
-    medians, spreads = having(*CENTRES), having("beta") or having("deviation")
+    try:
+        families = {family.beta_r: family for family in find_families(table)}
+    except InputError as unpaired:
+        families = {}
+        roles.refuse(unpaired)
+    medians = having(*CENTRES)
+    spreads = {at: found[at] for at in families} or having("beta") or having("deviation")
+    is_placed = bool(table.chosen("beta", "beta_r"))
     if not table.chosen(*CENTRES):  # Beside a plain "median", the others are its error or interval.
         medians = {at: p for at, p in medians.items() if not p.state} or medians
     roles.of |= {at: meaning.role for at, meaning in medians.items()}
@@ -192,11 +210,14 @@ def find_pairs(roles: Roles) -> list[Pair]:
             if p.key and meaning.key and (p.key < meaning.key or meaning.key < p.key)
         ]
         common = [c for c, p in spreads.items() if len(spreads) == 1 and p.key not in keys]
-        if len(own or common) != 1 and table.chosen("beta") and len(spreads) == len(medians):
+        if len(own or common) != 1 and is_placed and len(spreads) == len(medians):
             own = [list(spreads)[position]]
         if len(own or common) != 1:
             each = [roles.answer(f"β is {roles.named([c])}", beta=c) for c in spreads]
-            in_turn = roles.answer("They pair in their order", beta=list(spreads))
+            role = "beta_r" if families else "beta"
+            in_turn = roles.answer("They pair in their order", **{role: list(spreads)})
+            if len(spreads) == 2 and len(medians) == 1:
+                each.insert(0, _as_family(roles, *spreads))
             roles.ask(
                 "it is unclear which dispersion goes with which median. Name the columns median "
                 "and beta, or in pairs such as slight_median and slight_beta. Several "
@@ -205,7 +226,9 @@ def find_pairs(roles: Roles) -> list[Pair]:
             )
             continue
         spread = spreads[beta := (own or common)[0]]
-        roles.of[beta] = "beta"
+        family = families.get(beta)
+        columns = family._asdict().items() if family else [("beta", beta)]
+        roles.of |= {column: role for role, column in columns if column is not None}
         is_linear = spread.role == "deviation" and dimension_of(spread.scale.unit) not in (
             None,
             "ratio",
@@ -219,15 +242,30 @@ def find_pairs(roles: Roles) -> list[Pair]:
         is_plain = spread.role == "beta" and bool(own or not spread.state or table.chosen("beta"))
         name = _named(meaning, alone=len(medians) == 1 and not (own and spread.key))
         is_unnamed = len(medians) > 1 and (not name.state or len(keys) < len(medians))
-        pairs.append(
-            Pair(
-                at, beta, replace(name, state=f"DS{position + 1}") if is_unnamed else name, is_plain
-            )
-        )
-    for column, other in spreads.items() if not table.chosen("beta") else ():
-        if column in roles.free and other.role == "beta" and other.key & _PARTS_OF_BETA:
-            roles.ask_about(column, "holds another dispersion", "beta", "It is the whole of β")
+        name = replace(name, state=f"DS{position + 1}") if is_unnamed else name
+        pairs.append(Pair(at, beta, name, is_plain or bool(family), family))
+    for column, other in (having("beta") if not is_placed else {}).items():
+        if column in roles.free and other.key & _PARTS_OF_BETA:
+            _ask_about_part(roles, column, pairs)
     return pairs
+
+
+def _as_family(roles: Roles, randomness: int, uncertainty: int) -> Answer:
+    label = f"{roles.named([randomness])} is βr, and {roles.named([uncertainty])} is βu"
+    return roles.answer(label, beta_r=randomness, beta_u=uncertainty)
+
+
+def _ask_about_part(roles: Roles, column: int, pairs: list[Pair]) -> None:
+    is_alone = len(pairs) == 1 and not pairs[0].family
+    roles.ask(
+        f"{roles.named([column])} holds another dispersion, which could change the result. How is "
+        "it read?",
+        [
+            roles.answer("It is the whole of β", beta=column),
+            *([_as_family(roles, pairs[0].beta, column)] if is_alone else []),
+            roles.answer("It is not used", unused=column),
+        ],
+    )
 
 
 def _named(meaning: Parameter, *, alone: bool) -> Parameter:

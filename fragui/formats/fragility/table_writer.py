@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SINGULAR = {"levels": "level", "probabilities": "probability"}
+_APART = ("beta_r", "beta_u", "hclpf")
 COLUMNS = ("id", "state", "measure", "unit", "median", "beta", "level", "probability", *LIMITS)
 
 
@@ -21,25 +22,33 @@ def write(models: Sequence[DamageStates]) -> Written:
     return Written(csv_bytes(_frame(models)))
 
 
+def write_apart(models: Sequence[DamageStates]) -> Written:
+    """Write Am, βr, βu and the HCLPF, even of curves without a βu."""
+    return Written(csv_bytes(_frame(models, apart=True).rename(columns={"median": "Am"})))
+
+
 def write_workbook(models: Sequence[DamageStates]) -> Written:
     return Written(xlsx_bytes({"Fragility": _frame(models)}))
 
 
-def _frame(models: Sequence[DamageStates]) -> "pd.DataFrame":
+def _frame(models: Sequence[DamageStates], *, apart: bool = False) -> "pd.DataFrame":
     """A row for each lognormal curve, and for each point of a tabulated one."""
     import pandas as pd
 
     ids = distinct([model.id or "model" for model in models])
+    apart = apart or any(curve.dispersions for model in models for curve in model)
+    columns = [name for own in COLUMNS for name in (_APART if apart and own == "beta" else [own])]
     rows = [
         {"id": name, "state": state, "measure": model.measure, "unit": model.unit, **numbers}
         for name, model in zip(ids, models, strict=True)
         for state, curve in zip(distinct(model.names), model, strict=True)
         for numbers in _numbers(curve)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS).dropna(axis="columns", how="all")
+    return pd.DataFrame(rows, columns=columns).dropna(axis="columns", how="all")
 
 
 def _numbers(curve: Curve) -> Iterator[dict[str, Any]]:
     names = [_SINGULAR.get(name, name) for name in curve.numbers]
+    parts = {name: getattr(curve, name) for name in _APART} if "beta" in names else {}
     for row in np.column_stack(list(curve.numbers.values())):
-        yield dict(zip(names, row, strict=True)) | curve.limits
+        yield dict(zip(names, row, strict=True)) | parts | curve.limits

@@ -25,11 +25,14 @@ class Format(NamedTuple):
     write: Callable[[Sequence[DamageStates]], Written]
 
 
+#: The format in which a rotation's βu stays apart from the curve's own dispersion.
+APART = "am-table"
 FORMATS = {
     "nrml": Format("NRML 0.5", ".xml", nrml_writer.write),
     "pelicun": Format("pelicun CSV", ".csv", pelicun_writer.write),
     "table": Format("Plain table (CSV)", ".csv", table_writer.write),
     "xlsx": Format("Plain table (xlsx)", ".xlsx", table_writer.write_workbook),
+    APART: Format("Am, βr and βu (CSV)", ".csv", table_writer.write_apart),
 }
 _BY_SUFFIX = {".xml": "nrml", ".nrml": "nrml", ".xlsx": "xlsx"}
 
@@ -50,9 +53,10 @@ def write_fragility(
     models
         What `read_fragility` gave, rotated or not; or a curve, damage states or a list of them.
     format
-        ``"nrml"``, ``"pelicun"``, ``"table"`` or ``"xlsx"``. Without it, a file that was read is
-        written in its own format, with everything but the curves' numbers as it was. Other models
-        go by the path's ending: NRML for .xml and .nrml, a workbook for .xlsx, else a CSV table.
+        ``"nrml"``, ``"pelicun"``, ``"table"``, ``"xlsx"``, or ``"am-table"`` for Am, βr and βu.
+        Without it, a file that was read is written in its own format, with everything but the
+        curves' numbers as it was. Other models go by the path's ending: NRML for .xml and .nrml, a
+        workbook for .xlsx, else a CSV table.
     overwrite
         Whether an existing file may be replaced.
 
@@ -90,6 +94,9 @@ def fragility_bytes(models: Models, format: str | None = None) -> Written:
     else:
         content, notices = FORMATS[format or "table"].write(listed)
         fate = "are not in the written file"
+        if format in ("nrml", "pelicun") and any(c.dispersions for model in listed for c in model):
+            text = "This format has one dispersion, so βr and βu are written as their composite β."
+            notices = (Caveat("written-differently", text), *notices)
         origin = models.origin() if isinstance(models, FragilityModels) else None
         if origin and origin.extras and not (format == "pelicun" and listed[0].pelicun_cells):
             notices = (

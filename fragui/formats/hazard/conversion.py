@@ -59,6 +59,7 @@ def join(sets: Sequence[HazardCurves]) -> HazardCurves:
         longitudes=np.concatenate([c.longitudes for c in sets]) if located else None,
         latitudes=np.concatenate([c.latitudes for c in sets]) if located else None,
         notices=tuple(notice for curves in sets for notice in curves.notices),
+        _branches=[site for curves in sets for site in curves.branches],
     )
 
 

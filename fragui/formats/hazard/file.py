@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from fragui.core.checks import InputError, attempt, counted, listing, positive
+from fragui.core.checks import InputError, attempt, counted, listing, located, position_of, positive
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import (
     canonical_measure,
@@ -18,6 +18,7 @@ from fragui.core.measures import (
 from fragui.core.notices import Caveat, Caveats
 from fragui.formats.choices import Choices
 from fragui.formats.hazard.conversion import join, to_curves
+from fragui.formats.hazard.pooling import CURVES_ARE, pooled
 from fragui.formats.hazard.raw import RawCurves, usual_unit
 from fragui.formats.headers import Scale, measure_in
 from fragui.formats.quantities import RATES, UNKNOWN, Quantity
@@ -35,6 +36,7 @@ class Answers:
     unit: str | None = None
     poe_years: float | None = None
     annual_rates: bool = False
+    curves_are: str | None = None
 
     @property
     def quantity(self) -> Quantity:
@@ -53,6 +55,8 @@ class HazardFile:
     format: str
     parts: tuple[RawCurves, ...]
     notices: tuple[Caveat, ...] = ()
+    #: One of `CURVES_ARE`, if the user said so when the file was imported.
+    curves_are: str | None = None
 
     @property
     def measures(self) -> list[str]:
@@ -77,7 +81,7 @@ class HazardFile:
     @property
     def falls_steeply(self) -> bool:
         """Whether the first curves fall by more than a decade, as little else in a table does."""
-        file = replace(self, parts=self.parts[:20])
+        file = replace(self, parts=self.parts[:20], curves_are=None)
         sets = attempt(lambda: (file.as_written() if file.question else file).sets(Answers()))
         curves = [
             one.curve(site)[1] for one in (sets or {}).values() for site in range(len(one))[:20]
@@ -93,16 +97,34 @@ class HazardFile:
                 f"{self.name} holds curves for {listing(self.measures, 40)}. "
                 "Choose one with --measure (measure= in Python)."
             )
-        sets = [self._build(part, answers) for part in self._parts_on(answers.measure)]
-        return join(sets)
+        parts = self._parts_on(answers.measure)
+        return self._joined([(part, self._build(part, answers)) for part in parts], answers)
 
     def sets(self, answers: Answers) -> dict[str, HazardCurves]:
         """The curves on each measure, by its name."""
-        groups: dict[str, list[HazardCurves]] = {}
+        groups: dict[str, list[tuple[RawCurves, HazardCurves]]] = {}
         for part in self.parts:
             curves = self._build(part, answers)
-            groups.setdefault(curves.measure or "Intensity", []).append(curves)
-        return {label: join(group) for label, group in groups.items()}
+            groups.setdefault(curves.measure or "Intensity", []).append((part, curves))
+        return {label: self._joined(group, answers) for label, group in groups.items()}
+
+    def kind_under(self, answers: Answers) -> str:
+        """Which of `CURVES_ARE` they are."""
+        kind = answers.curves_are or self.curves_are or "sites"
+        position_of(kind, list(CURVES_ARE), "kind of curves")
+        return kind
+
+    def _joined(
+        self, built: list[tuple[RawCurves, HazardCurves]], answers: Answers
+    ) -> HazardCurves:
+        parts, sets = zip(*built, strict=True)
+        if (kind := self.kind_under(answers)) == "sites":
+            return join(sets)
+        names = [name for part in parts for name in part.names]
+        weights = [np.full(len(p.names), np.nan) if p.weights is None else p.weights for p in parts]
+        with located(lambda problem: InputError(f"{self.name}: {problem}")):
+            stem = self.name.rpartition(".")[0] or "Site 1"
+            return pooled(join(sets), names, np.concatenate(weights), kind, stem)
 
     def as_written(self) -> "HazardFile":
         """The file with its numbers left as they are, for a preview before the question."""
@@ -125,7 +147,7 @@ class HazardFile:
             parts.append(
                 replace(part, quantity=quantity, measure=measure, unit=unit, notices=tuple(notices))
             )
-        return replace(self, parts=tuple(parts))
+        return replace(self, parts=tuple(parts), curves_are=choices.curves_are)
 
     def summary(self) -> str:
         """What it holds, in a line."""
@@ -146,6 +168,9 @@ class HazardFile:
     def each_curve(self, answers: Answers) -> Iterator[tuple[HazardCurves, int]]:
         """Every curve in the file's order, as its set and its position there."""
         parts = self._parts_on(answers.measure)
+        if self.kind_under(answers) != "sites":
+            pools = replace(self, parts=tuple(parts)).sets(answers).values()
+            return ((curves, site) for curves in pools for site in range(len(curves)))
         sets = [self._build(part, answers) for part in parts]
         places = [(curves, site) for curves in sets for site in range(len(curves))]
         ranks = [part.ranks for part in parts if part.ranks is not None]

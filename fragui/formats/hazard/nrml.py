@@ -1,5 +1,6 @@
 """Hazard curves in NRML: OpenQuake's versions 0.4 and 0.5, and the 0.3 that EFEHR serves."""
 
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -9,7 +10,13 @@ from fragui.core.measures import canonical_measure, customary_unit
 from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
 from fragui.formats.hazard.sites import coordinate_names
-from fragui.formats.hazard.statistics import SPREADS_LEFT_OUT, is_spread, not_the_mean, only_spreads
+from fragui.formats.hazard.statistics import (
+    SPREADS_LEFT_OUT,
+    is_spread,
+    not_the_mean,
+    only_spreads,
+    statistic_in,
+)
 from fragui.formats.quantities import Quantity
 from fragui.formats.source import Source
 
@@ -46,6 +53,10 @@ def read(source: Source) -> FoundCurves:
         _read_set(document, element, f", {branch}" if several else "")
         for element, branch in zip(sets, branches, strict=True)
     ]
+    if not several:
+        parts = [
+            replace(part, statistic=statistic_in(source.name) or branches[0]) for part in parts
+        ]
     told = (*source.notices, *[SPREADS_LEFT_OUT] * bool(spreads), *not_the_mean(branches))
     return FoundCurves("NRML hazard curves", parts, told)
 

@@ -13,7 +13,7 @@ from fragui.core.measures import canonical_measure
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, usual_unit
 from fragui.formats.hazard.site_rows import NumberedColumns, curves_by_row, find_axes
 from fragui.formats.hazard.sites import SiteColumns
-from fragui.formats.hazard.statistics import is_spread, not_the_mean, only_spreads
+from fragui.formats.hazard.statistics import is_spread, not_the_mean, only_spreads, statistic_in
 from fragui.formats.headers import measure_in
 from fragui.formats.quantities import Quantity
 from fragui.formats.tables.table import Table
@@ -40,11 +40,7 @@ def read(table: Table) -> FoundCurves | None:
         return None
     if not marked and not table.chosen("probability"):
         _refuse_maps(table, axes, comment)
-    # Old versions say the statistic only in the file's name.
-    in_name = re.match(
-        r"hazard_curve-(std|max|rlz-\d+)|(quantile)_curve", table.source.name.lower()
-    )
-    kind = _setting(comment, "kind") or (in_name and (in_name[1] or in_name[2])) or "mean"
+    kind = _setting(comment, "kind") or statistic_in(table.source.name) or "mean"
     if is_spread(kind):
         raise only_spreads(table.source)
     quantity = Quantity("probability", _years(table, time))
@@ -56,7 +52,9 @@ def read(table: Table) -> FoundCurves | None:
         # Curves are held with two points at least, and a repeated point counts once.
         times = 2 if len(axis.columns) == 1 else 1
         levels, cells = np.tile(axis.numbers, times), table.matrix(axis.columns * times)
-        parts += curves_by_row(sites, levels, cells, quantity, measure=measure, **unit)
+        parts += curves_by_row(
+            sites, levels, cells, quantity, measure=measure, statistic=kind, **unit
+        )
     sites.roles.offer("probability", (c for axis in marked or axes for c in axis.columns))
     return FoundCurves("OpenQuake CSV", parts, not_the_mean([kind]), sites.roles)
 

@@ -41,6 +41,10 @@ class RawCurves:
         What such files hold by custom. Unlike what a file states, the user may overrule them.
     ranks
         The curves' positions in the file, where those of several measures alternate.
+    weights
+        Each curve's, if a column gives them.
+    statistic
+        What all the curves are, if their names do not say: "mean", "rlz-003" or "quantile-0.15".
     """
 
     levels: Floats
@@ -55,6 +59,8 @@ class RawCurves:
     longitudes: Floats | None = None
     latitudes: Floats | None = None
     ranks: NDArray[np.intp] | None = None
+    weights: Floats | None = None
+    statistic: str = ""
     notices: tuple[Caveat, ...] = ()
 
 

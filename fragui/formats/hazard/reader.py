@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from types import ModuleType
 
-from fragui.core.checks import attempt
+from fragui.core.checks import InputError, attempt
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import simplify
-from fragui.formats.choices import ColumnChoices
+from fragui.core.notices import Caveat
+from fragui.formats.choices import Choices, ColumnChoices
 from fragui.formats.contents import is_unit, share_of
 from fragui.formats.hazard import canada, new_zealand, nrml, nshmp_csv, openquake_csv, usgs_json
 from fragui.formats.hazard.column_roles import named_roles
@@ -20,7 +22,8 @@ from fragui.formats.hazard.plain import rows as plain_rows
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
 from fragui.formats.hazard.site_rows import axis_roles, find_axes
 from fragui.formats.hazard.sites import QUANTITIES, SiteColumns
-from fragui.formats.hazard.statistics import hazard_rows
+from fragui.formats.hazard.statistics import AS_UNCERTAINTY, hazard_rows, not_the_mean
+from fragui.formats.hazard.weights import holds_realizations, read_weights, with_weights
 from fragui.formats.headers import read_header
 from fragui.formats.quantities import UNKNOWN
 from fragui.formats.questions import read_or_ask
@@ -38,19 +41,20 @@ from fragui.formats.tables.reader import (
 from fragui.formats.tables.table import Table
 
 _LISTINGS = (crisis, haz45, gsc, opensha)
-_OF_ANY_FORMAT = ("measure", "unit", "poe_years", "annual_rates")
+_OF_ANY_FORMAT = ("measure", "unit", "poe_years", "annual_rates", "curves_are", "hazard_files")
 _ROW_FORMATS: tuple[ModuleType, ...] = (openquake_csv, new_zealand, canada, nshmp_csv, plain_rows)
 _FRAGILITY_COLUMN = re.compile(r"\b(beta\d*|β|dispersion|theta|θ|demand type|damage states?)\b")
 
 
 def read_hazard(
-    source: SourceLike,
+    source: SourceLike | list[SourceLike],
     *,
     measure: str | None = None,
     unit: str | None = None,
     poe_years: float | None = None,
     annual_rates: bool = False,
     columns: ColumnChoices | None = None,
+    curves_are: str = "sites",
 ) -> HazardCurves:
     """Read hazard curves from the file of a hazard program or a national model, or from a table.
 
@@ -60,7 +64,8 @@ def read_hazard(
     Parameters
     ----------
     source
-        A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns.
+        A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns. A
+        list is the files of one hazard, such as OpenQuake's realizations and their weights.
     measure
         Such as ``"SA(1.0)"``. It chooses among a file's measures, or names the one that the
         file leaves unnamed.
@@ -73,6 +78,9 @@ def read_hazard(
         Says that such a file holds annual rates. With neither, they are assumed, with a notice.
     columns
         The roles of a table's columns, as in ``{"level": "Acc", "rate": 3}``.
+    curves_are
+        ``"branches"`` (with weights), ``"equal-branches"`` or ``"fractiles"`` takes the curves for
+        each site's uncertainty. The result has their mean, and keeps them for `RateDistribution`.
 
     Examples
     --------
@@ -80,8 +88,22 @@ def read_hazard(
     >>> site.measure, site.unit, site.rates.round(6)
     ('PGA', 'g', array([[0.002107, 0.000404]]))
     """
-    file = open_hazard(with_columns(source, columns))
-    return file.curves(Answers(measure, unit, poe_years, annual_rates))
+    sources = [as_source(each) for each in (source if isinstance(source, list) else [source])]
+    file = open_hazard(with_columns(bundled(sources), columns))
+    return file.curves(Answers(measure, unit, poe_years, annual_rates, curves_are))
+
+
+def bundled(sources: Sequence[Source]) -> Source:
+    """Return the first file of curves, with the other files of its hazard. Each counts once."""
+    if len(sources) == 1:
+        return sources[0]
+    seen: dict[tuple[str, bytes], Source] = {}
+    distinct = [each for each in sources if seen.setdefault((each.name, each.data), each) is each]
+    first = next((source for source in distinct if not read_weights(source)), None)
+    if first is None:
+        raise InputError("Give one or more files of hazard curves.")
+    others = tuple(source for source in distinct if source is not first)
+    return first.choosing(Choices(hazard_files=others or None))
 
 
 def open_hazard(source: SourceLike) -> HazardFile:
@@ -104,6 +126,44 @@ def hazard_roles(source: Source) -> Roles:
 
 
 def _open(source: Source) -> HazardFile:
+    if holds_realizations(source):
+        raise source.error(
+            "this lists the weights of OpenQuake's realizations. Open it together with their "
+            "hazard curves (--hazard-files)."
+        )
+    file = _with_others(source) if source.choices.hazard_files else _open_one(source)
+    is_told = any(notice.code == "not-mean-hazard" for notice in file.notices)
+    has_weights = all(part.weights is not None for part in file.parts)
+    if has_weights and not is_told and sum(len(part.names) for part in file.parts) > 1:
+        text = f"The curves have weights, but count as separate sites. {AS_UNCERTAINTY}"
+        return replace(file, notices=(*file.notices, Caveat("not-mean-hazard", text)))
+    return file
+
+
+def _with_others(source: Source) -> HazardFile:
+    """Read every file as the first is read, and tell their curves apart by what each file is."""
+    files, weights = [], dict[str, float]()
+    for each in (source, *(source.choices.hazard_files or ())):
+        if listed := read_weights(each):
+            weights |= listed
+        else:
+            files.append(_open_one(each if each is source else each.choosing(source.choices)))
+    statistics = [part.statistic for file in files for part in file.parts if part.statistic]
+    parts = [replace(part, ranks=None) for file in files for part in file.parts]
+    if len(set(statistics)) > 1:
+        parts = [
+            replace(part, names=[f"{name}, {part.statistic or 'mean'}" for name in part.names])
+            for part in parts
+        ]
+    told = [n for f in files for n in f.notices if n.code != "not-mean-hazard" or not statistics]
+    return replace(
+        files[0],
+        parts=tuple(with_weights(part, weights) if weights else part for part in parts),
+        notices=(*told, *not_the_mean(statistics)),
+    )
+
+
+def _open_one(source: Source) -> HazardFile:
     module = listing_format(source) or {"xml": nrml, "json": usgs_json}.get(source.kind)
     tidy = (
         Source.from_text(plain_lines(source.text), source.name) if module in _LISTINGS else source

@@ -67,6 +67,7 @@ def curves_by_row(
     names, (longitudes, latitudes) = sites.names(), sites.coordinates()
     parts = []
     sites.roles.settle()
+    weights = sites.weights()
     named = Scale(details.pop("measure", None), details.pop("unit", None))
     scales = row_scales(sites.roles, None, named)
     if sites.name is None and longitudes is None and 1 < len(scales) == len(names):
@@ -80,6 +81,7 @@ def curves_by_row(
             names if isinstance(rows, slice) else [names[row] for row in rows],
             longitudes=None if longitudes is None else longitudes[rows],
             latitudes=None if latitudes is None else latitudes[rows],
+            weights=None if weights is None else weights[rows],
             ranks=None if isinstance(rows, slice) else sites.table.row_numbers[rows],
             **scale._asdict() | details,
         )

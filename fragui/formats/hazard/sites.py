@@ -21,6 +21,9 @@ _NAMES = (
     "custom site id", "site id", "id", "sid", "source",
 )  # fmt: skip
 _QUALIFIERS = ("prov", "province", "vs30", "site class", "statistic", "stat", "agg", "kind", "rlz")
+_FRACTILES = ("fractile", "quantile", "percentile")
+_BRANCH = r"(logic tree |lt )?(branch|reali[sz]ation|rlz)( (id|name|number|no|path))?"
+WEIGHT = r"((branch|logic tree|lt|rlz|reali[sz]ation) )?(weights?|wt|wgt)( %)?"
 _MEASURES = (
     "imt",
     "measure",
@@ -54,6 +57,7 @@ HAZARD_ROLES = RoleSet(
         "longitude": "Longitude",
         "latitude": "Latitude",
         "variant": "Variant",
+        "weight": "Branch weight",
         "years": "Years",
         **SCALE_ROLES,
     },
@@ -104,6 +108,9 @@ class SiteColumns:
             roles.offer("latitude", latitudes[:1])
         roles.offer("site", [column for column in named(_NAMES) if column in roles.free][:1])
         roles.offer("variant", named(_QUALIFIERS))
+        roles.offer("weight", [c for c in roles.called(WEIGHT) if table.is_numeric(c)][:1])
+        branches = named(_FRACTILES) + (roles.called(_BRANCH)[:1] if roles["weight"] else [])
+        roles.offer("variant" if roles["site"] or roles["longitude"] else "site", branches[:1])
         times = [c for c in roles.called(_TIME) if table.is_numeric(c)]
         roles.offer("years", [c for c in times if len(table.distinct(c)) == 1][:1])
         ignored = (*matching(_NOT_CURVES), *named(_NAMES), *longitudes, *latitudes)
@@ -125,6 +132,11 @@ class SiteColumns:
         if len(years := np.unique(self.table.numbers(column))) > 1 or years[0] <= 0:
             raise self.table.error("give one time in years, for all rows.", column=column)
         return Quantity("probability", float(years[0]))
+
+    def weights(self) -> Floats | None:
+        """Each row's weight; NaN where it has none, as a mean among branches does."""
+        column = self.roles.one("weight")
+        return None if column is None else self.table.numbers(column, allow_missing=True)
 
     def coordinates(self) -> tuple[Floats | None, Floats | None]:
         """Longitudes and latitudes, unless one is absent."""
@@ -153,7 +165,8 @@ class SiteColumns:
 
 
 def _qualifier(label: str, cell: str) -> str:
-    prefix = {"vs30": "Vs30 ", "statistic": "quantile ", "rlz": "realization "}.get(label, "")
+    own = f"{label} " if label in _FRACTILES or re.fullmatch(_BRANCH, label) else ""
+    prefix = {"vs30": "Vs30 ", "statistic": "quantile ", "rlz": "realization "}.get(label, own)
     cell = simplify(cell) if label == "statistic" and cell_type(cell) != NUMBER else cell
     return f", {prefix if cell_type(cell) == NUMBER else ''}{cell}" if cell else ""
 

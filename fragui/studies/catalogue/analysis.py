@@ -6,7 +6,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.memo import Memo
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reading import Written
-from fragui.formats.fragility.writer import fragility_bytes
+from fragui.formats.fragility.writer import APART, fragility_bytes
 
 # Up to these, a whole library is rotated and written while a slider moves.
 _MOST_CURVES_LIVE = 60
@@ -39,7 +39,8 @@ class CatalogueAnalysis:
 
     def write(self) -> Written:
         """Return the file, with the notices that writing and rotating add to the models' own."""
-        content, notices = fragility_bytes(self.rotated, self.format)
+        models = self.rotated.apart_from(self.models) if self.format == APART else self.rotated
+        content, notices = fragility_bytes(models, self.format)
         known = set(self.models.notices)
         return Written(content, (*notices, *(n for n in self.rotated.notices if n not in known)))
 

@@ -86,6 +86,9 @@ def states_table(model: DamageStates) -> ResultTable:
     for curve in model:
         median, beta, misfit = _parameters(curve)
         row = {"State": curve.name, _with_unit("Median θ", model): median, "β": beta}
+        if curve.dispersions:
+            own = curve.lognormal
+            row |= {"βr": own.beta_r, "βu": own.beta_u, _with_unit("HCLPF", model): own.hclpf}
         row["Points"] = len(curve.numbers.get("levels", ())) or np.nan
         limits = {
             text.capitalize(): curve.limits.get(key) or np.nan for key, text in LIMITS.items()

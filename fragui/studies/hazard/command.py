@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from fragui.core.checks import InputError, listing
+from fragui.core.checks import InputError, counted, listing
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
@@ -24,11 +24,16 @@ def show_hazard(
         if unknown := [name for name in options.site if name not in names]:
             raise InputError(f"There is no site {unknown[0]!r}. The sites are {listing(names, 5)}.")
         found = [(curves, site) for curves, site in found if curves.names[site] in options.site]
+    if options.smooth:
+        smooth = {curves: curves.smooth() for curves in dict(found)}
+        found = [(smooth[curves], site) for curves, site in found]
     notices = [notice for curves in dict(found) for notice in curves.notices]
     if options.json:
         listed = [_curve_json(curves, site) for curves, site in found]
         return {"kind": "hazard", "format": file.format, "curves": listed}, notices
-    print(f"{len(found):,} hazard curve{'s' if len(found) > 1 else ''} ({file.format})\n")
+    curves, site = found[0]
+    means = f", the mean of {curves.branches[site]}" if curves.branches else ""
+    print(f"{counted(len(found), 'hazard curve')}{means} ({file.format})\n")
     if len(found) == 1:
         _print_points(*found[0])
     else:
@@ -46,7 +51,15 @@ def _curve_json(curves: HazardCurves, site: int) -> dict[str, Any]:
         "latitude": None if curves.latitudes is None else curves.latitudes[site],
         "levels": levels,
         "rates": rates,
+        **_uncertainty(curves, site),
     }
+
+
+def _uncertainty(curves: HazardCurves, site: int) -> dict[str, Any]:
+    if not curves.branches:
+        return {}
+    own = curves.branches[site]
+    return {"fractiles" if own.are_fractiles else "weights": own.shares}
 
 
 def _print_points(curves: HazardCurves, site: int) -> None:

@@ -13,10 +13,15 @@ from fragui.core.rotation_effect import PORTER_BASELINE, SYMBOLS, RotationEffect
 from fragui.core.tornado import Tornado
 from fragui.demo.cities import NOT_FOR_DESIGN, us_cities
 from fragui.studies.rotate.analysis import RotateAnalysis
-from fragui.terminal.hazard_options import add_hazard_options, chosen_sites, load_hazard
+from fragui.terminal.hazard_options import (
+    add_hazard_options,
+    chosen_sites,
+    load_hazard,
+    refuse_without_hazard,
+)
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 from fragui.terminal.parser import by_name
-from fragui.terminal.table_options import add_table_options, refuse_unused
+from fragui.terminal.table_options import add_table_options
 
 _INPUTS = {
     "median": "the median, in the hazard's unit",
@@ -56,7 +61,7 @@ def _hazard(options: argparse.Namespace) -> HazardCurves:
         return load_hazard(options.hazard, options)
     if options.poe_years is not None:
         raise InputError("--poe-years describes a hazard file, but none is given.")
-    refuse_unused(options, "hazard", "a hazard file")
+    refuse_without_hazard(options, "a hazard file", "smooth")
     cities = chosen_sites(us_cities(options.measure or "SA(1.0)"), options)
     return cities.to_unit(options.unit) if options.unit else cities
 

@@ -28,7 +28,7 @@ def models_json(models: FragilityModels) -> dict[str, Any]:
                 "id": name,
                 "measure": model.measure,
                 "unit": model.unit,
-                "states": [{"name": c.name, **c.numbers, **c.limits} for c in model],
+                "states": [{"name": c.name, **c.numbers, **_family(c), **c.limits} for c in model],
             }
             for name, model in zip(models.ids, models, strict=True)
         ],
@@ -36,9 +36,15 @@ def models_json(models: FragilityModels) -> dict[str, Any]:
     }
 
 
+def _family(curve: Curve) -> dict[str, float]:
+    return {**curve.dispersions, "hclpf": curve.lognormal.hclpf} if curve.dispersions else {}
+
+
 def _remarks(curve: Curve) -> str:
     levels = curve.numbers.get("levels", ())
     table = [f"{len(levels)} levels, {levels[0]:g} to {levels[-1]:g}"] if len(levels) else []
+    if family := _family(curve):
+        table.append("βr {beta_r:.3g}, βu {beta_u:.3g}, HCLPF {hclpf:.3g}".format(**family))
     return "; ".join([*table, *(f"{LIMITS[key]} {x:g}" for key, x in curve.limits.items() if x)])
 
 

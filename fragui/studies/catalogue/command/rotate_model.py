@@ -10,8 +10,13 @@ from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
 from fragui.studies.catalogue.analysis import CatalogueAnalysis
 from fragui.studies.catalogue.command.output import add_file_arguments, write_and_report
-from fragui.terminal.hazard_options import add_hazard_options, hazard_file, load_hazard
-from fragui.terminal.table_options import add_table_options, refuse_unused, table_source
+from fragui.terminal.hazard_options import (
+    add_hazard_options,
+    hazard_file,
+    load_hazard,
+    refuse_without_hazard,
+)
+from fragui.terminal.table_options import add_table_options, table_source
 
 _UNBIASED = "unbiased"
 
@@ -61,7 +66,7 @@ def run(options: argparse.Namespace) -> None:
     if not is_unbiased and (options.hazard or options.other_p is not None or options.site):
         raise InputError("--hazard, --site and --other-p have an effect only with --p unbiased.")
     if not options.hazard:
-        refuse_unused(options, "hazard", "--hazard")
+        refuse_without_hazard(options, "--hazard")
     # With hazard curves, --unit is theirs, and converts them.
     unit = None if is_unbiased else options.unit
     models = read_fragility(

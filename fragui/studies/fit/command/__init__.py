@@ -19,8 +19,9 @@ from fragui.formats.source import with_columns
 from fragui.studies.fit.analysis.responses import range_in_words
 from fragui.studies.fit.command.options import add_arguments as add_arguments
 from fragui.studies.fit.command.report import FitReport, of_group
+from fragui.terminal.hazard_options import refuse_without_hazard
 from fragui.terminal.output import print_json, print_table
-from fragui.terminal.table_options import observation_choices, refuse_unused, table_source
+from fragui.terminal.table_options import observation_choices, table_source
 
 _OF_OBSERVATIONS = ("prior", "bins", "monte_carlo", "interval")
 _OF_RESPONSES = ("collapse_from", "ignore_below", "threshold_beta", "model_beta", "demand_output")
@@ -69,7 +70,7 @@ def _check(options: argparse.Namespace) -> None:
     ):
         raise InputError("--site, --poe-years and --annual-rates describe --hazard. Give that too.")
     if not options.hazard:
-        refuse_unused(options, "hazard", "--hazard")
+        refuse_without_hazard(options, "--hazard")
     if options.intensity_sigma is not None and options.monte_carlo is None:
         raise InputError("--intensity-sigma serves --monte-carlo X. Give that too.")
     if options.monte_carlo is not None:

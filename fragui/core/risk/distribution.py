@@ -1,0 +1,163 @@
+"""How sure a failure rate is, when the fragility's median and the hazard are not."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from fragui.core.branches import FRACTILES_ASSUMED, Branches, checked_fractiles, checked_weights
+from fragui.core.checks import Floats, InputError, float_array, listing
+from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat, Caveats, caveats
+from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, one_curve
+from fragui.core.risk.mixture import Mixture
+
+USUAL_FRACTILES = (0.05, 0.5, 0.95)
+_TOLERATED_MISFIT = 0.15
+
+
+class RateDistribution:
+    """The distribution of the failure rate at each site, over what is not known.
+
+    Parameters
+    ----------
+    fragility
+        A curve. One from `Fragility.with_uncertainty`, or from a table of Am, βr and βu, stands
+        for its family. Several curves are alternatives, with `weights`.
+    hazard
+        The sites. Those from `HazardCurves.as_branches`, `HazardCurves.as_fractiles` or
+        ``read_hazard(curves_are=...)`` bring their own uncertainty, which is taken to be
+        independent of the fragility's.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> wall = fragui.Fragility(0.5, 0.4).with_uncertainty(0.3, p=0.2)
+    >>> rates = RateDistribution(wall, fragui.demo.us_cities()["Seattle WA"])
+    >>> (1 / rates.mean).round(), (1 / rates.fractiles([0.05, 0.5, 0.95])).round()
+    (array([2141.]), array([[11264.,  2685.,   810.]]))
+    """
+
+    def __init__(
+        self,
+        fragility: Curve | DamageStates | Sequence[Curve],
+        hazard: HazardCurves,
+        *,
+        weights: ArrayLike | None = None,
+    ) -> None:
+        given = list(fragility) if isinstance(fragility, Sequence) else [fragility]
+        if weights is None and len(given) != 1:
+            raise InputError(f"The {len(given)} fragility functions need their weights (weights=).")
+        self._given = [one_curve(curve) for curve in given]
+        self._curves: list[Curve] = [on_hazard(curve, hazard)[0] for curve in self._given]
+        names = [f"curve {number}" for number in range(1, len(given) + 1)]
+        self._weights = checked_weights([1] if weights is None else weights, names, "curves")
+        self.hazard = hazard
+        self._last: tuple[int, Mixture] | None = None
+
+    def _branches(self, site: int) -> Branches:
+        hazard = self.hazard
+        if hazard.branches:
+            return hazard.branches[site]
+        levels, rates = hazard.curve(site)
+        return Branches(levels, rates[None], np.ones(1), False)
+
+    def _mixture(self, site: int) -> Mixture:
+        """Only the last is kept: each can take a megabyte."""
+        if self._last is None or self._last[0] != site:
+            self._last = site, Mixture(self._curves, self._weights, self._branches(site))
+        return self._last[1]
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean of λ at each site, per year. On one hazard curve it is the mean curve's rate."""
+        found = self._weights @ [exact_rates(curve, self.hazard) for curve in self._curves]
+        for site, own in enumerate(self.hazard.branches):
+            if not own.are_fractiles:
+                rates = [curve.rates_on(own.levels, own.rates) for curve in self._curves]
+                found[site] = self._weights @ rates @ own.shares
+        return np.asarray(found)
+
+    def fractiles(self, fractiles: ArrayLike = USUAL_FRACTILES) -> Floats:
+        """Return the rate that is not exceeded with each probability, a row for each site."""
+        shares, (curve, *others) = checked_fractiles(fractiles), self._curves
+        if not others and not self.hazard.branches:
+            family = [
+                curve.lognormal.at_confidence(q) if curve.dispersions else curve for q in shares
+            ]
+            return np.column_stack([exact_rates(member, self.hazard) for member in family])
+        return np.array([self._fractiles_at(site, shares) for site in range(len(self.hazard))])
+
+    def _fractiles_at(self, site: int, shares: Floats) -> Floats:
+        own, (curve, *others) = self._branches(site), self._curves
+        if own.are_fractiles and not others and not curve.dispersions:
+            return own.between(curve.rates_on(own.levels, own.rates)[:, None], ndtri(shares))[:, 0]
+        return self._mixture(site).fractiles(shares)
+
+    def confidence(self, rate: ArrayLike) -> Floats:
+        """Return the probability that λ is at most each `rate`, a row for each site."""
+        rates = np.atleast_1d(float_array(rate, "Rates"))
+        if rates.ndim != 1 or not (rates >= 0).all():
+            raise InputError("Give a rate or a list of rates, each a number that is 0 or more.")
+        logs = np.log(np.maximum(rates, 1e-300))
+        return np.array([self._mixture(site).below(logs) for site in range(len(self.hazard))])
+
+    @cached_property
+    def hazard_share(self) -> Floats:
+        """The part of the variance of ln λ that is due to the hazard; the fragility has the rest.
+
+        It is NaN where the rate has no spread.
+        """
+        return np.array([self._mixture(site).hazard_share for site in range(len(self.hazard))])
+
+    @cached_property
+    def causes(self) -> dict[str, "RateDistribution"]:
+        """Internal: the same with one uncertainty at a time, if there are two."""
+        if not self.hazard.branches or not any(curve.dispersions for curve in self._curves):
+            return {}
+        merged, mean = [curve.merged for curve in self._curves], replace(self.hazard, _branches=())
+        return {
+            "fragility": RateDistribution(self._curves, mean, weights=self._weights),
+            "hazard": RateDistribution(merged, self.hazard, weights=self._weights),
+        }
+
+    @cached_property
+    def notices(self) -> tuple[Caveat, ...]:
+        """What was assumed, and where a hazard curve is too short or too coarse."""
+        told = (n for c in self._given for n in failure_rate_details(c, self.hazard).notices)
+        return caveats([*self.hazard.notices, *told, *self.spread_notices])
+
+    @property
+    def spread_notices(self) -> list[Caveat]:
+        """Internal: those that the mean rate alone does not have."""
+        notices, hazard = Caveats(), self.hazard
+        fractiled = [site for site, own in enumerate(hazard.branches) if own.are_fractiles]
+        if not fractiled:
+            return notices
+        notices.append(FRACTILES_ASSUMED)
+        misfits = {
+            hazard.names[site]: self._mixture(site).mean / self.mean[site] - 1
+            for site in fractiled
+            if self.mean[site] > 0
+        }
+        if poor := [name for name, misfit in misfits.items() if abs(misfit) > _TOLERATED_MISFIT]:
+            notices.add(
+                "misfit",
+                f"At {listing(poor)} the distribution through the fractile curves has a mean that "
+                f"is {max(misfits.values(), key=abs):+.0%} from that of the mean hazard, which is "
+                "the one given. Trust its tails less, or use the branches.",
+            )
+        return notices
+
+    def __repr__(self) -> str:
+        first = RateDistribution(self._curves, self.hazard[0], weights=self._weights)
+        low, middle, high = first.fractiles()[0]
+        more = f", and {len(self.hazard) - 1:,} more sites" * (len(self.hazard) > 1)
+        return (
+            f"<RateDistribution per year at {self.hazard.names[0]}: mean {first.mean[0]:.3g}, "
+            f"median {middle:.3g}, 90% from {low:.3g} to {high:.3g}{more}>"
+        )
