@@ -31,7 +31,7 @@ addEventListener("drop", (event) => {
   element("drop").hidden = true
   if (!isOurs(event)) return
   event.preventDefault()
-  const opener = [...Bokeh.index.all_views()].find(({model}) => model.multiple === true)
+  const opener = [...Bokeh.index.all_views()].find(({model}) => model.css_classes?.includes("opener"))
   const input = opener.el.shadowRoot.querySelector("input")
   input.files = event.dataTransfer.files
   for (const name of ["input", "change"]) {

@@ -4,12 +4,14 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
-from fragui.charts.marks import Line, Mark, Points, Text, joined
+from fragui.charts.marks import Line, Mark, Points, Text, band, joined
 from fragui.core.checks import Floats
+from fragui.core.damage_states import Curve, member_of
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label, with_unit
 
+BOUNDS = "5% and 95%"
 _MOST_BACKGROUND_CURVES = 60
 _CURVE_QUANTILES = np.linspace(-3.2, 3.2, 41)
 
@@ -53,21 +55,28 @@ def rotation_chart(original: Fragility, beta_u: float, p: float) -> Chart:
 
 
 def hazard_chart(
-    hazard: HazardCurves, site: int | None = None, *, extra: tuple[Mark, ...] = ()
+    hazard: HazardCurves,
+    site: int | None = None,
+    *,
+    extra: tuple[Mark, ...] = (),
+    smooth: bool = False,
 ) -> Chart:
-    """Return the curves of all sites, or of one in front of the others."""
-    shown = np.unique(np.linspace(0, len(hazard) - 1, _MOST_BACKGROUND_CURVES).astype(int))
-    levels = hazard.levels if hazard.levels.ndim == 1 else hazard.levels[shown]
-    others = joined(levels, hazard.rates[shown])
+    """Return the curves of all sites, or of one in front of its branches or else the others."""
+    own = hazard.branches[site] if hazard.branches and site is not None else None
+    behind = own or hazard
+    shown = np.unique(np.linspace(0, len(behind.rates) - 1, _MOST_BACKGROUND_CURVES).astype(int))
+    levels = behind.levels if behind.levels.ndim == 1 else behind.levels[shown]
+    others = joined(levels, behind.rates[shown])
     if site is None:
         title, marks = "Hazard curves", [Line(*others, color=colors.HAZARD, width=1.2)]
     else:
-        title = f"Hazard: {hazard.names[site]}"
+        title = f"Hazard: {hazard.names[site]}" + (f", and its {own}" if own else "")
+        front = hazard[site].smooth().curve() if smooth else hazard.curve(site)
         marks = [
             Line(*others, color=colors.FAINT, width=0.7),
-            Line(*hazard.curve(site), color=colors.HAZARD, width=2.6),
+            Line(*front, color=colors.HAZARD, width=2.6),
         ]
-    lowest, highest = span_of(hazard.rates, log=True)
+    lowest, highest = span_of(behind.rates, log=True)
     return Chart(
         title,
         Axis(axis_label(hazard), log=True, span=span_of(hazard.levels, log=True)),
@@ -75,3 +84,15 @@ def hazard_chart(
         Axis("Exceedances per year", log=True, span=(max(lowest, highest * 1e-7), highest)),
         [*marks, *extra],
     )
+
+
+def family_marks(curve: Curve, x: Floats) -> list[Mark]:
+    """Return the curves at 5, 50 and 95% confidence, and their mean."""
+    members = (member_of(curve, q) for q in (0.05, 0.5, 0.95))
+    low, middle, high = (member.probability(x) for member in members)
+    return [
+        band(x, low, high, color=colors.LOW, alpha=0.35),
+        Line(*joined(x, [low, high]), color=colors.HIGH, width=1, label=BOUNDS),
+        Line(x, middle, color=colors.HIGH, width=1.8, dash="dashed", label="Median"),
+        Line(x, curve.probability(x), color=colors.ROTATED, label="Mean"),
+    ]

@@ -25,7 +25,7 @@ LEAST_SHARE = 1e-9
 FRACTILES_ASSUMED = Caveat(
     "assumed-correlation",
     "Fractile curves are not branches. Taking them so assumes that the hazard is fully correlated "
-    "across intensities, which mostly overstates the spread. Between and beyond the listed "
+    "across intensities, which can only overstate the spread. Between and beyond the listed "
     "fractiles, the rate is taken to be lognormal.",
 )
 

@@ -180,6 +180,11 @@ def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]
     ]
 
 
+def member_of(curve: Curve, confidence: float) -> Curve:
+    """Return the curve of a family at a confidence. One without a βu is its whole family."""
+    return curve.lognormal.at_confidence(confidence) if curve.dispersions else curve
+
+
 def kept_apart(given: DamageStates, rotated: DamageStates) -> DamageStates:
     """Return the rotated model with what the rotation added as βu, apart from each βr."""
 

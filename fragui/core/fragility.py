@@ -138,7 +138,7 @@ class Fragility:
         Examples
         --------
         >>> Fragility(1.31, 0.24).with_uncertainty(0.38).at_confidence(0.95)
-        Fragility(median=0.701163, beta=0.24)
+        Fragility(median=0.701161, beta=0.24)
         """
         shift = -self.beta_u * ndtri(fraction(confidence, "The confidence"))
         return replace(self.merged, median=self.median * math.exp(shift), beta=self.beta_r)

@@ -171,7 +171,7 @@ class HazardCurves(HasNotices):
         --------
         >>> site = HazardCurves([0.1, 0.4, 1.6], [1e-2, 1e-3, 1e-5])
         >>> site.intensity_at(10_000).round(2), site.smooth().intensity_at(10_000).round(2)
-        (array([0.8]), array([0.86]))
+        (array([0.8]), array([0.87]))
         """
         if self._is_smooth:
             return self

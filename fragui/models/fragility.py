@@ -1,12 +1,13 @@
 """The fragility model that the pages share."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import param
 
-from fragui.core.checks import InputError, listing, positive
+from fragui.core.checks import InputError, listing, non_negative, positive
 from fragui.core.damage_states import Curve, DamageStates, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
@@ -22,6 +23,22 @@ _PORTERS_CURVE = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], n
 EXAMPLE = DamageStates([_PORTERS_CURVE], id="Porter's baseline")
 
 
+class _Numbers(NamedTuple):
+    """What the sliders hold of a curve. If it brings a βu, `beta` is its βr."""
+
+    median: float
+    beta: float
+    own_beta_u: float = 0.0
+
+    @classmethod
+    def of(cls, curve: Fragility) -> "_Numbers":
+        return cls(curve.median, curve.beta_r, curve.beta_u)
+
+    def on(self, curve: Fragility) -> Fragility:
+        moved = replace(curve.merged, median=self.median, beta=self.beta)
+        return moved.with_uncertainty(self.own_beta_u) if self.own_beta_u else moved
+
+
 class SharedFragility(param.Parameterized):
     """Damage states, of which the sliders edit one at a time."""
 
@@ -33,6 +50,9 @@ class SharedFragility(param.Parameterized):
     beta = CheckedNumber(
         _PORTERS_CURVE.beta, positive, label="Dispersion βd", doc="Scatter before βu is added"
     )
+    own_beta_u = CheckedNumber(
+        0.0, non_negative, label="Its own βu", doc="From the file; the median stays"
+    )
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -40,7 +60,7 @@ class SharedFragility(param.Parameterized):
         self._samples: CurveSamples | None = None
         self._evidence: Sequence[Evidence] = ()
         self._memo = Memo()
-        self._edits: dict[int, tuple[float, float]] = {}
+        self._edits: dict[int, _Numbers] = {}
         self._shown = self.state
         self.param.watch(self._show_state, "state")
 
@@ -57,12 +77,12 @@ class SharedFragility(param.Parameterized):
         first = _lognormal(states[0]).curve
         self.origin, self._evidence = origin or Origin(), tuple(evidence)
         self._samples, self._edits, self._shown, self._memo = samples, {}, 0, Memo()
-        self.param.update(loaded=states, state=0, median=first.median, beta=first.beta)
+        self.param.update(loaded=states, state=0, **_Numbers.of(first)._asdict())
 
     def reset(self) -> None:
         """Undo what the sliders did."""
         self._edits = {}
-        self.param.update(median=self.unedited.median, beta=self.unedited.beta)
+        self.param.update(_Numbers.of(self.unedited)._asdict())
         self.param.trigger("loaded")
 
     def check_state(self, state: Any) -> int:
@@ -76,16 +96,29 @@ class SharedFragility(param.Parameterized):
     def _show_state(self, _: Any) -> None:
         if self.state == self._shown:
             return
-        curve = self.unedited
-        edits = {**self._edits, self._shown: (self.median, self.beta)}
-        median, beta = edits.pop(self.state, (curve.median, curve.beta))
+        edits = {**self._edits, self._shown: self._numbers}
+        numbers = edits.pop(self.state, _Numbers.of(self.unedited))
         self._edits, self._shown = edits, self.state
-        self.param.update(median=median, beta=beta)
+        self.param.update(numbers._asdict())
 
-    def _changed(self) -> dict[int, tuple[float, float]]:
-        edits = {**self._edits, self._shown: (self.median, self.beta)}
-        before = {state: _lognormal(self.loaded[state]).curve for state in edits}
-        return {s: edit for s, edit in edits.items() if edit != (before[s].median, before[s].beta)}
+    @property
+    def _numbers(self) -> _Numbers:
+        return _Numbers(self.median, self.beta, self.own_beta_u)
+
+    def _changed(self) -> dict[int, _Numbers]:
+        edits = {**self._edits, self._shown: self._numbers}
+        before = {state: _Numbers.of(_lognormal(self.loaded[state]).curve) for state in edits}
+        return {state: edit for state, edit in edits.items() if edit != before[state]}
+
+    @property
+    def brings_beta_u(self) -> bool:
+        return any(curve.dispersions for curve in self.loaded)
+
+    @property
+    def sampling_error(self) -> float:
+        """The standard error of the chosen state's ln θ, if the model is a fit's; else 0."""
+        error = self._samples.sampling_error(self.state) if self._samples else 0.0
+        return float(f"{error:.3g}") if math.isfinite(error) else 0.0
 
     @property
     def _chosen(self) -> "_Lognormal":
@@ -118,7 +151,7 @@ class SharedFragility(param.Parameterized):
         """The chosen state at the sliders' values."""
         if self._chosen.problem and self.state not in self._changed():
             raise InputError(self._chosen.problem)
-        return replace(self.unedited, median=self.median, beta=self.beta)
+        return self._numbers.on(self.unedited)
 
     @property
     def curve_notices(self) -> tuple[Caveat, ...]:
@@ -162,9 +195,9 @@ class SharedFragility(param.Parameterized):
         if len(evidence) not in (0, len(model)):
             raise ValueError("the observations are not those of the model's states")
         self.use(model, samples=samples, evidence=evidence, origin=origin)
-        for state, median, beta in saved["edits"]:
+        for state, *numbers in saved["edits"]:
             self.state = state
-            self.param.update(median=median, beta=beta)
+            self.param.update(_Numbers(*numbers)._asdict())
         self.state = saved["state"]
 
 
@@ -184,8 +217,8 @@ def _lognormal(curve: Curve) -> _Lognormal:
     return _Lognormal(curve.lognormal, (fit.notice,) if fit else ())
 
 
-def _edited(model: DamageStates, edits: Mapping[int, tuple[float, float]]) -> DamageStates:
+def _edited(model: DamageStates, edits: Mapping[int, _Numbers]) -> DamageStates:
     curves = list(model)
-    for state, (median, beta) in edits.items():
-        curves[state] = replace(_lognormal(curves[state]).curve, median=median, beta=beta)
+    for state, numbers in edits.items():
+        curves[state] = numbers.on(_lognormal(curves[state]).curve)
     return replace(model, states=curves) if edits else model

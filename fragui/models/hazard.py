@@ -32,6 +32,7 @@ class SharedHazard(param.Parameterized):
     measure = Chosen("SA(1.0)", label="Measure")
     sites = Chosen([], label="Sites", doc="Names; none means all")
     site = Chosen("Los Angeles CA", label="Show site")
+    smooth = param.Boolean(False, label="Smooth curves")
 
     def __init__(self, **params: Any) -> None:
         self._sets: dict[str, HazardCurves] | None = None
@@ -113,7 +114,16 @@ class SharedHazard(param.Parameterized):
         )
 
     def _chosen(self, label: str) -> HazardCurves:
+        listed = self._listed(label)
+        return self._memo[label](HazardCurves.smooth, listed) if self.smooth else listed
+
+    def _listed(self, label: str) -> HazardCurves:
         return self._memo[label](_some_sites, self._set(label), tuple(self.sites))
+
+    @property
+    def listed(self) -> HazardCurves:
+        """`curves` at their own levels, even if they are smoothed."""
+        return self._listed(self.measure)
 
     @property
     def is_sampled(self) -> bool:
@@ -168,10 +178,11 @@ class SharedHazard(param.Parameterized):
 
     def save(self) -> dict[str, Any]:
         choices = {name: getattr(self, name) for name in ("title", "measure", "sites", "site")}
-        return {"sets": self._sets, "origin": self.origin.save(), **choices}
+        return {"sets": self._sets, "origin": self.origin.save(), **choices, "smooth": self.smooth}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         if saved["sets"]:
             self.use(saved["sets"], saved["title"], Origin.restored(saved.get("origin")))
         for name in ("measure", "sites", "site"):
             setattr(self, name, saved[name])
+        self.smooth = saved.get("smooth", False)

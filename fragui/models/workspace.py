@@ -1,6 +1,8 @@
 """Everything that one user has on the desk. Each browser tab gets its own."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 import param
@@ -12,6 +14,7 @@ from fragui.core.damage_states import Curve, DamageStates, labelled
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_fits
 from fragui.core.notices import Caveat
+from fragui.core.quality import Quality
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE, checked_ranges, default_ranges
 from fragui.fitting.evidence import Evidence
@@ -38,14 +41,32 @@ class RotationSettings(param.Parameterized):
         PORTER_BASELINE["p"], fraction, label="Pivot p", doc="The probability where the curves meet"
     )
     ranges = Chosen({}, checked_ranges, doc="A tornado's ends in place of Porter's Table 1")
+    quality = param.ClassSelector(class_=Quality, default=Quality(), instantiate=False)
 
     def forget_median_range(self, _: Any) -> None:
         """Medians that suited the last model may be in another unit altogether."""
         self.ranges = {name: ends for name, ends in self.ranges.items() if name != "median"}
 
     def reset(self) -> None:
-        self.param.update(beta_u=PORTER_BASELINE["beta_u"], p=PORTER_BASELINE["p"], ranges={})
+        baseline = {name: PORTER_BASELINE[name] for name in ("beta_u", "p")}
+        self.param.update(baseline, ranges={}, quality=Quality())
         self.param.trigger("p")  # Even if nothing changed, to clear refused entries.
+
+    def build_beta_u(self, quality: Quality) -> None:
+        self.param.update(quality=quality, beta_u=float(f"{quality.beta_u:.12g}"))
+
+    @property
+    def basis(self) -> str:
+        """How βu was built, in words, until the slider moves it."""
+        is_built = self.quality.parts and math.isclose(self.quality.beta_u, self.beta_u)
+        return str(self.quality) if is_built else ""
+
+    def save(self) -> dict[str, Any]:
+        return {"beta_u": self.beta_u, "p": self.p, "quality": asdict(self.quality)}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        quality = Quality(**saved.get("quality", {}))
+        self.param.update(beta_u=saved["beta_u"], p=saved["p"], quality=quality)
 
 
 class Workspace(param.Parameterized):
@@ -91,11 +112,17 @@ class Workspace(param.Parameterized):
         evidence: Sequence[Evidence] = (),
         origin: Origin | None = None,
     ) -> None:
-        """Make `model` the shared one, pick the hazard on its measure, and go to the page `to`."""
+        """Make `model` the shared one, pick the hazard on its measure, and go to the page `to`.
+
+        `beta_u` is the sampling error of its fit, if that is to be added.
+        """
+        brought = self.fragility.brings_beta_u
         self.fragility.use(model, samples=samples, evidence=evidence, origin=origin)
         self.hazard.match(model.measure)
         if beta_u is not None:
-            self.settings.beta_u = beta_u
+            self.settings.build_beta_u(Quality(sampling_error=beta_u))
+        elif self.fragility.brings_beta_u and not brought:
+            self.settings.build_beta_u(Quality())  # Or it would count twice.
         if to is not None:
             self.page = to
 
@@ -124,6 +151,17 @@ class Workspace(param.Parameterized):
         elsewhere = any(other.model.measure != hazard.loaded.measure for other in kept)
         hazards = (hazard.curves, *(hazard.every_measure if elsewhere else ()))
         return Comparison([live, *kept], hazards, hazard.site, as_lognormal)
+
+    @property
+    def quality(self) -> Quality:
+        """The ratings, without the sampling error of another fit or state than the one in use."""
+        quality: Quality = self.settings.quality
+        is_own = quality.sampling_error == self.fragility.sampling_error
+        return quality if is_own else replace(quality, sampling_error=0.0)
+
+    @property
+    def beta_u_basis(self) -> str:
+        return self.settings.basis if self.quality == self.settings.quality else ""
 
     @property
     def tornado_ranges(self) -> dict[str, tuple[float, float]]:

@@ -36,7 +36,8 @@ def model_in_use(workspace: Workspace) -> dict[str, str]:
 def hazard_in_use(workspace: Workspace) -> dict[str, str]:
     hazard = workspace.hazard
     source = " (example)" if hazard.is_example else ""
-    return {"text": f"{hazard.measure}, {hazard.title}{source}", "page": "Hazard"}
+    smooth = " smoothed," * hazard.smooth
+    return {"text": f"{hazard.measure},{smooth} {hazard.title}{source}", "page": "Hazard"}
 
 
 def own_files(workspace: Workspace) -> list[str]:

@@ -48,6 +48,8 @@ def chain_report(workspace: Workspace) -> str:
 
 def _risk_views(study: Any) -> list[str]:
     workspace, views = study.workspace, ["One site"]
+    if study.has_spread:
+        views.append("Uncertainty")
     if len(workspace.fragility.loaded) > 1:
         views.append("Damage states")
     if len(workspace.hazard.curves) > 1:

@@ -68,6 +68,7 @@ class Tab:
 
     def _tools(self) -> pn.Row:
         opener = upload(self._open, self._message, label="Open…", multiple=True, **_IN_HEADER)
+        opener.css_classes = [*opener.css_classes, "opener"]
         opener.stylesheets = [*opener.stylesheets, sheet("open")]
         files = {"Save": self._save, "Report": self._report, "Full report": self._full_report}
         buttons = [

@@ -12,7 +12,7 @@ from fragui.studies.migration import from_version_1
 from fragui.studies.registry import STUDIES
 
 FORMAT = "fragui-workspace"
-VERSION = 5
+VERSION = 6
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:
@@ -29,7 +29,7 @@ def workspace_content(workspace: Workspace) -> dict[str, Any]:
         "page": workspace.page,
         "fragility": workspace.fragility.save(),
         "hazard": workspace.hazard.save(),
-        "rotation": {"beta_u": workspace.settings.beta_u, "p": workspace.settings.p},
+        "rotation": workspace.settings.save(),
         "kept": workspace.kept.save(),
         "studies": {
             keys[kind.__module__.split(".")[2]]: study.save()
@@ -85,9 +85,7 @@ def _parts(workspace: Workspace) -> dict[str, Any]:
         "version": version,
         "fragility": workspace.fragility.restore,
         "hazard": workspace.hazard.restore,
-        "rotation": lambda saved: workspace.settings.param.update(
-            beta_u=saved["beta_u"], p=saved["p"]
-        ),
+        "rotation": workspace.settings.restore,
         "kept": workspace.kept.restore,
         "studies": studies,
         "page": page,

@@ -20,10 +20,11 @@ _LONGEST_PASTE = 50_000_000
 def loader(
     workspace: Workspace,
     label: str,
-    read: Callable[[Source], Callable[[], None]],
+    read: Callable[..., Callable[[], None]],
     *,
     formats: str,
     example: str,
+    multiple: bool = False,
 ) -> list[Any]:
     """Return a file chooser and a box to paste into. `read` returns the step that uses the file."""
     chosen: list[Source] = []
@@ -40,21 +41,21 @@ def loader(
         text = pasted.value_input or pasted.value
         if not chosen and not text.strip():
             raise InputError("Paste some cells into the box first, or choose a file.")
-        source = chosen.pop() if chosen else Source.from_text(text)
+        sources, chosen[:] = chosen[:] or [Source.from_text(text)], []
 
         def work(report: Report) -> Callable[[], None]:
-            report(None, f"Reading {source.name}")
-            return read(source)
+            report(None, f"Reading {sources[0].name}")
+            return read(*sources)
 
         return work
 
-    def receive(source: Source) -> None:
-        chosen.append(source)
+    def receive(*sources: Source) -> None:
+        chosen[:] = sources
         job.start()
 
     job = JobControl(workspace.jobs, label, "Read pasted", prepare, lambda use: use(), heavy=False)
     message = Message()
-    chooser = upload(receive, message, label=label, css_classes=["unlabelled"])
+    chooser = upload(receive, message, label=label, multiple=multiple, css_classes=["unlabelled"])
     return [chooser, note(formats), message.pane, pasted, job]
 
 

@@ -15,7 +15,7 @@ from fragui.formats.questions import without_flags
 from fragui.models.origin import InputFile
 from fragui.models.study import Study
 from fragui.ui.messages import message_for
-from fragui.ui.screen import Builder, Screen, filling
+from fragui.ui.screen import Builder, Groups, Screen, filling
 from fragui.ui.style import paragraph, side_by_side, stack
 
 _SIDEBAR = {
@@ -80,6 +80,8 @@ class Page(Part):
     reported_tabs: ClassVar[tuple[str, ...]] = ()
     #: The parameter of the study that holds the open tab, if its results depend on that.
     open_tab: ClassVar[str | None] = None
+    #: The titles of the tabs by group, if they are too many for one row.
+    tab_groups: ClassVar[Groups | None] = None
 
     @staticmethod
     def preview(value: Any) -> Chart | None:
@@ -113,7 +115,9 @@ class Page(Part):
         return {}
 
     def results(self, screen: Screen) -> Any:
-        return screen.tabs(self.tabs(), bound_to=self.open_tab, offered=self.offered_tabs)
+        return screen.tabs(
+            self.tabs(), bound_to=self.open_tab, offered=self.offered_tabs, groups=self.tab_groups
+        )
 
     def headlines(self, screen: Screen) -> list[Any]:
         banner = screen.markup(lambda: self._banner(screen))

@@ -14,10 +14,11 @@ from fragui.ui.actions import Show, Update, follow, staged
 from fragui.ui.cards import CARD_STYLE, Card, ChartCard, GridCard, TableCard
 from fragui.ui.controls import bind, styled
 from fragui.ui.messages import Message, message_for
-from fragui.ui.style import LARGE_TYPE, html, paragraph, show_markup, stack
+from fragui.ui.style import LARGE_TYPE, html, paragraph, show_markup, side_by_side, stack
 
 Builder = Callable[["Screen"], Any]
 Test = Callable[[], bool]
+Groups = Mapping[str, Sequence[str]]
 _SHOWN = {"content-visibility": "visible", "z-index": "0"}
 _HIDDEN = {"content-visibility": "hidden", "z-index": "-1"}
 
@@ -121,13 +122,15 @@ class Screen:
         *,
         bound_to: str | None = None,
         offered: Callable[[], Sequence[str]] | None = None,
+        groups: Groups | None = None,
     ) -> pn.Column:
         """Return tabs that are each built on their first visit.
 
         `bound_to` names a parameter of the study that holds the open tab's title, if results
-        depend on that. `offered` returns the titles that suit the data, if not all do.
+        depend on that. `offered` returns the titles that suit the data, if not all do. With
+        `groups`, those are the tabs, and the titles in the open one stand beside them.
         """
-        self._tabs = Tabs(self, builders, bound_to, offered or partial(list, builders))
+        self._tabs = Tabs(self, builders, bound_to, offered or partial(list, builders), groups)
         return self._tabs.layout
 
     def cards_of(self, titles: Iterable[str], *, with_open: bool = True) -> list[Card]:
@@ -187,20 +190,42 @@ class Tabs:
         builders: Mapping[str, Builder],
         bound_to: str | None,
         offered: Callable[[], Sequence[str]],
+        groups: Groups | None,
     ) -> None:
         self._screen, self._builders, self.offered = screen, builders, offered
         self._built: dict[str, tuple[Screen, Any]] = {}
         titles = list(builders)
         study, self._name = screen.study, bound_to or "shown_tab"
-        bar = styled(pn.widgets.RadioButtonGroup, options=titles, css_classes=["tabs"])
-        bar.visible = len(titles) > 1
-        write = partial(setattr, study, self._name)
-        bind(
-            bar, Message(), lambda: {"options": list(offered()), "value": self.open}, write, [study]
+        bar = (
+            self._grouped(groups)
+            if groups
+            else self._bar(lambda: list(offered()), css_classes=["tabs"])
         )
+        bar.visible = len(titles) > 1
         follow([study], screen.root.update, "shown_tab")
         self._holders = {title: filling(css_classes=["tab"], styles=_HIDDEN) for title in titles}
         self.layout = filling(bar, filling(*self._holders.values(), css_classes=["pile"]))
+
+    def _bar(self, titles: Callable[[], Sequence[str] | Mapping[str, str]], **look: Any) -> Any:
+        study, bar = self._screen.study, styled(pn.widgets.RadioButtonGroup, **look)
+        write = partial(setattr, study, self._name)
+        bind(bar, Message(), lambda: {"options": titles(), "value": self.open}, write, [study])
+        return bar
+
+    def _grouped(self, groups: Groups) -> pn.Row:
+        def leads() -> dict[str, str]:
+            return {name: self.open if self.open in own else own[0] for name, own in groups.items()}
+
+        def members() -> list[str]:
+            return next(list(own) for own in groups.values() if self.open in own)
+
+        fitted: dict[str, Any] = {"sizing_mode": None, "align": "center"}
+        return side_by_side(
+            self._bar(leads, css_classes=["tabs"], **fitted),
+            self._bar(members, css_classes=["views"], **fitted),
+            styles={"flex-wrap": "wrap", "column-gap": "24px"},
+            gap=2,
+        )
 
     @property
     def open(self) -> str:

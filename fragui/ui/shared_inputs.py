@@ -10,14 +10,16 @@ import param
 from fragui.charts.chart import round_step
 from fragui.models.origin import InputFile
 from fragui.models.workspace import Workspace
-from fragui.ui.controls import button, choice
+from fragui.ui.controls import button, checkbox, choice
 from fragui.ui.messages import Message
+from fragui.ui.quality_form import quality_form
 from fragui.ui.screen import Screen
 from fragui.ui.slider import slider
-from fragui.ui.style import paragraph, stack
+from fragui.ui.style import heading, paragraph, side_by_side, stack
 
 # A list of more sites than this is slow to open and no help to the eye.
 _MOST_LISTED_SITES = 1000
+_BETA_U_SPAN = (0, 0.8, 0.01)
 
 
 def _heading(screen: Screen, title: str, name: Callable[[], str]) -> pn.pane.HTML:
@@ -28,8 +30,22 @@ def model_heading(screen: Screen) -> pn.pane.HTML:
     return _heading(screen, "Fragility", lambda: screen.study.workspace.fragility.title)
 
 
-def hazard_heading(screen: Screen) -> pn.pane.HTML:
-    return _heading(screen, "Hazard", lambda: screen.study.workspace.hazard.title)
+def hazard_heading(screen: Screen) -> pn.Column:
+    hazard = screen.study.workspace.hazard
+
+    def name() -> str:
+        own = hazard.selected.branches
+        return f"{hazard.title}: the mean of {own[0]}" if own else str(hazard.title)
+
+    switch = smooth_input(screen.study.workspace, sizing_mode=None, align="end")
+    return stack(side_by_side(heading("Hazard"), switch), screen.text(name, "note"), gap=0)
+
+
+def smooth_input(workspace: Workspace, **look: Any) -> pn.Column:
+    box = checkbox(workspace.hazard, "smooth")
+    for part in (box, box[0]):
+        part.param.update(look)
+    return box
 
 
 def onward(
@@ -51,7 +67,8 @@ def state_input(screen: Screen) -> pn.Column:
     return screen.when(lambda: len(model.loaded) > 1, picker)
 
 
-def fragility_sliders(workspace: Workspace) -> list[pn.Column]:
+def fragility_sliders(screen: Screen) -> list[pn.Column]:
+    workspace = screen.study.workspace
     model = workspace.fragility
 
     def median_span() -> tuple[float, float, float]:
@@ -66,12 +83,14 @@ def fragility_sliders(workspace: Workspace) -> list[pn.Column]:
             model, "median", median_span, unit=lambda: workspace.unit, follows=[workspace.hazard]
         ),
         slider(model, "beta", beta_span),
+        screen.when(lambda: model.brings_beta_u, lambda: slider(model, "own_beta_u", _BETA_U_SPAN)),
     ]
 
 
-def rotation_sliders(workspace: Workspace) -> list[pn.Column]:
-    settings = workspace.settings
-    return [slider(settings, "beta_u", (0, 0.8, 0.01)), slider(settings, "p", (0.01, 0.99, 0.01))]
+def rotation_sliders(screen: Screen) -> list[pn.Column]:
+    settings = screen.study.workspace.settings
+    added = stack(slider(settings, "beta_u", _BETA_U_SPAN), quality_form(screen), gap=0)
+    return [added, slider(settings, "p", (0.01, 0.99, 0.01))]
 
 
 def measure_input(workspace: Workspace) -> pn.Column:
@@ -121,17 +140,23 @@ def shared_facts(workspace: Workspace) -> dict[str, str]:
     """Return the shared inputs in words, for the report."""
     model, hazard, settings = workspace.fragility, workspace.hazard, workspace.settings
     curve = model.curve
-    return {
+    own = hazard.selected.branches
+    facts = {
         "Fragility model": model.title,
         "Damage state": curve.name,
         "Median θ": f"{curve.median:.6g} {workspace.unit or ''}".strip(),
-        "Dispersion βd": f"{curve.beta:.6g}",
+        "Dispersion βd": f"{curve.beta_r:.6g}",
+        "Its own βu": f"{curve.beta_u:.6g}, about a fixed median" if curve.beta_u else "",
         "Added uncertainty βu": f"{settings.beta_u:.6g}",
+        "How βu was built": workspace.beta_u_basis,
         "Pivot p": f"{settings.p:.6g}",
         "Hazard curves": hazard.title,
         "Intensity measure": hazard.measure,
+        "Between the levels": "Smooth curves" if hazard.smooth else "Straight lines in log-log",
+        "The hazard's uncertainty": f"{own[0]}; other results are on their mean" if own else "",
         "Sites": f"{len(hazard.curves):,} of {len(hazard.loaded):,}",
     }
+    return {name: text for name, text in facts.items() if text}
 
 
 def shared_files(workspace: Workspace) -> list[InputFile]:
@@ -152,4 +177,4 @@ def shared_links(workspace: Workspace) -> dict[str, tuple[param.Parameterized, s
         links = {"median": (model, "median"), "beta": (model, "beta"), **links}
     if hazard.is_example:
         links |= {name: (hazard, name) for name in ("measure", "sites", "site")}
-    return links
+    return links | {"smooth": (hazard, "smooth")}

@@ -17,11 +17,10 @@ from fragui.ui.widget import Widget
 
 class _CurvePart(Part):
     def inputs(self, screen: Screen) -> list[Any]:
-        workspace = self.workspace
         return [
             shared.state_input(screen),
-            *shared.fragility_sliders(workspace),
-            *shared.rotation_sliders(workspace),
+            *shared.fragility_sliders(screen),
+            *shared.rotation_sliders(screen),
         ]
 
     def results(self, screen: Screen) -> pn.Column:

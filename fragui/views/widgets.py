@@ -143,7 +143,8 @@ class RiskExplorer(_OnSharedModel[RiskStudy]):
     fragility, settings, hazard
         As for `RotationExplorer`.
     options
-        Has `view` (a tab's title), `rotated`, `years`, `intensity`, `loss_ratios` and `target`.
+        Has `view` (such as "Uncertainty"), `rotated`, `years`, `intensity`, `loss_ratios`, `target`
+        and `usgs`.
 
     Examples
     --------
@@ -309,7 +310,7 @@ class SurveyExplorer(Widget[SurveyStudy]):
 
 
 class Lessons(Widget[LearnStudy]):
-    """Seven short lessons: a question to predict, a slider to try and the explanation.
+    """Eight short lessons: a question to predict, a slider to try and the explanation.
 
     Parameters
     ----------

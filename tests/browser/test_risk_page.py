@@ -68,7 +68,7 @@ def test_one_site_and_the_target(open_risk):
     assert rules["OpenQuake's rule"] == pytest.approx(trapezoids)
     assert len(app.mark("Which shaking", "Midpoint sum")["x"]) == len(LEVELS)
 
-    app.click("Target")
+    app.view("Target")
     expect(app.answer).to_contain_text("needs a median of 0.828 g")
     app.type("Target probability", "2%")
     expect(app.answer).to_contain_text(
@@ -81,7 +81,7 @@ def test_one_site_and_the_target(open_risk):
 
 def test_damage_states_all_sites_and_loss(open_risk):
     app = open_risk()
-    app.click("Damage states")
+    app.view("Damage states")
     app.type("Intensity (g)", 0.8)
     expect(app.answer).to_contain_text(
         "“Cracked” is 88.0% at 0.800 g, and 2.72% in 50 years at Near"
@@ -92,12 +92,12 @@ def test_damage_states_all_sites_and_loss(open_risk):
     app.page.mouse.click(*app.pixel("Being in each state", 0.3, 0.5))
     app.until(lambda: abs(float(app.field("Intensity (g)").input_value()) - 0.3) < 0.02)
 
-    app.click("All sites")
+    app.view("All sites")
     expect(app.answer).to_contain_text("from 2.72% at Near to 7.93% at <b>Nearer</b>")
     rates = [float(row["λ (per yr)"]) for row in table(app, "Cracked by site")]
     assert rates == pytest.approx(np.array([4e-4, 12e-4]) * np.exp(0.32))
 
-    app.click("Loss")
+    app.view("Loss")
     app.type("Loss ratios", "10, 100")
     app.see("If it is a percentage, divide by 100.")
     app.type("Loss ratios", "10%, 100%")
@@ -150,7 +150,7 @@ def test_a_component_through_its_response(open_risk):
     app.field("Demand table").blur()
     expect(app.answer).to_contain_text("once in 379 years")
     app.see("outside the demand table")
-    app.click("One site")
+    app.view("One site")
     app.see("The model is on Peak Interstory Drift Ratio but the hazard is on PGA.")
 
 
@@ -159,7 +159,7 @@ def test_the_rotated_model_comes_from_rotate_and_a_catalogue_model_in_one_click(
     app.click("On to Risk →")
     expect(app.answer).to_contain_text("At Los Angeles CA after rotation")
     expect(app.field("Median θ")).to_have_value("0.7")
-    app.click("Damage states")
+    app.view("Damage states")
     app.click("Try a Hazus model with four states")
     app.see("extensive")
     expect(app.field("Measure")).to_have_value("PGA")

@@ -81,7 +81,9 @@ def test_values_pickled_by_a_release_work_as_new_ones_do(file, tmp_path):
         assert type(old[name]) is type(new[name])
         for member in surface.members(new[name]):
             then, now = getattr(old[name], member), getattr(new[name], member)
-            if isinstance(now, float | np.ndarray):
+            if (name, member) == ("FailureRates", "interpolation_error"):
+                assert np.isnan(then)  # Those releases did not estimate it.
+            elif isinstance(now, float | np.ndarray):
                 np.testing.assert_allclose(then, now, rtol=1e-6, err_msg=f"{name}.{member}")
     site, fit = old["HazardCurves"], old["Fit"]
     assert fragui.fit_fragility(old["Observations"]).medians == pytest.approx([0.5])

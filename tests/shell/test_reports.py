@@ -48,6 +48,7 @@ def test_the_chain_names_its_files_after_saving_too_and_changes_nothing(fitted):
         "Data and fit",
         "Rotation",
         "Risk: one site",
+        "Risk: uncertainty",
         "Risk: compare",
     ]
     for name, data in (("site.csv", HAZARD), ("runs.csv", COUNTS)):

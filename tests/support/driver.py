@@ -14,6 +14,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from fragui.studies.risk.state import VIEW_GROUPS
+
 FRAGUI = [sys.executable, "-m", "fragui", "--no-browser", "--port", "{port}"]
 _OWN_HOSTS = ("localhost", "127.0.0.1")
 _FLAGS = [
@@ -185,6 +187,14 @@ class App:
         """Press a button, a tab or a page of the header."""
         self.page.get_by_role("button", name=label, exact=True).filter(visible=True).first.click()
 
+    def view(self, title):
+        """Open a view of the Risk page, through its group."""
+        self.click(next(group for group, views in VIEW_GROUPS.items() if title in views))
+        self.click(title)
+
+    def tick(self, label):
+        self.field(label).click()
+
     def field(self, label):
         return self.page.get_by_label(label).filter(visible=True).first
 
@@ -232,12 +242,14 @@ class App:
 
     def upload(self, path):
         """Choose a file in the visible page's first file chooser."""
-        self.visible("input[type=file]:not([multiple])").first.set_input_files(path)
+        self.visible("input[type=file]").and_(
+            self.page.locator(":not(.opener input)")
+        ).first.set_input_files(path)
 
     @property
     def opener(self):
         """The header's file chooser, which takes a workspace or any other files."""
-        return self.page.locator("input[type=file][multiple]")
+        return self.page.locator(".opener input")
 
     def open_workspace(self, path):
         self.opener.set_input_files(path)

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from fragui.core.branches import FRACTILES_ASSUMED, Branches, checked_fractiles, checked_weights
 from fragui.core.checks import Floats, InputError, float_array, listing
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import Curve, DamageStates, member_of
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats, caveats
 from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, one_curve
@@ -39,7 +39,7 @@ class RateDistribution:
     >>> wall = fragui.Fragility(0.5, 0.4).with_uncertainty(0.3, p=0.2)
     >>> rates = RateDistribution(wall, fragui.demo.us_cities()["Seattle WA"])
     >>> (1 / rates.mean).round(), (1 / rates.fractiles([0.05, 0.5, 0.95])).round()
-    (array([2141.]), array([[11264.,  2685.,   810.]]))
+    (array([2116.]), array([[10002.,  2645.,   858.]]))
     """
 
     def __init__(
@@ -86,9 +86,7 @@ class RateDistribution:
         """Return the rate that is not exceeded with each probability, a row for each site."""
         shares, (curve, *others) = checked_fractiles(fractiles), self._curves
         if not others and not self.hazard.branches:
-            family = [
-                curve.lognormal.at_confidence(q) if curve.dispersions else curve for q in shares
-            ]
+            family = [member_of(curve, share) for share in shares]
             return np.column_stack([exact_rates(member, self.hazard) for member in family])
         return np.array([self._fractiles_at(site, shares) for site in range(len(self.hazard))])
 

@@ -37,6 +37,15 @@ class CurveSamples(NamedTuple):
     #: One for all states, or one for each.
     tail: float | Floats = 0.05
     collapse: Floats | None = None
+    #: The standard error of each state's ln θ, where the fit has a better one than the draws'.
+    errors: Floats | None = None
+
+    def sampling_error(self, state: int) -> float:
+        if self.errors is not None:
+            return float(self.errors[state])
+        medians = self.medians[:, state]
+        usable = medians[np.isfinite(medians) & (medians > 0)]
+        return float(np.log(usable).std()) if usable.size else np.nan
 
 
 def side_by_side_samples(states: Sequence[CurveSamples]) -> CurveSamples:
@@ -49,7 +58,7 @@ def side_by_side_samples(states: Sequence[CurveSamples]) -> CurveSamples:
             whole[..., : array.shape[-2], state] = array[..., 0]
         return whole
 
-    medians, betas, methods, bounding, tails, collapse = map(list, zip(*states, strict=True))
+    medians, betas, methods, bounding, tails, collapse, _ = map(list, zip(*states, strict=True))
     return CurveSamples(
         joined(medians),
         joined(betas),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -71,12 +72,12 @@ def _chosen(labels: Sequence[str], weights: Floats, kind: str) -> np.ndarray:
     ]
     if not is_branch.any():
         raise InputError("its curves are means or fractiles, and no branches. Say fractiles.")
-    if kind == "branches" and (bare := np.flatnonzero(is_branch & np.isnan(weights))).size:
+    bare = list(compress(labels, is_branch & np.isnan(weights)))
+    if kind == "branches" and bare:
         raise InputError(
-            f"there is no weight for {listing([labels[row] for row in bare.tolist()])}. Give a "
-            "column called weight, or OpenQuake's file of realizations with the curves "
-            "(--hazard-files); or say that the branches are equally likely (--curves-are "
-            "equal-branches)."
+            f"there is no weight for {listing(list(dict.fromkeys(bare)))}. Give a column or a row "
+            "called weight, or OpenQuake's file of realizations with the curves (--hazard-files); "
+            "or say that the branches are equally likely (--curves-are equal-branches)."
         )
     return is_branch
 

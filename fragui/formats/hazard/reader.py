@@ -21,7 +21,7 @@ from fragui.formats.hazard.plain import columns as plain_columns
 from fragui.formats.hazard.plain import rows as plain_rows
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
 from fragui.formats.hazard.site_rows import axis_roles, find_axes
-from fragui.formats.hazard.sites import QUANTITIES, SiteColumns
+from fragui.formats.hazard.sites import QUANTITIES, WEIGHT, SiteColumns
 from fragui.formats.hazard.statistics import AS_UNCERTAINTY, hazard_rows, not_the_mean
 from fragui.formats.hazard.weights import holds_realizations, read_weights, with_weights
 from fragui.formats.headers import read_header
@@ -42,6 +42,7 @@ from fragui.formats.tables.table import Table
 
 _LISTINGS = (crisis, haz45, gsc, opensha)
 _OF_ANY_FORMAT = ("measure", "unit", "poe_years", "annual_rates", "curves_are", "hazard_files")
+_MOST_LEVELS = 500
 _ROW_FORMATS: tuple[ModuleType, ...] = (openquake_csv, new_zealand, canada, nshmp_csv, plain_rows)
 _FRAGILITY_COLUMN = re.compile(r"\b(beta\d*|β|dispersion|theta|θ|demand type|damage states?)\b")
 
@@ -150,7 +151,7 @@ def _with_others(source: Source) -> HazardFile:
             files.append(_open_one(each if each is source else each.choosing(source.choices)))
     statistics = [part.statistic for file in files for part in file.parts if part.statistic]
     parts = [replace(part, ranks=None) for file in files for part in file.parts]
-    if len(set(statistics)) > 1:
+    if len(set(statistics)) > 1 or (statistics and weights):
         parts = [
             replace(part, names=[f"{name}, {part.statistic or 'mean'}" for name in part.names])
             for part in parts
@@ -185,6 +186,7 @@ def _read_tables(source: Source) -> FoundCurves:
         if (upright := turned_among(tables, _runs_sideways)) and len(tables) < 4
         else tables
     )
+    tables = [turned(table) if _has_row_of_weights(table) else table for table in tables]
     stem = source.stem or "Site 1"
     largest = max(tables, key=lambda table: len(table) * table.width)
     if not largest.chosen("level", *QUANTITIES):
@@ -241,6 +243,14 @@ def _runs_sideways(table: Table) -> bool:
         return True
     upright = turned(table)
     return any(share_of(upright, column, is_unit) == 1 for column in range(upright.width))
+
+
+def _has_row_of_weights(table: Table) -> bool:
+    """Whether branches stand side by side, under bare names, with a row for their weights."""
+    if len(table) > _MOST_LEVELS or set(table.source.choices.made) - set(_OF_ANY_FORMAT):
+        return False
+    is_bare = not any(read_header(name).is_telling for name in table.header[1:])
+    return is_bare and any(re.fullmatch(WEIGHT, simplify(cell)) for cell in table.text(0))
 
 
 def _titled(tables: list[Table], readings: list[FoundCurves]) -> list[RawCurves]:

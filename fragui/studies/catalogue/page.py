@@ -206,7 +206,7 @@ class CataloguePage(Page):
 
     def _output_inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
-        beta_u, p = shared.rotation_sliders(self.workspace)
+        beta_u, p = shared.rotation_sliders(screen)
         format = bound(
             pn.widgets.Select,
             lambda: {"options": study.formats, "value": study.shown_format},

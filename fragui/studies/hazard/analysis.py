@@ -21,6 +21,7 @@ class HazardAnalysis:
     years: float | str | None = None
     measure: str = ""
     unit: str = ""
+    curves_are: str | None = None
 
     def __post_init__(self) -> None:
         if self.years is not None:
@@ -35,6 +36,7 @@ class HazardAnalysis:
             self.unit or None,
             None if years is None else float(years),
             annual_rates=self.numbers == ANNUAL_RATES,
+            curves_are=self.curves_are,
         )
 
     @property
@@ -63,6 +65,11 @@ class HazardAnalysis:
         stated = UNKNOWN if part.quantity == Quantity("probability") else part.quantity
         known = (stated, self.answers.quantity, part.usual_quantity)
         return next((quantity for quantity in known if quantity != UNKNOWN), RATES)
+
+    @property
+    def has_several(self) -> bool:
+        """Whether some measure has several curves, which could be one site's."""
+        return sum(len(part.names) for part in self.file.parts) > max(len(self.file.measures), 1)
 
     @property
     def lacks_measure(self) -> bool:

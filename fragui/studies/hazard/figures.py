@@ -20,10 +20,13 @@ MOST_SITES_SHOWN = 5000
 _AS_WRITTEN = "Number in the file"
 
 
-def curves_chart(hazard: HazardCurves, site: int, *, as_written: bool) -> Chart:
+def curves_chart(
+    hazard: HazardCurves, site: int, *, as_written: bool, smooth: bool = False
+) -> Chart:
     """Return one curve with its points, in front of the others."""
     levels, rates = hazard.curve(site)
-    chart = hazard_chart(hazard, site, extra=(Points(levels, rates, color=colors.HAZARD, size=6),))
+    points = Points(levels, rates, color=colors.HAZARD, size=6)
+    chart = hazard_chart(hazard, site, extra=(points,), smooth=smooth)
     return replace(chart, y=replace(chart.y, label=_AS_WRITTEN)) if as_written else chart
 
 

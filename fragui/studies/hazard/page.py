@@ -8,10 +8,12 @@ import panel as pn
 
 from fragui.charts.chart import Chart
 from fragui.core.assumptions import serves
+from fragui.core.branches import FRACTILES_ASSUMED
 from fragui.core.checks import listing
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat
 from fragui.formats.hazard.file import HazardFile
+from fragui.formats.hazard.pooling import CURVES_ARE
 from fragui.studies.arrival import receive, review
 from fragui.studies.hazard import figures
 from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysis
@@ -27,7 +29,7 @@ from fragui.ui.style import columns, heading, rows, side_by_side, stack
 
 _FORMATS = (
     "From OpenQuake, the USGS, New Zealand, Canada, R-CRISIS, HAZ45 or OpenSHA, "
-    "or your own table as CSV, text or a workbook."
+    "or your own table. Choose a logic tree's files together."
 )
 _PASTE_EXAMPLE = "PGA (g)\tAnnual rate\n0.1\t0.01\n0.5\t0.0004"
 _UNITS = {"Not given": "", "g": "g", "%g": "%g", "m/s²": "m/s2", "cm/s² (gal)": "cm/s2"}
@@ -56,6 +58,9 @@ class HazardPage(Page):
             )
         span = f"{curves.levels.min():.3g} to {with_unit(curves.levels.max(), curves.unit)}"
         content = f"{count} of {curves.measure or 'an unnamed measure'} from {span}"
+        if curves.branches:
+            each = ", each" * (len(curves) > 1) or ","
+            content += f"{each} the mean of {curves.branches[study.site]}"
         if loaded is None:
             return f"In use: {hazard.title}, with {content}."
         return f"Now in use: {hazard.title}, with {content}, read as {loaded.quantity}."
@@ -69,6 +74,8 @@ class HazardPage(Page):
                 "Failure rates need both on one measure.",
             )
         yield from curves.notices
+        if any(site.are_fractiles for site in curves.branches):
+            yield FRACTILES_ASSUMED
 
     def inputs(self, screen: Screen) -> list[Any]:
         study, hazard, message = self.study, self.workspace.hazard, Message()
@@ -78,6 +85,7 @@ class HazardPage(Page):
             screen.text(lambda: hazard.title, "note"),
             screen.when(lambda: len(hazard.measures) > 1, shared.measure_input(self.workspace)),
             screen.when(lambda: len(hazard.loaded) > 1, shared.site_input(screen)),
+            shared.smooth_input(self.workspace),
             side_by_side(*shared.onward(screen, go, message, primary=True), margin=(4, 0, 0, 0)),
             screen.when(
                 lambda: not hazard.is_example,
@@ -92,6 +100,7 @@ class HazardPage(Page):
                 partial(receive, self.workspace, expected="hazard"),
                 formats=_FORMATS,
                 example=_PASTE_EXAMPLE,
+                multiple=True,
             ),
             screen.when(lambda: study.upload is not None, partial(self._questions, screen)),
             screen.when(
@@ -125,6 +134,10 @@ class HazardPage(Page):
         def unit(loaded: HazardAnalysis) -> dict[str, Any]:
             return {"options": _UNITS, "value": loaded.unit}
 
+        def curves_are(loaded: HazardAnalysis) -> dict[str, Any]:
+            options = {title: kind for kind, title in CURVES_ARE.items()}
+            return {"options": options, "value": loaded.file.kind_under(loaded.answers)}
+
         box, menu = pn.widgets.TextInput, pn.widgets.Select
         return stack(
             heading("Understood as"),
@@ -133,6 +146,7 @@ class HazardPage(Page):
                 lambda u: u.number_choices, self._ask(menu, "The numbers are", numbers, "strong")
             ),
             asked(lambda u: u.numbers == OTHER_TIME, self._ask(box, "Years", years)),
+            asked(lambda u: u.has_several, self._ask(menu, "The curves are", curves_are, "")),
             asked(lambda u: u.lacks_measure, self._ask(box, "Measure", measure)),
             asked(lambda u: u.lacks_unit, self._ask(menu, "Unit", unit)),
         )
@@ -164,8 +178,8 @@ class HazardPage(Page):
     def _preview(self, screen: Screen) -> Any:
         study = self.study
 
-        def at_site(figure: Any) -> Any:
-            return lambda: figure(study.shown, study.site, as_written=study.waiting)
+        def at_site(figure: Any, **look: Any) -> Any:
+            return figure(study.shown, study.site, as_written=study.waiting, **look)
 
         where = screen.chart(lambda: figures.sites_map(study.shown, study.site))
         sites = screen.table(
@@ -173,12 +187,14 @@ class HazardPage(Page):
         )
         return columns(
             rows(
-                screen.chart(at_site(figures.curves_chart)),
+                screen.chart(
+                    lambda: at_site(figures.curves_chart, smooth=self.workspace.hazard.smooth)
+                ),
                 screen.when(lambda: study.shown.longitudes is not None, where),
                 shares=(1.2, 1),
             ),
             rows(
-                screen.table(at_site(figures.points_table)),
+                screen.table(lambda: at_site(figures.points_table)),
                 screen.when(lambda: len(study.shown) > 1, sites),
                 shares=(1.2, 1),
             ),

@@ -51,7 +51,8 @@ class HazardStudy(Study):
         if upload.is_complete:
             said = Choices(**asdict(upload.answers)).flags()
             files = [f._replace(choices=f"{f.choices} {said}".strip()) for f in self._origin.files]
-            hazard.use(upload.sets, upload.file.name, Origin("Hazard", tuple(files)))
+            more = f" and {len(files) - 1:,} more" * (len(files) > 1)
+            hazard.use(upload.sets, upload.file.name + more, Origin("Hazard", tuple(files)))
             hazard.match(self.workspace.fragility.loaded.measure)
             # Where quantile curves come with the mean, the mean is the one to start from.
             means = (name for name in hazard.curves.names if name.endswith(", mean"))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats
-from fragui.core.damage_states import DamageStates, in_unit
+from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves, sample_of
 from fragui.core.memo import Memo
@@ -18,11 +18,19 @@ from fragui.core.notices import Caveat
 from fragui.core.rates import exact_rates, probability_in
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand, may_need_demand, missing_demand
+from fragui.core.risk.distribution import RateDistribution
 from fragui.core.risk.loss import LossBias
 from fragui.core.risk.response import DamageThroughDemand, ResponseRisk
 from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
-from fragui.core.risk.target import solve_medians
+from fragui.core.risk.target import (
+    USGS_BETA,
+    USGS_PROBABILITY,
+    USGS_YEARS,
+    RiskTargetedMotion,
+    motions_for,
+    solve_medians,
+)
 from fragui.core.segments import shifted_rates
 from fragui.core.tornado import Ranges, Tornado, tornado
 
@@ -53,7 +61,9 @@ class RiskAnalysis:
     demand: Demand | None = None
     rule: str = "exact"
     loss_ratios: Sequence[float] = ()
-    target: float = 0.01
+    target: float = USGS_PROBABILITY
+    #: Whether the target is solved for the USGS's generic curve, in place of the model's shape.
+    is_generic: bool = False
     memo: Memo = field(default_factory=Memo)
 
     @property
@@ -103,7 +113,41 @@ class RiskAnalysis:
 
     @property
     def lognormal(self) -> Fragility:
-        return self._scaled(1, 1)
+        curve = self._scaled(1, 1)
+        if not self.is_generic:
+            return curve
+        return Fragility(curve.median, USGS_BETA, measure=curve.measure, unit=curve.unit)
+
+    def with_usgs_defaults(self) -> "RiskAnalysis":
+        return replace(self, is_generic=True, target=USGS_PROBABILITY, years=USGS_YEARS)
+
+    @property
+    def motions(self) -> RiskTargetedMotion:
+        return motions_for(self.required[0], self.lognormal, self.sites)
+
+    @property
+    def family(self) -> Curve:
+        """The state's mean curve, with every βu kept apart."""
+        curve, is_added = self.given[self.state], self.is_rotated and self.beta_u
+        return curve.lognormal.with_uncertainty(self.beta_u, self.p) if is_added else curve
+
+    @property
+    def distribution(self) -> RateDistribution:
+        return self.memo(RateDistribution, self.family, self.sites)
+
+    @property
+    def has_spread(self) -> bool:
+        return bool(self.family.dispersions or self.hazard.branches)
+
+    @property
+    def twice_uncertain(self) -> list[Caveat]:
+        if not (self.is_rotated and self.beta_u and any(c.dispersions for c in self.given)):
+            return []
+        text = (
+            f"The model brings its own βu, about a fixed median, and βu = {self.beta_u:.3g} is "
+            "added to it. Check that nothing is counted twice."
+        )
+        return [Caveat("doubtful-input", text)]
 
     @property
     def required(self) -> tuple[Floats, list[Caveat]]:

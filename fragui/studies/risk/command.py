@@ -1,14 +1,20 @@
 """`fragui risk`: the rate and probability of each damage state at each site."""
 
 import argparse
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from fragui.core.checks import InputError, positive
+from fragui.core.checks import Floats, InputError, positive
+from fragui.core.notices import Caveat
 from fragui.core.risk.demand import Demand, PowerLawDemand, is_response
+from fragui.core.risk.distribution import USUAL_FRACTILES
 from fragui.core.risk.sources import different_places
+from fragui.core.risk.target import NOT_MCER
 from fragui.core.risk.totals import without_totals
 from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.core.rules import RULES
@@ -17,6 +23,7 @@ from fragui.formats.fragility.reader import read_fragility
 from fragui.studies.risk.analysis import RiskAnalysis
 from fragui.terminal.hazard_options import add_hazard_options, load_hazard
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
+from fragui.terminal.quality_options import add_quality_options, build_beta_u
 from fragui.terminal.table_options import add_table_options, table_source
 
 _HEADINGS = {
@@ -26,13 +33,19 @@ _HEADINGS = {
     "probability_in_state": "P(in state)",
     "share": "Share of rate",
     "required_median": "Required median",
+    "interpolation_error": "Line error",
 }
+# These stand in tables of their own, to keep the first narrow.
+_SPREAD = {"rate_mean": "Mean rate", "hazard_share": "Hazard's share", "hclpf": "HCLPF"}
+_MOTIONS = {"risk_targeted_motion": "Risk-targeted motion", "risk_coefficient": "Risk coefficient"}
+_THROUGH_DEMAND = ("--demand", "--demand-table")
 # Flags that ask for things which cannot be had together.
 _CLASHES = [
-    *(("--rule", flag) for flag in ("--demand", "--demand-table", "--sources", "--target")),
-    *(("--sources", flag) for flag in ("--demand", "--demand-table", "--target")),
-    *(("--target", flag) for flag in ("--demand", "--demand-table")),
-    ("--demand", "--demand-table"),
+    *product(["--rule"], ["--sources", "--smooth"]),
+    *product(["--rule", "--sources"], [*_THROUGH_DEMAND, "--target", "--usgs", "--fractiles"]),
+    *product(["--target", "--usgs", "--fractiles"], _THROUGH_DEMAND),
+    ("--usgs", "--target"),
+    _THROUGH_DEMAND,
 ]
 
 
@@ -56,7 +69,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--target",
         type=float,
         metavar="P",
-        help="adds the median at which each state has the probability P in T years, such as 0.01",
+        help="adds the median at which each state has the probability P in T years, such as 0.01, "
+        "and the risk-targeted motion",
+    )
+    add("--usgs", action="store_true", help="the same with USGS's defaults: β 0.6, 1%% in 50 years")
+    add(
+        "--fractiles",
+        type=float,
+        nargs="+",
+        metavar="Q",
+        help="adds these fractiles of the rate, such as 0.05 0.5 0.95, over βu and any branches",
     )
     add(
         "--sources",
@@ -76,12 +98,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the same from a table: intensity, median demand, dispersion, perhaps P(collapse)",
     )
+    add_quality_options(parser)
     add_hazard_options(parser)
     add_table_options(parser, "MODEL", "hazard")
     add_json_flag(parser)
 
 
 def run(options: argparse.Namespace) -> None:
+    build_beta_u(options)
     _check_flags(options)
     demand = _demand(options)
     measure = options.measure if demand is None else None
@@ -122,13 +146,19 @@ class _Results:
             "probability_in_state": risk.state_probabilities[:, 1:],
         }
         self.by_site = {"probability_no_damage": risk.state_probabilities[:, 0]}
-        self.notices = list(risk.notices)
+        self.notices = [*analysis.twice_uncertain, *risk.notices]
+        self.fractiles: Sequence[float] = options.fractiles or ()
+        is_plain = not (analysis.demand or options.sources) and analysis.rule == "exact"
+        if analysis.hazard.branches and is_plain:
+            self.fractiles = self.fractiles or USUAL_FRACTILES
+        if self.fractiles:
+            self._add_spread(states)
         if analysis.loss_ratios:
             self.by_site["annual_loss"] = risk.annual_loss(analysis.loss_ratios)
-        if options.target is not None:
-            medians, told = zip(*(each.required for each in states), strict=True)
-            self.by_state["required_median"] = np.column_stack(medians)
-            self.notices += sum(told, [*analysis.model.to_lognormal().notices])
+        if options.target is not None or options.usgs:
+            self._add_target(
+                [each.with_usgs_defaults() for each in states] if options.usgs else states
+            )
         sources = [each.by_source() for each in states if options.sources]
         if sources:
             self.by_state["share"] = np.column_stack([each.shares for each in sources])
@@ -137,11 +167,41 @@ class _Results:
             {"name": name, "rate": each.rate, "probability": each.probability(risk.years)}
             for name, each in zip(risk.model.names, sources, strict=False)
         ]
+        self.by_state["interpolation_error"] = risk.interpolation_errors
+
+    def _add_spread(self, states: list[RiskAnalysis]) -> None:
+        rates, curves = [each.distribution for each in states], [each.family for each in states]
+        found = {
+            "rate_fractiles": [each.fractiles(self.fractiles) for each in rates],
+            "rate_mean": [each.mean for each in rates],
+            "hclpf": [np.full(len(rates[0].mean), getattr(c, "hclpf", np.nan)) for c in curves],
+        }
+        if states[0].hazard.branches:
+            found["hazard_share"] = [each.hazard_share for each in rates]
+        self.by_state |= {key: np.stack(values, axis=1) for key, values in found.items()}
+        self.notices += (notice for each in rates for notice in each.spread_notices)
+        if not any(each.has_spread for each in states):
+            text = "Nothing is uncertain, so every fractile is the rate. Add --beta-u."
+            self.notices.append(Caveat("no-result", text))
+
+    def _add_target(self, states: list[RiskAnalysis]) -> None:
+        self.notices += states[0].model.to_lognormal().notices
+        medians, motions = [], []
+        for each in states:
+            medians.append(each.required[0])
+            motions.append(each.motions)
+            self.notices += [*each.required[1], *motions[-1].notices]
+        self.by_state["required_median"] = np.column_stack(medians)
+        self.by_state["risk_targeted_motion"] = np.column_stack([m.motion for m in motions])
+        self.by_state["risk_coefficient"] = np.column_stack([m.coefficient for m in motions])
+        self.by_site["uniform_hazard_motion"] = motions[0].uniform_hazard
+        self.notices.append(NOT_MCER)
 
 
 def _check_flags(options: argparse.Namespace) -> None:
     def given(flag: str) -> bool:
-        return getattr(options, flag[2:].replace("-", "_")) not in (None, "exact")
+        value = getattr(options, flag[2:].replace("-", "_"))
+        return value not in (None, "exact") and value is not False
 
     positive(options.years, "The time in years")
     for first, second in _CLASHES:
@@ -157,22 +217,27 @@ def _demand(options: argparse.Namespace) -> Demand | None:
     return None if options.demand is None else PowerLawDemand(*options.demand)
 
 
+def _by_row(arrays: Iterable[Floats]) -> Iterator[tuple[Any, ...]]:
+    """Return the values of each state at each site in turn."""
+    return zip(*(array.reshape(-1, *array.shape[2:]).tolist() for array in arrays), strict=True)
+
+
 def _document(results: _Results, analysis: RiskAnalysis) -> dict[str, Any]:
     model, hazard = analysis.given, analysis.hazard
     keys = ("name", *results.by_state)
-    cells = np.stack(list(results.by_state.values()), axis=-1).tolist()
+    cells = _by_row(results.by_state.values())
     sites = [
         {
             "name": name,
             "states": [
-                dict(zip(keys, (state, *values), strict=True))
-                for state, values in zip(model.names, cells[site], strict=True)
+                dict(zip(keys, (state, *next(cells)), strict=True)) for state in model.names
             ],
             **{key: values[site] for key, values in results.by_site.items()},
         }
         for site, name in enumerate(hazard.names)
     ]
     document = {"id": model.id, "years": analysis.years, "rule": analysis.rule}
+    document |= {"fractiles": results.fractiles} if results.fractiles else {}
     return {**document, "sites": sites, **({"total": results.total} if results.total else {})}
 
 
@@ -182,20 +247,47 @@ def _period(years: float) -> str | float:
     return f"{years:,.0f}" if 100 <= years < 1e12 else years
 
 
+def _share(style: str, value: float) -> str | float:
+    return value if np.isnan(value) else format(value, style)
+
+
+_STYLES: dict[str, Callable[[float], str | float]] = {
+    _HEADINGS["return_period"]: _period,
+    _HEADINGS["interpolation_error"]: partial(_share, "+z.1%"),
+    _SPREAD["hazard_share"]: partial(_share, ".0%"),
+}
+
+
 def _print(results: _Results, analysis: RiskAnalysis) -> None:
     model, hazard, years = analysis.given, analysis.hazard, analysis.years
     place = "Source" if results.total else "Site"
     unit = model.unit or hazard.unit
-    medians = f"; medians in {unit}" if unit and "required_median" in results.by_state else ""
+    has_intensities = {"required_median", "hclpf"} & set(results.by_state)
+    medians = f"; intensities in {unit}" if unit and has_intensities else ""
     print_table([f"{model.id or 'The model'}: probabilities in {years:g} years{medians}"], [])
-    print()
-    cells = np.stack(list(results.by_state.values()), axis=-1).tolist()
-    rows = (
-        (name, state, rate, _period(period), *others)
-        for name, states in zip(hazard.names, cells, strict=True)
-        for state, (rate, period, *others) in zip(model.names, states, strict=True)
-    )
-    print_table([place, "State", *(_HEADINGS[key] for key in results.by_state)], rows, labels=2)
+    found = results.by_state
+
+    def table(headings: Mapping[str, str], before: Mapping[str, Floats]) -> None:
+        columns = {**before, **{name: found[key] for key, name in headings.items() if key in found}}
+        styles = [_STYLES.get(name) for name in columns]
+        rows = (
+            (*labels, *(style(x) if style else x for style, x in zip(styles, row, strict=True)))
+            for labels, row in zip(
+                product(hazard.names, model.names), _by_row(columns.values()), strict=True
+            )
+        )
+        print()
+        print_table([place, "State", *columns], rows, labels=2)
+
+    is_straight = analysis.rule == "exact" and not hazard.is_smooth
+    table({k: v for k, v in _HEADINGS.items() if is_straight or k != "interpolation_error"}, {})
+    if results.fractiles:
+        shares = enumerate(results.fractiles)
+        table(
+            _SPREAD, {f"Rate at {100 * q:g}%": found["rate_fractiles"][..., at] for at, q in shares}
+        )
+    if (uniform := results.by_site.get("uniform_hazard_motion")) is not None:
+        table(_MOTIONS, {"2% in 50 years": np.broadcast_to(uniform[:, None], found["rate"].shape)})
     if "annual_loss" in results.by_site:
         print()
         losses = zip(hazard.names, results.by_site["annual_loss"].tolist(), strict=True)

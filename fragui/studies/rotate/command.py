@@ -21,6 +21,7 @@ from fragui.terminal.hazard_options import (
 )
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 from fragui.terminal.parser import by_name
+from fragui.terminal.quality_options import add_quality_options, build_beta_u
 from fragui.terminal.table_options import add_table_options
 
 _INPUTS = {
@@ -51,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("INPUT", "LOW", "HIGH"),
         help="the tornado's ends for median, beta, beta-u or p (default: Porter's Table 1)",
     )
+    add_quality_options(parser)
     add_json_flag(parser)
     add_hazard_options(parser)
     add_table_options(parser, "HAZARD")
@@ -67,6 +69,7 @@ def _hazard(options: argparse.Namespace) -> HazardCurves:
 
 
 def run(options: argparse.Namespace) -> None:
+    build_beta_u(options)
     curve, hazard = Fragility(options.median, options.beta), _hazard(options)
     ranges = by_name([(name, (low, high)) for name, low, high in options.range], "--range")
     analysis = RotateAnalysis(curve, hazard, options.beta_u, options.p, ranges)

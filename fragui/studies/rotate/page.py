@@ -45,13 +45,14 @@ _TORNADO_KEY = (
 
 class RotatePage(Page):
     method = (
-        "The added uncertainty widens the curve to βc = √(βd² + βu²), and the median moves to "
-        "θ′ = θ exp(−Φ⁻¹(p) (βc − βd)), so that both curves pass through the same point at "
-        "probability p (Porter 2017, 16th World Conference on Earthquake Engineering). The failure "
-        "rates λ and λ′ are exact integrals over hazard curves that are straight in log-log "
-        "between their levels. Shaking beyond a curve's end counts at its last level; nothing is "
-        "extrapolated. The errors are Porter's Eqs. 6 to 13, with their signs. The unbiased pivot "
-        f"p* makes the average relative error zero. {_CHOICE}"
+        "The added uncertainty widens the curve to βc = √(βd² + βu²), and the median moves to θ′ "
+        "= θ exp(−Φ⁻¹(p) (βc − βd)), so that both curves pass through the same point at "
+        "probability p (Porter 2017, 16th World Conference on Earthquake Engineering). The "
+        "failure rates λ and λ′ are exact integrals over hazard curves that are straight in "
+        "log-log between their levels, or smooth there if so stated. Shaking beyond a curve's "
+        "end counts at its last level; nothing is extrapolated. The errors are Porter's Eqs. 6 "
+        "to 13, with their signs. The unbiased pivot p* makes the average relative error zero. "
+        f"{_CHOICE}"
     )
     reported_tabs = ("Overview", "Sites", "Tornadoes", "Best pivot", "Observations")
     study: RotateStudy
@@ -93,8 +94,8 @@ class RotatePage(Page):
         return [
             shared.model_heading(screen),
             shared.state_input(screen),
-            *shared.fragility_sliders(workspace),
-            *shared.rotation_sliders(workspace),
+            *shared.fragility_sliders(screen),
+            *shared.rotation_sliders(screen),
             grid_of(*presets, best),
             message.pane,
             keep_input(screen, partial(setattr, study, "shown_tab", COMPARE)),

@@ -48,7 +48,7 @@ class RotateStudy(Study):
         self.workspace.fragility.reset()
         self.workspace.settings.reset()
         hazard = self.workspace.hazard
-        hazard.sites = []
+        hazard.param.update(sites=[], smooth=False)
         if hazard.is_example:
             hazard.use_cities()
         hazard.match(self.workspace.fragility.loaded.measure)

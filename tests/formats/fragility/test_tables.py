@@ -145,7 +145,7 @@ def test_models_are_told_apart_by_every_label():
         ("state,median,beta\nA,0.3,0.4\nB,O.5,0.4\n", r"row 3, column 'median': 'O.5' is not a"),
         ("state,median,beta\nA,0.3,0.4\nA,0.5,0.4\n", "row 3: .* already has a state 'A'"),
         ("state,mean,stddev\nA,0.3,0.4\n", "capacity or of its logarithm"),
-        ("state,median,beta_r,beta_u\nA,0.3,0.2,0.3\n", "root of the sum"),
+        ("state,median,beta_r,beta_m\nA,0.3,0.2,0.3\n", "root of the sum"),
         ("id,median_a,median_b,beta_a\nA,0.3,0.5,0.2\n", "which dispersion"),
         ("state,log10 median,beta\nA,0.3,0.2\n", "log10"),
         ("PGA,no damage,slight,severe\n0.1,0.9,0.1,0\n0.5,0.2,0.5,0.3\n", "sums to 1"),

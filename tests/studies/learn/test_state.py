@@ -13,6 +13,7 @@ from fragui.views.widgets import Lessons
 
 # Links and saved workspaces hold these names, so none may change.
 SETTINGS = {
+    "median_doubt": 0.05,
     "lesson": "tornado",
     "beta": 0.6,
     "median": 0.3,
@@ -32,8 +33,8 @@ def test_the_widget_opens_on_a_lesson_by_name_or_number():
     names = ["curve", "wider", "pivot", "tornado", "shaking", "observations", "survey"]
     assert [Lessons(number).settings.lesson for number in range(1, 8)] == names
     assert Lessons("Pivot").result.startswith("At k = 2, p* = 19.8%")
-    with pytest.raises(InputError, match=r"no lesson “8”\. The lessons are curve, wider"):
-        Lessons(8)
+    with pytest.raises(InputError, match=r"no lesson “9”\. The lessons are curve, wider"):
+        Lessons(9)
 
 
 def test_a_displayed_widget_follows_its_settings():

@@ -50,8 +50,8 @@ def test_rates_and_probabilities_of_every_state_at_every_site(risk):
 def test_the_table_and_a_site_without_hazard(risk):
     lines = [line.split() for line in risk(scales=(1, 0)).out.splitlines()]
     assert lines[0] == ["frame:", "probabilities", "in", "50", "years"]
-    assert ["A", "complete", "0.0001377", "7,261", "0.006862", "0.006862"] in lines
-    assert ["B", "slight", "0", "never", "0", "0"] in lines
+    assert ["A", "complete", "0.0001377", "7,261", "0.006862", "0.006862", "+0.0%"] in lines
+    assert ["B", "slight", "0", "never", "0", "0", "-"] in lines
     assert column(risk("--json", scales=(1, 0)).json["sites"][1], "return_period") == [None, None]
 
 

@@ -140,6 +140,7 @@ def test_a_table_that_no_lognormal_fits_still_gives_its_rate():
 ON_ODD_SITES = {"All sites": ("no longitudes", 1), "Sources": ("Which sources act", 7)}
 NEED_HAZARD = {
     "One site": 6,
+    "Uncertainty": 6,
     "Compare": 2,
     "Damage states": 3,
     "All sites": 4,
@@ -163,7 +164,12 @@ CROSSING = DamageStates([Fragility(0.3, 0.3, min_intensity=0.1), Fragility(0.5, 
             None,
             {v: ("is on MMI", n) for v, n in NEED_HAZARD.items()},
         ),
-        (FRAME, ODD_SITES, "Calm", {"One site": ("Nothing fails at Calm", 1), **ON_ODD_SITES}),
+        (
+            FRAME,
+            ODD_SITES,
+            "Calm",
+            dict.fromkeys(("One site", "Uncertainty"), ("Nothing fails at Calm", 1)) | ON_ODD_SITES,
+        ),
         *((FRAME, ODD_SITES, site, ON_ODD_SITES) for site in ODD_SITES.names[1:]),
     ],
 )

@@ -16,6 +16,7 @@ from fragui.terminal.hazard_options import (
     load_hazard,
     refuse_without_hazard,
 )
+from fragui.terminal.quality_options import add_quality_options, build_beta_u
 from fragui.terminal.table_options import add_table_options, table_source
 
 _UNBIASED = "unbiased"
@@ -55,11 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="with --p unbiased, the pivot for curves on a measure that --hazard lacks",
     )
+    add_quality_options(parser)
     add_hazard_options(parser)
     add_table_options(parser, "MODEL", "hazard")
 
 
 def run(options: argparse.Namespace) -> None:
+    build_beta_u(options)
     is_unbiased = options.p == _UNBIASED
     if is_unbiased and not options.hazard:
         raise InputError("--p unbiased needs hazard curves. Give them with --hazard FILE.")

@@ -31,7 +31,7 @@ from fragui.studies.fit.state import FitStudy
 from fragui.ui.actions import dragging
 from fragui.ui.controls import NumberEntry, number, text_box, typed_number
 from fragui.ui.screen import Screen
-from fragui.ui.shared_inputs import site_input
+from fragui.ui.shared_inputs import site_input, smooth_input
 from fragui.ui.slider import slider
 from fragui.ui.style import columns, heading, rows, stack
 
@@ -278,7 +278,10 @@ def inputs(screen: Screen, study: FitStudy) -> pn.Column:
         screen.when(is_a("cloud"), limit("ignore_below")),
         screen.when(has_runs, slider(study, "threshold_beta", (0, 0.8, 0.01))),
         slider(study, "model_beta", (0, 0.8, 0.01)),
-        screen.when(lambda: attempt(lambda: study.site) is not None, site_input(screen)),
+        screen.when(
+            lambda: attempt(lambda: study.site) is not None,
+            stack(site_input(screen), smooth_input(study.workspace), gap=3),
+        ),
         screen.when(lambda: study.view == "Checks", number(study, "level")),
         gap=3,
     )

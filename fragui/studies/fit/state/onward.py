@@ -52,7 +52,7 @@ def send_curves(study: FitStudy, page: str) -> None:
     study.workspace.send(
         replace(_named(study, fit), notices=tuple(notices)),
         beta_u=float(f"{fit.beta_u[state]:.3g}") if page == "Rotate" else None,
-        samples=samples,
+        samples=samples._replace(errors=np.array(fit.beta_u)),
         evidence=fit.evidence(),
         origin=Origin("Fit", tuple(study.own_files)),
     )

@@ -4,6 +4,7 @@ from functools import cache
 
 from fragui.studies.learn.lessons.curve import CurveLesson
 from fragui.studies.learn.lessons.lesson import Lesson, Words
+from fragui.studies.learn.lessons.mean import MeanLesson
 from fragui.studies.learn.lessons.observations import ObservationsLesson
 from fragui.studies.learn.lessons.pivot import PivotLesson
 from fragui.studies.learn.lessons.shaking import ShakingLesson
@@ -21,6 +22,7 @@ LESSONS: dict[str, Lesson] = {
         ShakingLesson(),
         ObservationsLesson(),
         SurveyLesson(),
+        MeanLesson(),
     )
 }
 

@@ -165,6 +165,8 @@ def rate_table(
         (f"Probability in {years:g} years", percent),
         ("The same, by the CCDF", percent),
     ]
+    is_straight = not versions[GIVEN].site.is_smooth
+    rows += [("Error of straight lines", "{:+z.1%}".format)] * is_straight
     if spread is not None:
         rows += [(f"λ, {end} of the 90% interval", rows[0][1]) for end in ("bottom", "top")]
         rows.append(("λ, mean of the fit's samples", rows[0][1]))
@@ -175,6 +177,7 @@ def rate_table(
             float(periods(np.array(parts.rate))),
             probability_in(parts.rate, years),
             ccdf_probabilities(parts.fragility, parts.site, years)[0],
+            *[parts.line_error] * is_straight,
         ]
         if spread is not None:
             values += list(spread) if name == GIVEN else [np.nan] * len(spread)

@@ -48,13 +48,17 @@ def rate_tornado_chart(analysis: RiskAnalysis, ranges: Ranges) -> Chart:
 
 def required_table(analysis: RiskAnalysis) -> ResultTable:
     curve, hazard, (required, _) = analysis.lognormal, analysis.sites, analysis.required
-    unit, now = curve.unit or hazard.unit, analysis.chances_with(curve.median)[0]
+    now, motions = analysis.chances_with(curve.median)[0], analysis.motions
+    unit = f" ({own})" if (own := curve.unit or hazard.unit) else ""
     return table_of(
-        "Required median by site",
+        f"Required median and motions by site, for β = {curve.beta:.3g}",
         {
             "Site": (hazard.names, ""),
-            f"Probability now, in {analysis.years:g} yr": (now, percent),
-            f"Required median ({unit})" if unit else "Required median": (required, "#.3g"),
-            "Times your median": (required / curve.median, ".2f"),
+            f"Now, in {analysis.years:g} yr": (now, percent),
+            f"Required median{unit}": (required, "#.3g"),
+            "Times yours": (required / curve.median, ".2f"),
+            f"2% in 50 yr{unit}": (motions.uniform_hazard, "#.3g"),
+            f"Risk-targeted{unit}": (motions.motion, "#.3g"),
+            "Risk coefficient": (motions.coefficient, ".3f"),
         },
     )

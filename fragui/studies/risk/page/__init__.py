@@ -11,7 +11,7 @@ from fragui.models.origin import InputFile
 from fragui.studies.risk.page.answers import answer_of, notices_of
 from fragui.studies.risk.page.inputs import all_inputs
 from fragui.studies.risk.page.tabs import TABS
-from fragui.studies.risk.state import RiskStudy
+from fragui.studies.risk.state import VIEW_GROUPS, RiskStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
@@ -20,16 +20,23 @@ from fragui.ui.screen import Builder, Screen
 class RiskPage(Page):
     method = (
         "The rate of reaching a state is λ = ∫ P |dG|, exact for hazard curves that are straight "
-        "in log-log between their levels. Shaking beyond a curve's end counts at its last level; "
+        "in log-log between their levels; smooth curves follow a monotone cubic spline there. "
+        "Shaking beyond a curve's end counts at its last level; "
         "nothing is extrapolated. The probability in t years is 1 − exp(−λt). The probability of "
         "being in a state is that of reaching it, less that of reaching the next. The rates of "
         "several sources add. With an intermediate response, the demand is lognormal at each "
         "intensity. The expected annual loss sums each state's loss ratio times the rate of "
         "ending in that state, with the asset repaired after each earthquake. A fit's interval "
         "on the rate is that of the profile likelihood; for complete capacities, of the exact "
-        "distribution of their log moments; and for a Bayesian fit, of the posterior."
+        "distribution of their log moments; and for a Bayesian fit, of the posterior. βu is "
+        "uncertainty about the median: the curve at confidence Q is Φ((ln(x/θ′) + βu Φ⁻¹(Q))/βr), "
+        "and the rotated curve is the mean of them all. The rate's fractiles are over those "
+        "curves and any branches of the hazard, taken as independent, and its spread is the "
+        "variance of ln λ. The risk-targeted motion is the 10th percentile of the curve that "
+        "meets the target."
     )
     open_tab = "view"
+    tab_groups = VIEW_GROUPS
     study: RiskStudy
 
     def answer(self) -> str:
@@ -49,6 +56,11 @@ class RiskPage(Page):
         match study.view:
             case "Loss":
                 facts["Loss ratios"] = _listed(study.ratios)
+            case "Uncertainty":
+                del facts["Results for"]
+            case "Target" if study.usgs:
+                del facts["Time t"]
+                facts["Target"] = study.param.usgs.label
             case "Target":
                 facts["Target probability"] = f"{study.target:g}"
             case "Sources":
@@ -69,7 +81,7 @@ class RiskPage(Page):
         return [*shared.shared_files(self.workspace), *own]
 
     def links(self) -> Mapping[str, Any]:
-        names = ("view", "rotated", "years", "compare_rules", "intensity", "target")
+        names = ("view", "rotated", "years", "compare_rules", "intensity", "target", "usgs")
         own = {name: (self.study, name) for name in names}
         return {**shared.shared_links(self.workspace), **own}
 

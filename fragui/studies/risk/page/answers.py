@@ -10,6 +10,7 @@ from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
 from fragui.studies.risk.analysis import MOST_BIAS_SITES
+from fragui.studies.risk.figures.spread import fractiles_of
 from fragui.studies.risk.page.tabs import MOST_SITES_LIVE
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui.actions import dragging
@@ -30,12 +31,15 @@ def _state(study: RiskStudy) -> str:
     return f"“{study.everywhere.given.names[study.state]}”"
 
 
+def _period(rate: float) -> str:
+    return f"{1 / rate:,.0f}" if 1e-12 < rate <= 0.01 else f"{1 / rate:.3g}"
+
+
 def _how_often(rate: float, years: float) -> str:
     if rate < 1e-300:
         return "is never reached"
-    period = f"{1 / rate:,.0f}" if 1e-12 < rate <= 0.01 else f"{1 / rate:.3g}"
     chance = percent(probability_in(rate, years))
-    return f"is reached once in {period} years ({chance} in {years:g} years)"
+    return f"is reached once in {_period(rate)} years ({chance} in {years:g} years)"
 
 
 def _one_site(study: RiskStudy) -> str:
@@ -49,6 +53,22 @@ def _one_site(study: RiskStudy) -> str:
         return f"{sentence}."
     middle = with_unit(parts.intensity_at_share(0.5), parts.site.unit)
     return f"{sentence}, half from shaking below {middle}."
+
+
+def _uncertainty(study: RiskStudy) -> str:
+    rates, (low, *_, high) = study.spread.distribution, fractiles_of(study.spread)
+    start, mean = f"At {rates.hazard.names[0]}, {_state(study)}", rates.mean[0]
+    if mean < 1e-300 or not study.has_spread:
+        return f"{start} {_how_often(mean, study.years)}. Nothing here is taken to be uncertain."
+    sentence = f"{start} is reached once in {_period(mean)} years on average"
+    if high < 1e-300:
+        return f"{sentence}, but with 95% confidence never."
+    rarest = f"to {_period(low)} years" if low > 1e-300 else "years or more"
+    sentence += f"; with 90% confidence, once in {_period(high)} {rarest}."
+    if not rates.hazard.branches or np.isnan(share := rates.hazard_share[0]):
+        return sentence
+    causes = f"{share:.0%} is due to the hazard and {1 - share:.0%} to the fragility"
+    return f"{sentence} Of that spread, {causes}."
 
 
 def _damage_states(study: RiskStudy) -> str:
@@ -110,14 +130,22 @@ def _loss(study: RiskStudy) -> str:
 
 
 def _target(study: RiskStudy) -> str:
-    (required,), _ = study.at_site.required
-    curve, site = study.everywhere.lognormal, study.at_site.sites.names[0]
-    goal = f"{100 * study.target:g}% in {study.years:g} years at {site}"
+    analysis = study.targeted(study.at_site)
+    (required,), _ = analysis.required
+    site, unit = analysis.sites.names[0], study.workspace.unit
+    goal = f"{100 * analysis.target:g}% in {analysis.years:g} years at {site}"
     if np.isnan(required):
         return f"No median gives {goal}; see the notice."
+    if study.usgs:
+        motions = analysis.motions
+        sentence = f"For {goal}, the risk-targeted motion is {with_unit(motions.motion[0], unit)}"
+        if np.isnan(ratio := motions.coefficient[0]):
+            return f"{sentence}."
+        uniform = with_unit(motions.uniform_hazard[0], unit)
+        return f"{sentence}: {ratio:.3f} times the {uniform} of 2% in 50 years."
     return (
         f"For {goal}, {_state(study)} needs a median{_after(study)} of "
-        f"{with_unit(required, study.workspace.unit)}, {required / curve.median:.2f} times its own."
+        f"{with_unit(required, unit)}, {required / analysis.lognormal.median:.2f} times its own."
     )
 
 
@@ -133,6 +161,7 @@ def _compare(study: RiskStudy) -> str:
 
 _ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "One site": _one_site,
+    "Uncertainty": _uncertainty,
     "Damage states": _damage_states,
     "All sites": _all_sites,
     "Sources": _sources,
@@ -147,7 +176,8 @@ def answer_of(study: RiskStudy) -> str:
     """Return the open view's sentence, which must not pass for one that includes βu."""
     about_model = study.view != "Response" or study.has_component
     unused = study.workspace.settings.beta_u > 0 and not study.rotated and about_model
-    caveat = " βu is not added." if unused and study.view != "Loss" else ""
+    is_moot = study.view in ("Loss", "Uncertainty") or (study.view == "Target" and study.usgs)
+    caveat = " βu is not added." if unused and not is_moot else ""
     return _ANSWERS[study.view](study) + caveat
 
 
@@ -181,10 +211,11 @@ def notices_of(study: RiskStudy) -> list[Caveat]:
         for before, now in pairs
         if before.numbers.keys() != now.numbers.keys()
     ]
-    told = _of_view(study)
+    counted = study.spread if study.view == "Uncertainty" else study.everywhere
+    told = [*counted.twice_uncertain, *_of_view(study)]
     if study.view in ("One site", "Damage states", "Compare"):
         told += study.comparison.notices
-    if study.view in ("Sources", "Response", "Target"):
+    if study.view in ("Sources", "Response", "Target", "Uncertainty"):
         return [*replaced, *told]
     added = [text for text in rotated.notices if text not in given.notices]
     own = [text for text in told if text not in added]
@@ -197,6 +228,10 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
         case "One site" | "Compare":
             model, parts = study.at_site.model, study.at_site.integrals[study.rotated]
             return [*model.notices, *parts.notices, *crossing_notices(model), *_about_fit(study)]
+        case "Uncertainty":
+            is_added = workspace.settings.beta_u > 0
+            of_model = workspace.fragility.curve_notices if is_added else study.spread.given.notices
+            return [*of_model, *study.spread.distribution.notices, *workspace.rotation_notices]
         case "Damage states":
             return [notice for risk in study.at_site.risks for notice in risk.notices]
         case "Sources":
@@ -213,7 +248,8 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
             # Solving for thousands of sites waits for the end of a drag, as their table does.
             few = len(workspace.hazard.curves) <= MOST_SITES_LIVE
             analysis = study.everywhere if few or not dragging.get() else study.at_site
-            _, solved = analysis.required
+            analysis = study.targeted(analysis)
+            solved = (*analysis.required[1], *analysis.motions.notices)
             shared = (*workspace.hazard.notices, *study.at_site.sites.notices)
             return [*shared, *workspace.fragility.curve_notices, *solved]
         case _:

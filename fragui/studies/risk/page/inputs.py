@@ -80,8 +80,11 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
     model = stack(
         shared.model_heading(screen),
         shared.state_input(screen),
-        *shared.fragility_sliders(workspace),
-        choice(study, "rotated", versions, widget=pn.widgets.RadioButtonGroup),
+        *shared.fragility_sliders(screen),
+        screen.when(
+            lambda: study.view != "Uncertainty",
+            choice(study, "rotated", versions, widget=pn.widgets.RadioButtonGroup),
+        ),
     )
     site = stack(
         shared.hazard_heading(screen), shared.measure_input(workspace), shared.site_input(screen)
@@ -98,7 +101,7 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
     four = button("Try a Hazus model with four states", study.use_four_states, Message())
     return [
         screen.when(shows_model, model),
-        screen.when(shows_rotation, stack(*shared.rotation_sliders(workspace))),
+        screen.when(shows_rotation, stack(*shared.rotation_sliders(screen))),
         screen.when(
             on("One site", "Damage states", COMPARE),
             keep_input(screen, partial(setattr, study, "view", COMPARE)),
@@ -106,12 +109,18 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
         screen.when(on("Response"), partial(_response_inputs, screen, study)),
         screen.when(on("Sources"), partial(_source_inputs, screen, study)),
         screen.when(lambda: study.view != "Sources", site),
-        number(study, "years", unit="years"),
+        screen.when(on("Target"), checkbox(study, "usgs")),
+        screen.when(
+            lambda: not (on("Target")() and study.usgs), number(study, "years", unit="years")
+        ),
         screen.when(on("Damage states", "Sources"), intensity),
-        screen.when(on("One site"), checkbox(study, "compare_rules")),
+        screen.when(
+            lambda: on("One site")() and not workspace.hazard.smooth,
+            checkbox(study, "compare_rules"),
+        ),
         screen.when(on("Loss"), ratios),
         screen.when(lambda: on("Damage states", "Loss")() and workspace.fragility.is_example, four),
-        screen.when(on("Target"), number(study, "target")),
+        screen.when(lambda: on("Target")() and not study.usgs, number(study, "target")),
     ]
 
 
@@ -137,7 +146,7 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
 
     from_hazard = button(
         "Use the hazard curves",
-        lambda: sources.use(hazard.curves, hazard.title, hazard.origin),
+        lambda: sources.use(hazard.listed, hazard.title, hazard.origin),
         message,
     )
     settings = stack(
@@ -148,6 +157,7 @@ def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
     return stack(
         heading("Sources"),
         screen.when(lambda: not study.lacks_sources, settings),
+        screen.when(lambda: not study.lacks_sources, shared.smooth_input(study.workspace)),
         stack(upload(load, message), message.pane, gap=0),
         screen.when(lambda: not hazard.is_example, from_hazard),
         screen.when(

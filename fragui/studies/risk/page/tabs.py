@@ -1,6 +1,7 @@
 """The figures and tables of each view of the Risk page."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,8 +11,9 @@ from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
 from fragui.core.risk.site import FailureIntegral
-from fragui.studies.risk.figures import damage, loss, response, site, sources, target
-from fragui.studies.risk.state import VIEWS, RiskStudy
+from fragui.core.risk.target import NOT_MCER
+from fragui.studies.risk.figures import damage, loss, response, site, sources, spread, target
+from fragui.studies.risk.state import RiskStudy
 from fragui.ui.comparing import compare_tab
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side
@@ -21,14 +23,15 @@ MOST_SITES_LIVE = 300
 _READING = (
     "<p><b>How to read it.</b> Weak shaking is common but harmless, and strong shaking is harmful "
     "but rare. Their product shows which shaking causes the failures, and the area under it is the "
-    "rate λ. The dotted line splits that area in half. The product steps at each level of the "
-    "hazard curve, where its slope changes.</p>"
+    "rate λ. The dotted line splits that area in half. Unless the hazard is smooth, the "
+    "product steps at each of its levels.</p>"
 )
 _CCDF = (
     "The probability in t years is 1 − exp(−λt). Integrating over the distribution "
     "(CCDF) of the strongest shaking in those years gives a little less, because the weaker "
     "earthquakes get no chance."
 )
+_MOTION = f"{NOT_MCER} The required curve reaches 10% at that motion."
 _BLEND = (
     "The blend is not the chance of failure from any source: identical sources give it one "
     "source's value."
@@ -56,7 +59,7 @@ def _kept(study: RiskStudy) -> list[Drawn]:
 def _one_site(study: RiskStudy, screen: Screen) -> Any:
     def integral() -> Chart:
         chosen, other = study.at_site.integrals[:: -1 if study.rotated else 1]
-        look: dict[str, Any] = {"rotated": study.rotated, "rules": study.compare_rules}
+        look: dict[str, Any] = {"rotated": study.rotated, "rules": study.shows_rules}
         return site.integral_chart(chosen, other, kept=_kept(study), **look)
 
     def versions() -> dict[str, FailureIntegral]:
@@ -69,12 +72,30 @@ def _one_site(study: RiskStudy, screen: Screen) -> Any:
     rules = screen.table(lambda: site.rule_table(study.at_site.integrals[study.rotated]))
     side = rows(
         screen.table(rates),
-        screen.when(lambda: study.compare_rules, rules),
+        screen.when(lambda: study.shows_rules, rules),
         screen.chart(lambda: site.lifetime_chart(versions(), study.years, _kept(study))),
         screen.box(note(_CCDF)),
         shares=(0, 0, 1, 0),
     )
     return columns(main, side, shares=(1.75, 1))
+
+
+def _uncertainty(study: RiskStudy, screen: Screen) -> Any:
+    def by_site() -> ResultTable:
+        return spread.site_fractile_table(replace(study.everywhere, is_rotated=True))
+
+    figures = columns(
+        screen.chart(lambda: spread.family_chart(study.spread, study.labelled_models[0])),
+        screen.chart(lambda: spread.distribution_chart(study.spread)),
+    )
+    every_site = side_by_side(html("<h3>Fractiles at every site</h3>"), screen.downloads(by_site))
+    capacity = rows(
+        screen.table(lambda: spread.capacity_table(study.spread)),
+        screen.box(every_site),
+        shares=(0, 0),
+    )
+    rates = screen.table(lambda: spread.fractile_table(study.spread))
+    return rows(figures, columns(capacity, rates, shares=(1, 1.7)), shares=(1, 0))
 
 
 def _damage_states(study: RiskStudy, screen: Screen) -> Any:
@@ -174,23 +195,27 @@ def _target(study: RiskStudy, screen: Screen) -> Any:
     tornado = screen.chart(
         lambda: target.rate_tornado_chart(study.at_site, workspace.tornado_ranges)
     )
-    curve = screen.chart(lambda: target.target_chart(study.at_site))
+    curve = screen.chart(lambda: target.target_chart(study.targeted(study.at_site)))
     table = screen.table(
-        lambda: target.required_table(study.everywhere),
+        lambda: target.required_table(study.targeted(study.everywhere)),
         sortable=True,
         slow=partial(_many_sites, study),
     )
-    return rows(columns(curve, tornado), table, shares=(1.5, 1))
+    return rows(columns(curve, tornado), table, screen.box(note(_MOTION)), shares=(1.5, 1, 0))
 
 
 def _compare(study: RiskStudy, screen: Screen) -> Any:
     return compare_tab(screen, lambda: study.comparison, lambda: study.rotated, lambda: study.years)
 
 
-TABS = dict(
-    zip(
-        VIEWS,
-        (_one_site, _damage_states, _all_sites, _sources, _response, _loss, _target, _compare),
-        strict=True,
-    )
-)
+TABS = {
+    "One site": _one_site,
+    "Uncertainty": _uncertainty,
+    "All sites": _all_sites,
+    "Damage states": _damage_states,
+    "Loss": _loss,
+    "Sources": _sources,
+    "Response": _response,
+    "Target": _target,
+    "Compare": _compare,
+}

@@ -25,16 +25,13 @@ from fragui.studies.risk.analysis import RiskAnalysis
 from fragui.studies.risk.state.response import ResponseModel
 from fragui.studies.risk.state.sources import SourceModel
 
-VIEWS = (
-    "One site",
-    "Damage states",
-    "All sites",
-    "Sources",
-    "Response",
-    "Loss",
-    "Target",
-    "Compare",
-)
+VIEW_GROUPS = {
+    "Failure rate": ("One site", "Uncertainty", "All sites"),
+    "Damage and loss": ("Damage states", "Loss"),
+    "Sources and response": ("Sources", "Response"),
+    "Decisions": ("Target", "Compare"),
+}
+VIEWS = tuple(view for views in VIEW_GROUPS.values() for view in views)
 # Hazus 6.1, single-family dwellings, slight to complete.
 _HAZUS_RATIOS = (0.02, 0.1, 0.447, 1.0)
 
@@ -49,8 +46,12 @@ class RiskStudy(Study):
     intensity = CheckedNumber(0.5, positive, label="Intensity", doc="Or click in a figure")
     loss_ratios = Chosen([], label="Loss ratios")
     target = CheckedNumber(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
+    usgs = param.Boolean(False, label="USGS defaults: β 0.6, 1% in 50 years")
 
-    saved = ("view", "rotated", "years", "compare_rules", "intensity", "loss_ratios", "target")
+    saved = (
+        *("view", "rotated", "years", "compare_rules", "intensity", "loss_ratios"),
+        *("target", "usgs"),
+    )
     viewing = ("view",)
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
@@ -125,6 +126,26 @@ class RiskStudy(Study):
         return self._in_shown_unit("site", self.workspace.hazard.selected)
 
     @derived
+    def spread(self) -> RiskAnalysis:
+        """The selected site with βu added, which is what makes the rate uncertain."""
+        return replace(self.at_site, is_rotated=True)
+
+    @property
+    def has_spread(self) -> bool:
+        fragility, settings = self.workspace.fragility, self.workspace.settings
+        return bool(
+            settings.beta_u or fragility.own_beta_u or self.workspace.hazard.loaded.branches
+        )
+
+    def targeted(self, analysis: RiskAnalysis) -> RiskAnalysis:
+        return analysis.with_usgs_defaults() if self.usgs else analysis
+
+    @property
+    def shows_rules(self) -> bool:
+        """Other programs sum over the listed levels, which smooth curves no longer have."""
+        return bool(self.compare_rules and not self.workspace.hazard.smooth)
+
+    @derived
     def comparison(self) -> Comparison:
         return self.workspace.comparison()
 
@@ -161,6 +182,7 @@ class RiskStudy(Study):
                 f"curves if the rows of {self.workspace.hazard.title} are sources."
             )
         curves = sources.curves(model.measure or self.workspace.hazard.loaded.measure)
+        curves = self.memo(HazardCurves.smooth, curves) if self.workspace.hazard.smooth else curves
         analysis = self._in_shown_unit("sources", curves, given=in_unit(model, self.workspace.unit))
         factors = zip(sources.median_factors, sources.beta_factors, strict=True)
         return analysis.by_source(factors)
