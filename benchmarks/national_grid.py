@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import erfcx
 
 import fragui
+from fragui.core.rates import without_line_error
 
 
 def least_seconds(work):
@@ -32,6 +33,7 @@ def measure(sites):
     grid, wall = fragui.HazardCurves(cities.levels, rates), fragui.Fragility(0.5, 0.4)
     del rates
     ours = least_seconds(lambda: fragui.failure_rate_details(wall, grid))
+    without = least_seconds(lambda: without_line_error(wall, grid))
 
     # erfcx branches on its argument, so its time depends on how well that can be foreseen.
     z = np.abs(np.log(cities.levels / 0.5)) / 0.4 / np.sqrt(2)
@@ -40,7 +42,8 @@ def measure(sites):
     print(
         f"{sites:>8,} sites {ours:5.2f} s, {1e6 * ours / sites:4.2f} µs a site: "
         f"{ours / scattered:4.2f} × two erfcx calls on scattered arguments, "
-        f"{ours / repeated:4.2f} × on the same 20 repeated"
+        f"{ours / repeated:4.2f} × on the same 20 repeated, "
+        f"{ours / without:4.2f} × the same without the error of straight lines"
     )
 
 

@@ -1,4 +1,4 @@
-"""The error of each integration rule, and how the pivot biases the expected annual loss.
+"""How other programs' sums differ, and how the pivot biases the expected annual loss.
 
 python benchmarks/risk_accuracy.py
 """
@@ -11,7 +11,6 @@ from fragui.core.rules import RULES
 from fragui.demo.hazus import hazus_pga
 
 WALL = fragui.Fragility(0.5, 0.4)
-SLOPE = 2.5
 RATIOS = [0.02, 0.1, 0.447, 1.0]
 PIVOTS = [0.1, 0.2, 0.5]
 
@@ -20,15 +19,11 @@ def rates(hazard):
     return [fragui.failure_rate_details(WALL, hazard, rule=rule).rates for rule in RULES]
 
 
-print("| Levels |", " | ".join(RULES.values()), "|")
-closed_form = 1e-4 * WALL.median**-SLOPE * np.exp((SLOPE * WALL.beta) ** 2 / 2)
-for count in (8, 20, 50):
-    levels = np.geomspace(0.01, 10, count)
-    errors = np.ravel(rates(fragui.HazardCurves(levels, 1e-4 * levels**-SLOPE))) / closed_form - 1
-    print(f"| {count} | {errors[0]:.0e} | {errors[1]:+.1%} | {errors[2]:+.1%} |")
 exact, *sums = rates(fragui.demo.us_cities())
-spans = (f"{min(found / exact) - 1:+.1%} to {max(found / exact) - 1:+.1%}" for found in sums)
-print("| The 30 cities, 20 | |", " | ".join(spans), "|")
+for rule, found in zip(list(RULES.values())[1:], sums, strict=True):
+    print(
+        f"{rule} on the 30 cities: {min(found / exact) - 1:+.1%} to {max(found / exact) - 1:+.1%}"
+    )
 
 cities = fragui.demo.us_cities("PGA")
 for beta in (0.4, 0.64):

@@ -6,5 +6,6 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 import designs
 import driver
+import lognormal_sites
 
-__all__ = ["designs", "driver"]
+__all__ = ["designs", "driver", "lognormal_sites"]

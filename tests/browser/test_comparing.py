@@ -38,7 +38,7 @@ def test_kept_models_on_rotate_on_risk_and_in_the_full_report(app, visit, tmp_pa
     )
     report = tmp_path / "report.html"
     report.write_bytes(app.download("Full report"))
-    app.click("Compare")
+    app.view("Compare")
     app.click("Make it live")
     expect(app.field("Median θ")).to_have_value("1")
     app.click("Remove")

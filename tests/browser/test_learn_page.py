@@ -8,10 +8,10 @@ from fragui.views.widgets import Lessons
 
 TABS = {
     "2. Wider curves": "Why a wider curve",
-    "3. The pivot": "Why the pivot",
-    "4. A tornado": "How a tornado",
+    "3. Pivot": "Why the pivot",
+    "4. Tornado": "How a tornado",
     "5. Which shaking": "Which shaking",
-    "6. Few observations": "How little",
+    "6. Few tests": "How little",
     "7. Chicken and egg": "The chicken",
 }
 _HAS_FOCUS = "(element) => element.matches(':focus-within')"
@@ -74,7 +74,7 @@ def test_a_bad_link_falls_back_and_says_why(open_app):
 def test_a_lesson_by_keyboard_alone(open_app):
     app = open_app("?page=learn")
     keys = app.page.keyboard
-    tab_to(app, button(app, "4. A tornado"))
+    tab_to(app, button(app, "4. Tornado"))
     keys.press("Enter")
     tab_to(app, app.page.get_by_label("Median θ", exact=True))
     keys.press("ArrowUp")

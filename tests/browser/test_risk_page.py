@@ -165,3 +165,36 @@ def test_the_rotated_model_comes_from_rotate_and_a_catalogue_model_in_one_click(
     expect(app.field("Measure")).to_have_value("PGA")
     app.choose("Measure", "SA(1.0)")
     app.see("The fragility is on PGA but the hazard is on SA(1.0)")
+
+
+def test_the_rates_uncertainty_from_a_file_of_branches_to_the_report(open_app):
+    app = open_app("?page=hazard")
+    rows = [["branch", "weight", *LEVELS], *([k, 0.5, *k * 1e-4 * LEVELS**-2] for k in (1, 4))]
+    app.drop(**{"tree.csv": "\n".join(",".join(map(str, row)) for row in rows)})
+    app.choose("The numbers are", "Annual rates")
+    app.see("have weights, but count as separate sites")
+    app.choose("The curves are", "Weighted branches")
+    expect(app.answer).to_contain_text("the mean of 2 branches")
+
+    app.click("On to Risk →")
+    app.view("Uncertainty")
+    app.type("Pivot p", 0.5)
+    app.click("What βu should I use?")
+    app.choose("Test data", "C: fair, 0.35")
+    expect(app.field("Added uncertainty βu")).to_have_value("0.35")
+    # The variances of ln λ are (ln 2)² and (2 βu)².
+    expect(app.answer).to_contain_text("50% is due to the hazard")
+    median = 2 * 4e-4 * np.exp(0.32)
+    app.until(lambda: app.mark("could be", "Median")["x"] == pytest.approx([median], rel=1e-4))
+    hclpf = 0.5 * np.exp(0.75 * norm.ppf(0.05))
+    assert app.mark("family", "HCLPF")["x"] == pytest.approx([hclpf])
+    app.tick("Smooth curves")
+    app.see("smoothed")
+    report = app.download("Report").decode()
+    assert all(words in report for words in ("test data rated C", "Smooth curves", "2 branches"))
+
+    app.view("Target")
+    app.tick("USGS defaults")
+    uniform = np.sqrt(2.5e-4 / (-np.log(0.98) / 50))
+    expect(app.answer).to_contain_text(f"times the {uniform:.3f} of 2% in 50 years")
+    app.see("is not MCE_R")

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -151,3 +152,28 @@ def test_arrays_and_tables_round_trip(rows):
     np.testing.assert_array_equal(through_json(numbers), numbers, strict=True)
     frame = pd.DataFrame({"x": numbers[:, 0], "n": range(rows), "name": "=1+1"})
     pd.testing.assert_frame_equal(through_json(frame), frame)
+
+
+def test_a_model_with_its_own_beta_u_keeps_its_mean_curve_and_is_not_widened_twice():
+    pump = Fragility(1.2, 0.3).with_uncertainty(0.4)
+    workspace = Workspace(DamageStates([Fragility(0.5, 0.2), pump]))
+    model = workspace.fragility
+    model.state = 1
+    assert (workspace.settings.beta_u, model.beta, model.own_beta_u) == (0, 0.3, 0.4)
+    assert not model.is_edited
+    model.beta = 0.75
+    model.state = 0
+    assert (model.own_beta_u, model.states[1].beta) == (0, pytest.approx(0.85))
+
+
+def test_how_beta_u_was_built_holds_until_the_slider_or_the_fit_changes():
+    workspace, draws = Workspace(), np.array([[0.4], [0.6]])
+    samples = CurveSamples(draws, draws, errors=np.array([0.15]))
+    workspace.send(Fragility(0.5, 0.4), beta_u=0.15, samples=samples)
+    workspace.settings.build_beta_u(replace(workspace.quality, modelling="B"))
+    assert workspace.settings.beta_u == 0.25
+    assert "the fit's sampling error, 0.15" in workspace.beta_u_basis
+    with workspace.settings.param.update(beta_u=0.3):
+        assert not workspace.beta_u_basis
+    workspace.send(Fragility(0.7, 0.4))
+    assert (workspace.beta_u_basis, workspace.quality.beta_u) == ("", 0.2)

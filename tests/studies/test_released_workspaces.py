@@ -119,3 +119,14 @@ def test_version_5_keeps_paired_runs_their_observations_and_their_demand():
     assert fifth.rate_intervals.low[0, 0] < 1e-4 / 0.5**2 * math.exp(2 * beta**2)
     demand = fifth.study(RiskStudy).response_risk.demand
     assert (demand.median_at(0.5), demand.collapse.median) == pytest.approx((0.01, 2))
+
+
+def test_version_6_keeps_branches_smoothing_both_beta_u_and_how_one_was_built():
+    sixth = read_workspace(Source.from_path(FOLDER / "version-6.json"))
+    assert (sixth.hazard.smooth, sixth.study(RiskStudy).usgs) == (True, True)
+    assert (sixth.fragility.unedited.beta_u, sixth.fragility.own_beta_u) == (0.3, 0.15)
+    assert "modelling rated B" in sixth.beta_u_basis
+    # The branches are 1e-4 x⁻² and four times that; Am = 0.5, βr = 0.4, and the βu come to 0.25.
+    rates = sixth.study(RiskStudy).spread.distribution
+    assert rates.fractiles(0.5)[0] == pytest.approx([8e-4 * math.exp(0.32)], rel=1e-4)
+    assert rates.mean == pytest.approx([10e-4 * math.exp(0.32 + 0.125)])

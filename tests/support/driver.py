@@ -242,9 +242,7 @@ class App:
 
     def upload(self, path):
         """Choose a file in the visible page's first file chooser."""
-        self.visible("input[type=file]").and_(
-            self.page.locator(":not(.opener input)")
-        ).first.set_input_files(path)
+        self.visible(".page input[type=file]").first.set_input_files(path)
 
     @property
     def opener(self):

@@ -20,7 +20,7 @@ NEEDS_BOTH = (
     "a table of lognormal curves needs both a median and a beta column. Choose them (--column "
     "median=NAME --column beta=NAME)."
 )
-_MEDIAN = r"medians?|mediana|theta|θ|am"
+_MEDIAN = r"medians?|mediana|theta|θ|a ?m"
 _MEAN = r"mean|mu|μ|lambda"
 _BETA = r"betas?|β|dispersions?|zeta|ζ"
 _SPREAD = r"standard deviations?|std? ?dev|std|sd|sigma|σ"

@@ -98,8 +98,10 @@ def bundled(sources: Sequence[Source]) -> Source:
     """Return the first file of curves, with the other files of its hazard. Each counts once."""
     if len(sources) == 1:
         return sources[0]
-    seen: dict[tuple[str, bytes], Source] = {}
-    distinct = [each for each in sources if seen.setdefault((each.name, each.data), each) is each]
+    by_content: dict[tuple[str, bytes], Source] = {}
+    for source in sources:
+        by_content.setdefault((source.name, source.data), source)
+    distinct = list(by_content.values())
     first = next((source for source in distinct if not read_weights(source)), None)
     if first is None:
         raise InputError("Give one or more files of hazard curves.")

@@ -106,5 +106,6 @@ def test_another_measure_is_refused_and_sites_are_not_taken_for_sources():
 def test_only_a_short_curve_that_matters_gets_a_notice():
     rates = [[1, 1e-3, 1e-9], [1e-6, 1e-9, 0], [1e-2, 1e-4, 0]]
     sources = HazardCurves([0.01, 0.3, 10], rates, names=["Long", "Faint", "Short"])
-    (notice,) = SourceRisk(Fragility(0.5, 0.4), sources).notices
+    notice, coarse = SourceRisk(Fragility(0.5, 0.4), sources).notices
     assert notice.startswith("The hazard curve of Short is too short")
+    assert "make the rate at Long up to" in coarse

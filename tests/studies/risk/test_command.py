@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from lognormal_sites import simulated
 from scipy.stats import norm
 
 LEVELS = np.geomspace(1e-4, 1e3, 8)
@@ -155,3 +156,72 @@ def test_curves_that_cross_are_put_in_order_at_each_demand(risk, scatter):
     site = risk(*flags, model=model).json["sites"][0]
     assert site["annual_loss"] == pytest.approx(rates @ [0.1, 0.4, 0.5], rel=1e-6)
     assert site["probability_no_damage"] == pytest.approx(np.exp(-50 * rates[0]), rel=1e-6)
+
+
+def test_fractiles_come_in_their_order_around_the_rotated_median(risk):
+    flags = ("--beta-u", 0.3, "--p", 0.1, "--fractiles", 0.95, 0.5, 0.05)
+    site = risk(*flags, "--json").json["sites"][0]
+    medians = RATES * np.exp(2 * norm.ppf(0.1) * 0.1)
+    expected = np.outer(medians, np.exp(0.6 * norm.ppf([0.95, 0.5, 0.05])))
+    assert column(site, "rate_fractiles") == pytest.approx(expected, rel=1e-9)
+    assert column(site, "rate_mean") == pytest.approx(column(site, "rate"))
+    assert "Rate at 95%" in risk(*flags).out
+    assert "Nothing is uncertain" in risk("--fractiles", 0.5).out
+
+
+def test_a_model_brings_its_own_beta_u_at_a_fixed_median(risk):
+    model = "id,Am,βr,βu\npump,0.5,0.4,0.3\n"
+    (state,) = risk("--fractiles", 0.5, "--json", model=model).json["sites"][0]["states"]
+    assert [*state["rate_fractiles"], state["rate"]] == pytest.approx(4e-4 * np.exp([0.32, 0.5]))
+    assert state["hclpf"] == pytest.approx(0.5 * np.exp(0.7 * norm.ppf(0.05)))
+    assert "counted twice" in risk("--beta-u", 0.1, model=model).out
+
+
+def test_branches_bring_fractiles_and_the_hazards_share(risk):
+    (site,) = risk("--curves-are", "equal-branches", "--beta-u", 0.3, "--json").json["sites"]
+    variance = (np.log(3) / 2) ** 2
+    assert column(site, "hazard_share") == pytest.approx(
+        [variance / (variance + 0.36)] * 2, rel=1e-4
+    )
+    medians = [fractiles[1] for fractiles in column(site, "rate_fractiles")]
+    assert medians == pytest.approx(RATES * 3**0.5 * np.exp(0.2 * norm.ppf(0.2)), rel=1e-4)
+
+
+@pytest.mark.parametrize(("flags", "beta"), [(("--target", 0.01), 0.4), (("--usgs",), 0.6)])
+def test_the_risk_targeted_motion(risk, flags, beta):
+    result = risk(*flags, "--json").json
+    motion = np.sqrt(1e-4 * np.exp(2 * beta**2) / (-np.log(0.99) / 50)) * np.exp(
+        beta * norm.ppf(0.1)
+    )
+    uniform, site = np.sqrt(1e-4 / (-np.log(0.98) / 50)), result["sites"][0]
+    assert site["uniform_hazard_motion"] == pytest.approx(uniform)
+    assert column(site, "risk_targeted_motion") == pytest.approx([motion] * 2)
+    assert column(site, "risk_coefficient") == pytest.approx([motion / uniform] * 2)
+    assert "not-design-value" in result["notice_codes"]
+    assert "Risk coefficient" in risk(*flags).out
+
+
+def test_ratings_build_beta_u_and_say_how(risk):
+    result = risk("--ratings", "A", "b", "none", "--sampling-error", 0.2, "--p", 0.5, "--json").json
+    assert column(result["sites"][0], "rate") == pytest.approx(RATES * np.exp(0.18))
+    assert "test data rated B (good), 0.2; the fit's sampling error, 0.2" in result["notices"][0]
+    assert "leave out --beta-u" in risk("--ratings", "A", "A", "A", "--beta-u", 0.2).err
+
+
+def test_smooth_curves_serve_every_command(command, tmp_path):
+    site, curve, truth = simulated(1, 10)
+    points = "\n".join(f"{x},{g}" for x, g in zip(*site.curve(), strict=True))
+    (hazard := tmp_path / "site.csv").write_text(f"PGA (g),Annual rate\n{points}")
+    (model := tmp_path / "model.csv").write_text(f"id,median,beta\nA,{curve.median},{curve.beta}")
+    (straight,) = command("risk", hazard, model, "--json").json["sites"][0]["states"]
+    assert straight["rate"] / (1 + straight["interpolation_error"]) == pytest.approx(
+        truth, rel=0.01
+    )
+    (smooth,) = command("risk", hazard, model, "--smooth", "--json").json["sites"][0]["states"]
+    flags = ("--median", curve.median, "--beta", curve.beta, "--smooth", "--json")
+    (rotated,) = command("rotate", hazard, *flags).json["sites"]
+    assert (smooth["rate"], rotated["rate"]) == pytest.approx((truth, truth), rel=0.005)
+    assert len(command("show", hazard, "--smooth", "--json").json["curves"][0]["levels"]) > 60
+    assert (
+        "cannot be combined" in command("risk", hazard, model, "--smooth", "--rule", "midpoint").err
+    )

@@ -41,7 +41,7 @@ def _standing(rates: RateDistribution) -> tuple[float, float]:
 
 class MeanLesson(Lesson):
     key = "mean"
-    tab = "The mean"
+    tab = "Mean"
     title = "A mean is not a median"
     sliders = (DOUBT,)
     page = "Risk"
@@ -64,8 +64,7 @@ class MeanLesson(Lesson):
                 f"first adds {2**_SLOPE - 1:g} median rates and the second saves less than one. So "
                 "the few weak walls make most of the mean.",
                 f"The steeper the hazard (here k = {_SLOPE:g}), the further up the mean lies. It "
-                "is the rate for costs and for targets. The median is the rate that you most "
-                "expect to be near, and it understates the risk.",
+                "is the rate for costs and for targets: the median understates the risk.",
             ),
             (
                 r"\bar\lambda = \lambda_{50} \, e^{k^2 \beta_u^2 / 2}",
@@ -96,7 +95,7 @@ class MeanLesson(Lesson):
                 Chart(
                     f"{_WALLS} equally likely walls",
                     Axis("From the strongest to the weakest", span=(0, _WALLS + 1)),
-                    Axis("Failure rate ÷ median rate", span=(0, 20)),
+                    Axis("Rate ÷ median", span=(0, 20)),
                     bars,
                 ),
             ),

@@ -46,7 +46,7 @@ def _middle(values: Floats) -> Floats:
 
 class ObservationsLesson(Lesson):
     key = "observations"
-    tab = "Few observations"
+    tab = "Few tests"
     title = "How little few observations tell"
     sliders = (SPECIMENS,)
     page = "Fit"

@@ -40,7 +40,7 @@ _PIVOTS = np.r_[np.geomspace(0.002, 0.05, 15), np.linspace(0.06, 0.5, 45)]
 
 class PivotLesson(Lesson):
     key = "pivot"
-    tab = "The pivot"
+    tab = "Pivot"
     title = "Why the pivot is 10%, 20% or neither"
     sliders = (SLOPE, BETA_U)
     page = "Rotate"

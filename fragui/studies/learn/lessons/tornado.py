@@ -50,7 +50,7 @@ def _bars_at(step: int) -> list[TornadoBar]:
 
 class TornadoLesson(Lesson):
     key = "tornado"
-    tab = "A tornado"
+    tab = "Tornado"
     title = "How a tornado is built"
     sliders = (STEP,)
     page = "Rotate"
