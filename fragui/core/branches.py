@@ -17,11 +17,14 @@ from fragui.core.smoothing import smooth_curves
 # Weights that were rounded to two figures pass; a forgotten branch mostly does not.
 WEIGHT_TOLERANCE = 0.011
 _MOST_MEAN_LEVELS = 200
+_JUST_PAST = 1.0001
 #: Where the distribution between fractile curves is sampled, and the weight of each place.
 SCORES = np.linspace(-4.5, 4.5, 181)
 SCORE_WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
 #: A rate of zero has no logarithm. It counts as this much of the largest beside it.
 LEAST_SHARE = 1e-9
+# The most that ln λ rises with each standard deviation. From a rate of zero it would explode.
+_WIDEST_TAIL = 2.0
 FRACTILES_ASSUMED = Caveat(
     "assumed-correlation",
     "Fractile curves are not branches. Taking them so assumes that the hazard is fully correlated "
@@ -38,6 +41,8 @@ class Branches:
     rates: Floats
     shares: Floats
     are_fractiles: bool
+    #: Whether the site's own curve is a mean that came with the fractiles.
+    has_mean: bool = False
 
     @cached_property
     def memo(self) -> Memo:
@@ -61,7 +66,9 @@ class Branches:
         logs = np.log(np.maximum(np.sort(values, axis=0), floor))
         upper = np.clip(np.searchsorted(own, scores), 1, len(own) - 1)
         place = ((scores - own[upper - 1]) / np.diff(own)[upper - 1])[:, None]
-        return np.exp(logs[upper - 1] + place * (logs[upper] - logs[upper - 1]))
+        straight = logs[upper - 1] + place * (logs[upper] - logs[upper - 1])
+        most = logs[-1] + _WIDEST_TAIL * np.maximum(scores - own[-1], 0)[:, None]
+        return np.asarray(np.exp(np.minimum(straight, most)) * values.any(axis=0))
 
     def weighted(self, values: Floats) -> tuple[Floats, Floats]:
         """Return what has a row for each curve as rows that have weights, and those weights."""
@@ -73,11 +80,15 @@ class Branches:
         levels = np.unique(self.levels)
         if self.levels.ndim > 1 and len(levels) > _MOST_MEAN_LEVELS:
             levels = np.geomspace(levels[0], levels[-1], _MOST_MEAN_LEVELS)
-        listed = loglog.rates_at(self.levels, self.rates, levels)
-        rates, weights = self.weighted(listed)
-        # Where a fractile has fallen to zero, the others no longer tell how wide the spread is.
-        is_known = (listed > 0).sum(axis=0) >= (2 if self.are_fractiles else 0)
-        return levels, np.minimum.accumulate(weights @ rates * is_known)
+        # Where a curve ends before the others the mean steps down, and no line may bridge that.
+        ends = np.intersect1d(loglog.curve_ends(self.levels, self.rates)[0], levels[:-1])
+        after, before = self._mean_at(ends * _JUST_PAST), self._mean_at(ends)
+        levels = np.union1d(levels, ends[(after > 0) & (after < 0.99 * before)] * _JUST_PAST)
+        return levels, np.minimum.accumulate(self._mean_at(levels))
+
+    def _mean_at(self, levels: Floats) -> Floats:
+        rates, weights = self.weighted(loglog.rates_at(self.levels, self.rates, levels))
+        return np.asarray(weights @ rates)
 
 
 def checked_weights(weights: ArrayLike, names: Sequence[str], what: str = "branches") -> Floats:
@@ -93,8 +104,8 @@ def checked_weights(weights: ArrayLike, names: Sequence[str], what: str = "branc
         )
     if not sums_to_one(found):
         raise InputError(
-            f"The weights of {listing(names)} sum to {found.sum():.4g}, but must sum to 1. Add "
-            f"the missing {what}, or divide each weight by that sum."
+            f"The weights of {listing(names)} sum to {found.sum():.4g}, but must sum to 1. Check "
+            f"that these are all the {what} of one site, and if so divide each weight by that sum."
         )
     return found / found.sum()
 

@@ -145,7 +145,11 @@ class Fragility:
 
     @property
     def hclpf(self) -> float:
-        """The intensity at which, with 95% confidence, 5% fail: θ exp(−1.645 (βr + βu))."""
+        """The intensity at which, with 95% confidence, 5% fail: θ exp(−1.645 (βr + βu)).
+
+        Limits play no part. Without a βu all of β counts as randomness: if β is in truth a
+        composite, use ``percentile(0.01)``.
+        """
         return self.at_confidence(0.95).percentile(0.05)
 
     @property

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fragui.core import loglog
 from fragui.core.assumptions import require_same_measure
+from fragui.core.branches import Branches
 from fragui.core.checks import Floats, InputError, float_array, listing, positive
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
 from fragui.core.damage_states import Curve, DamageStates, in_unit
@@ -104,7 +105,9 @@ def without_line_error(fragility: Curve, hazard: HazardCurves) -> FailureRates:
     return replace(result, notices=(*assumed, *short))
 
 
-def with_ends(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Floats) -> FailureRates:
+def with_ends(
+    chance: Callable[[Any], Floats], hazard: HazardCurves | Branches, rates: Floats
+) -> FailureRates:
     """Return the `rates` of a curve in the hazard's unit, with what the hazard's ends leave out."""
     at_first = chance(hazard.levels[..., 0]) * hazard.rates[:, 0]
     last_level, last_rate = loglog.curve_ends(hazard.levels, hazard.rates)

@@ -17,6 +17,8 @@ _STEP = 0.105
 _MOST_STEPS = 24
 # A steeper line is the cliff of a truncated tail, which must not bend the curve above it.
 _CLIFF = 8
+# Where a curve turns from one source to another, its slope lies outside both neighbours'.
+_LEEWAY = 1.1
 _RATES_AT_ONCE = 50_000
 # A point's pull on the spline falls to a quarter with each level.
 _REACH = 2
@@ -74,9 +76,9 @@ def _spline_slopes(slopes: Floats, ties: Floats) -> Floats:
     for level in range(len(found) - 2, -1, -1):
         found[level] = (found[level] - ties[level + 1] * found[level + 1]) / diagonal[level]
     gentle, steep = np.minimum(slopes[:-1], slopes[1:]), np.maximum(slopes[:-1], slopes[1:])
-    # Between its neighbours' slopes it cannot ring, and under three times each it cannot rise.
-    most = np.minimum(steep, 3 * gentle) + (1 - inner) * (3 * steep)
-    return np.asarray(np.minimum(np.maximum(found, gentle), most))
+    # Near its neighbours' slopes it hardly rings, and under three times each it cannot rise.
+    most = np.minimum(_LEEWAY * steep, 3 * gentle) + (1 - inner) * (3 * steep)
+    return np.asarray(np.minimum(np.maximum(found, gentle / _LEEWAY), most))
 
 
 def _blocks(levels: Floats, rates: Floats) -> Iterator[tuple[slice, Floats, Floats]]:

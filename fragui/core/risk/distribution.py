@@ -9,15 +9,24 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from fragui.core.branches import FRACTILES_ASSUMED, Branches, checked_fractiles, checked_weights
-from fragui.core.checks import Floats, InputError, float_array, listing
+from fragui.core.checks import Floats, InputError, float_array
+from fragui.core.cut_short import TOLERATED_SHARE
 from fragui.core.damage_states import Curve, DamageStates, member_of
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats, caveats
-from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, one_curve
+from fragui.core.rates import (
+    exact_rates,
+    failure_rate_details,
+    on_hazard,
+    one_curve,
+    site_listing,
+    with_ends,
+)
 from fragui.core.risk.mixture import Mixture
 
 USUAL_FRACTILES = (0.05, 0.5, 0.95)
 _TOLERATED_MISFIT = 0.15
+_LEAST_WEIGHT = 0.04
 
 
 class RateDistribution:
@@ -75,12 +84,25 @@ class RateDistribution:
     @cached_property
     def mean(self) -> Floats:
         """The mean of λ at each site, per year. On one hazard curve it is the mean curve's rate."""
-        found = self._weights @ [exact_rates(curve, self.hazard) for curve in self._curves]
+        found = self._on_mean_curves.copy()
         for site, own in enumerate(self.hazard.branches):
             if not own.are_fractiles:
-                rates = [curve.rates_on(own.levels, own.rates) for curve in self._curves]
-                found[site] = self._weights @ rates @ own.shares
+                found[site] = self._weights @ self._by_branch[site] @ own.shares
+            elif not own.has_mean:
+                found[site] = self._mixture(site).mean
         return np.asarray(found)
+
+    @cached_property
+    def _on_mean_curves(self) -> Floats:
+        return np.asarray(self._weights @ [exact_rates(c, self.hazard) for c in self._curves])
+
+    @cached_property
+    def _by_branch(self) -> list[Floats]:
+        """Each site's rates, with a row for each fragility and a column for each of its curves."""
+        return [
+            np.array([curve.rates_on(own.levels, own.rates) for curve in self._curves])
+            for own in self.hazard.branches
+        ]
 
     def fractiles(self, fractiles: ArrayLike = USUAL_FRACTILES) -> Floats:
         """Return the rate that is not exceeded with each probability, a row for each site."""
@@ -93,7 +115,7 @@ class RateDistribution:
     def _fractiles_at(self, site: int, shares: Floats) -> Floats:
         own, (curve, *others) = self._branches(site), self._curves
         if own.are_fractiles and not others and not curve.dispersions:
-            return own.between(curve.rates_on(own.levels, own.rates)[:, None], ndtri(shares))[:, 0]
+            return own.between(self._by_branch[site].T, ndtri(shares))[:, 0]
         return self._mixture(site).fractiles(shares)
 
     def confidence(self, rate: ArrayLike) -> Floats:
@@ -130,26 +152,50 @@ class RateDistribution:
         return caveats([*self.hazard.notices, *told, *self.spread_notices])
 
     @property
+    def has_spread(self) -> bool:
+        """Internal: whether anything is taken to be uncertain."""
+        return bool(len(self._curves) > 1 or self._curves[0].dispersions or self.hazard.branches)
+
+    @property
     def spread_notices(self) -> list[Caveat]:
         """Internal: those that the mean rate alone does not have."""
         notices, hazard = Caveats(), self.hazard
-        fractiled = [site for site, own in enumerate(hazard.branches) if own.are_fractiles]
-        if not fractiled:
+        if not self.has_spread:
+            notices.add("no-result", "Without a βu or branches, every fractile is the mean rate.")
+        if any(short := [self._is_short(site) for site in range(len(hazard.branches))]):
+            notices.add(
+                "hazard-short",
+                f"Some of the {hazard.branches[short.index(True)]} of "
+                f"{site_listing(hazard, short)} are too short for this fragility: shaking beyond "
+                "their ends could add over 1% to their rates, so the fractiles may be too low. "
+                "Add levels.",
+            )
+        if not any(own.are_fractiles for own in hazard.branches):
             return notices
-        notices.append(FRACTILES_ASSUMED)
-        misfits = {
-            hazard.names[site]: self._mixture(site).mean / self.mean[site] - 1
-            for site in fractiled
-            if self.mean[site] > 0
-        }
-        if poor := [name for name, misfit in misfits.items() if abs(misfit) > _TOLERATED_MISFIT]:
+        means = np.array([self._mixture(site).mean for site in range(len(hazard))])
+        misfits = (
+            np.divide(self._on_mean_curves, means, out=np.ones(len(means)), where=means > 0) - 1
+        )
+        if (poor := np.abs(misfits) > _TOLERATED_MISFIT).any():
+            is_given = hazard.branches[poor.argmax()].has_mean
+            remedy = "Trust its tails less" if is_given else "Add the mean curve to the file"
             notices.add(
                 "misfit",
-                f"At {listing(poor)} the distribution through the fractile curves has a mean that "
-                f"is {max(misfits.values(), key=abs):+.0%} from that of the mean hazard, which is "
-                "the one given. Trust its tails less, or use the branches.",
+                f"At {site_listing(hazard, poor)} the rate on the mean hazard curve is "
+                f"{misfits[np.abs(misfits).argmax()]:+.0%} from the mean of the distribution "
+                f"through the fractile curves. {remedy}, or use the branches.",
             )
-        return notices
+        return [FRACTILES_ASSUMED, *notices]
+
+    def _is_short(self, site: int) -> bool:
+        """Whether curves that are too short have enough weight to move a fractile."""
+        own = self.hazard.branches[site]
+        is_short = np.zeros(len(own.rates), dtype=bool)
+        for curve, rates in zip(self._curves, self._by_branch[site], strict=True):
+            ends = with_ends(curve.probability, own, rates)
+            is_short |= ends.first_level_share > TOLERATED_SHARE
+            is_short |= ends.omitted_bound > TOLERATED_SHARE * rates
+        return bool(is_short.any() if own.are_fractiles else own.shares @ is_short > _LEAST_WEIGHT)
 
     def __repr__(self) -> str:
         first = RateDistribution(self._curves, self.hazard[0], weights=self._weights)

@@ -49,7 +49,7 @@ _ROUNDING = 0.1
 
 
 def recognises(table: Table) -> bool:
-    if (placed := table.chosen(*CENTRES, "beta", *Family._fields)) or table.chosen("probability"):
+    if (placed := table.chosen(*CENTRES, *Family._fields)) or table.chosen("probability"):
         return bool(placed)
     found = column_parameters(table)
     others = [c for c in range(table.width) if c not in found and table.is_numeric(c)]
@@ -162,7 +162,7 @@ def _curve(
             raise InputError(f"ln(median) is {numbers[0]:g}, which no real median has.")
         median = math.exp(numbers[0]) if in_logarithms else numbers[0]
         curve = Fragility(median, numbers[1], **details)
-        curve = curve.with_uncertainty(numbers[2]) if pair.family else curve
+        curve = pair.family.split(curve, numbers[2]) if pair.family else curve
 
     def edits(new: Fragility) -> Edits:
         values = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fragui.core.checks import InputError, attempt
 from fragui.core.labels import simplify
 from fragui.core.measures import dimension_of, is_known_unit
-from fragui.formats.fragility.families import Family, find_families, state_of
+from fragui.formats.fragility.families import Family, find_families
 from fragui.formats.headers import Scale, read_header
 from fragui.formats.questions import Answer
 from fragui.formats.roles import Roles
@@ -71,7 +71,7 @@ class Pair(NamedTuple):
     beta: int
     meaning: Parameter
     is_plainly_beta: bool
-    #: If there is one, `beta` is its βr.
+    #: If there is one, `beta` is its `lead`.
     family: Family | None = None
 
 
@@ -88,6 +88,7 @@ def parameter(name: str, *, any_unit: bool = True) -> Parameter | None:
     >>> parameter("Slight_median PGA (g)")
     Parameter(role='median', state='Slight', scale=Scale(measure='PGA', unit='g'))
     """
+    name = re.sub(r"(?i)\b(β|beta)([rcu])\b", r"\1 \2", re.sub(r"(?<=\w) ?\(A_?m\)", "", name))
     header = read_header(name, any_unit=any_unit)
     rest, measure = header.rest, header.measure
     if spectral := _SPECTRAL.search(rest) if re.search("(?i)median|theta|θ", rest) else None:
@@ -145,12 +146,10 @@ def column_parameters(table: Table) -> dict[int, Parameter]:
             header = read_header(table.header[column])
             unknown = Parameter(role, header.rest * (len(chosen) > 1), header.scale)
             found[column] = replace(found.get(column, unknown), role=role)
-    # A family's βr stands for it, and so finds its median as a β does.
     families = attempt(lambda: find_families(table)) or ()
-    for family in families:
+    for state, family in families:
         found = {at: meaning for at, meaning in found.items() if at not in family}
-        state = state_of(table.header[family.beta_r]) * (len(families) > 1)
-        found[family.beta_r] = Parameter("beta", state, Scale())
+        found[family.lead] = Parameter("beta", state * (len(families) > 1), Scale())
     return found
 
 
@@ -173,7 +172,7 @@ def find_pairs(roles: Roles) -> list[Pair]:
         }
 
     try:
-        families = {family.beta_r: family for family in find_families(table)}
+        families = {family.lead: family for _, family in find_families(table)}
     except InputError as unpaired:
         families = {}
         roles.refuse(unpaired)
@@ -217,7 +216,7 @@ def find_pairs(roles: Roles) -> list[Pair]:
             role = "beta_r" if families else "beta"
             in_turn = roles.answer("They pair in their order", **{role: list(spreads)})
             if len(spreads) == 2 and len(medians) == 1:
-                each.insert(0, _as_family(roles, *spreads))
+                each = [*_as_family(roles, *spreads), *each]
             roles.ask(
                 "it is unclear which dispersion goes with which median. Name the columns median "
                 "and beta, or in pairs such as slight_median and slight_beta. Several "
@@ -250,9 +249,14 @@ def find_pairs(roles: Roles) -> list[Pair]:
     return pairs
 
 
-def _as_family(roles: Roles, randomness: int, uncertainty: int) -> Answer:
-    label = f"{roles.named([randomness])} is βr, and {roles.named([uncertainty])} is βu"
-    return roles.answer(label, beta_r=randomness, beta_u=uncertainty)
+def _as_family(roles: Roles, other: int, uncertainty: int) -> list[Answer]:
+    first, second = roles.named([other]), roles.named([uncertainty])
+    if (meaning := parameter(roles.table.header[uncertainty])) and meaning.key & {"r", "c"}:
+        return []
+    numbers = attempt(lambda: roles.table.matrix([other, uncertainty], allow_missing=True))
+    apart = roles.answer(f"{first} is βr, and {second} is βu", beta_r=other, beta_u=uncertainty)
+    whole = roles.answer(f"{first} includes {second}, which is βu", beta=other, beta_u=uncertainty)
+    return [apart] if numbers is None or (numbers[:, 1] >= numbers[:, 0]).any() else [apart, whole]
 
 
 def _ask_about_part(roles: Roles, column: int, pairs: list[Pair]) -> None:
@@ -262,7 +266,7 @@ def _ask_about_part(roles: Roles, column: int, pairs: list[Pair]) -> None:
         "it read?",
         [
             roles.answer("It is the whole of β", beta=column),
-            *([_as_family(roles, pairs[0].beta, column)] if is_alone else []),
+            *(_as_family(roles, pairs[0].beta, column) if is_alone else []),
             roles.answer("It is not used", unused=column),
         ],
     )

@@ -23,7 +23,7 @@ def write(models: Sequence[DamageStates]) -> Written:
 
 
 def write_apart(models: Sequence[DamageStates]) -> Written:
-    """Write Am, βr, βu and the HCLPF, even of curves without a βu."""
+    """Write Am, βr and βu, even of curves without a βu."""
     return Written(csv_bytes(_frame(models, apart=True).rename(columns={"median": "Am"})))
 
 
@@ -50,5 +50,6 @@ def _frame(models: Sequence[DamageStates], *, apart: bool = False) -> "pd.DataFr
 def _numbers(curve: Curve) -> Iterator[dict[str, Any]]:
     names = [_SINGULAR.get(name, name) for name in curve.numbers]
     parts = {name: getattr(curve, name) for name in _APART} if "beta" in names else {}
+    parts |= {} if curve.dispersions else {"hclpf": None}
     for row in np.column_stack(list(curve.numbers.values())):
         yield dict(zip(names, row, strict=True)) | parts | curve.limits

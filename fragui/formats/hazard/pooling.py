@@ -11,7 +11,7 @@ import numpy as np
 from fragui.core.branches import sums_to_one
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.hazard import HazardCurves
-from fragui.core.notices import Caveats
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.hazard.conversion import join
 from fragui.formats.hazard.sites import coordinate_names
 from fragui.formats.hazard.statistics import fractile_in, is_mean
@@ -23,7 +23,6 @@ CURVES_ARE = {
     "equal-branches": "Equally likely branches",
     "fractiles": "Fractiles",
 }
-_STATISTIC = re.compile(r"(?i)quantile|fractile|percentile|\bmedian$")
 
 
 def pooled(
@@ -36,8 +35,11 @@ def pooled(
     if left := list(dict.fromkeys(repr(labels[row]) for row in np.flatnonzero(~used))):
         what = "states a fractile" if kind == "fractiles" else "is a branch"
         notices.add("not-read", f"Not used, as none {what}: {listing(left)}.")
+    groups = _by_site(curves, names, places, np.flatnonzero(used), weights, kind)
+    if kind == "equal-branches":
+        notices += _about_equal(groups, labels, weights[used], stem)
     curves, sites = replace(curves, notices=tuple(notices)), []
-    for name, rows in _by_site(curves, names, places, np.flatnonzero(used), weights, kind).items():
+    for name, rows in groups.items():
         if kind == "fractiles":
             sites.append(_of_fractiles(curves[rows], [labels[row] for row in rows], name or stem))
         elif len(rows) < 2 and kind == "equal-branches":
@@ -51,10 +53,34 @@ def pooled(
     return join(sites)
 
 
+def _about_equal(
+    groups: dict[str, list[int]], labels: Sequence[str], weights: Floats, stem: str
+) -> list[Caveat]:
+    """No sum of weights bears out which curves belong together, so say which were taken to."""
+    notices, (name, rows) = Caveats(), next(iter(groups.items()))
+    notices.add(
+        "assumed-layout",
+        f"{listing([labels[row] for row in rows])} are taken for the branches of {name or stem}"
+        f"{f', one of {len(groups):,} sites' * (len(groups) > 1)}. If they are not, choose the "
+        "column of sites (--column site=NAME).",
+    )
+    if np.ptp(np.nan_to_num(weights)) > 0:
+        notices.add(
+            "overruled", "The file gives weights, but its branches count as equally likely."
+        )
+    return notices
+
+
 def _parted(name: str) -> tuple[str, str]:
-    """Return what a name says of the site, and what of the branch or the statistic."""
-    place, _, label = name.rpartition(", ")
-    return "" if re.fullmatch(r"Row \d+", place) else place, label
+    """Return what a name says of the site, and what of the branch or the statistic.
+
+    >>> _parted("Dam, quantile 0.05"), _parted("Row 2, b1"), _parted("b1, Vs30 760")
+    (('Dam', 'quantile 0.05'), ('', 'b1'), ('Vs30 760', 'b1'))
+    """
+    parts = re.sub(r"^Row \d+, ", "", name).split(", ")
+    soils = [part for part in parts if part.startswith("Vs30 ")]
+    *place, label = [part for part in parts if part not in soils] or [""]
+    return ", ".join([*place, *soils]), label
 
 
 def _chosen(labels: Sequence[str], weights: Floats, kind: str) -> np.ndarray:
@@ -67,9 +93,10 @@ def _chosen(labels: Sequence[str], weights: Floats, kind: str) -> np.ndarray:
                 "fractiles. Name them as in 0.16, 84%, 95th percentile and mean."
             )
         return stated | [is_mean(label) for label in labels]
-    is_branch = ~np.isnan(weights) | [
-        not (is_mean(label) or _STATISTIC.search(label)) for label in labels
-    ]
+    # A branch may be called "mean", but then has only a part of the weight.
+    is_branch = ~(np.isnan(weights) | np.isin(weights, (1, 100))) | ~np.array(
+        [_is_statistic(label) for label in labels]
+    )
     if not is_branch.any():
         raise InputError("its curves are means or fractiles, and no branches. Say fractiles.")
     bare = list(compress(labels, is_branch & np.isnan(weights)))
@@ -80,6 +107,12 @@ def _chosen(labels: Sequence[str], weights: Floats, kind: str) -> np.ndarray:
             "or say that the branches are equally likely (--curves-are equal-branches)."
         )
     return is_branch
+
+
+def _is_statistic(label: str) -> bool:
+    """A bare number, or a p or a q before one, may as well name a branch."""
+    is_code = re.fullmatch(r"(?i)[pq]?\d+", label)
+    return is_mean(label) or "quantile" in label or (fractile_in(label) is not None and not is_code)
 
 
 def _by_site(
@@ -117,8 +150,8 @@ def _of_fractiles(curves: HazardCurves, labels: Sequence[str], name: str) -> Haz
         raise InputError(f"{name} needs two or more fractiles, and one mean at most.")
     fractiles = [fractile_in(label) or 0.0 for label in labels if not is_mean(label)]
     site = curves[~means].as_fractiles(fractiles, name=name)
-    return (
-        replace(site, levels=curves[means].levels, rates=curves[means].rates)
-        if means.any()
-        else site
+    if not means.any():
+        return site
+    return replace(
+        curves[means], names=[name], _branches=[replace(site.branches[0], has_mean=True)]
     )

@@ -109,8 +109,7 @@ class SiteColumns:
         roles.offer("site", [column for column in named(_NAMES) if column in roles.free][:1])
         roles.offer("variant", named(_QUALIFIERS))
         roles.offer("weight", [c for c in roles.called(WEIGHT) if table.is_numeric(c)][:1])
-        branches = named(_FRACTILES) + (roles.called(_BRANCH)[:1] if roles["weight"] else [])
-        roles.offer("variant" if roles["site"] or roles["longitude"] else "site", branches[:1])
+        _offer_branches(roles, named(_FRACTILES)[:1])
         times = [c for c in roles.called(_TIME) if table.is_numeric(c)]
         roles.offer("years", [c for c in times if len(table.distinct(c)) == 1][:1])
         ignored = (*matching(_NOT_CURVES), *named(_NAMES), *longitudes, *latitudes)
@@ -162,6 +161,17 @@ class SiteColumns:
                 words = {cell: _qualifier(label, cell) for cell in set(cells)}
                 names = [name + words[cell] for name, cell in zip(names, cells, strict=True)]
         return names
+
+
+def _offer_branches(roles: Roles, fractiles: list[int]) -> None:
+    """Give roles to the columns that tell one site's curves apart. They come last in its name."""
+    table, is_placed = roles.table, bool(roles["site"] or roles["longitude"])
+    own = fractiles or (roles.called(_BRANCH)[:1] if roles["weight"] else [])
+    if (own or roles["weight"]) and not is_placed:
+        words = [c for c in roles.unused if c not in own and not table.is_numeric(c)]
+        own = [c for c in words if 1 < len(table.distinct(c)) < len(table)] + own
+        roles.offer("site", own[:1])
+    roles.offer("variant", own)
 
 
 def _qualifier(label: str, cell: str) -> str:

@@ -132,12 +132,13 @@ class RiskAnalysis:
         return curve.lognormal.with_uncertainty(self.beta_u, self.p) if is_added else curve
 
     @property
-    def distribution(self) -> RateDistribution:
-        return self.memo(RateDistribution, self.family, self.sites)
+    def hclpf(self) -> float:
+        """NaN without a βu: a β that is in truth a composite would give one far too high."""
+        return self.family.lognormal.hclpf if self.family.dispersions else np.nan
 
     @property
-    def has_spread(self) -> bool:
-        return bool(self.family.dispersions or self.hazard.branches)
+    def distribution(self) -> RateDistribution:
+        return self.memo(RateDistribution, self.family, self.sites)
 
     @property
     def twice_uncertain(self) -> list[Caveat]:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, positive
-from fragui.core.notices import Caveat
 from fragui.core.risk.demand import Demand, PowerLawDemand, is_response
 from fragui.core.risk.distribution import USUAL_FRACTILES
 from fragui.core.risk.sources import different_places
@@ -170,19 +169,16 @@ class _Results:
         self.by_state["interpolation_error"] = risk.interpolation_errors
 
     def _add_spread(self, states: list[RiskAnalysis]) -> None:
-        rates, curves = [each.distribution for each in states], [each.family for each in states]
+        rates = [each.distribution for each in states]
         found = {
             "rate_fractiles": [each.fractiles(self.fractiles) for each in rates],
             "rate_mean": [each.mean for each in rates],
-            "hclpf": [np.full(len(rates[0].mean), getattr(c, "hclpf", np.nan)) for c in curves],
+            "hclpf": [np.full(len(each.hazard), each.hclpf) for each in states],
         }
         if states[0].hazard.branches:
             found["hazard_share"] = [each.hazard_share for each in rates]
         self.by_state |= {key: np.stack(values, axis=1) for key, values in found.items()}
         self.notices += (notice for each in rates for notice in each.spread_notices)
-        if not any(each.has_spread for each in states):
-            text = "Nothing is uncertain, so every fractile is the rate. Add --beta-u."
-            self.notices.append(Caveat("no-result", text))
 
     def _add_target(self, states: list[RiskAnalysis]) -> None:
         self.notices += states[0].model.to_lognormal().notices

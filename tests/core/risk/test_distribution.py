@@ -153,3 +153,23 @@ def test_bad_input_is_refused_with_its_cause(make, cause):
 def test_ratings_combine_as_in_fema_p695():
     assert fragui.beta_u_from(design="a", test_data="B", modelling="B") == pytest.approx(0.3)
     assert fragui.beta_u_from(modelling="D", sampling_error=1.2) == pytest.approx(1.3)
+
+
+def test_fractile_curves_that_end_early_keep_their_order_and_get_a_notice():
+    rates = np.outer([0.3, 1, 3], LAW)
+    rates[:2] *= LEVELS < [[0.2], [0.5]]
+    site = HazardCurves(LEVELS, rates).as_fractiles([0.05, 0.5, 0.95])
+    found = RateDistribution(Fragility(1, 0.2).with_uncertainty(0.1), site)
+    low, middle, high = found.fractiles()[0]
+    assert low < middle < high
+    assert high == pytest.approx(3e-4 * np.exp(0.08), rel=0.3)
+    assert 0.05 * high < found.mean[0] < high
+    assert "Some of the 3 fractile curves of Site 1 are too short" in " ".join(found.notices)
+
+
+def test_the_mean_of_branches_that_end_apart_has_their_mean_rate():
+    periods = np.array([10, 100, 2500, 10_000])
+    curves = HazardCurves(np.sqrt(1e-4 * np.outer([0.5, 1, 3], periods)), [1 / periods] * 3)
+    site, own = curves.as_branches([0.3, 0.4, 0.3]), exact_rates(Fragility(1, 0.4), curves)
+    assert exact_rates(Fragility(1, 0.4), site) == pytest.approx([own @ [0.3, 0.4, 0.3]], rel=1e-3)
+    assert "Some of the 3 branches" in " ".join(RateDistribution(Fragility(1, 0.4), site).notices)

@@ -28,6 +28,9 @@ def rows_of(path):
         "id,median PGA (g),Randomness,Uncertainty\nPump,1.2,0.3,0.4\n",
         "id,theta,aleatory dispersion,epistemic dispersion\nPump,1.2,0.3,0.4\n",
         "id,DS1 median,DS1 βr,DS1 βu,DS2 median,DS2 βr,DS2 βu\nPump,0.6,0.2,0.1,1.2,0.3,0.4\n",
+        "id,Median (Am),beta_total,beta_u\nPump,1.2,0.5,0.4\n",
+        "id,DS1 Am,DS1 ßr,DS2 Am,DS2 ßr,ßu\nPump,0.6,0.2,1.2,0.3,0.4\n",
+        ",Slight,,,Severe,,\nid,Am,βr,βu,Am,βr,βu\nPump,0.6,0.2,0.1,1.2,0.3,0.4\n",
         "id,state,Am,betaR,betaU\nPump,leak,0.6,0.2,0\nPump,burst,1.2,0.3,0.4\n",
     ],
 )

@@ -59,11 +59,23 @@ def test_weighted_branches_are_one_site_only_if_the_user_says_so(table):
     assert "have weights, but count as separate sites" in " ".join(sites.notices)
 
 
-def test_each_site_has_its_own_branches():
-    rows = ([s, n, w, *G * k * m] for s, m in (("A", 1), ("B", 3)) for n, w, k in BRANCHES)
-    sites = read_hazard(text(["site", "branch", "weight", *X], *rows), curves_are="branches")
-    assert sites.names == ("A", "B")
-    assert first_rates(sites["B"]) == pytest.approx([1.5, 6])
+@pytest.mark.parametrize(("column", "prefix"), [("site", ""), ("Plant", ""), ("vs30", "Vs30 ")])
+@pytest.mark.parametrize("kind", ["branches", "equal-branches"])
+def test_each_site_has_its_own_branches(column, prefix, kind):
+    places = ((760, 1), (260, 3)) if prefix else (("A", 1), ("B", 3))
+    rows = ([s, n, w, *G * k * m] for s, m in places for n, w, k in BRANCHES)
+    sites = read_hazard(text([column, "branch", "weight", *X], *rows), curves_are=kind)
+    assert sites.names == tuple(f"{prefix}{place}" for place, _ in places)
+    assert first_rates(sites[1]) == pytest.approx([1.5, 6])
+    assert ("overruled" in [n.code for n in sites.notices]) == (kind == "equal-branches")
+
+
+def test_statistics_beside_the_branches_are_no_branches():
+    table = text(["PGA (g)", "b1", "b2", "Mean", "84th"], *zip(X, G, 3 * G, G, G, strict=True))
+    assert read_hazard(table, curves_are="equal-branches").rates == pytest.approx(2 * G[None])
+    rows = [["low", 0.5, *G], ["mean", 0.5, *3 * G], ["Weighted mean", 1, *2 * G]]
+    site = read_hazard(text(["name", "weight", *X], *rows), curves_are="branches")
+    assert first_rates(site) == pytest.approx([1, 3])
 
 
 @pytest.mark.parametrize(

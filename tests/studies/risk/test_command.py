@@ -166,7 +166,7 @@ def test_fractiles_come_in_their_order_around_the_rotated_median(risk):
     assert column(site, "rate_fractiles") == pytest.approx(expected, rel=1e-9)
     assert column(site, "rate_mean") == pytest.approx(column(site, "rate"))
     assert "Rate at 95%" in risk(*flags).out
-    assert "Nothing is uncertain" in risk("--fractiles", 0.5).out
+    assert "every fractile is the mean rate" in risk("--fractiles", 0.5).out
 
 
 def test_a_model_brings_its_own_beta_u_at_a_fixed_median(risk):

@@ -162,7 +162,7 @@ CROSSING = DamageStates([Fragility(0.3, 0.3, min_intensity=0.1), Fragility(0.5, 
             Fragility(7, 0.2, measure="MMI"),
             None,
             None,
-            {v: ("is on MMI", n) for v, n in NEED_HAZARD.items()},
+            {v: ("is on MMI", n) for v, n in (NEED_HAZARD | {"Uncertainty": 5}).items()},
         ),
         (
             FRAME,

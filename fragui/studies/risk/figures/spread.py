@@ -26,10 +26,9 @@ def family_chart(analysis: RiskAnalysis, labelled: DamageStates) -> Chart:
     curve = analysis.family
     strongest = member_of(curve, FRACTILES[0])
     span = parts.reach_of([curve, strongest])
-    hclpf = curve.hclpf if isinstance(curve, Fragility) else np.nan
     marks = [
         *family_marks(curve, parts.rising_grid(span)),
-        Points(hclpf, 0.05, size=13, marker="diamond", label="HCLPF"),
+        Points(analysis.hclpf, 0.05, size=13, marker="diamond", label="HCLPF"),
     ]
     return Chart(
         "The family of curves, by confidence",
@@ -42,7 +41,7 @@ def family_chart(analysis: RiskAnalysis, labelled: DamageStates) -> Chart:
 
 def distribution_chart(analysis: RiskAnalysis) -> Chart:
     rates, (low, _, median, _, high) = analysis.distribution, fractiles_of(analysis)
-    if not analysis.has_spread:
+    if not rates.has_spread:
         raise InputError("Add a βu, or load the hazard's branches or fractiles, to see a spread.")
     if not (mean := rates.mean[0]) > 0:
         raise InputError(f"Nothing fails at {rates.hazard.names[0]}.")
@@ -90,8 +89,8 @@ def capacity_table(analysis: RiskAnalysis) -> ResultTable:
         unit = f" ({own})" if (own := curve.unit or rates.hazard.unit) else ""
         rows[f"Median of the family{unit}"] = curve.median, "#.3g"
         rows["Randomness βr"], rows["Uncertainty βu"] = (curve.beta_r, ".3f"), (curve.beta_u, ".3f")
-        rows[f"HCLPF{unit}"] = curve.hclpf, "#.3g"
-    at_mean = rates.confidence(rates.mean)[0, 0] if analysis.has_spread else np.nan
+        rows[f"HCLPF{unit}"] = analysis.hclpf, "#.3g"
+    at_mean = rates.confidence(rates.mean)[0, 0] if rates.has_spread else np.nan
     rows["Chance that λ is below its mean"] = at_mean, ".0%"
     values = [value for value, _ in rows.values()]
     texts = ["–" if np.isnan(value) else format(value, style) for value, style in rows.values()]

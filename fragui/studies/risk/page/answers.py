@@ -58,8 +58,8 @@ def _one_site(study: RiskStudy) -> str:
 def _uncertainty(study: RiskStudy) -> str:
     rates, (low, *_, high) = study.spread.distribution, fractiles_of(study.spread)
     start, mean = f"At {rates.hazard.names[0]}, {_state(study)}", rates.mean[0]
-    if mean < 1e-300 or not study.has_spread:
-        return f"{start} {_how_often(mean, study.years)}. Nothing here is taken to be uncertain."
+    if mean < 1e-300 or not rates.has_spread:
+        return f"{start} {_how_often(mean, study.years)}."
     sentence = f"{start} is reached once in {_period(mean)} years on average"
     if high < 1e-300:
         return f"{sentence}, but with 95% confidence never."
