@@ -19,9 +19,9 @@ _MOST_STEPS = 24
 _CLIFF = 8
 # Where a curve turns from one source to another, its slope lies outside both neighbours'.
 _LEEWAY = 1.1
-_RATES_AT_ONCE = 50_000
-# A point's pull on the spline falls to a quarter with each level.
-_REACH = 2
+_RATES_AT_ONCE = 30_000
+# Intervals beyond those that matter. A point's pull on the spline falls fourfold with each.
+_REACH = 1
 
 
 class _Points(NamedTuple):
@@ -55,8 +55,14 @@ class _Points(NamedTuple):
         widths = widths * alive
         first, last = drops - own[:-1] * widths, own[1:] * widths - drops
         at, t = self.interval, self.place.astype(rates.dtype)
-        straight = logs[at] - drops[at] * t
-        return straight, straight + first[at] * (t * (1 - t) ** 2) + last[at] * (t**2 * (1 - t))
+        # In place, as this is most of the work on a national grid.
+        straight, smooth, part = drops[at], first[at], last[at]
+        straight *= -t
+        straight += logs[at]
+        smooth *= t * (1 - t) ** 2
+        smooth += np.multiply(part, t**2 * (1 - t), out=part)
+        smooth += straight
+        return straight, smooth
 
 
 def _spline_slopes(slopes: Floats, ties: Floats) -> Floats:
@@ -106,17 +112,20 @@ def added_by_smoothing(chance: Callable[[Any], Floats], levels: Floats, rates: F
     chances = chance(points.levels(np.atleast_2d(levels).T))
     weights, top = np.gradient(chances, axis=0)[:-1], chances.max(axis=0)
     # Far down its tail P still meets common shaking, but far up its rise meets only rare shaking.
-    least = np.where(chances[:-1] < top / 2, 1e-9, 1e-4) * top
+    least = np.where(chances[:-1] < top / 2, 1e-9, 1e-3) * top
     kept = np.flatnonzero((np.abs(weights) > least).any(axis=1) & (points.place[:, 0] > 0))
     if not kept.size:
         return added
     first, last = points.interval[kept[[0, -1]]]
     near = slice(max(first - _REACH, 0), last + _REACH + 2)
     points = _Points(points.interval[kept] - near.start, points.place[kept])
-    weights = np.broadcast_to(weights[kept].astype(np.float32), (len(kept), len(rates)))
+    weights = weights[kept].astype(np.float32)
     for sites, x, g in _blocks(levels[..., near], rates[:, near]):
         straight, smooth = points.log_rates(x, g.astype(np.float32, order="C"))
-        added[sites] = np.einsum("ps,ps->s", weights[:, sites], np.exp(smooth) - np.exp(straight))
+        gaps = np.exp(smooth, out=smooth)
+        gaps -= np.exp(straight, out=straight)
+        gaps *= weights[:, sites] if weights.shape[1] > 1 else weights
+        added[sites] = gaps.sum(axis=0)
     return added
 
 
