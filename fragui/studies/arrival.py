@@ -84,7 +84,7 @@ def _bundled(sources: Sequence[Source], are_hazard: bool) -> Sequence[Source]:
     """Make one of the files of a hazard, such as OpenQuake's realizations and their weights."""
     if len(sources) < 2:
         return sources
-    from fragui.formats.hazard.reader import bundled
+    from fragui.formats.hazard.bundle import bundled
     from fragui.formats.hazard.weights import is_engine_export
 
     own = [source for source in sources if are_hazard or is_engine_export(source)]

@@ -5,9 +5,10 @@ import argparse
 from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import GROUND_DEFORMATION, same_measure
+from fragui.formats.hazard.bundle import bundled
 from fragui.formats.hazard.file import Answers, HazardFile
 from fragui.formats.hazard.pooling import CURVES_ARE
-from fragui.formats.hazard.reader import bundled, open_hazard
+from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.source import Source
 from fragui.terminal.table_options import asking_about, refuse_unused, table_source
 

@@ -2,17 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from types import ModuleType
 
-from fragui.core.checks import InputError, attempt
+from fragui.core.checks import attempt
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import simplify
 from fragui.core.notices import Caveat
-from fragui.formats.choices import Choices, ColumnChoices
+from fragui.formats.choices import ColumnChoices
 from fragui.formats.contents import is_unit, share_of
 from fragui.formats.hazard import canada, new_zealand, nrml, nshmp_csv, openquake_csv, usgs_json
+from fragui.formats.hazard.bundle import bundled, read_bundle
 from fragui.formats.hazard.column_roles import named_roles
 from fragui.formats.hazard.description import unread_notice
 from fragui.formats.hazard.file import Answers, HazardFile
@@ -22,8 +22,8 @@ from fragui.formats.hazard.plain import rows as plain_rows
 from fragui.formats.hazard.raw import FoundCurves, NotHazardError, RawCurves
 from fragui.formats.hazard.site_rows import axis_roles, find_axes
 from fragui.formats.hazard.sites import QUANTITIES, WEIGHT, SiteColumns
-from fragui.formats.hazard.statistics import AS_UNCERTAINTY, hazard_rows, not_the_mean
-from fragui.formats.hazard.weights import holds_realizations, read_weights, with_weights
+from fragui.formats.hazard.statistics import AS_UNCERTAINTY, hazard_rows
+from fragui.formats.hazard.weights import holds_realizations
 from fragui.formats.headers import read_header
 from fragui.formats.quantities import UNKNOWN
 from fragui.formats.questions import read_or_ask
@@ -94,21 +94,6 @@ def read_hazard(
     return file.curves(Answers(measure, unit, poe_years, annual_rates, curves_are))
 
 
-def bundled(sources: Sequence[Source]) -> Source:
-    """Return the first file of curves, with the other files of its hazard. Each counts once."""
-    if len(sources) == 1:
-        return sources[0]
-    by_content: dict[tuple[str, bytes], Source] = {}
-    for source in sources:
-        by_content.setdefault((source.name, source.data), source)
-    distinct = list(by_content.values())
-    first = next((source for source in distinct if not read_weights(source)), None)
-    if first is None:
-        raise InputError("Give one or more files of hazard curves.")
-    others = tuple(source for source in distinct if source is not first)
-    return first.choosing(Choices(hazard_files=others or None))
-
-
 def open_hazard(source: SourceLike) -> HazardFile:
     """Read all of a file's curves, leaving open what the file does not say about them."""
     return read_or_ask(as_source(source), _open, HazardFile.summary)
@@ -134,36 +119,13 @@ def _open(source: Source) -> HazardFile:
             "this lists the weights of OpenQuake's realizations. Open it together with their "
             "hazard curves (--hazard-files)."
         )
-    file = _with_others(source) if source.choices.hazard_files else _open_one(source)
+    file = read_bundle(source, _open_one) if source.choices.hazard_files else _open_one(source)
     is_told = any(notice.code == "not-mean-hazard" for notice in file.notices)
     has_weights = all(part.weights is not None for part in file.parts)
     if has_weights and not is_told and sum(len(part.names) for part in file.parts) > 1:
         text = f"The curves have weights, but count as separate sites. {AS_UNCERTAINTY}"
         return replace(file, notices=(*file.notices, Caveat("not-mean-hazard", text)))
     return file
-
-
-def _with_others(source: Source) -> HazardFile:
-    """Read every file as the first is read, and tell their curves apart by what each file is."""
-    files, weights = [], dict[str, float]()
-    for each in (source, *(source.choices.hazard_files or ())):
-        if listed := read_weights(each):
-            weights |= listed
-        else:
-            files.append(_open_one(each if each is source else each.choosing(source.choices)))
-    statistics = [part.statistic for file in files for part in file.parts if part.statistic]
-    parts = [replace(part, ranks=None) for file in files for part in file.parts]
-    if len(set(statistics)) > 1 or (statistics and weights):
-        parts = [
-            replace(part, names=[f"{name}, {part.statistic or 'mean'}" for name in part.names])
-            for part in parts
-        ]
-    told = [n for f in files for n in f.notices if n.code != "not-mean-hazard" or not statistics]
-    return replace(
-        files[0],
-        parts=tuple(with_weights(part, weights) if weights else part for part in parts),
-        notices=(*told, *not_the_mean(statistics)),
-    )
 
 
 def _open_one(source: Source) -> HazardFile:

@@ -107,7 +107,7 @@ def site_table(given: DamageRisk, rotated: DamageRisk, state: int | None = None)
     ):
         for risk, prime in ((given, ""), (rotated, "′")):
             columns[label.format(prime)] = (read(risk)[:, chosen].ravel(), style)
-    if not given.hazard.is_smooth:
+    if state is None and not given.hazard.is_smooth:
         columns["Line error"] = (given.interpolation_errors[:, chosen].ravel(), "+z.1%")
     subject = "Every state" if state is None else names[0]
     return table_of(f"{subject} by site, before and after (′) rotation", columns)

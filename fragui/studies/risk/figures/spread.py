@@ -33,7 +33,7 @@ def family_chart(analysis: RiskAnalysis, labelled: DamageStates) -> Chart:
     return Chart(
         "The family of curves, by confidence",
         parts.intensity_axis(labelled, span, log=False),
-        Axis("Probability of failure", span=parts.PROBABILITY_AXIS, style="percent"),
+        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
         legend="above",
     )
