@@ -8,7 +8,7 @@ OpenQuake needs an environment of its own. Its GDAL serves no reader, so install
         alpha_shapes toml decorator psutil pyzmq requests
     python benchmarks/openquake_reader.py openquake-env/bin/python
 
-It exits with 1 if a probability differs and no notice says so.
+It exits with 1 if a probability or a loss differs and no notice says so.
 """
 
 import json
@@ -39,6 +39,37 @@ def in_openquake(jobs):
             "evenly": list(built.imls),
             "levels": list(valid.logscale(min(positive), max(positive), 20)),
         }
+
+
+def losses_in_openquake(jobs):
+    """Run by OpenQuake's Python: each function's mean and CoV, and its classical loss curve."""
+    import pandas as pd
+    from openquake.hazardlib import nrml
+    from openquake.risklib import read_nrml, scientific
+
+    read_nrml.update_validators()
+    for path, intensities, levels, poes in jobs:
+        (function,) = nrml.to_python(path).values()
+        function.init()
+        found = function.interpolate(pd.DataFrame({"eid": 0, "sid": 0, "x": intensities}), "x")
+        rising = function.strictly_increasing()
+        rising.init()
+        ratios = tuple(rising.mean_loss_ratios_with_steps(2))
+        curve = scientific.classical(rising, np.array(levels), np.array(poes), ratios, 1, 1)
+        yield {
+            "means": found["mean"].tolist(),
+            "covs": found["cov"].tolist(),
+            "curve": curve.tolist(),
+        }
+
+
+def ask(python, what, jobs):
+    run = subprocess.run(
+        [python, __file__, what], input=json.dumps(jobs), capture_output=True, text=True
+    )
+    if run.returncode:
+        sys.exit(run.stderr)
+    return json.loads(run.stdout.splitlines()[-1])
 
 
 def cases():
@@ -86,12 +117,7 @@ def compare(python):
             told.append(any(notice.code == "differs-elsewhere" for notice in notices))
             middle = getattr(model[0], "median", 0.3)
             jobs.append([str(path), (np.geomspace(0.0101, 101, 60) * middle * size).tolist()])
-        run = subprocess.run(
-            [python, __file__, "-"], input=json.dumps(jobs), capture_output=True, text=True
-        )
-    if run.returncode:
-        sys.exit(run.stderr)
-    answers, silent = json.loads(run.stdout.splitlines()[-1]), 0
+        answers, silent = ask(python, "-", jobs), 0
     print(f"{'Model':<24}Largest difference in probability")
     for name, (_, x), answer, said in zip(models, jobs, answers, told, strict=True):
         model, size = models[name]
@@ -112,8 +138,45 @@ def compare(python):
     return int(silent > 0)
 
 
+def compare_losses(python):
+    import fragui
+
+    city, jobs, ours = fragui.demo.us_cities("PGA")["Los Angeles CA"], [], {}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (model, size) in cases().items():
+            costs = fragui.Consequences(np.geomspace(1, 0.02, len(model))[::-1], 0.3)
+            for kind in ("beta", "lognormal"):
+                path = Path(folder) / f"{len(jobs)}.xml"
+                function = fragui.vulnerability_of(model, costs, distribution=kind)
+                fragui.write_vulnerability(function, path)
+                # The city's curve, stretched to the model's own intensities.
+                stretch = getattr(model[0], "median", 0.3) / 0.3
+                site = fragui.HazardCurves(city.levels * stretch, city.rates, unit=model.unit)
+                x = np.geomspace(0.0031, 31, 200) * stretch
+                poes = fragui.probability_in(site.rates[0], 1).tolist()
+                jobs.append([str(path), (x * size).tolist(), (site.levels * size).tolist(), poes])
+                ours[f"{name}, {kind}"] = function, site, x
+        answers = ask(python, "--losses", jobs)
+    print(f"\n{'Vulnerability':<36}Largest difference in mean, sd and curve; its area against ours")
+    worst = 0
+    for (name, (function, site, x)), answer in zip(ours.items(), answers, strict=True):
+        means, (losses, poes) = np.array(answer["means"]), np.array(answer["curve"])
+        curves = fragui.openquake_losses(function, site, hazard_years=1, years=1, steps=2)
+        gaps = [
+            np.abs(function.mean(x) - means).max(),
+            np.abs(function.std(x) - means * answer["covs"]).max(),
+            np.abs(curves.probabilities[0] - poes).max() / poes.max(),
+        ]
+        area = np.trapezoid(poes, losses) / fragui.loss_curves(function, site).annual_loss[0] - 1
+        print(f"{name:<36}", *(f"{gap:.1e} " for gap in gaps), f"{area:+.1%}")
+        worst = max(worst, *gaps)
+    return int(worst > 1e-4)
+
+
 if __name__ == "__main__":
-    if sys.argv[1:] == ["-"]:
-        print(json.dumps(list(in_openquake(json.load(sys.stdin)))))
+    if work := {"-": in_openquake, "--losses": losses_in_openquake}.get(sys.argv[-1]):
+        print(json.dumps(list(work(json.load(sys.stdin)))))
+    elif len(sys.argv) == 2:
+        sys.exit(compare(sys.argv[1]) + compare_losses(sys.argv[1]))
     else:
-        sys.exit(compare(sys.argv[1]) if len(sys.argv) == 2 else __doc__)
+        sys.exit(__doc__)

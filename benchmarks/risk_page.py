@@ -31,5 +31,13 @@ views = {
 }
 for count, slider in ((20, "median"), (100, "beta"), (100, "beta_u")):
     views[f"Branches, {count} levels, {slider}"] = "?page=risk", branches(count), slider
+four_states = Workspace(fragui.demo.hazus_pga()["LF.C1.L.MC"], page="Risk")
+four_states.study(RiskStudy).view = "Loss"
+for slider in ("median", "beta", "beta_u"):
+    views[f"Loss, four states, {slider}"] = (
+        "?page=risk",
+        {"loss.json": workspace_bytes(four_states).decode()},
+        slider,
+    )
 wanted = tuple(sys.argv[1:] or [""])
 compare({name: view for name, view in views.items() if name.startswith(wanted)})

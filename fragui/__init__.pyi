@@ -7,6 +7,12 @@ from .core.checks import InputError as InputError
 from .core.damage_states import DamageStates as DamageStates
 from .core.fragility import Fragility as Fragility
 from .core.hazard import HazardCurves as HazardCurves
+from .core.loss.consequences import Consequences as Consequences
+from .core.loss.consequences import mean_loss_ratio as mean_loss_ratio
+from .core.loss.curves import loss_curves as loss_curves
+from .core.loss.openquake import openquake_losses as openquake_losses
+from .core.loss.tabulation import vulnerability_of as vulnerability_of
+from .core.loss.vulnerability import Vulnerability as Vulnerability
 from .core.notices import Notice as Notice
 from .core.quality import beta_u_from as beta_u_from
 from .core.rates import failure_rate as failure_rate
@@ -17,7 +23,6 @@ from .core.risk.damage import state_probabilities as state_probabilities
 from .core.risk.demand import PowerLawDemand as PowerLawDemand
 from .core.risk.demand import TabulatedDemand as TabulatedDemand
 from .core.risk.distribution import RateDistribution as RateDistribution
-from .core.risk.loss import mean_loss_ratio as mean_loss_ratio
 from .core.risk.response import ResponseRisk as ResponseRisk
 from .core.risk.site import FailureIntegral as FailureIntegral
 from .core.risk.site import failure_probability as failure_probability
@@ -47,6 +52,9 @@ from .formats.fragility.models import FragilityModels as FragilityModels
 from .formats.fragility.reader import read_fragility as read_fragility
 from .formats.fragility.writer import write_fragility as write_fragility
 from .formats.hazard.reader import read_hazard as read_hazard
+from .formats.loss.consequences import read_consequences as read_consequences
+from .formats.loss.reader import read_vulnerability as read_vulnerability
+from .formats.loss.writer import write_vulnerability as write_vulnerability
 from .formats.observations.reader import read_observations as read_observations
 from .formats.observations.reader import read_responses as read_responses
 from .formats.source import table_in as table_in

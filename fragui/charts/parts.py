@@ -12,6 +12,7 @@ from fragui.core.damage_states import Curve
 from fragui.core.measures import Measured, axis_label
 
 GIVEN, ROTATED = "As given", "Rotated"
+INKS = {GIVEN: colors.ORIGINAL, ROTATED: colors.ROTATED}
 PROBABILITY_AXIS = (-0.01, 1.01)
 
 

@@ -24,7 +24,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
             usage="fragui [options] [FILE ...]\n       fragui COMMAND ...",
             description="A workbench for seismic fragility functions. Alone, it opens the app.",
             epilog="commands:\n"
-            + "\n".join(f"  {command:<14}{purpose}" for command, (_, purpose) in COMMANDS.items()),
+            + "\n".join(f"  {command:<15}{purpose}" for command, (_, purpose) in COMMANDS.items()),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action="version", version=f"fragui {__version__}")

@@ -1,17 +1,24 @@
 """`fragui show`: what fragui reads from a file, and how."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fragui.core.checks import listing
 from fragui.core.notices import Caveat
 from fragui.formats.choices import UNUSED, Choices
 from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.loss.reader import read_vulnerability
 from fragui.formats.observations.reader import observations_source, states_of
 from fragui.formats.recognition import CONTENTS, Understood, understand
 from fragui.formats.source import is_workspace
 from fragui.studies.catalogue.command.output import models_json, print_models
+from fragui.studies.catalogue.command.vulnerability import (
+    consequences_json,
+    functions_json,
+    print_consequences,
+    print_functions,
+)
 from fragui.studies.hazard.command import show_hazard
 from fragui.terminal.hazard_options import add_hazard_options, with_other_files
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
@@ -21,6 +28,11 @@ from fragui.terminal.table_options import (
     observation_choices,
     table_source,
 )
+
+_OF_LOSSES: dict[str, tuple[Callable[..., dict[str, Any]], Callable[..., None]]] = {
+    "vulnerability": (functions_json, print_functions),
+    "consequences": (consequences_json, print_consequences),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,6 +69,13 @@ def run(options: argparse.Namespace) -> None:
         document, notices = models_json(value), value.notices
         if not options.json:
             print_models(value)
+    elif name in _OF_LOSSES:
+        if name == "vulnerability" and (options.measure or options.unit):
+            value = read_vulnerability(source, measure=options.measure, unit=options.unit)
+        as_json, as_text = _OF_LOSSES[name]
+        document, notices = as_json(value), value.notices
+        if not options.json:
+            as_text(value, source.name)
     else:
         if name == "observations" and (options.measure or options.unit):
             found = understand(

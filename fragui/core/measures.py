@@ -252,6 +252,14 @@ def axis_label(measured: Measured) -> str:
     return f"{name} ({measured.unit})" if measured.unit else name
 
 
+def money(amount: float) -> str:
+    """
+    >>> money(1234567.8), money(12.345)
+    ('1,234,568', '12.3')
+    """
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
 def with_unit(value: float, unit: str | None) -> str:
     """Write an intensity to three figures, as in "0.520 g"."""
     number = f"{value:#.3g}".rstrip(".") if value < 999.5 else f"{value:,.0f}"

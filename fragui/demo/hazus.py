@@ -1,18 +1,23 @@
-"""The Hazus building fragilities on peak ground acceleration."""
+"""The Hazus building fragilities on peak ground acceleration, and its repair cost ratios."""
 
 import re
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 from fragui._files import DEMO_DATA
-from fragui.core.checks import InputError
+from fragui.core.checks import InputError, listing
 from fragui.core.labels import simplify
+from fragui.core.loss.consequences import Consequences
 from fragui.core.notices import Caveat
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.loss.consequences import read_consequences
+from fragui.formats.loss.library import Library
 from fragui.formats.tables.reader import read_table
 
 _TABLE = DEMO_DATA / "hazus" / "pga_fragility.csv"
+_RATIOS = DEMO_DATA / "hazus" / "repair_ratios.csv"
 # As SimCenter's library has them.
 _DEMAND = (("Demand-Offset", "0"), ("Demand-Directional", "0"))
 _WHICH_BETA = Caveat(
@@ -51,11 +56,44 @@ def hazus_pga(search: str = "") -> FragilityModels:
     return _catalogue()[found]
 
 
+def hazus_consequences(occupancy: str = "RES1") -> Consequences:
+    """Return the repair cost ratios of Hazus 6.1 for an occupancy, such as "RES1" or "COM4".
+
+    They are those of the whole building, for the states of `hazus_pga`. Hazus gives no spread.
+
+    Examples
+    --------
+    >>> hazus_consequences("COM6").loss_ratios
+    (0.02, 0.1, 0.398, 1.0)
+    """
+    code = str(occupancy).strip().upper()
+    if code not in occupancies():
+        raise InputError(
+            f"Hazus has no occupancy {occupancy!r}. Choose {listing(list(occupancies()), 28)}."
+        )
+    return replace(_repair_ratios()[code], id=f"Hazus {code}", notices=())
+
+
+@cache
+def _repair_ratios() -> Library[Consequences]:
+    return read_consequences(_RATIOS)
+
+
+@cache
+def occupancies() -> dict[str, str]:
+    """Each occupancy in words, by its code."""
+    return _described(_RATIOS)
+
+
+def _described(path: Path) -> dict[str, str]:
+    table = read_table(path)
+    return dict(zip(table.text("id"), table.text("description"), strict=True))
+
+
 @cache
 def descriptions() -> dict[str, str]:
     """Each model's building type, height and design level in words, by its id."""
-    table = read_table(_TABLE)
-    return dict(zip(table.text("id"), table.text("description"), strict=True))
+    return _described(_TABLE)
 
 
 @cache

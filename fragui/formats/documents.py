@@ -1,6 +1,7 @@
 """XML and JSON, loaded within limits and without following anything that they point to."""
 
 import json
+import re
 from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
@@ -9,7 +10,7 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from fragui.core.checks import InputError
+from fragui.core.checks import InputError, finite
 from fragui.formats import limits
 from fragui.formats.source import Source
 
@@ -45,6 +46,27 @@ def local_name(element: Element) -> str:
 def descendants(element: Element, name: str) -> list[Element]:
     """The elements of this name at or below `element`, in any namespace and letter case."""
     return [found for found in element.iter() if local_name(found).lower() == name.lower()]
+
+
+def child_of(parent: Element, *names: str) -> Element | None:
+    return next((child for child in parent if local_name(child).lower() in names), None)
+
+
+def attribute_of(name: str, *elements: Element) -> str | None:
+    """An attribute in any letter case, from the first of the elements that has it."""
+    for element in elements:
+        for key, value in element.attrib.items():
+            if key.lower() == name.lower() and value.strip().lower() not in ("", "none"):
+                return value.strip()
+    return None
+
+
+def numbers_of(element: Element) -> list[float]:
+    text = element.text or ""
+    if re.search(r"\d,\d", text) and "." not in text:
+        raise InputError("NRML's numbers need a decimal point, but these have commas.")
+    what = f"Each value in <{local_name(element)}>"
+    return [finite(word, what) for word in text.replace(",", " ").split()]
 
 
 def load_xml(source: Source) -> XmlDocument:

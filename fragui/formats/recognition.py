@@ -27,6 +27,19 @@ from fragui.formats.hazard.raw import UnrecognisedError
 from fragui.formats.hazard.reader import hazard_roles, listing_format, open_hazard
 from fragui.formats.hazard.sites import HAZARD_ROLES
 from fragui.formats.hazard.weights import holds_realizations
+from fragui.formats.loss.columns import CONSEQUENCE_ROLES, VULNERABILITY_ROLES
+from fragui.formats.loss.consequences import (
+    consequences_summary,
+    holds_consequences,
+    plain_consequence_roles,
+    read_consequences,
+)
+from fragui.formats.loss.reader import (
+    function_roles,
+    holds_vulnerability,
+    read_vulnerability,
+    vulnerability_summary,
+)
 from fragui.formats.observations.analyses.recognition import names_analyses
 from fragui.formats.observations.columns import OBSERVATION_ROLES
 from fragui.formats.observations.grid import GRID_ROLES, Grid, grid_roles, read_grid
@@ -100,6 +113,22 @@ CONTENTS = {
             "demand", "A demand model", read_demand, demand_summary, DEMAND_ROLES, demand_roles
         ),
         Content("grid", "A liquefaction grid", read_grid, Grid.summary, GRID_ROLES, grid_roles),
+        Content(
+            "vulnerability",
+            "Vulnerability functions",
+            read_vulnerability,
+            vulnerability_summary,
+            VULNERABILITY_ROLES,
+            function_roles,
+        ),
+        Content(
+            "consequences",
+            "Consequences",
+            read_consequences,
+            consequences_summary,
+            CONSEQUENCE_ROLES,
+            plain_consequence_roles,
+        ),
     )
 }
 
@@ -177,6 +206,10 @@ def _recognise(source: Source) -> Understood:
         return understand(source, "rupture")
     clues = Clues([] if source.kind in ("xml", "json") else read_tables(source, head=True))
     able = _allowed_by(source.choices)
+    if "vulnerability" in able and holds_vulnerability(source):
+        return understand(source, "vulnerability")
+    if "consequences" in able and holds_consequences(source):
+        return understand(source, "consequences")
     named = next(filter(able.__contains__, clues.contents), None)
     if not {"hazard", "fragility"} <= set(able):
         return understand(source, named or able[0])

@@ -100,6 +100,7 @@ def _models(workspace: Workspace, kinds: Any = None) -> Iterator[param.Parameter
         workspace.fragility,
         workspace.hazard,
         workspace.settings,
+        workspace.consequences,
         workspace.kept,
     )
     for kind in kinds or workspace.studies:

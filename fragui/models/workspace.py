@@ -18,6 +18,7 @@ from fragui.core.quality import Quality
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals
 from fragui.core.rotation_effect import PORTER_BASELINE, checked_ranges, default_ranges
 from fragui.fitting.evidence import Evidence
+from fragui.models.consequences import SharedConsequences
 from fragui.models.fragility import SharedFragility
 from fragui.models.hazard import SharedHazard
 from fragui.models.jobs import Jobs
@@ -85,7 +86,7 @@ class Workspace(param.Parameterized):
         super().__init__(**params)
         self.fragility = SharedFragility()
         self.hazard = SharedHazard()
-        self.settings = RotationSettings()
+        self.settings, self.consequences = RotationSettings(), SharedConsequences()
         self.kept, self.jobs = KeptModels(), Jobs()
         self.on_new_study: Callable[[Any], None] = lambda study: None
         self.fragility.param.watch(self.settings.forget_median_range, "loaded")

@@ -35,7 +35,7 @@ STUDIES = {
     listed.title: listed
     for listed in (
         Listed("Rotate", "rotate", "rotate", supplies=False),
-        Listed("Risk", "risk", "risk", ("demand",), supplies=False),
+        Listed("Risk", "risk", "risk", ("demand", "vulnerability", "consequences"), supplies=False),
         Listed("Fit", "fit", "fit", ("observations", "grid")),
         Listed("Survey", "survey", "survey", ("survey", "stations", "rupture")),
         Listed("Learn", "learn", "learn", supplies=False),
@@ -56,7 +56,11 @@ COMMANDS = {
         "rotate every function of a model file, and write it in its own format",
     ),
     "convert": ("studies.catalogue.command.convert", "write a fragility model in another format"),
-    "risk": ("studies.risk.command", "compute the rate and probability of each damage state"),
+    "vulnerability": (
+        "studies.catalogue.command.vulnerability",
+        "write every model of a file as a vulnerability function",
+    ),
+    "risk": ("studies.risk.command", "compute the rate of each damage state, and the losses"),
     "fit": ("studies.fit.command", "fit fragility functions to observations or analyses"),
     "survey": ("studies.survey.command", "fit a damage survey whose ground motion is uncertain"),
 }

@@ -30,6 +30,7 @@ def workspace_content(workspace: Workspace) -> dict[str, Any]:
         "fragility": workspace.fragility.save(),
         "hazard": workspace.hazard.save(),
         "rotation": workspace.settings.save(),
+        "consequences": workspace.consequences.save(),
         "kept": workspace.kept.save(),
         "studies": {
             keys[kind.__module__.split(".")[2]]: study.save()
@@ -56,6 +57,8 @@ def read_workspace(source: Source) -> Workspace:
     if version in (1, 2, 3):
         document["kept"] = []
     workspace = Workspace()
+    if version in (1, 2, 3, 4, 5):
+        document["consequences"] = workspace.consequences.save()
     for part, restore in _parts(workspace).items():
         try:
             saved = document[part]
@@ -86,6 +89,7 @@ def _parts(workspace: Workspace) -> dict[str, Any]:
         "fragility": workspace.fragility.restore,
         "hazard": workspace.hazard.restore,
         "rotation": workspace.settings.restore,
+        "consequences": workspace.consequences.restore,
         "kept": workspace.kept.restore,
         "studies": studies,
         "page": page,

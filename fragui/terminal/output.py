@@ -19,6 +19,8 @@ def _strict(value: Any) -> Any:
     """JSON has no NaN or infinity: a number that does not exist is null."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
+    if isinstance(value, np.ndarray) and value.dtype == float and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return _strict(value.tolist())
     if isinstance(value, dict):

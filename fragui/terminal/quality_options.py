@@ -5,6 +5,7 @@ import argparse
 from fragui.core.checks import InputError
 from fragui.core.notices import Caveat
 from fragui.core.quality import Quality
+from fragui.core.rotation_effect import PORTER_BASELINE
 
 
 def add_quality_options(parser: argparse.ArgumentParser) -> None:
@@ -33,3 +34,10 @@ def build_beta_u(options: argparse.Namespace) -> None:
     quality = Quality(design, test_data, modelling, options.sampling_error or 0.0)
     options.beta_u = quality.beta_u
     options.notices += [Caveat("assumed-value", str(quality))] * bool(quality.parts)
+
+
+def pivot_from(options: argparse.Namespace) -> float:
+    """Return the pivot of a command that rotates only if it is given a βu."""
+    if options.p is not None and options.beta_u is None:
+        raise InputError("--p is the pivot of a rotation, so it needs --beta-u as well.")
+    return float(PORTER_BASELINE["p"] if options.p is None else options.p)

@@ -132,7 +132,8 @@ def number_box(
 
     def state() -> dict[str, str]:
         label, symbol, value = entry.label(), current(unit), entry.read()
-        text = str(value) if isinstance(value, int) else f"{value:.5g}"
+        is_long = isinstance(value, int) or 1e5 <= value < 1e15
+        text = f"{value:.0f}" if is_long else f"{value:.5g}"
         return {"label": f"{label} ({symbol})" if symbol else label, "value": text}
 
     bind(

@@ -61,7 +61,7 @@ def test_one_site_and_the_target(open_risk):
     expect(app.answer).to_contain_text("once in 7,261 years")
     app.see("1.377e-04")
 
-    app.visible("input[type=checkbox]").first.check()
+    app.tick("Compare with other programs")
     rules = {row["Rule"]: float(row["λ (per year)"]) for row in table(app, "each rule")}
     chances = norm.cdf(np.log(LEVELS) / 0.4)
     trapezoids = (chances[1:] + chances[:-1]) / 2 @ -np.diff(SITES.rates[0])
@@ -98,15 +98,27 @@ def test_damage_states_all_sites_and_loss(open_risk):
     assert rates == pytest.approx(np.array([4e-4, 12e-4]) * np.exp(0.32))
 
     app.view("Loss")
-    app.type("Loss ratios", "10, 100")
+    app.type("Loss ratio of state 1", "10")
     app.see("If it is a percentage, divide by 100.")
-    app.type("Loss ratios", "10%, 100%")
+    app.type("Loss ratio of state 1", "10%")
     app.type("Pivot p", 0.5)
     expect(app.answer).to_contain_text(
         "0.0179% of the value; rotation about p = 0.5 changes it by +8.3%"
     )
     best = norm.cdf(-0.4 - np.hypot(0.4, 0.2))
-    assert app.mark("biases the annual loss", "Unbiased")["x"] == pytest.approx([best])
+    assert app.mark("biases the loss", "Unbiased")["x"] == pytest.approx([best])
+
+    app.type("Value", 1e6)
+    expect(app.answer).to_contain_text("is 179;")
+    app.drop(**{"costs.csv": "state,loss ratio,cov\nCracked,0.2,0.3\nRuined,0.6,0.1\n"})
+    expect(app.field("CoV of state 2")).to_have_value("0.1")
+    annual = 1e6 * np.exp(0.32) * (0.2 * 4e-4 + 0.4 * 1e-4)
+    assert float(table(app, "Loss in money")[0]["Annual"]) == pytest.approx(annual)
+    app.drop(**{"written.xml": app.download("NRML").decode()})
+    app.see("A vulnerability function cannot be rotated")
+    assert float(table(app, "Loss in money")[0]["Annual"]) == pytest.approx(annual, rel=0.01)
+    app.click("Back to the fragility model")
+    expect(app.answer).to_contain_text("rotation about p = 0.5")
 
 
 def test_sources(open_app, tmp_path):

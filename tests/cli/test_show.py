@@ -74,14 +74,15 @@ def test_bad_input_gives_one_message(show, text, flags, message):
 
 
 def test_every_sample_is_shown_as_its_own_kind(command, shared):
-    not_models = ("LICENSE", "repair", "answer")
+    not_models = ("LICENSE", "answer")
     for kind in ("hazard", "fragility"):
         for path in (shared / "samples" / kind).iterdir():
             result = command("show", path, "--poe-years", 50, "--json")
             if any(word in path.name for word in not_models):
                 assert result.code == 2, path.name
             else:
-                assert result.json["kind"] == kind, path.name
+                expected = "consequences" if "repair" in path.name else kind
+                assert result.json["kind"] == expected, path.name
 
 
 def test_a_file_name_that_suggests_another_measure_stops_a_rate(command, tmp_path):

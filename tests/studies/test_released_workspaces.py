@@ -130,3 +130,11 @@ def test_version_6_keeps_branches_smoothing_both_beta_u_and_how_one_was_built():
     rates = sixth.study(RiskStudy).spread.distribution
     assert rates.fractiles(0.5)[0] == pytest.approx([8e-4 * math.exp(0.32)], rel=1e-4)
     assert rates.mean == pytest.approx([10e-4 * math.exp(0.32 + 0.125)])
+
+
+def test_version_6_keeps_the_consequences_and_a_vulnerability_file():
+    sixth = read_workspace(Source.from_path(FOLDER / "version-6.json"))
+    risk = sixth.study(RiskStudy)
+    assert (risk.consequences.loss_ratios, risk.consequences.covs) == ((0.5,), (0.3,))
+    assert (sixth.consequences.value, risk.losses.periods) == (1000, [100])
+    assert risk.loss_curves()[0].annual_loss == pytest.approx([2.5 * 4.8e-4])

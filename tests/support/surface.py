@@ -19,13 +19,25 @@ import fragui
 from fragui.cli import main
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
-COMMANDS = ("", "show", "rotate", "rotate-model", "convert", "risk", "fit", "survey")
+COMMANDS = (
+    "",
+    "show",
+    "rotate",
+    "rotate-model",
+    "convert",
+    "vulnerability",
+    "risk",
+    "fit",
+    "survey",
+)
 _NUMBERS = {int: "int", float: "float"}
 FILES = {
     "hazard.csv": "PGA (g),Annual rate\n0.001,1\n100,1e-10\n",
     "sources.csv": "PGA (g),Near annual rate,Far annual rate\n0.001,1,2\n100,1e-10,1e-12\n",
     "model.csv": "id,measure,unit,state,median,beta,max_intensity\nwall,PGA,g,fall,0.5,0.4,50\n",
     "family.csv": "id,Am (g),beta_r,beta_u\npump,1.2,0.3,0.4\n",
+    "costs.csv": "state,loss ratio,cov\nfall,0.5,0.3\n",
+    "function.csv": "PGA (g),mean loss ratio\n0.1,0\n1,0.9\n",
     "table.csv": "PGA (g),slight,heavy\n0.1,0.1,0\n0.4,0.6,0.2\n1,0.95,0.7\n3,1,1\n",
     "stripes.csv": "PGA (g),failures,trials\n0.25,2,10\n0.5,5,10\n1.0,8,10\n",
     "losses.csv": "Htot,loss\n1,0\n3,0\n8,2e4\n9,0\n30,3e4\n35,0\n90,5e4\n200,9e4\n",
@@ -44,6 +56,9 @@ RUNS = (
     "risk sources.csv model.csv --curves-are equal-branches --beta-u 0.3 --fractiles 0.5",
     "show sources.csv --curves-are equal-branches",
     "show family.csv",
+    "show costs.csv",
+    "vulnerability model.csv --consequences costs.csv -o function.xml",
+    "risk hazard.csv function.csv --rule openquake --value 10",
     "fit stripes.csv --monte-carlo 0.5 --intensity-sigma 0.1 --draws 20",
     "fit stripes.csv --hazard hazard.csv --draws 20",
     "fit losses.csv --bins --thresholds 1e4,1e6",
@@ -66,6 +81,7 @@ def example_values():
     data = fragui.read_observations(FILES["stripes.csv"])[0]
     fit, demand = fragui.fit_fragility(data), fragui.PowerLawDemand(1, 1, 0.3)
     effect = fragui.RotationEffect(curve, site, beta_u=0.2)
+    library = fragui.read_vulnerability(FILES["function.csv"])
     spread = fragui.LognormalIntensity(data.intensity, 0.1)
     values = [
         *(curve, table, model, site, data, fit, demand, effect, spread),
@@ -75,6 +91,13 @@ def example_values():
         *(effect.tornadoes()["ar"], effect.tornadoes()["ar"].bars[0]),
         fragui.DamageRisk(model, site),
         fragui.FailureIntegral(curve, site),
+        *(
+            library,
+            library.select(),
+            fragui.Consequences([1]),
+            fragui.loss_curves(curve, site, [1]),
+        ),
+        fragui.openquake_losses(library.select(), site, hazard_years=1),
         *(fragui.RateDistribution(curve, site), fragui.risk_targeted_motion(site)),
         fragui.SourceRisk(curve, fragui.read_hazard(FILES["sources.csv"])),
         fragui.ResponseRisk(curve, site, demand=demand),

@@ -117,7 +117,12 @@ class DamageRisk:
     def annual_loss_by_state(self, loss_ratios: ArrayLike) -> Floats:
         """Return the terms of `annual_loss`, a column for each state."""
         ratios = checked_loss_ratios(loss_ratios, self.model.names)
-        return differences(self._ordered_rates)[:, 1:] * ratios
+        return self.rates_in_state * ratios
+
+    @property
+    def rates_in_state(self) -> Floats:
+        """Internal: how often a year an earthquake leaves the asset in each state."""
+        return differences(self._ordered_rates)[:, 1:]
 
     @cached_property
     def interpolation_errors(self) -> Floats:

@@ -12,6 +12,7 @@ from fragui.formats.fragility.parameters import NEEDS_BOTH, column_parameters, h
 from fragui.formats.fragility.reading import NotFragilityError, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
 from fragui.formats.headers import read_header
+from fragui.formats.loss.columns import names_vulnerability
 from fragui.formats.observations.reader import names_outcome
 from fragui.formats.roles import Roles, RoleSet
 from fragui.formats.source import Source
@@ -110,6 +111,13 @@ def _is_known_header(names: list[str]) -> bool:
 def refuse_others(table: Table) -> None:
     if table.chosen("level", "probability"):
         return
+    if names_vulnerability(table):
+        raise NotFragilityError(
+            table.error(
+                "this is a vulnerability function, which gives loss ratios, but a fragility model "
+                "is needed. If they are probabilities, say so (--column probability=NAME)."
+            )
+        )
     names = [simplify(name) for name in table.header]
     for pattern, what in _OTHER_TABLES.items():
         if any(re.fullmatch(pattern, name) for name in names):

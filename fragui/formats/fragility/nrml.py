@@ -14,7 +14,15 @@ from fragui.core.fragility import Fragility
 from fragui.core.measures import canonical_measure, checked_scale, customary_unit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.tabulated import TabulatedFragility
-from fragui.formats.documents import XmlDocument, descendants, load_xml, local_name
+from fragui.formats.documents import (
+    XmlDocument,
+    attribute_of,
+    child_of,
+    descendants,
+    load_xml,
+    local_name,
+    numbers_of,
+)
 from fragui.formats.fragility.patching import encoded_like, spliced
 from fragui.formats.fragility.reading import (
     RETABULATED,
@@ -102,43 +110,22 @@ def read(source: Source) -> Reading:
     )
 
 
-def _child(parent: Element, *names: str) -> Element | None:
-    return next((child for child in parent if local_name(child).lower() in names), None)
-
-
-def _attribute(name: str, *elements: Element) -> str | None:
-    """An attribute in any letter case, from the first of the elements that has it."""
-    for element in elements:
-        for key, value in element.attrib.items():
-            if key.lower() == name.lower() and value.strip().lower() not in ("", "none"):
-                return value.strip()
-    return None
-
-
 def _number(name: str, *elements: Element) -> float | None:
-    text = _attribute(name, *elements)
+    text = attribute_of(name, *elements)
     return None if text is None else finite(text, name)
 
 
-def _numbers(element: Element) -> list[float]:
-    text = element.text or ""
-    if re.search(r"\d,\d", text) and "." not in text:
-        raise InputError("NRML's numbers need a decimal point, but these have commas.")
-    what = f"Each value in <{local_name(element)}>"
-    return [finite(word, what) for word in text.replace(",", " ").split()]
-
-
 def _function(document: XmlDocument, container: Element, element: Element) -> _Function | Skipped:
-    taxonomy = _child(element, "taxonomy")
-    name = _attribute("id", element) if taxonomy is None else (taxonomy.text or "").strip()
+    taxonomy = child_of(element, "taxonomy")
+    name = attribute_of("id", element) if taxonomy is None else (taxonomy.text or "").strip()
     # The earliest files give the levels once, for the whole model.
-    found = (_child(parent, "imls", "iml") for parent in (element, container))
+    found = (child_of(parent, "imls", "iml") for parent in (element, container))
     levels = next((child for child in found if child is not None), None)
     if not name and sum(local_name(other) == local_name(element) for other in container) == 1:
         name = document.source.stem or "Model"  # A lone function needs no name.
     if not name or levels is None:
         raise document.error(f"this function lacks its {'<imls>' if name else 'id'}.", element)
-    shape = _attribute("shape", element) or _attribute("type", element) or "lognormal"
+    shape = attribute_of("shape", element) or attribute_of("type", element) or "lognormal"
     states = _states(document, container, element, name)
     try:
         scale = _scale((levels, element, container))
@@ -178,9 +165,9 @@ def _states(
     document: XmlDocument, container: Element, function: Element, name: str
 ) -> dict[str, Element]:
     """The element with each state's numbers, in the order of <limitStates>."""
-    entries = [(state, child) for child in function if (state := _attribute("ls", child))]
+    entries = [(state, child) for child in function if (state := attribute_of("ls", child))]
     given = [state for state, _ in entries]
-    declared = _child(container, "limitstates")
+    declared = child_of(container, "limitstates")
     order = given if declared is None else (declared.text or "").replace(",", " ").split()
     if " ".join(given) == " ".join(order):  # Some writers allow spaces in a name.
         order = given
@@ -196,9 +183,9 @@ def _states(
 
 
 def _scale(scopes: tuple[Element, ...]) -> dict[str, Any]:
-    imt, period = _attribute("imt", *scopes), _attribute("saPeriod", *scopes)
+    imt, period = attribute_of("imt", *scopes), attribute_of("saPeriod", *scopes)
     measure = canonical_measure(f"SA({period})" if period and imt == "SA" else imt)
-    stated = None if measure == "MMI" else _attribute("imlUnit", *scopes)
+    stated = None if measure == "MMI" else attribute_of("imlUnit", *scopes)
     return checked_scale(measure, stated or customary_unit(measure))
 
 
@@ -208,13 +195,13 @@ def _curve(
     limit = _number("noDamageLimit", *scopes)
     if local_name(holder).lower() != "params":
         return TabulatedFragility(
-            _numbers(scopes[0]),  # type: ignore[arg-type]
-            _numbers(holder),  # type: ignore[arg-type]
+            numbers_of(scopes[0]),  # type: ignore[arg-type]
+            numbers_of(holder),  # type: ignore[arg-type]
             **scale,
             name=state,
             no_damage_limit=limit or 0.0,
         )
-    mean, deviation = (positive(_attribute(key, holder), key) for key in ("mean", "stddev"))
+    mean, deviation = (positive(attribute_of(key, holder), key) for key in ("mean", "stddev"))
     variation = deviation / mean
     return Fragility(
         mean / math.hypot(1, variation),

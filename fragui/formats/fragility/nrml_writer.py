@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
@@ -19,8 +20,8 @@ from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.nrml import limit_below_range, moments
 from fragui.formats.fragility.reading import Written, distinct, require_measure, written_number
 
-_NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
-_KNOWN_MEASURE = re.compile(
+NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
+KNOWN_MEASURE = re.compile(
     r"PG[AVD]|MMI|JMA|IA|CAV|RSD\d*|ASH|LAVA|LAHAR|PYRO|Disp|LS[DE]|PGDMax|PGDGeomMean|AvgSA"
     r"|(SA|AvgSA|Sa_avg[23]|FIV3|SDi|EAS|FAS|DRVT)\([\d.,]+\)"
 )
@@ -44,14 +45,16 @@ def write(models: Sequence[DamageStates]) -> Written:
     if renamed:
         text = f"NRML has one list of states, without spaces, so {listing(list(renamed), 8)}."
         notices.add("written-differently", text)
-    root = Element("nrml", xmlns=_NAMESPACE)
+    root = Element("nrml", xmlns=NAMESPACE)
     container = SubElement(
         root, "fragilityModel", id="fragility", assetCategory="buildings", lossCategory="structural"
     )
     SubElement(container, "description").text = "Fragility model written by fragui"
     SubElement(container, "limitStates").text = " ".join(states)
-    for name, model in zip(_ids(models, notices), models, strict=True):
-        container.append(_function(name, _in_openquake_unit(model, notices), states, notices))
+    for name, model in zip(openquake_ids(models, notices), models, strict=True):
+        container.append(
+            _function(name, in_unit(model, openquake_unit(model, notices)), states, notices)
+        )
     notices.add(
         "written-differently",
         "The NRML model is for structural damage; for another, edit its lossCategory.",
@@ -62,8 +65,8 @@ def write(models: Sequence[DamageStates]) -> Written:
 
 def _for_one_file(models: Sequence[DamageStates], notices: Caveats) -> list[DamageStates]:
     """OpenQuake refuses a whole file for one unknown measure, and has one list of states."""
-    kept = [model for model in models if _KNOWN_MEASURE.fullmatch(model.measure or "")]
-    unknown = [model for model in models if not _KNOWN_MEASURE.fullmatch(model.measure or "")]
+    kept = [model for model in models if KNOWN_MEASURE.fullmatch(model.measure or "")]
+    unknown = [model for model in models if not KNOWN_MEASURE.fullmatch(model.measure or "")]
     measures = listing(list(dict.fromkeys(str(model.measure) for model in unknown)))
     if not kept:
         kept = unknown
@@ -101,14 +104,16 @@ def _state_name(name: str) -> str:
     return re.sub(r"[^\w:-]+", "_", plain, flags=re.ASCII).strip("_")[:_LONGEST_NAME] or "DS"
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _ids(models: list[DamageStates], notices: Caveats) -> list[str]:
-    """OpenQuake tells functions apart by id and measure, and allows no quotes or # in an id."""
-    ids = [re.sub("[#'\"]", "_", _printable(model.id)).strip() or "model" for model in models]
-    if len(set(zip(ids, (model.measure for model in models), strict=True))) < len(ids):
+def openquake_ids(models: Sequence[Any], notices: Caveats, *, by_measure: bool = True) -> list[str]:
+    """OpenQuake tells fragilities apart by id and measure, and allows no quotes or # in an id."""
+    ids = [re.sub("[#'\"]", "_", printable(model.id)).strip() or "model" for model in models]
+    if len(set(zip(ids, (by_measure and model.measure for model in models), strict=True))) < len(
+        ids
+    ):
         ids = list(distinct(ids))
     if changed := [new for m, new in zip(models, ids, strict=True) if m.id not in ("", new)]:
         notices.add(
@@ -118,7 +123,8 @@ def _ids(models: list[DamageStates], notices: Caveats) -> list[str]:
     return ids
 
 
-def _in_openquake_unit(model: DamageStates, notices: Caveats) -> DamageStates:
+def openquake_unit(model: Any, notices: Caveats) -> str | None:
+    """Return the unit in which OpenQuake reads a model, and note what that changes."""
     unit = customary_unit(model.measure)
     notices += [notice for notice in model.notices if notice.code == "differs-elsewhere"]
     if unit and not model.unit:
@@ -135,13 +141,13 @@ def _in_openquake_unit(model: DamageStates, notices: Caveats) -> DamageStates:
         notices.add(
             "differs-elsewhere", f"NRML has no place for the unit of {model.measure}, {model.unit}."
         )
-    return in_unit(model, unit)
+    return unit
 
 
 def _function(name: str, model: DamageStates, states: Sequence[str], notices: Caveats) -> Element:
     tables = [curve for curve in model if isinstance(curve, TabulatedFragility)]
     function = Element("fragilityFunction", id=name)
-    levels = SubElement(function, "imls", imt=_printable(str(model.measure)))
+    levels = SubElement(function, "imls", imt=printable(str(model.measure)))
     if len(tables) == len(model):
         tables = _on_common_levels(tables)
         function.set("format", "discrete")
@@ -149,9 +155,9 @@ def _function(name: str, model: DamageStates, states: Sequence[str], notices: Ca
         limit = tables[0].no_damage_limit
         if limit := tables[0].levels[0] if limit is None else limit:
             levels.set("noDamageLimit", written_number(limit))
-        levels.text = _listed(tables[0].levels)
+        levels.text = listed_numbers(tables[0].levels)
         for state, table in zip(states, tables, strict=True):
-            SubElement(function, "poes", ls=state).text = _listed(table.probabilities)
+            SubElement(function, "poes", ls=state).text = listed_numbers(table.probabilities)
         return function
     fitted = replace(model, notices=()).to_lognormal()
     notices += [notice.prefixed(f"{name}: ") for notice in fitted.notices]
@@ -163,7 +169,7 @@ def _function(name: str, model: DamageStates, states: Sequence[str], notices: Ca
     return function
 
 
-def _listed(values: Iterable[float]) -> str:
+def listed_numbers(values: Iterable[float]) -> str:
     return " ".join(map(written_number, values))
 
 

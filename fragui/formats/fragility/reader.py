@@ -13,7 +13,7 @@ from fragui.formats.choices import ColumnChoices
 from fragui.formats.fragility import incore, median_table, nrml, pelicun, probability_table
 from fragui.formats.fragility.finding import fragility_table, own_format, refuse_others
 from fragui.formats.fragility.models import FragilityModels
-from fragui.formats.fragility.reading import Reading, not_fragility
+from fragui.formats.fragility.reading import Reading, about_skipped, not_fragility
 from fragui.formats.hazard.reader import listing_format
 from fragui.formats.questions import read_or_ask
 from fragui.formats.source import Source, SourceLike, with_columns
@@ -79,7 +79,7 @@ def _read_models(source: Source, measure: str | None, unit: str | None) -> Fragi
         models = [_named(model, measure, unit) for model in reading.models]
     notices = [
         *reading.notices,
-        *_about_skipped(reading),
+        *about_skipped(reading.skipped, len(reading.models)),
         *_overruled(source, models, measure, unit),
     ]
     for position, model in enumerate(models):
@@ -159,19 +159,3 @@ def _unstated(source: Source, model: DamageStates) -> list[Caveat]:
         f"{source.name} names no {' or '.join(missing)}, so that of the hazard curves will apply."
     )
     return [Caveat("assumed-unit" if model.measure else "assumed-measure", text)]
-
-
-def _about_skipped(reading: Reading) -> list[Caveat]:
-    by_reason: dict[str, list[str]] = {}
-    for entry in reading.skipped:
-        by_reason.setdefault(entry.reason, []).append(entry.id)
-    total = len(reading.skipped) + len(reading.models)
-    notices = [
-        Caveat(
-            "not-read", f"Skipped {len(ids):,} of {total:,} ({listing(ids)}). The reason: {reason}"
-        )
-        for reason, ids in by_reason.items()
-    ]
-    if rest := sum(len(ids) for ids in list(by_reason.values())[4:]):
-        return [*notices[:4], Caveat("not-read", f"Skipped {rest:,} more, for other reasons.")]
-    return notices

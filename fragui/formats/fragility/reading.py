@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
-from typing import NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -116,9 +116,25 @@ def distinct(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(taken)
 
 
-def require_measure(models: Sequence[DamageStates], program: str) -> None:
+def require_measure(models: Sequence[Any], program: str) -> None:
     if unnamed := [model.id or "the model" for model in models if not model.measure]:
         raise InputError(
             f"{program} needs the intensity measure, and {listing(unnamed)} names none. Give it, "
             "such as PGA (--measure), or write a plain table."
         )
+
+
+def about_skipped(skipped: Sequence[Skipped], read: int) -> list[Caveat]:
+    by_reason: dict[str, list[str]] = {}
+    for entry in skipped:
+        by_reason.setdefault(entry.reason, []).append(entry.id)
+    total = len(skipped) + read
+    notices = [
+        Caveat(
+            "not-read", f"Skipped {len(ids):,} of {total:,} ({listing(ids)}). The reason: {reason}"
+        )
+        for reason, ids in by_reason.items()
+    ]
+    if rest := sum(len(ids) for ids in list(by_reason.values())[4:]):
+        return [*notices[:4], Caveat("not-read", f"Skipped {rest:,} more, for other reasons.")]
+    return notices

@@ -8,6 +8,7 @@ import panel as pn
 
 from fragui.charts.chart import Chart
 from fragui.charts.table import ResultTable
+from fragui.charts.vulnerability import states_loss_chart
 from fragui.core.checks import listing
 from fragui.core.measures import axis_label
 from fragui.core.notices import Caveat
@@ -18,6 +19,7 @@ from fragui.studies.arrival import receive, review
 from fragui.studies.catalogue import figures
 from fragui.studies.catalogue.state import FILE, HAZUS, IN_USE, CatalogueStudy
 from fragui.ui import shared_inputs as shared
+from fragui.ui.consequence_table import consequence_table
 from fragui.ui.controls import bound, button, choice, download, text_box
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader, review_button
@@ -87,12 +89,15 @@ class CataloguePage(Page):
             facts["Pivot p, where there is no p*" if analysis.hazard else "Pivot p"] = (
                 f"{analysis.p:.6g}"
             )
-        return facts
+        return facts | (
+            self.workspace.consequences.facts(study.model) if study.writes_losses else {}
+        )
 
     def files(self) -> list[InputFile]:
         in_use = self.workspace.fragility.origin.files if self.study.origin == IN_USE else ()
         sites = self.workspace.hazard.origin.files if self.study.analysis.hazard else ()
-        return [*super().files(), *in_use, *sites]
+        costs = self.workspace.consequences.files if self.study.writes_losses else ()
+        return [*super().files(), *in_use, *sites, *costs]
 
     def inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
@@ -196,12 +201,24 @@ class CataloguePage(Page):
         def slow() -> bool:
             return bool(study.analysis.hazard) and not study.analysis.is_quick
 
-        chart = screen.chart(
-            lambda: figures.rotated_model_chart(study.model, study.rotated[0]), slow=slow
-        )
+        def chart() -> Chart:
+            if not study.writes_losses:
+                return figures.rotated_model_chart(study.model, study.rotated[0])
+            costs = self.workspace.consequences.of(study.model)
+            return states_loss_chart(study.model, study.rotated[0], costs)
+
         inputs = screen.box(*self._output_inputs(screen))
+        costs = screen.when(
+            lambda: study.writes_losses, partial(consequence_table, screen, lambda: study.model)
+        )
         return columns(
-            rows(inputs, screen.table(table, slow=slow), shares=(1.7, 1)), chart, shares=(1, 1.2)
+            rows(inputs, screen.table(table, slow=slow), shares=(1.7, 1)),
+            rows(
+                screen.chart(chart, slow=slow),
+                screen.when(lambda: study.writes_losses, screen.box(costs)),
+                shares=(1, 0),
+            ),
+            shares=(1, 1.2),
         )
 
     def _output_inputs(self, screen: Screen) -> list[Any]:

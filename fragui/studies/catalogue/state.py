@@ -17,6 +17,7 @@ from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.reader import lacks_measure, lacks_unit, read_fragility
 from fragui.formats.fragility.reading import Written
 from fragui.formats.fragility.writer import FORMATS
+from fragui.formats.loss.writer import VULNERABILITY_FORMATS
 from fragui.formats.source import Source
 from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import Chosen
@@ -32,6 +33,8 @@ PIVOTS = {
     "p* where there is one, else p": "unbiased_or_p",
     "Nothing: only convert": "none",
 }
+#: The formats of vulnerability functions, by their keys here.
+_OF_LOSS = {f"vulnerability-{key}": key for key in VULNERABILITY_FORMATS}
 _SUFFIXES = {"xml": ".xml", "json": ".json", "xlsx": ".xlsx", "text": ".csv"}
 
 
@@ -68,7 +71,7 @@ class CatalogueStudy(Study):
     search = Chosen("", label="Search")
     chosen = param.String("", doc="The id of the model on show; the first, if there is no such id")
     pivot = param.Selector(objects=PIVOTS, label="Rotate about")
-    format = param.Selector(objects=[OWN_FORMAT, *FORMATS], label="Format")
+    format = param.Selector(objects=[OWN_FORMAT, *FORMATS, *_OF_LOSS], label="Format")
     prepared = param.Parameter(None, doc="A large analysis, and the file that a job made of it")
 
     saved = ("origin", "search", "chosen", "pivot", "format")
@@ -79,7 +82,9 @@ class CatalogueStudy(Study):
         super().__init__(workspace, **params)
         if not workspace.fragility.is_example:
             self.origin = IN_USE
-        self.follow(workspace.fragility, workspace.hazard, workspace.settings)
+        self.follow(
+            workspace.fragility, workspace.hazard, workspace.settings, workspace.consequences
+        )
 
     @property
     def origins(self) -> dict[str, str]:
@@ -168,7 +173,14 @@ class CatalogueStudy(Study):
         reading = self.models.origin() if self.origin == FILE else None
         can_keep = reading is not None and reading.rewrite is not None
         own = {f"As it came: {self.models.format}": OWN_FORMAT} if can_keep else {}
-        return {**own, **{format.title: key for key, format in FORMATS.items()}}
+        losses = {
+            f"Vulnerability, {VULNERABILITY_FORMATS[to][0]}": key for key, to in _OF_LOSS.items()
+        }
+        return {**own, **{format.title: key for key, format in FORMATS.items()}, **losses}
+
+    @property
+    def writes_losses(self) -> bool:
+        return self.shown_format in _OF_LOSS
 
     @property
     def shown_format(self) -> str:
@@ -179,10 +191,11 @@ class CatalogueStudy(Study):
         settings, format = self.workspace.settings, self.shown_format
         return CatalogueAnalysis(
             self.models,
-            None if format == OWN_FORMAT else format,
+            None if format == OWN_FORMAT else _OF_LOSS.get(format, format),
             None if self.pivot == "none" else settings.beta_u,
             None if self.pivot in ("none", "unbiased") else settings.p,
             self.workspace.hazard.every_measure if self.pivot.startswith("unbiased") else (),
+            self.workspace.consequences.costing(self.model) if self.writes_losses else None,
         )
 
     @property
@@ -190,7 +203,9 @@ class CatalogueStudy(Study):
         stem, suffix = self.models.name, ""
         if self.origin == FILE:
             stem, suffix = PurePath(stem).stem, PurePath(stem).suffix
-        if self.shown_format != OWN_FORMAT:
+        if self.writes_losses:
+            stem, suffix = f"{stem}_vulnerability", VULNERABILITY_FORMATS[_OF_LOSS[self.format]][1]
+        elif self.shown_format != OWN_FORMAT:
             suffix = FORMATS[self.shown_format].suffix
         stem = "".join(c if c.isalnum() or c in "._-" else "_" for c in stem)
         ending = suffix or _SUFFIXES[self.upload.source.kind]

@@ -13,13 +13,15 @@ from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves, sample_of
+from fragui.core.loss.bias import LossBias
+from fragui.core.loss.consequences import Consequences
+from fragui.core.loss.curves import USUAL_PERIODS, LossCurves, of_states
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
 from fragui.core.rates import exact_rates, probability_in
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand, may_need_demand, missing_demand
 from fragui.core.risk.distribution import RateDistribution
-from fragui.core.risk.loss import LossBias
 from fragui.core.risk.response import DamageThroughDemand, ResponseRisk
 from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
@@ -38,6 +40,8 @@ from fragui.core.tornado import Ranges, Tornado, tornado
 PIVOTS = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6])
 #: That bias takes twenty rates for each site and state, so it samples more than this.
 MOST_BIAS_SITES = 300
+# With more sites than this, a table of them all waits for the end of a drag.
+MOST_SITES_LIVE = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +64,8 @@ class RiskAnalysis:
     state: int = 0
     demand: Demand | None = None
     rule: str = "exact"
-    loss_ratios: Sequence[float] = ()
+    consequences: Consequences | None = None
+    periods: Sequence[float] = USUAL_PERIODS
     target: float = USGS_PROBABILITY
     #: Whether the target is solved for the USGS's generic curve, in place of the model's shape.
     is_generic: bool = False
@@ -174,13 +179,20 @@ class RiskAnalysis:
         curve = replace(curve, median=curve.median * median, beta=curve.beta * beta)
         return curve.rotate(self.beta_u, self.p) if self.is_rotated else curve
 
-    @property
-    def _bias_inputs(self) -> tuple[Any, ...]:
-        return self.given, self.sites, self.beta_u, tuple(self.loss_ratios)
+    def losses(self, is_rotated: bool) -> LossCurves:
+        assert self.consequences is not None
+        return self.memo[is_rotated](of_states, self._risk(is_rotated), self.consequences)
 
     @property
-    def loss_bias(self) -> tuple[Floats, float | None]:
-        """The bias at each of `PIVOTS` and site, and the unbiased pivot. p plays no part in it."""
+    def _bias_inputs(self) -> tuple[Any, ...]:
+        return self.given, self.sites, self.beta_u, self.consequences, tuple(self.periods)
+
+    @property
+    def loss_bias(self) -> tuple[Floats, float | None, Floats]:
+        """The bias at each of `PIVOTS` by site, the unbiased pivot, and the bias by period.
+
+        p plays no part in it.
+        """
         return self.memo(_loss_bias, *self._bias_inputs)
 
     @property
@@ -201,7 +213,11 @@ class RiskAnalysis:
 
 
 def _loss_bias(
-    model: DamageStates, hazard: HazardCurves, beta_u: float, ratios: Sequence[float]
-) -> tuple[Floats, float | None]:
-    bias = LossBias(model, sample_of(hazard, MOST_BIAS_SITES), beta_u, ratios)
-    return bias.errors(PIVOTS), bias.unbiased_p
+    model: DamageStates,
+    hazard: HazardCurves,
+    beta_u: float,
+    costs: Consequences,
+    periods: Sequence[float],
+) -> tuple[Floats, float | None, Floats]:
+    bias = LossBias(model, sample_of(hazard, MOST_BIAS_SITES), beta_u, costs.loss_ratios)
+    return bias.errors(PIVOTS), bias.unbiased_p, bias.at_periods(PIVOTS, costs, np.array(periods))

@@ -8,8 +8,9 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from fragui import DamageStates, Fragility, HazardCurves, InputError, Notice, TabulatedFragility
+from fragui.core.loss.bias import LossBias
+from fragui.core.loss.consequences import mean_loss_ratio
 from fragui.core.risk.damage import DamageRisk, state_probabilities
-from fragui.core.risk.loss import LossBias, mean_loss_ratio
 from fragui.demo import us_cities
 
 LEVELS = np.geomspace(1e-5, 1e4, 10)

@@ -49,7 +49,7 @@ def test_every_view_works_in_the_models_unit():
             lambda study: study.at_site.rate_tornado(study.workspace.tornado_ranges).baseline,
             1,
         ),
-        (lambda study: study.everywhere.loss_bias[1], 1),
+        (lambda study: study.costed(study.everywhere).loss_bias[1], 1),
     ]:
         assert read(in_gal) == pytest.approx(factor * read(in_g), rel=1e-6)
     assert in_gal.intensity == 980

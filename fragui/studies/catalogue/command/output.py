@@ -1,6 +1,7 @@
 """How the commands print and write fragility models."""
 
 import argparse
+from collections.abc import Iterable
 from typing import Any
 
 from fragui.core.damage_states import Curve
@@ -68,12 +69,14 @@ def print_models(models: FragilityModels) -> None:
         print_table(["Skipped", "Because"], models.skipped, labels=2)
 
 
-def add_file_arguments(parser: argparse.ArgumentParser, *, default_format: str) -> None:
+def add_file_arguments(
+    parser: argparse.ArgumentParser, *, default_format: str, formats: Iterable[str] = FORMATS
+) -> None:
     """The arguments of a command that reads one model file and writes another."""
     parser.add_argument("model", metavar="MODEL", help="NRML, pelicun, IN-CORE or a plain table")
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help="the file to write")
     parser.add_argument(
-        "--to", choices=FORMATS, help=f"the format to write (default: {default_format})"
+        "--to", choices=list(formats), help=f"the format to write (default: {default_format})"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
     add_json_flag(parser)

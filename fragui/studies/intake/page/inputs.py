@@ -124,7 +124,7 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
             ),
         ),
         when(
-            lambda: study.content not in ("", "survey", "grid"),
+            lambda: study.content not in ("", "survey", "grid", "consequences"),
             box("measure", "Measure", str, lambda: "as the file says"),
             box("unit", "Unit", str, lambda: "as the file says"),
         ),

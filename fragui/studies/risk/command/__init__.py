@@ -6,16 +6,18 @@ from itertools import product
 from fragui.core.checks import InputError, positive
 from fragui.core.risk.demand import Demand, PowerLawDemand, is_response
 from fragui.core.risk.totals import without_totals
-from fragui.core.rotation_effect import PORTER_BASELINE
 from fragui.core.rules import RULES
 from fragui.formats.demand import read_demand
 from fragui.formats.fragility.reader import read_fragility
+from fragui.formats.loss.reader import holds_vulnerability
 from fragui.studies.risk.analysis import RiskAnalysis
+from fragui.studies.risk.command.losses import run_on_function
 from fragui.studies.risk.command.output import print_risk, risk_json
 from fragui.studies.risk.command.results import Results
 from fragui.terminal.hazard_options import add_hazard_options, load_hazard
+from fragui.terminal.loss_options import add_consequence_options, costing_from
 from fragui.terminal.output import add_json_flag, print_json, print_notices
-from fragui.terminal.quality_options import add_quality_options, build_beta_u
+from fragui.terminal.quality_options import add_quality_options, build_beta_u, pivot_from
 from fragui.terminal.table_options import add_table_options, table_source
 
 _THROUGH_DEMAND = ("--demand", "--demand-table")
@@ -32,19 +34,18 @@ _CLASHES = [
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("hazard", metavar="HAZARD", help="a file of hazard curves")
-    add("model", metavar="MODEL", help="a file of fragility functions")
+    add("model", metavar="MODEL", help="a file of fragility or of vulnerability functions")
+    add(
+        "--as",
+        dest="content",
+        choices=["fragility", "vulnerability"],
+        help="what MODEL holds, if that is not recognised",
+    )
     add("--id", help="the model to use, if the file holds several")
     add("--years", type=float, default=50.0, metavar="T", help="the time in years (default: 50)")
     add("--rule", choices=RULES, help="how to integrate (default: exact)")
     add("--beta-u", type=float, metavar="B", help="first rotate the model, adding this uncertainty")
     add("--p", type=float, help="the pivot of that rotation (default: 0.2)")
-    add(
-        "--loss-ratios",
-        type=float,
-        nargs="+",
-        metavar="L",
-        help="each state's repair cost over the asset's value; adds the expected annual loss",
-    )
     add(
         "--target",
         type=float,
@@ -78,6 +79,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the same from a table: intensity, median demand, dispersion, perhaps P(collapse)",
     )
+    add(
+        "--return-periods",
+        type=float,
+        nargs="+",
+        metavar="T",
+        help="the years at which to give the loss (default: 475 2475)",
+    )
+    add("--value", type=float, metavar="V", help="the asset's value; adds the losses as money")
+    add(
+        "--loss-steps",
+        type=int,
+        metavar="N",
+        help="with --rule openquake, its lrem_steps_per_interval",
+    )
+    add_consequence_options(parser)
     add_quality_options(parser)
     add_hazard_options(parser)
     add_table_options(parser, "MODEL", "hazard")
@@ -87,22 +103,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     build_beta_u(options)
     _check_flags(options)
-    demand = _demand(options)
+    source = table_source(options.model, options)
+    if options.content == "vulnerability" or (not options.content and holds_vulnerability(source)):
+        run_on_function(source, options)
+        return
+    costing, demand = costing_from(options), _demand(options)
+    if options.loss_steps is not None:
+        raise InputError(
+            "--loss-steps is for a vulnerability function, but MODEL holds fragilities."
+        )
+    if costing is None and (options.return_periods or options.value is not None):
+        raise InputError(
+            "Losses need what each state costs: --loss-ratios, --consequences or --occupancy."
+        )
     measure = options.measure if demand is None else None
-    model = read_fragility(table_source(options.model, options), measure=measure).select(options.id)
+    model = read_fragility(source, measure=measure).select(options.id)
     wanted = (demand or model).measure
     hazard = load_hazard(options.hazard, options, measure=None if is_response(wanted) else wanted)
     analysis = RiskAnalysis(
         model,
         without_totals(hazard) if options.sources else hazard,
         beta_u=options.beta_u or 0.0,
-        p=PORTER_BASELINE["p"] if options.p is None else options.p,
+        p=pivot_from(options),
         is_rotated=options.beta_u is not None,
         years=options.years,
         demand_hint="add --demand or --demand-table",
         demand=demand,
         rule=options.rule or "exact",
-        loss_ratios=options.loss_ratios or (),
+        consequences=costing.of(model) if costing else None,
         **({} if options.target is None else {"target": options.target}),
     )
     results = Results(analysis, options)
@@ -122,8 +150,8 @@ def _check_flags(options: argparse.Namespace) -> None:
     for first, second in _CLASHES:
         if given(first) and given(second):
             raise InputError(f"{first} cannot be combined with {second}. Run them one at a time.")
-    if given("--p") and not given("--beta-u"):
-        raise InputError("--p is the pivot of a rotation, so it needs --beta-u as well.")
+    if given("--loss-steps") and options.rule != "openquake":
+        raise InputError("--loss-steps is a setting of OpenQuake's, so it needs --rule openquake.")
 
 
 def _demand(options: argparse.Namespace) -> Demand | None:

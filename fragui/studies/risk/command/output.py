@@ -46,10 +46,12 @@ def risk_json(results: Results, analysis: RiskAnalysis) -> dict[str, Any]:
                 dict(zip(keys, (state, *next(cells)), strict=True)) for state in model.names
             ],
             **{key: values[site] for key, values in results.by_site.items()},
+            **(results.losses.of_site(site) if results.losses else {}),
         }
         for site, name in enumerate(hazard.names)
     ]
     document = {"id": model.id, "years": analysis.years, "rule": analysis.rule}
+    document |= results.losses.about if results.losses else {}
     document |= {"fractiles": results.fractiles} if results.fractiles else {}
     return {**document, "sites": sites, **({"total": results.total} if results.total else {})}
 
@@ -101,10 +103,9 @@ def print_risk(results: Results, analysis: RiskAnalysis) -> None:
         )
     if (uniform := results.by_site.get("uniform_hazard_motion")) is not None:
         table(_MOTIONS, {"2% in 50 years": np.broadcast_to(uniform[:, None], found["rate"].shape)})
-    if "annual_loss" in results.by_site:
+    if results.losses:
         print()
-        losses = zip(hazard.names, results.by_site["annual_loss"].tolist(), strict=True)
-        print_table([place, "Expected annual loss (fraction of value)"], losses)
+        results.losses.print(place)
     if results.total:
         print()
         header = ["All sources", _HEADINGS["rate"], _HEADINGS["probability"]]

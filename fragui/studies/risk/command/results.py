@@ -10,6 +10,7 @@ from fragui.core.risk.distribution import USUAL_FRACTILES
 from fragui.core.risk.sources import different_places
 from fragui.core.risk.target import NOT_MCER
 from fragui.studies.risk.analysis import RiskAnalysis
+from fragui.studies.risk.command.losses import Losses
 
 
 class Results:
@@ -32,8 +33,10 @@ class Results:
             self.fractiles = self.fractiles or USUAL_FRACTILES
         if self.fractiles:
             self._add_spread(states)
-        if analysis.loss_ratios:
-            self.by_site["annual_loss"] = risk.annual_loss(analysis.loss_ratios)
+        self.losses = None
+        if analysis.consequences:
+            self.losses = Losses(analysis.losses(analysis.is_rotated), options)
+            self.notices += self.losses.notices
         if options.target is not None or options.usgs:
             self._add_target(
                 [each.with_usgs_defaults() for each in states] if options.usgs else states

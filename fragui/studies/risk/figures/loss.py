@@ -1,79 +1,104 @@
-"""Loss: the vulnerability curve, the expected annual loss, and its bias against the pivot."""
+"""Loss: its curve, its values by site, and their bias against the pivot.
+
+A list of loss curves holds those as given and, unless they are a vulnerability function's, rotated.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
-from fragui.charts.marks import HorizontalRule, Line, Points, VerticalRule, band
-from fragui.charts.parts import GIVEN, ROTATED, intensity_axis, reach_of, rising_grid
-from fragui.charts.table import ResultTable, percent, table_of
-from fragui.core.checks import Floats
-from fragui.core.damage_states import DamageStates
-from fragui.core.risk.loss import expected_loss
+from fragui.charts.marks import HorizontalRule, Line, Mark, Points, VerticalRule, band
+from fragui.charts.parts import INKS
+from fragui.charts.table import RATE, Column, ResultTable, percent, table_of
+from fragui.core.loss.curves import LossCurves
+from fragui.core.measures import money
 from fragui.studies.risk.analysis import PIVOTS, RiskAnalysis
 
+_PERIOD_INKS = (colors.FALL, colors.HAZARD, colors.RISE, colors.INK)
 
-def vulnerability_chart(given: DamageStates, rotated: DamageStates, ratios: Floats) -> Chart:
-    span = reach_of(list(given))
-    x = rising_grid(span)
-    marks = [
-        Line(x, expected_loss(model.probability(x), ratios), color=ink, label=name)
-        for model, ink, name in (
-            (given, colors.ORIGINAL, GIVEN),
-            (rotated, colors.ROTATED, ROTATED),
+
+def loss_curve_chart(versions: Sequence[LossCurves], periods: Sequence[float]) -> Chart:
+    first = versions[0]
+    least = 1e-3 * min(first.loss_ratios[-1], 1) or 1e-3
+    highest = max(np.interp(least, first.loss_ratios, first.rates[0]), 1 / min(periods))
+    span = span_of([highest, 0.02 / max(periods)], log=True)
+    marks: list[Mark] = [HorizontalRule(1 / np.array(periods), color=colors.MUTED, dash="dotted")]
+    for (name, ink), curves in zip(INKS.items(), versions, strict=False):
+        # Zero has no place on a log axis, so the ends run off the figure.
+        x, y = (
+            np.maximum(curves.loss_ratios, least / 1e6),
+            np.maximum(curves.rates[0], span[0] / 1e3),
         )
-    ]
+        marks.append(Line(x, y, color=ink, label=name))
+    # A lognormal loss runs on beyond the asset's value.
+    most = max(1300 * least, 1.1 * first.losses(np.array([1 / span[0]]))[0, 0])
     return Chart(
-        "Vulnerability curve",
-        intensity_axis(given, span, log=False),
-        Axis("Mean loss ratio", span=span_of([0, ratios[-1]]), style="percent"),
+        f"Loss curve: {first.hazard.names[0]}",
+        Axis("Loss ratio", span=(least, most), log=True, style="percent"),
+        Axis("Exceedances per year", span=span, log=True),
         marks,
-        legend="bottom_right",
+        legend="above" if len(versions) > 1 else None,
     )
 
 
 def loss_bias_chart(analysis: RiskAnalysis) -> Chart:
-    (errors, best), p = analysis.loss_bias, analysis.p
+    (errors, best, by_period), p = analysis.loss_bias, analysis.p
     least, most = errors.min(axis=1), errors.max(axis=1)
     marks = [
-        band(PIVOTS, least, most, color=colors.ROTATED, alpha=0.15, label="All sites"),
+        band(PIVOTS, least, most, color=colors.ROTATED, alpha=0.15),
         HorizontalRule(0.0),
-        Line(PIVOTS, errors.mean(axis=1), color=colors.ROTATED, label="Average"),
+        Line(PIVOTS, errors.mean(axis=1), color=colors.ROTATED, label="Annual"),
+        *(
+            Line(PIVOTS, own, color=ink, width=1.6, label=f"{period:,g} yr")
+            for period, own, ink in zip(analysis.periods, by_period.T, _PERIOD_INKS, strict=False)
+        ),
         VerticalRule(p, color=colors.MUTED, dash="dashed"),
         Points(best or np.nan, 0, size=17, marker="star", color=colors.ORIGINAL, label="Unbiased"),
     ]
     return Chart(
-        "How the pivot biases the annual loss",
+        "How the pivot biases the loss",
         Axis("Pivot p", span=(0, PIVOTS[-1])),
-        Axis("Change in annual loss", style="change", span=span_of([least, most], least=0.02)),
+        Axis(
+            "Change over the sites",
+            style="change",
+            span=span_of(np.r_[least, most, by_period.ravel()], least=0.02),
+        ),
         marks,
     )
 
 
-def state_loss_table(analysis: RiskAnalysis) -> ResultTable:
-    """Return the parts of the first site's loss."""
-    risk, ratios = analysis.risk, analysis.loss_ratios
-    parts = risk.annual_loss_by_state(ratios)[0]
-    parts = np.r_[parts, parts.sum()]
+def _short(amount: float) -> str:
+    """
+    >>> [_short(amount) for amount in (3075.2, 312_000, 2.5e6)]
+    ['3,075', '312k', '2.50M']
+    """
+    for size, letter in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if amount >= max(0.9995 * size, 1e4):
+            return f"{amount / size:#.3g}".rstrip(".") + letter
+    return money(amount)
+
+
+def site_loss_table(
+    versions: Sequence[LossCurves], periods: Sequence[float], value: float
+) -> ResultTable:
+    columns: dict[str, Column] = {"Site": (versions[0].hazard.names, "")}
+    found = [np.column_stack([own.annual_loss, own.losses(np.array(periods))]) for own in versions]
+    for at, name in enumerate(["Annual", *(f"{period:,g} yr" for period in periods)]):
+        for prime, losses in zip(("", "′"), found, strict=False):
+            columns[name + prime] = (losses[:, at] * (value or 1), _short if value else percent)
+    unit = "in money" if value else "as a share of the value"
     return table_of(
-        f"Annual loss at {risk.hazard.names[0]}",
-        {
-            "State": ([*risk.model.names, "Total"], ""),
-            "Loss ratio": (np.r_[ratios, np.nan], percent),
-            "Of value, per year": (parts, percent),
-            "Share": (parts / (parts[-1] or np.nan), percent),
-        },
+        f"Loss {unit}" + ", before and after (′) rotation" * (len(versions) > 1), columns
     )
 
 
-def site_loss_table(analysis: RiskAnalysis) -> ResultTable:
-    before, after = (risk.annual_loss(analysis.loss_ratios) for risk in analysis.risks)
-    return table_of(
-        "Annual loss by site, as a share of the value",
-        {
-            "Site": (analysis.hazard.names, ""),
-            GIVEN: (before, percent),
-            ROTATED: (after, percent),
-            "Change": (after / np.where(before > 0, before, np.nan) - 1, "+.1%"),
-        },
-    )
+def curves_table(curves: LossCurves) -> ResultTable:
+    """Return a row for each loss, and a column for each site."""
+    columns: dict[str, Column] = {"Loss ratio": (curves.loss_ratios, ".6g")}
+    columns |= {
+        f"{name} (per yr)": (own, RATE)
+        for name, own in zip(curves.hazard.names, curves.rates, strict=True)
+    }
+    return table_of("Loss curves", columns)

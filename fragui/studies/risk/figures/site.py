@@ -18,7 +18,7 @@ from fragui.charts.marks import (
     band,
     joined,
 )
-from fragui.charts.parts import GIVEN, ROTATED, intensity_axis, stepped_grid
+from fragui.charts.parts import GIVEN, INKS, ROTATED, intensity_axis, stepped_grid
 from fragui.charts.table import RATE, Column, ResultTable, percent, periods, table_of
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
@@ -31,7 +31,6 @@ from fragui.core.rules import RULES, interval_rates
 _HAZARD, _FRAGILITY, _PRODUCT, _RUNNING = 3, 2, 1, 0
 _LANE_HEIGHT = 0.76
 _MOST_DECADES = 8
-_INKS = {GIVEN: colors.ORIGINAL, ROTATED: colors.ROTATED}
 # The two sums nearly meet, so the first is the larger marker.
 _RULE_STYLES: dict[str, dict[str, Any]] = {
     "midpoint": {"color": colors.FALL, "marker": "square", "size": 11},
@@ -96,12 +95,12 @@ def integral_chart(
     marks: list[Mark] = [
         HorizontalRule(list(ticks), color=colors.GRID),
         hazard,
-        band(x, _PRODUCT, _in_lane(_PRODUCT, density / peak), color=_INKS[name], alpha=0.25),
+        band(x, _PRODUCT, _in_lane(_PRODUCT, density / peak), color=INKS[name], alpha=0.25),
         VerticalRule(np.interp(0.5, running / parts.rate, x), color=colors.MUTED, dash="dotted"),
-        Line(*lanes(parts), color=_INKS[name], label=name),
+        Line(*lanes(parts), color=INKS[name], label=name),
     ]
     if other is not None:
-        marks.append(Line(*lanes(other), color=_INKS[other_name], width=1.2, label=other_name))
+        marks.append(Line(*lanes(other), color=INKS[other_name], width=1.2, label=other_name))
     marks += [Line(*lanes(each), color=ink, width=1.6, label=label) for label, ink, each in beside]
     for rule, total in sums.items():
         heights = _in_lane(_RUNNING, total / (top * parts.rate))
@@ -143,7 +142,7 @@ def lifetime_chart(
     times = np.linspace(0, span[1], 20)
     marks: list[Mark] = [VerticalRule(years, color=colors.MUTED, dash="dotted")]
     site = versions[GIVEN].site
-    rates = [(name, _INKS[name], parts.rate) for name, parts in versions.items()]
+    rates = [(name, INKS[name], parts.rate) for name, parts in versions.items()]
     rates += [(name, ink, FailureIntegral(curve, site).rate) for name, ink, curve in kept]
     for name, ink, rate in rates:
         marks.append(Line(times, probability_in(rate * times, 1), color=ink, width=1.6, label=name))

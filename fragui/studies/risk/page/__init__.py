@@ -6,10 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from fragui.charts.chart import Chart
+from fragui.charts.vulnerability import consequence_chart, function_chart
+from fragui.core.loss.consequences import Consequences
 from fragui.core.notices import Caveat
+from fragui.formats.loss.library import Library
 from fragui.models.origin import InputFile
 from fragui.studies.risk.page.answers import answer_of, notices_of
 from fragui.studies.risk.page.inputs import all_inputs
+from fragui.studies.risk.page.losses import loss_facts
 from fragui.studies.risk.page.tabs import TABS
 from fragui.studies.risk.state import VIEW_GROUPS, RiskStudy
 from fragui.ui import shared_inputs as shared
@@ -26,7 +31,9 @@ class RiskPage(Page):
         "being in a state is that of reaching it, less that of reaching the next. The rates of "
         "several sources add. With an intermediate response, the demand is lognormal at each "
         "intensity. The expected annual loss sums each state's loss ratio times the rate of "
-        "ending in that state, with the asset repaired after each earthquake. A fit's interval "
+        "ending in that state, with the asset repaired after each earthquake. The loss curve "
+        "sums those rates times the chance that the state's loss, which follows a beta "
+        "distribution, exceeds each value. A fit's interval "
         "on the rate is that of the profile likelihood; for complete capacities, of the exact "
         "distribution of their log moments; and for a Bayesian fit, of the posterior. βu is "
         "uncertainty about the median: the curve at confidence Q is Φ((ln(x/θ′) + βu Φ⁻¹(Q))/βr), "
@@ -38,6 +45,13 @@ class RiskPage(Page):
     open_tab = "view"
     tab_groups = VIEW_GROUPS
     study: RiskStudy
+
+    @staticmethod
+    def preview(value: Any) -> Chart | None:
+        first = next(iter(value.values())) if isinstance(value, Library) else None
+        if isinstance(first, Consequences):
+            return consequence_chart(first)
+        return first and function_chart(first)
 
     def answer(self) -> str:
         return answer_of(self.study)
@@ -55,7 +69,16 @@ class RiskPage(Page):
         }
         match study.view:
             case "Loss":
-                facts["Loss ratios"] = _listed(study.ratios)
+                shown = (
+                    "Hazard curves",
+                    "Intensity measure",
+                    "Between the levels",
+                    "Selected site",
+                )
+                kept = (
+                    [name for name in facts if name != "Time t"] if study.is_about_model else shown
+                )
+                facts = {name: facts[name] for name in kept} | loss_facts(study)
             case "Uncertainty":
                 del facts["Results for"]
             case "Target" if study.usgs:
@@ -75,9 +98,11 @@ class RiskPage(Page):
 
     def files(self) -> list[InputFile]:
         study = self.study
-        own = {"Sources": study.sources.origin.files, "Response": study.response.files}.get(
-            study.view, ()
-        )
+        own = {
+            "Sources": study.sources.origin.files,
+            "Response": study.response.files,
+            "Loss": study.own_files,
+        }.get(study.view, ())
         return [*shared.shared_files(self.workspace), *own]
 
     def links(self) -> Mapping[str, Any]:

@@ -6,20 +6,17 @@ import numpy as np
 
 from fragui.charts.table import percent
 from fragui.core.measures import with_unit
-from fragui.core.notices import Caveat, Caveats
+from fragui.core.notices import Caveat
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
-from fragui.studies.risk.analysis import MOST_BIAS_SITES
+from fragui.studies.risk.analysis import MOST_SITES_LIVE
 from fragui.studies.risk.figures.spread import fractiles_of
-from fragui.studies.risk.page.tabs import MOST_SITES_LIVE
+from fragui.studies.risk.page.losses import loss_answer, loss_notices
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui.actions import dragging
 
 _EXAMPLE_DEMAND = Caveat(
     "assumed-value", "The demand model is an example. Enter that of your structure."
-)
-_EXAMPLE_RATIOS = Caveat(
-    "assumed-value", "The loss ratios are examples. Enter those of your asset."
 )
 
 
@@ -118,17 +115,6 @@ def _response(study: RiskStudy) -> str:
     return f"With this demand{collapse} at {risk.hazard.names[0]}{after}, {name} {often}."
 
 
-def _loss(study: RiskStudy) -> str:
-    before, after = (risk.annual_loss(study.ratios)[0] for risk in study.at_site.risks)
-    start = f"The expected annual loss at {study.at_site.sites.names[0]} is"
-    if before < 1e-290:
-        return f"{start} zero."
-    change = f"p = {study.workspace.settings.p:.3g} changes it by {after / before - 1:+.1%}"
-    if study.rotated:
-        return f"{start} {percent(after)} of the value after rotation; the pivot {change}."
-    return f"{start} {percent(before)} of the value; rotation about {change}."
-
-
 def _target(study: RiskStudy) -> str:
     analysis = study.targeted(study.at_site)
     (required,), _ = analysis.required
@@ -166,7 +152,7 @@ _ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
     "All sites": _all_sites,
     "Sources": _sources,
     "Response": _response,
-    "Loss": _loss,
+    "Loss": loss_answer,
     "Target": _target,
     "Compare": _compare,
 }
@@ -174,8 +160,7 @@ _ANSWERS: dict[str, Callable[[RiskStudy], str]] = {
 
 def answer_of(study: RiskStudy) -> str:
     """Return the open view's sentence, which must not pass for one that includes βu."""
-    about_model = study.view != "Response" or study.has_component
-    unused = study.workspace.settings.beta_u > 0 and not study.rotated and about_model
+    unused = study.workspace.settings.beta_u > 0 and not study.rotated and study.is_about_model
     is_moot = study.view in ("Loss", "Uncertainty") or (study.view == "Target" and study.usgs)
     caveat = " βu is not added." if unused and not is_moot else ""
     return _ANSWERS[study.view](study) + caveat
@@ -187,21 +172,11 @@ def _about_fit(study: RiskStudy) -> list[Caveat]:
     return study.workspace.rotation_notices if study.rotated else found.interval_notices
 
 
-def _about_loss(study: RiskStudy) -> list[Caveat]:
-    notices = Caveats([] if study.loss_ratios or len(study.ratios) == 1 else [_EXAMPLE_RATIOS])
-    if len(study.workspace.hazard.curves) > MOST_BIAS_SITES:
-        notices.add(
-            "sampled-sites",
-            f"The bias against the pivot is for {MOST_BIAS_SITES} sites, at random.",
-        )
-    return notices
-
-
 def notices_of(study: RiskStudy) -> list[Caveat]:
     """Return the notices of the open view, and which results rest on a fit to a table."""
-    given, rotated = study.everywhere.given, study.everywhere.rotated
-    if study.view == "Response" and not study.has_component:
+    if not study.is_about_model:
         return _of_view(study)
+    given, rotated = study.everywhere.given, study.everywhere.rotated
     pairs = zip(study.workspace.fragility.loaded, given, strict=True)
     replaced = [
         Caveat(
@@ -252,7 +227,7 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
             solved = (*analysis.required[1], *analysis.motions.notices)
             shared = (*workspace.hazard.notices, *study.at_site.sites.notices)
             return [*shared, *workspace.fragility.curve_notices, *solved]
+        case "Loss":
+            return loss_notices(study)
         case _:
-            told = study.everywhere.risk.notices
-            own = _about_loss(study) if study.view == "Loss" else []
-            return [*own, *workspace.hazard.notices, *told]
+            return [*workspace.hazard.notices, *study.everywhere.risk.notices]

@@ -11,8 +11,12 @@ import param
 from fragui.charts.chart import round_step
 from fragui.formats.hazard.file import Answers
 from fragui.formats.hazard.reader import open_hazard
+from fragui.formats.loss.reader import holds_vulnerability
+from fragui.formats.recognition import understand
 from fragui.formats.source import Source
 from fragui.models.origin import Origin
+from fragui.studies.arrival import handover, review
+from fragui.studies.risk.page.losses import function_inputs
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui import shared_inputs as shared
 from fragui.ui.comparing import COMPARE, keep_input
@@ -68,7 +72,7 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
         return lambda: study.view in views
 
     def shows_model() -> bool:
-        return study.view != "Response" or study.has_component
+        return study.is_about_model
 
     def shows_rotation() -> bool:
         return shows_model() and (study.rotated or study.view not in ("Sources", "Response"))
@@ -96,8 +100,6 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
         unit=lambda: workspace.unit,
         follows=[workspace.fragility, workspace.hazard],
     )
-    hint = "Repair cost over value, for each state from the lightest"
-    ratios = _number_list(study, "loss_ratios", lambda: study.ratios.tolist(), hint)
     four = button("Try a Hazus model with four states", study.use_four_states, Message())
     return [
         screen.when(shows_model, model),
@@ -106,22 +108,50 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
             on("One site", "Damage states", COMPARE),
             keep_input(screen, partial(setattr, study, "view", COMPARE)),
         ),
+        screen.when(
+            lambda: on("Loss")() and not shows_model(), partial(function_inputs, screen, study)
+        ),
         screen.when(on("Response"), partial(_response_inputs, screen, study)),
         screen.when(on("Sources"), partial(_source_inputs, screen, study)),
         screen.when(lambda: study.view != "Sources", site),
         screen.when(on("Target"), checkbox(study, "usgs")),
         screen.when(
-            lambda: not (on("Target")() and study.usgs), number(study, "years", unit="years")
+            lambda: not (on("Target")() and study.usgs) and study.view != "Loss",
+            number(study, "years", unit="years"),
         ),
         screen.when(on("Damage states", "Sources"), intensity),
         screen.when(
             lambda: on("One site")() and not workspace.hazard.smooth,
             checkbox(study, "compare_rules"),
         ),
-        screen.when(on("Loss"), ratios),
-        screen.when(lambda: on("Damage states", "Loss")() and workspace.fragility.is_example, four),
+        screen.when(on("Loss"), partial(_loss_inputs, study)),
+        screen.when(
+            lambda: (
+                on("Damage states", "Loss")() and workspace.fragility.is_example and shows_model()
+            ),
+            four,
+        ),
         screen.when(lambda: on("Target")() and not study.usgs, number(study, "target")),
     ]
+
+
+def _loss_inputs(study: RiskStudy) -> pn.Column:
+    workspace, message = study.workspace, Message("Load consequences, or a vulnerability file")
+
+    def load(source: Source) -> None:
+        found = understand(
+            source, "vulnerability" if holds_vulnerability(source) else "consequences"
+        )
+        if found.problem and workspace.in_app and found.is_table and found.content:
+            review(workspace, source, found.content.name)
+        else:
+            handover(workspace, found)()
+
+    return stack(
+        _number_list(study.losses, "periods", lambda: study.losses.periods),
+        number(workspace.consequences, "value"),
+        stack(upload(load, message), message.pane, gap=0),
+    )
 
 
 def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:

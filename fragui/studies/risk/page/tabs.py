@@ -12,14 +12,14 @@ from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
 from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.target import NOT_MCER
-from fragui.studies.risk.figures import damage, loss, response, site, sources, spread, target
+from fragui.studies.risk.analysis import MOST_SITES_LIVE
+from fragui.studies.risk.figures import damage, response, site, sources, spread, target
+from fragui.studies.risk.page.losses import loss_tab
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui.comparing import compare_tab
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side
 
-# With more sites than this, a table of them all waits for the end of a drag.
-MOST_SITES_LIVE = 300
 _READING = (
     "<p><b>How to read it.</b> Weak shaking is common but harmless, and strong shaking is harmful "
     "but rare. Their product shows which shaking causes the failures, and the area under it is the "
@@ -175,21 +175,6 @@ def _response(study: RiskStudy, screen: Screen) -> Any:
     return rows(columns(*map(figure, charts)), numbers, shares=(1, 0))
 
 
-def _loss(study: RiskStudy, screen: Screen) -> Any:
-    curve = screen.chart(lambda: loss.vulnerability_chart(*study.labelled_models, study.ratios))
-    bias = screen.chart(
-        lambda: loss.loss_bias_chart(study.everywhere),
-        slow=lambda: study.everywhere.loss_bias_is_slow,
-    )
-    by_state = screen.table(lambda: loss.state_loss_table(study.at_site))
-    by_site = screen.table(
-        lambda: loss.site_loss_table(study.everywhere),
-        sortable=True,
-        slow=partial(_many_sites, study),
-    )
-    return columns(rows(curve, by_state, shares=(1, 0)), rows(bias, by_site, shares=(1.5, 1)))
-
-
 def _target(study: RiskStudy, screen: Screen) -> Any:
     workspace = study.workspace
     tornado = screen.chart(
@@ -213,7 +198,7 @@ TABS = {
     "Uncertainty": _uncertainty,
     "All sites": _all_sites,
     "Damage states": _damage_states,
-    "Loss": _loss,
+    "Loss": loss_tab,
     "Sources": _sources,
     "Response": _response,
     "Target": _target,

@@ -7,21 +7,27 @@ from typing import Any
 import numpy as np
 import param
 
-from fragui.core.checks import Floats, InputError, fraction, positive
+from fragui.core.checks import Floats, InputError, attempt, fraction, positive
 from fragui.core.comparison import Comparison
 from fragui.core.damage_states import DamageStates, in_unit, labelled
 from fragui.core.hazard import HazardCurves
-from fragui.core.labels import same_states
+from fragui.core.loss.consequences import Consequences
+from fragui.core.loss.curves import LossCurves, loss_curves
+from fragui.core.loss.tabulation import vulnerability_of
 from fragui.core.risk.damage import checked_loss_ratios
 from fragui.core.risk.demand import DRIFT, may_need_demand, needs_demand
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.sources import SourceRisk
 from fragui.demo.hazus import hazus_pga
-from fragui.models.origin import FittedDemand, Origin
+from fragui.formats.fragility.reading import Written
+from fragui.formats.loss.writer import VULNERABILITY_FORMATS, vulnerability_bytes
+from fragui.models.consequences import TYPED
+from fragui.models.origin import FittedDemand, InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.risk.analysis import RiskAnalysis
+from fragui.studies.risk.state.losses import LossModel
 from fragui.studies.risk.state.response import ResponseModel
 from fragui.studies.risk.state.sources import SourceModel
 
@@ -32,8 +38,6 @@ VIEW_GROUPS = {
     "Decisions": ("Target", "Compare"),
 }
 VIEWS = tuple(view for views in VIEW_GROUPS.values() for view in views)
-# Hazus 6.1, single-family dwellings, slight to complete.
-_HAZUS_RATIOS = (0.02, 0.1, 0.447, 1.0)
 
 
 class RiskStudy(Study):
@@ -44,7 +48,7 @@ class RiskStudy(Study):
     years = CheckedNumber(50.0, positive, label="Time t")
     compare_rules = param.Boolean(False, label="Compare with other programs' sums")
     intensity = CheckedNumber(0.5, positive, label="Intensity", doc="Or click in a figure")
-    loss_ratios = Chosen([], label="Loss ratios")
+    loss_ratios = Chosen([], doc="Those of the shared consequences; none while they are examples")
     target = CheckedNumber(0.01, fraction, label="Target probability", doc="In t years, such as 1%")
     usgs = param.Boolean(False, label="USGS defaults: β 0.6, 1% in 50 years")
 
@@ -57,29 +61,59 @@ class RiskStudy(Study):
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
         self.sources, self.response = SourceModel(), ResponseModel()
+        self.losses = LossModel()
         self._followed: Any = None
         self._follow_model()
         workspace.fragility.param.watch(self._follow_model, "loaded")
         workspace.hazard.param.watch(self.sources.forget_choice, "title")
         self.follow(workspace.fragility, workspace.hazard, workspace.settings)
-        self.follow(self.sources, self.response, workspace.kept)
+        self.follow(
+            self.sources, self.response, self.losses, workspace.kept, workspace.consequences
+        )
+        self.param.watch(self._enter_ratios, "loss_ratios")
+        workspace.consequences.param.watch(self._show_ratios, ["source", "typed", "file"])
 
     def _follow_model(self, *_: Any) -> None:
         """Numbers that suited the last model may have another unit, or other states."""
         model = self.workspace.fragility
         if model.loaded is self._followed:
             return
-        before = self._followed.names if self._followed else ()
         self._followed, median = model.loaded, model.unedited.median
-        kept = self.loss_ratios if same_states(model.loaded.names, before) else []
+        self.losses.forget()
         is_component = needs_demand(model.loaded, self.workspace.hazard.loaded)
         view = "Response" if is_component else self.view.replace("Response", VIEWS[0])
         self.usual_intensity = float(f"{model.typical_intensity:.2g}")
-        self.param.update(intensity=self.usual_intensity, loss_ratios=kept, view=view)
+        self.param.update(
+            intensity=self.usual_intensity, loss_ratios=self._entered_ratios, view=view
+        )
         if self.has_component:
             self.response.follow_component(model.loaded.measure, median)
         else:
             self.response.follow_component(DRIFT, self.response.component_median)
+
+    @property
+    def _entered_ratios(self) -> list[float]:
+        shared, model = self.workspace.consequences, self.workspace.fragility.loaded
+        costs = None if shared.is_example(model) else attempt(lambda: shared.of(model))
+        return list(costs.loss_ratios) if costs else []
+
+    def _show_ratios(self, *_: Any) -> None:
+        self.loss_ratios = self._entered_ratios
+
+    def _enter_ratios(self, _: Any) -> None:
+        shared, model = self.workspace.consequences, self.workspace.fragility.loaded
+        if self.loss_ratios == self._entered_ratios:
+            return
+        if not self.loss_ratios:
+            shared.param.update(typed=None, source=TYPED)
+            return
+        spread = {"covs": 0.0} if shared.is_example(model) else {}
+        shared.enter(model, loss_ratios=self.loss_ratios, **spread)
+
+    def choose_function(self, name: str) -> None:
+        self.losses.chosen = name
+        if function := self.losses.function:
+            self.workspace.hazard.match(function.measure)
 
     def catch_up(self) -> None:
         self._follow_model()
@@ -106,7 +140,7 @@ class RiskStudy(Study):
             "years": self.years,
             "state": self.state,
             "demand_hint": "use the Response view",
-            "loss_ratios": self.ratios.tolist(),
+            "periods": self.losses.periods,
             "target": self.target,
         }
         return RiskAnalysis(hazard=hazard, memo=self.memo[name], **inputs | changes)
@@ -193,6 +227,13 @@ class RiskStudy(Study):
         return may_need_demand(self.workspace.fragility.loaded, self.workspace.hazard.loaded)
 
     @property
+    def is_about_model(self) -> bool:
+        """Whether the open view uses the shared model, and not an example or a function."""
+        if self.view == "Loss":
+            return self.losses.file is None
+        return self.view != "Response" or self.has_component
+
+    @property
     def demand_description(self) -> str:
         demand, fitted = self.response_risk.demand, self.response.fitted
         sides = (
@@ -214,24 +255,61 @@ class RiskStudy(Study):
         return self._analysis("response", site, is_rotated=self.rotated and own, **chain).response
 
     @property
+    def consequences(self) -> Consequences:
+        return self.workspace.consequences.of(self.workspace.fragility.loaded)
+
+    @property
     def ratios(self) -> Floats:
-        """The loss ratios: those that were entered, or else a guess by the number of states."""
-        count = len(self.workspace.fragility.loaded)
-        usual = _HAZUS_RATIOS if count == 4 else np.geomspace(1, 0.02, count)[::-1].round(2)
-        return np.array(self.loss_ratios if len(self.loss_ratios) == count else usual)
+        return np.array(self.consequences.loss_ratios)
+
+    def costed(self, analysis: RiskAnalysis) -> RiskAnalysis:
+        return replace(analysis, consequences=self.consequences)
+
+    def loss_curves(self, *, everywhere: bool = False) -> list[LossCurves]:
+        """Return those as given and rotated; of a vulnerability function, only the first."""
+        hazard = self.workspace.hazard
+        if function := self.losses.function:
+            sites = hazard.curves if everywhere else hazard.selected
+            return [self.memo[everywhere](loss_curves, function, sites)]
+        analysis = self.costed(self.everywhere if everywhere else self.at_site)
+        return [analysis.losses(False), analysis.losses(True)]
+
+    def vulnerability_file(self, format: str) -> tuple[str, Written]:
+        """Return the name and the content of a file with the model's vulnerability function."""
+        function = vulnerability_of(self.labelled_models[self.rotated], self.consequences)
+        content, notices = vulnerability_bytes([function], format)
+        own = [n for n in function.notices if n not in self.everywhere.model.notices]
+        name = f"vulnerability{'_rotated' * self.rotated}{VULNERABILITY_FORMATS[format][1]}"
+        return name, Written(content, (*own, *notices))
+
+    @property
+    def own_files(self) -> list[InputFile]:
+        shared = self.workspace.consequences.files
+        return [InputFile.of(self.losses.file)] if self.losses.file else shared
 
     def take(self, prepared: Any) -> None:
+        workspace, view = self.workspace, "Response"
         if isinstance(prepared, FittedDemand):
-            self.workspace.hazard.match(prepared.value.measure)
+            workspace.hazard.match(prepared.value.measure)
             self.response.use_fitted(prepared)
+        elif prepared.content.name == "vulnerability":
+            self.losses.use(prepared.source, prepared.value, workspace.hazard.measures)
+            self.choose_function(self.losses.chosen)
+            view = "Loss"
+        elif prepared.content.name == "consequences":
+            self.losses.forget()
+            workspace.consequences.load(prepared.source, workspace.fragility.loaded)
+            view = "Loss"
         else:
             self.response.use(prepared.value)
-        self.view = "Response"
+        self.view = view
 
     def save(self) -> dict[str, Any]:
-        return {**super().save(), "sources": self.sources.save(), "response": self.response.save()}
+        parts = {name: getattr(self, name).save() for name in ("sources", "response", "losses")}
+        return {**super().save(), **parts}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         super().restore(saved)
         self.sources.restore(saved["sources"])
         self.response.restore(saved["response"])
+        self.losses.restore(saved.get("losses") or self.losses.save())

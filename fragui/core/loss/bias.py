@@ -1,4 +1,4 @@
-"""The vulnerability curve, and how the pivot of a rotation biases the expected annual loss."""
+"""How the pivot of a rotation biases the expected annual loss, and the loss at a return period."""
 
 from functools import cached_property
 
@@ -8,42 +8,13 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from fragui.core.checks import Floats, InputError
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
-from fragui.core.masks import keeps_mask
-from fragui.core.notices import warn
+from fragui.core.loss.consequences import Consequences, expected_loss
+from fragui.core.loss.curves import losses_at
 from fragui.core.rates import exact_rates, on_hazard
-from fragui.core.risk.damage import checked_loss_ratios, crossing_notices, in_order, ordered_rates
+from fragui.core.risk.damage import checked_loss_ratios, differences, in_order, ordered_rates
 from fragui.core.segments import shifted_rates
-
-
-@keeps_mask
-def mean_loss_ratio(
-    model: Curve | DamageStates,
-    intensity: ArrayLike,
-    *,
-    loss_ratios: ArrayLike,
-    unit: str | None = None,
-) -> Floats:
-    """Return the vulnerability curve, Σ Lᵢ P(DS = dsᵢ), at each intensity.
-
-    Examples
-    --------
-    >>> import fragui
-    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
-    >>> mean_loss_ratio(frame, [0.3, 0.9], loss_ratios=[0.1, 1.0]).round(3)
-    array([0.053, 0.55 ])
-    """
-    states = as_damage_states(model)
-    reached = states.probability(intensity, unit=unit)
-    if (in_order(reached) > reached).any():
-        warn(crossing_notices(states))
-    return expected_loss(reached, checked_loss_ratios(loss_ratios, states.names))
-
-
-def expected_loss(reached: Floats, ratios: Floats) -> Floats:
-    """Return the loss from the probabilities, or the rates, of reaching each state."""
-    return in_order(reached) @ np.diff(ratios, prepend=0.0)
 
 
 class LossBias:
@@ -56,7 +27,8 @@ class LossBias:
         self._hazard, self.beta_u = hazard, beta_u
         self._ratios = checked_loss_ratios(loss_ratios, model.names)
         rates = np.column_stack([exact_rates(curve, hazard) for curve in self._curves])
-        self._before = expected_loss(ordered_rates(self._curves, hazard, rates), self._ratios)
+        self._rates = ordered_rates(self._curves, hazard, rates)
+        self._before = expected_loss(self._rates, self._ratios)
         self._losing = self._before > 1e-290
         if not self._losing.any():
             raise InputError("The expected loss is zero at every site, so it has no bias.")
@@ -67,7 +39,22 @@ class LossBias:
 
     def errors(self, pivots: ArrayLike) -> Floats:
         """Return the bias, a row for each pivot and a column for each site that has a loss."""
-        hazard, pivots = self._hazard, np.ravel(pivots)
+        after = expected_loss(self._rotated_rates(np.ravel(pivots)), self._ratios)
+        return np.asarray(after[:, self._losing] / self._before[self._losing] - 1)
+
+    def at_periods(self, pivots: ArrayLike, costs: Consequences, periods: Floats) -> Floats:
+        """Return the bias of the sites' summed losses: a row for each pivot, a column a period.
+
+        A sum, because a site's own is 0 or unbounded where its loss sets in near that period.
+        """
+        rates = np.concatenate([self._rates[None], self._rotated_rates(np.ravel(pivots))])
+        events = differences(in_order(rates))[..., 1:].reshape(-1, rates.shape[-1])
+        losses = losses_at(events, *costs.exceedance, periods)
+        before, *after = losses.reshape(*rates.shape[:2], -1).sum(axis=1)
+        return np.asarray(np.array(after) / np.where(before > 0, before, np.nan) - 1)
+
+    def _rotated_rates(self, pivots: Floats) -> Floats:
+        hazard = self._hazard
         by_state = []
         for curve in self._curves:
             widened = curve.rotate(self.beta_u, 0.5)
@@ -77,8 +64,7 @@ class LossBias:
         for row, pivot in enumerate(pivots if self._may_cross else ()):
             rotated = [curve.rotate(self.beta_u, pivot) for curve in self._curves]
             rates[row] = ordered_rates(rotated, hazard, rates[row])
-        after = expected_loss(rates, self._ratios)
-        return np.asarray(after[:, self._losing] / self._before[self._losing] - 1)
+        return rates
 
     @cached_property
     def unbiased_p(self) -> float | None:

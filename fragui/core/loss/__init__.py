@@ -1,0 +1,1 @@
+"""From damage to loss: consequences, vulnerability functions and loss curves."""

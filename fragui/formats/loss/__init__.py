@@ -1,0 +1,1 @@
+"""Files of consequences and of vulnerability functions."""
