@@ -38,7 +38,10 @@ def bias():
         )
         print(
             "Unbiased for the annual loss:",
-            np.round(np.quantile([b.unbiased_p for b in biases], [0, 1]), 2),
+            np.round(
+                np.quantile([b.unbiased_among(np.linspace(0.05, 0.4, 36)) for b in biases], [0, 1]),
+                2,
+            ),
         )
 
 

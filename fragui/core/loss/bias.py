@@ -1,17 +1,15 @@
 """How the pivot of a rotation biases the expected annual loss, and the loss at a return period."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.loss.consequences import Consequences, expected_loss
 from fragui.core.loss.curves import losses_at
+from fragui.core.memo import Memo
 from fragui.core.rates import exact_rates, on_hazard
 from fragui.core.risk.damage import checked_loss_ratios, differences, in_order, ordered_rates
 from fragui.core.segments import shifted_rates
@@ -24,7 +22,7 @@ class LossBias:
         self, model: DamageStates, hazard: HazardCurves, beta_u: float, loss_ratios: ArrayLike
     ) -> None:
         self._curves = list(on_hazard(model.to_lognormal(), hazard)[0])
-        self._hazard, self.beta_u = hazard, beta_u
+        self._hazard, self.beta_u, self._memo = hazard, beta_u, Memo()
         self._ratios = checked_loss_ratios(loss_ratios, model.names)
         rates = np.column_stack([exact_rates(curve, hazard) for curve in self._curves])
         self._rates = ordered_rates(self._curves, hazard, rates)
@@ -53,29 +51,25 @@ class LossBias:
         before, *after = losses.reshape(*rates.shape[:2], -1).sum(axis=1)
         return np.asarray(np.array(after) / np.where(before > 0, before, np.nan) - 1)
 
+    def unbiased_among(self, pivots: Floats) -> float | None:
+        """Return where the average bias crosses zero between these rising pivots, if it does."""
+        errors = self.errors(pivots).mean(axis=1)
+        if self.beta_u < 1e-5 or not errors[0] <= 0 <= errors[-1]:
+            return None
+        return float(np.interp(0, errors, pivots))
+
     def _rotated_rates(self, pivots: Floats) -> Floats:
+        return self._memo(self._rates_about, tuple(pivots.tolist()))
+
+    def _rates_about(self, pivots: tuple[float, ...]) -> Floats:
         hazard = self._hazard
         by_state = []
         for curve in self._curves:
             widened = curve.rotate(self.beta_u, 0.5)
-            shifts = -ndtri(pivots)[:, None] * (widened.beta - curve.beta)
+            shifts = -ndtri(np.array(pivots))[:, None] * (widened.beta - curve.beta)
             by_state.append(shifted_rates(widened, hazard.levels, hazard.rates, shifts))
         rates = np.stack(by_state, axis=-1)
         for row, pivot in enumerate(pivots if self._may_cross else ()):
             rotated = [curve.rotate(self.beta_u, pivot) for curve in self._curves]
             rates[row] = ordered_rates(rotated, hazard, rates[row])
         return rates
-
-    @cached_property
-    def unbiased_p(self) -> float | None:
-        """The pivot at which the average bias is zero. None if every pivot is, or none is."""
-        if self.beta_u < 1e-5:
-            return None
-
-        def log_ratio(z: float) -> float:
-            return float(np.log(max(1 + self.errors(ndtr(z)).mean(), 1e-300)))
-
-        try:
-            return float(ndtr(brentq(log_ratio, -8, 6, xtol=1e-7)))
-        except ValueError:  # The bias keeps one sign.
-            return None

@@ -220,4 +220,5 @@ def _loss_bias(
     periods: Sequence[float],
 ) -> tuple[Floats, float | None, Floats]:
     bias = LossBias(model, sample_of(hazard, MOST_BIAS_SITES), beta_u, costs.loss_ratios)
-    return bias.errors(PIVOTS), bias.unbiased_p, bias.at_periods(PIVOTS, costs, np.array(periods))
+    by_period = bias.at_periods(PIVOTS, costs, np.array(periods))
+    return bias.errors(PIVOTS), bias.unbiased_among(PIVOTS), by_period

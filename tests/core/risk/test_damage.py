@@ -14,6 +14,7 @@ from fragui.core.risk.damage import DamageRisk, state_probabilities
 from fragui.demo import us_cities
 
 LEVELS = np.geomspace(1e-5, 1e4, 10)
+CLOSE_PIVOTS = np.linspace(0.1, 0.3, 1001)
 POWER_LAW = HazardCurves(LEVELS, 1e-4 * LEVELS**-2, unit="g")
 FRAME = DamageStates([Fragility(0.25, 0.4), Fragility(0.5, 0.4), Fragility(1.0, 0.4)])
 FRAME_RATES = 1e-4 * np.array([16, 4, 1]) * np.exp(0.32)
@@ -96,8 +97,8 @@ def test_the_bias_of_the_loss_on_a_power_law():
     bias = LossBias(FRAME, POWER_LAW, 0.2, [0.1, 0.5, 1])
     expected = np.exp(2 * norm.ppf(pivots) * widening + 0.08) - 1
     np.testing.assert_allclose(bias.errors(pivots)[:, 0], expected, rtol=1e-8)
-    assert bias.unbiased_p == pytest.approx(norm.cdf(-(0.8 + widening)), rel=1e-6)
-    assert LossBias(FRAME, POWER_LAW, 0, [0.1, 0.5, 1]).unbiased_p is None
+    assert bias.unbiased_among(CLOSE_PIVOTS) == pytest.approx(norm.cdf(-(0.8 + widening)), rel=1e-6)
+    assert LossBias(FRAME, POWER_LAW, 0, [0.1, 0.5, 1]).unbiased_among(CLOSE_PIVOTS) is None
 
 
 def test_the_bias_with_crossing_curves_is_that_of_the_rotated_model():
@@ -112,7 +113,7 @@ def test_the_bias_with_crossing_curves_is_that_of_the_rotated_model():
 def test_one_state_has_the_bias_of_its_failure_rate():
     bias = LossBias(DamageStates([Fragility(0.5, 0.4)]), us_cities(), 0.2, [1])
     assert bias.errors([0.2]).mean() == pytest.approx(0.009677, abs=1e-6)
-    assert bias.unbiased_p == pytest.approx(0.17631, abs=1e-5)
+    assert bias.unbiased_among(CLOSE_PIVOTS) == pytest.approx(0.17631, abs=1e-5)
 
 
 @pytest.mark.parametrize(
