@@ -14,7 +14,7 @@ from fragui.core.loss.vulnerability import NO_ROTATION
 from fragui.core.measures import money
 from fragui.core.notices import Caveat, Caveats
 from fragui.formats.questions import without_flags
-from fragui.studies.risk.analysis import MOST_BIAS_SITES, MOST_SITES_LIVE
+from fragui.studies.risk.analysis import MOST_BIAS_SITES
 from fragui.studies.risk.figures import loss
 from fragui.studies.risk.state import RiskStudy
 from fragui.ui.consequence_table import consequence_table
@@ -102,9 +102,6 @@ def loss_tab(study: RiskStudy, screen: Screen) -> Any:
     def has_states() -> bool:
         return losses.file is None
 
-    def many_sites() -> bool:
-        return has_states() and len(study.workspace.hazard.curves) > MOST_SITES_LIVE
-
     def vulnerability() -> Chart:
         if function := losses.function:
             return function_chart(function)
@@ -145,7 +142,7 @@ def loss_tab(study: RiskStudy, screen: Screen) -> Any:
             study.loss_curves(everywhere=True), losses.periods, shared.value
         ),
         sortable=True,
-        slow=many_sites,
+        slow=has_states,  # Redrawing it would take a quarter of each step of a drag.
     )
     return rows(figures, columns(costs, by_site, shares=(1, 1.65)), shares=(1, 1))
 
