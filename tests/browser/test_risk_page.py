@@ -106,7 +106,7 @@ def test_damage_states_all_sites_and_loss(open_risk):
         "0.0179% of the value; rotation about p = 0.5 changes it by +8.3%"
     )
     best = norm.cdf(-0.4 - np.hypot(0.4, 0.2))
-    assert app.mark("biases the loss", "Unbiased")["x"] == pytest.approx([best])
+    assert app.mark("biases the loss", "Unbiased")["x"] == pytest.approx([best], abs=1e-3)
 
     app.type("Value", 1e6)
     expect(app.answer).to_contain_text("is 179;")

@@ -12,7 +12,7 @@ from fragui.formats.fragility.parameters import NEEDS_BOTH, column_parameters, h
 from fragui.formats.fragility.reading import NotFragilityError, not_fragility
 from fragui.formats.fragility.table_writer import COLUMNS
 from fragui.formats.headers import read_header
-from fragui.formats.loss.columns import names_vulnerability
+from fragui.formats.loss_names import names_vulnerability
 from fragui.formats.observations.reader import names_outcome
 from fragui.formats.roles import Roles, RoleSet
 from fragui.formats.source import Source

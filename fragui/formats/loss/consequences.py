@@ -20,14 +20,9 @@ from fragui.formats.choices import ColumnChoices
 from fragui.formats.documents import descendants, load_xml
 from fragui.formats.fragility.columns import row_labels
 from fragui.formats.fragility.reading import Skipped
-from fragui.formats.loss.columns import (
-    account_of,
-    consequence_roles,
-    names_consequences,
-    rows_by_id,
-    spreads_in,
-)
+from fragui.formats.loss.columns import account_of, consequence_roles, rows_by_id, spreads_in
 from fragui.formats.loss.library import Library
+from fragui.formats.loss_names import names_consequences
 from fragui.formats.roles import Roles, RoleSet
 from fragui.formats.scales import fractions_in
 from fragui.formats.source import Source, SourceLike, with_columns
@@ -111,8 +106,11 @@ def _refuse(reason: str) -> Consequences:
 
 def _of_plain(roles: Roles) -> Iterator[_Entry]:
     table, stem = roles.table, roles.table.source.stem or "Consequences"
-    means = np.column_stack([fractions_in(table, column) for column in roles["mean"]])
-    if len(roles["mean"]) == 1:
+    is_wide = len(roles["mean"]) > 1
+    means = np.column_stack(
+        [fractions_in(table, column, allow_missing=is_wide) for column in roles["mean"]]
+    )
+    if not is_wide:
         states, covs = row_labels(roles, "state"), spreads_in(roles, means[:, 0])
         for name, rows in rows_by_id(roles).items():
             yield (

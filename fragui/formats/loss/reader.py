@@ -28,15 +28,9 @@ from fragui.formats.fragility.models import digest
 from fragui.formats.fragility.parameters import level_scale
 from fragui.formats.fragility.plain import scales_by_row
 from fragui.formats.headers import Scale
-from fragui.formats.loss.columns import (
-    account_of,
-    lies_sideways,
-    names_vulnerability,
-    rows_by_id,
-    spreads_in,
-    vulnerability_roles,
-)
+from fragui.formats.loss.columns import account_of, rows_by_id, spreads_in, vulnerability_roles
 from fragui.formats.loss.library import Library
+from fragui.formats.loss_names import lies_sideways, names_vulnerability
 from fragui.formats.roles import Roles
 from fragui.formats.scales import fractions_in, intensities_in
 from fragui.formats.source import Source, SourceLike, with_columns
