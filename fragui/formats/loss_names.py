@@ -59,7 +59,9 @@ def names_consequences(table: Table) -> bool:
         return True
     if any(read_header(name).is_level for name in table.header) or len(table) > 2000:
         return False
-    known = f"{ID_NAME}|{STATE_NAME}|{MEAN_NAME}|{COV_NAME}|{STD_NAME}|desc.*"
-    others = [name for name in names if not re.fullmatch(known, name)]
+    known = f"{ID_NAME}|{STATE_NAME}|{MEAN_NAME}|{COV_NAME}|{STD_NAME}"
+    others = [
+        c for c, name in enumerate(names) if table.is_numeric(c) and not re.fullmatch(known, name)
+    ]
     is_named = (any(re.fullmatch(own, name) for name in names) for own in (STATE_NAME, MEAN_NAME))
     return bool(table.chosen("mean") and table.chosen("state")) or (all(is_named) and not others)

@@ -134,6 +134,13 @@ def test_each_format_of_consequences(text, covs, file, command):
     assert (site["annual_loss"], site["annual_cost"]) == pytest.approx((ANNUAL, 1000 * ANNUAL))
 
 
+def test_remarks_beside_consequences_are_left_and_a_gap_is_named(file, command):
+    text = "state,loss ratio,cov,Remarks\nslight,0.02,0.3,paint\nsevere,0.6,0.2,walls\n"
+    shown = command("show", file(text), "--json").json
+    assert shown["models"][0]["loss_ratios"] == [0.02, 0.6]
+    assert "row 2, column 'loss ratio'" in command("show", file(text.replace("0.02", ""))).err
+
+
 def test_the_built_in_occupancies_are_those_of_pelicuns_file(shared):
     theirs = read_consequences(shared / "samples/fragility/hazus_6.1_building_repair.csv")
     codes = [name.removeprefix("LF.") for name in theirs if name.startswith("LF.")]
