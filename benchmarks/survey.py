@@ -1,6 +1,6 @@
-"""Time the Bayesian survey fit against BayesFrag, and the whole real survey against its quarter.
+"""Time the Bayesian survey fit against BayesFrag, an earlier release and the survey's quarter.
 
-    python benchmarks/survey.py [--bayesfrag ENV/bin/python] [--skip-whole]
+    python benchmarks/survey.py [--bayesfrag ENV/bin/python] [--baseline CHECKOUT] [--skip-whole]
 
 BayesFrag needs an environment of its own: pip install bayesfrag "arviz<1". The files come from
 ../shared/data/laquila. fragui is timed as a whole command, from its start to its exit.
@@ -17,18 +17,18 @@ from types import SimpleNamespace
 
 import pandas as pd
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 DATA = HERE.parents[1] / "shared" / "data" / "laquila"
 OWN_COLUMNS = ("--stations", DATA / "stations_SA0.3.csv")
 RUPTURE = ("--stations", DATA / "stations.csv", "--rupture", DATA / "rupture.json")
 SOURCE = ("--magnitude", "6.1", "--rake", "-90")
 
 
-def fit(buildings, *options):
+def fit(buildings, *options, checkout=HERE.parent):
     command = [sys.executable, "-m", "fragui", "survey", DATA / buildings, *options]
     start = time.perf_counter()
     with subprocess.Popen(
-        [*command, "--measure", "SA(0.3)", "--json"], stdout=subprocess.PIPE
+        [*command, "--measure", "SA(0.3)", "--json"], stdout=subprocess.PIPE, cwd=checkout
     ) as run:
         output = run.stdout.read()
         usage = os.wait4(run.pid, 0)[2]
@@ -70,9 +70,27 @@ def whole_against_quarter(seed):
     print(cells.pivot(index="class", columns="parameter", values="text").to_string())
 
 
+def against_baseline(checkout, first_seed, seeds=3):
+    """The two take turns, so that a busy spell of the machine slows both."""
+    fit("simulated_4200.csv", *OWN_COLUMNS, "--max-draws", "10", checkout=checkout)
+    pairs = []
+    for seed in range(first_seed, first_seed + seeds):
+        print(f"Seed {seed}: the baseline, and then this checkout")
+        options = ("survey.csv", *RUPTURE, *SOURCE, "--seed", str(seed))
+        pairs.append((fit(*options, checkout=checkout), fit(*options)))
+    ratios = [new.wall / old.wall for old, new in pairs]
+    print(f"Time ÷ the baseline's: {', '.join(f'{ratio:.2f}' for ratio in ratios)}")
+    old, new = (
+        sum(run.table[["mean", "sd"]] for run in runs) / seeds for runs in zip(*pairs, strict=True)
+    )
+    gap, spread = (new["mean"] - old["mean"]) / old["sd"], new["sd"] / old["sd"] - 1
+    print(f"Means within {gap.abs().max():.2f} of its sd, and sd within {spread.abs().max():.0%}.")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--bayesfrag", metavar="PYTHON", help="the Python that has BayesFrag")
+    parser.add_argument("--baseline", metavar="CHECKOUT", help="a checkout of an earlier release")
     parser.add_argument("--skip-whole", action="store_true")
     parser.add_argument("--seed", default="0")
     options = parser.parse_args()
@@ -80,6 +98,8 @@ def main():
     fit("simulated_4200.csv", *OWN_COLUMNS, "--max-draws", "10")
     if not options.skip_whole:
         whole_against_quarter(("--seed", options.seed))
+    if options.baseline:
+        against_baseline(options.baseline, int(options.seed))
     if options.bayesfrag:
         against_bayesfrag(options.bayesfrag, ("--seed", options.seed))
 

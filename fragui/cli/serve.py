@@ -173,6 +173,7 @@ def run(options: argparse.Namespace) -> None:
     from fragui.models.jobs import cancel_all
     from fragui.shell.autosave import Autosave, default_folder
     from fragui.shell.desks import Desks
+    from fragui.survey.sampler import precompiling
     from fragui.ui.compat import web_application
 
     gc.freeze()
@@ -200,6 +201,7 @@ def run(options: argparse.Namespace) -> None:
     refuse_other_hosts(web_application(server), [*hosts, *settings.allowed_ws_origin()])
     url = address_of(next(host for host in hosts if "*" not in host))
     server.start()
+    precompiling.start()
     print(f"fragui is running at {url} (Ctrl-C stops it)", flush=True)
     if autosave:
         print(f"Work is saved as it goes in {autosave.folder}", flush=True)

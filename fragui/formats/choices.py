@@ -23,6 +23,7 @@ OF_OBSERVATIONS = (
     "skip_blanks",
     "ends_at_collapse",
     "intensities",
+    "shakemap",
 )
 _MOST_ROWS = 10_000
 _FLAGS = {"columns": "column", "labels": "label", "measure": "as-measure", "unit": "as-unit"}
@@ -64,6 +65,8 @@ class Choices:
     curves_are: str | None = None
     #: A `Source` for each further file of the same hazard: curves, or their weights.
     hazard_files: tuple[Any, ...] | None = None
+    #: The `Source` of a ShakeMap's grid, which gives each row its intensity.
+    shakemap: Any = None
 
     def __post_init__(self) -> None:
         for name in ("labels", "columns"):
@@ -102,7 +105,7 @@ class Choices:
                 continue
             if name in ("columns", "labels"):
                 texts = ["=".join(pair) for pair in value]
-            elif name == "intensities":
+            elif name in ("intensities", "shakemap"):
                 texts = [value.name]
             else:
                 texts = [",".join(map(str, value)) if isinstance(value, tuple) else str(value)]

@@ -47,10 +47,12 @@ from fragui.formats.observations.reader import ObservationsFile, find_columns, o
 from fragui.formats.quantities import RETURN_PERIODS, UNKNOWN
 from fragui.formats.questions import TableQuestion
 from fragui.formats.roles import Roles, RoleSet
+from fragui.formats.shakemap import GridFile, is_shakemap, open_grid
 from fragui.formats.source import PASTED, Source
 from fragui.formats.survey import parts
 from fragui.formats.survey.columns import BUILDING_ROLES, STATION_ROLES
-from fragui.formats.survey.rupture import rupture_contents
+from fragui.formats.survey.rupture import RuptureFile, is_xml_rupture, rupture_contents
+from fragui.formats.survey.station_list import is_station_list
 from fragui.formats.tables.reader import main_table, read_tables
 from fragui.formats.tables.sheets import LARGE_BYTES, all_sheets
 
@@ -104,11 +106,12 @@ CONTENTS = {
             "stations",
             "A survey's stations",
             parts.read_stations,
-            parts.SiteFile.summary,
+            lambda file: file.summary(),
             STATION_ROLES,
             parts.station_roles,
         ),
-        Content("rupture", "A rupture", rupture_contents, parts.rupture_summary),
+        Content("rupture", "A rupture", rupture_contents, RuptureFile.summary),
+        Content("shakemap", "A ShakeMap's grid", open_grid, GridFile.summary),
         Content(
             "demand", "A demand model", read_demand, demand_summary, DEMAND_ROLES, demand_roles
         ),
@@ -202,7 +205,11 @@ def _recognise(source: Source) -> Understood:
         return understand(source, "hazard")
     if holds_realizations(source):
         return understand(source, "hazard")
-    if source.kind == "json" and _GEOJSON.search(source.utf8[:5000]):
+    if is_shakemap(source):
+        return understand(source, "shakemap")
+    if is_station_list(source):
+        return understand(source, "stations")
+    if is_xml_rupture(source) or (source.kind == "json" and _GEOJSON.search(source.utf8[:5000])):
         return understand(source, "rupture")
     clues = Clues([] if source.kind in ("xml", "json") else read_tables(source, head=True))
     able = _allowed_by(source.choices)

@@ -31,7 +31,7 @@ class Job:
         heavy: bool = True,
         asked: bool = True,
     ) -> None:
-        self.finish, self.asked = finish, asked
+        self.work, self.finish, self.asked = work, finish, asked
         self.fraction: float | None = None
         self.status = "Waiting for other work to finish"
         self._cancelled = False

@@ -10,5 +10,6 @@ from .public import rotated_curves as rotated_curves
 from .public import runs_and_thresholds as runs_and_thresholds
 from .public import shaking_map as shaking_map
 from .public import source_weights as source_weights
+from .public import station_residuals as station_residuals
 from .public import survey_fragility as survey_fragility
 from .public import tornado_diagram as tornado_diagram

@@ -29,6 +29,7 @@ from fragui.studies.risk.figures.sources import weights_chart
 from fragui.studies.rotate import figures as rotation
 from fragui.studies.survey.figures.curves import curves_chart, intensity_levels
 from fragui.studies.survey.figures.maps import field_map
+from fragui.studies.survey.figures.stations import residual_chart
 from fragui.survey import Posterior, Survey, fit_fixed
 
 
@@ -155,6 +156,17 @@ def survey_fragility(
     return to_overlay(
         curves_chart(survey, name, levels, fixed=fit_fixed(survey), posterior=posterior)
     )
+
+
+def station_residuals(survey: Survey) -> hv.Overlay:
+    """Plot each station's recording over the model's prediction, against distance.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> figure = station_residuals(fragui.demo.simulated_survey())
+    """
+    return to_overlay(residual_chart(survey))
 
 
 def shaking_map(

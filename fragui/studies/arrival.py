@@ -21,7 +21,8 @@ Finish = Callable[[], None]
 def receive(workspace: Workspace, *sources: Source, expected: str | None = None) -> Finish:
     """Read files, on any thread. The step that is returned also raises any refusals."""
     steps, unsettled, refusals = [], [], []
-    for source in _paired(_bundled(sources, expected == "hazard")):
+    given = _shaken(sources) if expected == "observations" else sources
+    for source in _paired(_bundled(given, expected == "hazard")):
         found = _understood(workspace, source, expected)
         try:
             steps.append(handover(workspace, found))
@@ -67,8 +68,12 @@ def _understood(workspace: Workspace, source: Source, expected: str | None) -> "
     from fragui.formats.recognition import understand  # pandas is slow to load.
 
     found = understand(source, expected)
-    if found.problem and expected and workspace.in_app:
+    if found.problem and expected:
         other = understand(source)
+        if other.content and taker(other.content.name) is taker(expected):
+            return other
+        if not workspace.in_app:
+            return found
         # Bare numbers would pass for hazard curves, whatever they were meant to be.
         is_guess = getattr(other.value, "question", None) == "quantity"
         return found if other.problem or is_guess else other
@@ -108,3 +113,15 @@ def _paired(sources: Sequence[Source]) -> Sequence[Source]:
         for source, half in zip(sources, halves, strict=True)
         if half != "intensities"
     ]
+
+
+def _shaken(sources: Sequence[Source]) -> Sequence[Source]:
+    """Let a ShakeMap give the intensities of the tables that came with it."""
+    from fragui.formats.shakemap import is_shakemap, open_grid
+
+    grids = [source for source in sources if attempt(partial(is_shakemap, source))]
+    tables = [source for source in sources if all(source is not grid for grid in grids)]
+    medians = [grid for grid in grids if tables and open_grid(grid).measures()]
+    if len(medians) != 1:
+        return sources
+    return [table.choosing(Choices(shakemap=medians[0])) for table in tables]

@@ -37,7 +37,7 @@ STUDIES = {
         Listed("Rotate", "rotate", "rotate", supplies=False),
         Listed("Risk", "risk", "risk", ("demand", "vulnerability", "consequences"), supplies=False),
         Listed("Fit", "fit", "fit", ("observations", "grid")),
-        Listed("Survey", "survey", "survey", ("survey", "stations", "rupture")),
+        Listed("Survey", "survey", "survey", ("survey", "stations", "rupture", "shakemap")),
         Listed("Learn", "learn", "learn", supplies=False),
         Listed("Hazard", "hazard", "hazard_import", ("hazard",)),
         Listed("Models", "catalogue", "model_import", ("fragility",)),

@@ -1,9 +1,12 @@
 from .fixed import FixedFit as FixedFit
 from .fixed import fit_fixed as fit_fixed
+from .ground_motion.akkar import Akkar2014 as Akkar2014
 from .ground_motion.bindi import Bindi2011 as Bindi2011
+from .ground_motion.boore import Boore2014 as Boore2014
 from .ground_motion.correlation import CorrelationModel as CorrelationModel
 from .ground_motion.correlation import EspositoIervolino as EspositoIervolino
 from .ground_motion.correlation import JayaramBaker as JayaramBaker
+from .ground_motion.hazardlib import OpenQuakeModel as OpenQuakeModel
 from .ground_motion.model import GroundMotionModel as GroundMotionModel
 from .ground_motion.rupture import Rupture as Rupture
 from .posterior import Posterior as Posterior

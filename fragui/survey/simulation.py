@@ -36,7 +36,8 @@ def simulate_survey(
 
     The other arguments are those of `Survey`, but the buildings need no ``state``. The field
     agrees with what the stations ``recorded``; without that column, the recordings are simulated
-    too. The result has `true_curves`, and its buildings have a ``true_intensity``.
+    too, with any ``recorded_sd``. The result has `true_curves`, and its buildings have a
+    ``true_intensity``.
 
     Examples
     --------
@@ -57,6 +58,9 @@ def simulate_survey(
         table = survey.located(stations, "stations")
         if "recorded" not in table:
             table["recorded"] = _draw_intensity(survey, table, random)
+            if "recorded_sd" in table:
+                noise = checked(table, "stations", ("recorded_sd",))["recorded_sd"]
+                table["recorded"] *= random.lognormal(0, noise)
         survey = replace(survey, stations=table)
     truth = _true_curves(curves, survey)
     table = survey.buildings.copy()

@@ -1,8 +1,9 @@
 """A damage survey with all that is known of its ground motion."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,23 @@ from fragui.survey.ground_motion.conditioning import ConditionedField, Marginals
 from fragui.survey.ground_motion.correlation import CorrelationModel, EspositoIervolino
 from fragui.survey.ground_motion.measures import unit_of
 from fragui.survey.ground_motion.model import GroundMotionModel, traits_of
+from fragui.survey.ground_motion.registry import better_suited
 from fragui.survey.ground_motion.rupture import Rupture, positions
+from fragui.survey.ground_motion.shakemap import Shaking
 from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, checked, class_names
 
 _MOST_CLASSES, _MOST_STATIONS = 60, 5000
 _POSITION = ("longitude", "latitude")
+
+
+class Sources(NamedTuple):
+    """What the reader of a survey's files knows of its shaking, beyond the tables."""
+
+    #: The horizontal component that the intensities are of.
+    component: str = "not stated"
+    shakemap: Shaking | None = None
+    #: Whether the buildings' shaking already holds what some stations recorded.
+    is_conditioned: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -35,6 +48,7 @@ class Survey:
         result with a row for each building has this table's index.
     stations
         A table with ``longitude``, ``latitude`` and the ``recorded`` intensity in g (PGV in cm/s).
+        An uncertain one, such as a felt report's, has the sd of its logarithm in ``recorded_sd``.
     measure
         Such as ``"SA(0.3)"``.
     rupture
@@ -64,6 +78,7 @@ class Survey:
     correlation: CorrelationModel
     true_curves: Mapping[str, DamageStates]
     notices: tuple[Caveat, ...] = field(init=False)
+    _sources: ClassVar[Sources] = Sources()
 
     def __init__(
         self,
@@ -93,6 +108,8 @@ class Survey:
             buildings=self.located(buildings, "buildings", "class", "state"),
             stations=self.located(stations, "stations", "recorded"),
         )
+        if "recorded_sd" in self.stations:
+            vars(self)["stations"] = checked(self.stations, "stations", ("recorded_sd",))
         self.buildings["class"] = class_names(self.buildings["class"])
         self._check_sizes()
         notices = check_geography(self.buildings, self.stations, rupture)
@@ -117,11 +134,29 @@ class Survey:
         prior = self.marginals(table)
         return table[list(_POSITION)].assign(median=np.exp(prior.mean), sd=prior.sd)
 
+    def residuals(self) -> pd.DataFrame:
+        """Return how each station's recording departs from the ground-motion model.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``residual`` ln(recorded/predicted), its ``recorded_sd``, and the ``distance`` in
+            km to the rupture or, without one, to the middle of the buildings.
+        """
+        stations = self.stations
+        middle = self.buildings[list(_POSITION)].median()
+        source = self.rupture or Rupture([[tuple(middle)]], magnitude=6, rake=0)
+        return stations[list(_POSITION)].assign(
+            distance=source.distance(*(stations[name].to_numpy(float) for name in _POSITION)),
+            residual=np.log(stations["recorded"]) - stations["mean"],
+            recorded_sd=stations.get("recorded_sd", 0.0),
+        )
+
     def grid(self, *, cells: int = 64) -> pd.DataFrame:
         """Return sites that cover the buildings, `cells` along the longer side, row by row.
 
-        They have the buildings' median Vs30. Without a rupture, their mean, τ and φ are
-        interpolated from the buildings and the stations.
+        They have the buildings' median Vs30. Without a rupture, their mean, τ and φ are the
+        ShakeMap's, or else interpolated from the buildings and the stations.
         """
         if not 2 <= cells <= 500:
             raise InputError(f"A grid has from 2 to 500 cells a side, not {cells}.")
@@ -143,6 +178,10 @@ class Survey:
         table = pd.DataFrame({"longitude": east, "latitude": north})
         if self.rupture is not None:
             return table.assign(vs30=self.buildings["vs30"].median())
+        if (shakemap := self._sources.shakemap) is not None:
+            shaken = shakemap.at(table, extend=True)
+            if shaken.notna().all(axis=None):
+                return shaken
         known = _sites(pd.concat([self.buildings, self.stations]))
         nearest = range(1, min(12, len(known.mean)) + 1)
         distance, near = KDTree(known.positions).query(positions(east, north), nearest)
@@ -187,11 +226,23 @@ class Survey:
                 "distances' shape, and 1 at a distance of 0."
             )
         recorded = np.log(self.stations["recorded"].to_numpy())
-        return ConditionedField(_sites(self.stations), recorded, correlation)
+        noise = self.residuals()["recorded_sd"].to_numpy(float)
+        return ConditionedField(_sites(self.stations), recorded, noise, correlation)
 
     def marginals(self, table: pd.DataFrame) -> Marginals:
         """Internal: the ground motion at each of some `located` sites."""
         return self.conditioned.marginals(_sites(table))
+
+    def with_sources(self, sources: Sources, notices: Sequence[Caveat]) -> "Survey":
+        """Internal: add what the reader of its files knows."""
+        own = (n for n in self.notices if not (sources.is_conditioned and n.subject == "stations"))
+        vars(self).update(_sources=sources, notices=(*notices, *own))
+        return self
+
+    @property
+    def sources(self) -> Sources:
+        """Internal: see `Sources`."""
+        return self._sources
 
     def _check_sizes(self) -> None:
         if not len(self.buildings):
@@ -208,10 +259,22 @@ class Survey:
             )
 
     def _model_notices(self) -> list[Caveat]:
-        if self.rupture is None:
+        if (rupture := self.rupture) is None:
             return []
-        distances = self.rupture.distance(*(self.buildings[name] for name in _POSITION))
-        return [*self.rupture.notices, *traits_of(self.model).notices(self.rupture, distances)]
+        traits, texts = traits_of(self.model), []
+        if misses := traits.misses(rupture):
+            texts.append(f"{'. It '.join(misses)}.{better_suited(rupture)}")
+        for name, remedy in (
+            ("buildings", ""),
+            ("stations", " They can bias the level of all the shaking (--stations-within KM)."),
+        ):
+            sites = getattr(self, name)
+            distances = rupture.distance(*(sites[name].to_numpy(float) for name in _POSITION))
+            if misses := traits.misses_at(distances, sites["vs30"].to_numpy(), name):
+                is_far = distances.max() > traits.farthest
+                texts.append(f"{'. It '.join(misses)}.{remedy * bool(is_far)}")
+        beyond = [Caveat("extrapolated", f"The model of {traits.name} {text}") for text in texts]
+        return [*rupture.notices, *traits.remarks, *beyond]
 
     def _station_notices(self) -> list[Caveat]:
         terms = abs(self.conditioned.event_mean)
@@ -220,8 +283,8 @@ class Survey:
                 "There are no stations, so the level of the shaking rests on the ground-motion "
                 "model alone, and the medians are as uncertain as its between-event term."
             )
-            return [Caveat("weak-data", text)]
-        excess = float(np.median(np.log(self.stations["recorded"]) - self.stations["mean"]))
+            return [Caveat("weak-data", text, "stations")]
+        excess = float(self.residuals()["residual"].median())
         text = Caveat(
             "doubtful-input",
             f"The stations recorded typically {np.exp(excess):.3g} times what the ground-motion "

@@ -25,6 +25,7 @@ _RANGES = {
     "tau": (0, 5, "Give the between-event standard deviation of the natural logarithm."),
     "phi": (0.001, 5, "Give the within-event standard deviation of the natural logarithm."),
     "recorded": (1e-12, 1e5, "Give the intensity itself, not its logarithm."),
+    "recorded_sd": (0, 5, "Give the standard deviation of the natural logarithm, or 0."),
     "state": (0, _HIGHEST_STATE, "Number the states from 0 (no damage); remove unknown ones."),
 }
 

@@ -122,6 +122,7 @@ def add_observation_options(add: Callable[..., Any]) -> None:
         help="the response or the loss that begins each state; the last may be 'collapse'",
     )
     add("--intensities", metavar="FILE", help="the runs' intensities, if they are in another file")
+    add("--shakemap", metavar="GRID", help="take each row's intensity from ShakeMap's grid.xml")
     add("--levels", type=numbers, metavar="A,B,…", help="the intensity of each numbered stripe")
     add("--skip-blanks", action="store_true", help="a blank response is missing, and no collapse")
     add("--ends-at-collapse", action="store_true", help="each record's last run is its capacity")
@@ -129,5 +130,6 @@ def add_observation_options(add: Callable[..., Any]) -> None:
 
 def observation_choices(options: argparse.Namespace) -> dict[str, Any]:
     keys = ("kind", "trials", "states", "thresholds", "levels", "skip_blanks", "ends_at_collapse")
-    second = options.intensities and Source.from_path(options.intensities)
-    return {key: getattr(options, key) for key in keys} | {"intensities": second}
+    paths = {"intensities": options.intensities, "shakemap": options.shakemap}
+    files = {key: path and Source.from_path(path) for key, path in paths.items()}
+    return {key: getattr(options, key) for key in keys} | files

@@ -7,7 +7,7 @@ import panel as pn
 
 from fragui.core.progress import Report
 from fragui.models.jobs import Job, Jobs
-from fragui.ui.actions import follow, staged
+from fragui.ui.actions import act, follow, staged
 from fragui.ui.controls import button
 from fragui.ui.messages import Message
 from fragui.ui.style import side_by_side, stack
@@ -19,6 +19,7 @@ class JobControl(pn.viewable.Viewer):
     """`prepare` reads the inputs and returns the work; `finish` gets its result.
 
     The job is the workspace's, under `key`, so a control on a reloaded page finds it there.
+    `on_draft` gets each new `draft` that the work keeps, and None once it has stopped.
     """
 
     def __init__(
@@ -31,12 +32,14 @@ class JobControl(pn.viewable.Viewer):
         *,
         heavy: bool = True,
         message: Message | None = None,
+        on_draft: Callable[[Any], None] | None = None,
     ) -> None:
         super().__init__()
         self._jobs, self._key = jobs, key
         self._prepare, self._finish, self._heavy = prepare, finish, heavy
         self._shown: tuple[Job | None, Exception | None] = (None, None)
         self._timer: Any = None
+        self._on_draft, self._draft = on_draft, None
         self._message = message or Message()
         self._start = button(label, self.start, self._message, primary=True)
         self._cancel = button("Cancel", self.cancel, self._message, disabled=True)
@@ -62,6 +65,7 @@ class JobControl(pn.viewable.Viewer):
 
     def cancel(self) -> None:
         self._jobs.cancel(self._key)
+        self._pass_draft()
         self._message.show("Cancelled.", "note")
 
     def _show(self, state: tuple[Job | None, Exception | None]) -> None:
@@ -81,10 +85,18 @@ class JobControl(pn.viewable.Viewer):
         if not job.future.done():
             self._bar.value = -1 if job.fraction is None else round(100 * min(job.fraction, 1))
             self._message.show(job.status, "note")
+            if (draft := getattr(job.work, "draft", None)) is not self._draft:
+                self._draft = draft
+                act(self._pass_draft, self._message.fail)
         elif self._jobs.running.get(self._key) is not job:
             self._show((None, None))  # It ended while its page was hidden.
         elif self._jobs.on_done is None:
             self._message.act(self._jobs.collect)
+
+    def _pass_draft(self) -> None:
+        job = self._jobs.running.get(self._key)
+        if self._on_draft:
+            self._on_draft(job and getattr(job.work, "draft", None))
 
     def __panel__(self) -> pn.Column:
         return stack(self.buttons, self.status, gap=4)

@@ -4,9 +4,10 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
-TOPICS = ("analyses", "results", "tables")
+TOPICS = ("analyses", "results", "survey", "tables")
 
 
 def numbers(states):
@@ -38,6 +39,10 @@ def check(key, expected, found, command):
             states = found["models"][0]["states"]
             at = [np.interp(expected["level"], s["levels"], s["probabilities"]) for s in states]
             close(at, expected["states"])
+        case "parameters":
+            close([row["mean"] for row in found["parameters"]])
+        case "first_building":
+            close([found[key][name] for name in expected], list(expected.values()))
         case "curves":
             assert len(found["curves"]) == expected
         case "measures":
@@ -49,17 +54,20 @@ def check(key, expected, found, command):
 
 
 @pytest.mark.parametrize("topic", TOPICS)
-def test_every_case(topic, shared, command, monkeypatch, subtests):
+def test_every_case(topic, shared, command, monkeypatch, subtests, tmp_path):
     monkeypatch.chdir(shared / "cases")
     cases = json.loads((shared / "cases" / "cases.json").read_text("utf-8"))
     chosen = [case for case in cases if case["topic"] == topic]
     assert chosen
     for case in chosen:
         with subtests.test(" ".join(case["args"])):
-            result, expect = command(*case["args"], "--json"), dict(case["expect"])
+            expect, motion = dict(case["expect"]), tmp_path / "motion.csv"
+            written = ["--ground-motion", motion, "--overwrite"] * ("first_building" in expect)
+            result = command(*case["args"], *written, "--json")
             if expect.pop("refused", False):
                 assert result.code == 2
             elif not (expect.pop("may_ask", False) and result.code == 2 and "?" in result.err):
                 assert result.code == 0, result.err
+                first = {"first_building": pd.read_csv(motion).iloc[0]} if written else {}
                 for key, expected in expect.items():
-                    check(key, expected, result.json, command)
+                    check(key, expected, result.json | first, command)

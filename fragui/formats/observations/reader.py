@@ -24,6 +24,7 @@ from fragui.formats.observations.groups import observations_in
 from fragui.formats.observations.meanings import Meaning, meaning_at, meaning_of
 from fragui.formats.observations.records import one_row_each
 from fragui.formats.questions import TableQuestion, read_or_ask
+from fragui.formats.shakemap import with_shaking
 from fragui.formats.source import Source, SourceLike, as_source, with_columns
 from fragui.formats.tables.cells import NUMBER, cell_type
 from fragui.formats.tables.reader import main_table, read_tables, side_names, turned_among
@@ -55,6 +56,7 @@ def read_observations(
     measure: str | None = None,
     unit: str | None = None,
     columns: ColumnChoices | None = None,
+    shakemap: SourceLike | None = None,
 ) -> tuple[Observations, ...]:
     """Read a file, a DataFrame or pasted text, and return the observations of each group.
 
@@ -76,6 +78,8 @@ def read_observations(
         What the intensities are, in place of what their header says.
     columns
         The roles of any columns, by name or number, as in ``{"intensity": 2, "unused": "w"}``.
+    shakemap
+        ShakeMap's ``grid.xml``, which gives each row its `measure` by longitude and latitude.
 
     Examples
     --------
@@ -94,6 +98,7 @@ def read_observations(
         thresholds=thresholds,
         measure=measure,
         unit=unit,
+        shakemap=None if shakemap is None else as_source(shakemap),
     )
     file = open_observations(source)
     if file.columns.analyses and outcome and not kind:
@@ -286,7 +291,7 @@ def observations_table(source: SourceLike) -> Table:
     if table.width == 1 and spoilt:
         problem = f"{first[:40]!r} is neither a number nor a known header. Correct it."
         raise table.source.error(problem, f"row {table.header_row}")
-    return table
+    return with_shaking(table) if table.source.choices.shakemap else table
 
 
 def runs_sideways(table: Table) -> bool:

@@ -1,15 +1,17 @@
 """One file of a survey by itself, to show what it holds before the others are there."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from fragui.core.checks import counted, listing
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat, caveats
+from fragui.formats.places import POSITION_NAMES
 from fragui.formats.questions import read_or_ask
 from fragui.formats.roles import Roles
 from fragui.formats.source import Source
+from fragui.formats.survey.buildings import building_rows
 from fragui.formats.survey.columns import (
     BUILDING_ROLES,
     STATION_ROLES,
@@ -17,7 +19,8 @@ from fragui.formats.survey.columns import (
     recordings,
     site_roles,
 )
-from fragui.formats.survey.reader import SiteTables, read_sites
+from fragui.formats.survey.sites import SiteRows, read_sites
+from fragui.formats.survey.station_list import StationList, open_station_list
 from fragui.survey.ground_motion.measures import unit_of
 
 
@@ -50,28 +53,29 @@ def station_roles(source: Source) -> Roles:
 
 def read_buildings(source: Source) -> SiteFile:
     def read(source: Source) -> SiteFile:
-        reader = SiteTables()
-        frame = reader.buildings(read_sites(source), source.choices.states)
-        return SiteFile(frame, tuple(reader.notices))
+        rows = building_rows(read_sites(source), None)
+        return SiteFile(rows.frame, caveats(rows.notices))
 
     return read_or_ask(source, read, SiteFile.summary)
 
 
-def read_stations(source: Source) -> SiteFile:
-    roles, reader = station_roles(source), SiteTables()
-    roles.settle()
-    table, frame = roles.table, reader.sites(roles.table, roles, "stations")
-    if not roles["recorded"]:
-        raise table.error("no column holds a recording. Choose one (--column recorded=NAME).")
+def read_stations(source: Source) -> SiteFile | StationList:
+    if source.kind == "json":
+        return open_station_list(source)
+    return read_or_ask(source, _read_station_table, SiteFile.summary)
+
+
+def _read_station_table(source: Source) -> SiteFile:
+    rows = SiteRows(roles := station_roles(source))
+    table = roles.table
+    rows.frame = rows.frame.reindex(columns=list(POSITION_NAMES))
     for column in roles["recorded"]:
         recording = Recording.of(table, column)
         measure = canonical_measure(source.choices.measure) or recording.measure or ""
         label = f"{measure} ({unit_of(measure)})" if unit_of(measure) else table.names[column]
-        frame[table.names[column] if label in frame else label] = recording.values(roles, measure)
-    return SiteFile(frame, caveats([*table.notices, *roles.notices]))
-
-
-def rupture_summary(contents: tuple[list[Any], dict[str, float]]) -> str:
-    outlines, stated = contents
-    given = "".join(f", {name} {value:g}" for name, value in stated.items())
-    return f"a rupture of {counted(len(outlines), 'outline')}{given}"
+        label = table.names[column] if label in rows.frame else label
+        rows.frame[label] = recording.values(roles, measure)
+    rows.read(list(POSITION_NAMES), "position")
+    if not roles["recorded"]:
+        raise table.error("no column holds a recording. Choose one (--column recorded=NAME).")
+    return SiteFile(rows.frame, caveats(rows.notices))

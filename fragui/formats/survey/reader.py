@@ -1,33 +1,27 @@
-"""A damage survey from its files: the buildings, the stations and the rupture."""
+"""A damage survey from its files: the buildings, and whatever tells how hard they shook."""
 
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from fragui.core.checks import Floats, listing
+from fragui.core.checks import InputError, listing
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveats
 from fragui.formats.choices import ColumnChoices
-from fragui.formats.contents import lookalikes
-from fragui.formats.observations.outcomes import damage_states
-from fragui.formats.roles import Roles
-from fragui.formats.source import SourceLike
-from fragui.formats.survey.columns import (
-    BUILDING_ROLES,
-    NAMES,
-    STATION_ROLES,
-    find_recording,
-    site_roles,
-    with_survey_columns,
-)
+from fragui.formats.shakemap import COMPONENT, GridFile, note_component, open_grid, shaking_of
+from fragui.formats.source import Source, SourceLike, as_source
+from fragui.formats.survey.buildings import building_rows
+from fragui.formats.survey.columns import STATION_ROLES, site_roles, with_survey_columns
 from fragui.formats.survey.rupture import read_rupture
-from fragui.formats.tables.cells import is_blank
-from fragui.formats.tables.reader import read_table
+from fragui.formats.survey.sites import SiteRows, has_own_motion, is_shakemaps, read_sites
+from fragui.formats.survey.station_list import open_station_list
+from fragui.formats.survey.stations import Selection, listed_stations, station_rows, with_variances
 from fragui.formats.tables.table import Table
 from fragui.survey import CorrelationModel, GroundMotionModel, Rupture, Survey
-from fragui.survey.tables import MODEL_COLUMNS, CellError
+from fragui.survey.ground_motion.registry import model_named
+from fragui.survey.survey import Sources
+from fragui.survey.tables import CellError
 
 
 def read_survey(
@@ -38,21 +32,33 @@ def read_survey(
     rupture: Rupture | SourceLike | None = None,
     columns: ColumnChoices | None = None,
     states: Sequence[str] | None = None,
-    model: GroundMotionModel | None = None,
+    model: GroundMotionModel | str | None = None,
     correlation: CorrelationModel | None = None,
+    shakemap: SourceLike | None = None,
+    shakemap_uncertainty: SourceLike | None = None,
+    felt_reports: bool = True,
+    stations_within: float | None = None,
 ) -> Survey:
     """Read the tables of buildings and stations, from files, DataFrames or `table_in`.
 
     Parameters
     ----------
+    stations
+        A table, such as OpenQuake's, or ShakeMap's ``stationlist.json``.
     rupture
-        A `Rupture` or a file for `read_rupture`. Without one, both tables need the mean, τ and φ.
+        A `Rupture` or a file for `read_rupture`. Without one or a `shakemap`, both tables need the
+        mean, τ and φ.
     columns
         The columns that are not recognised, as in ``{"class": "Typ", "recorded": 4}``.
     states
         The states' names from no damage upwards, if they are neither numbers nor the usual words.
     measure, model, correlation
-        As for `Survey`.
+        As for `Survey`. A model may also be named, as in ``"boore2014"``.
+    shakemap, shakemap_uncertainty
+        ShakeMap's ``grid.xml`` and ``uncertainty.xml``. They give the shaking, in place of the
+        rupture and the stations. With a `model` and a rupture, they give only the missing Vs30.
+    felt_reports, stations_within
+        Whether to use the felt reports among the stations, and up to how many km from the rupture.
 
     Examples
     --------
@@ -62,135 +68,137 @@ def read_survey(
     """
     if rupture is not None and not isinstance(rupture, Rupture):
         rupture = read_rupture(rupture)
-    return survey_from_tables(
-        read_sites(buildings),
-        None if stations is None else read_sites(stations),
-        measure=measure,
-        rupture=rupture,
-        columns=columns or {},
-        states=states,
-        model=model,
-        correlation=correlation,
+    if shakemap is None and shakemap_uncertainty is not None:
+        raise InputError("A ShakeMap's uncertainty needs its grid (--shakemap grid.xml).")
+    if model is not None and rupture is None and (shakemap is not None or isinstance(model, str)):
+        raise InputError("A ground-motion model needs a rupture. Give one, or omit the model.")
+    grid, uncertainty = (
+        None if file is None else open_grid(as_source(file))
+        for file in (shakemap, shakemap_uncertainty)
     )
+    second = None if stations is None else as_source(stations)
+    tables = [read_sites(buildings)]
+    tables += [read_sites(second)] if second and second.kind != "json" else []
+    tables = with_survey_columns(tables, columns or {})
+    reading = _Reading(canonical_measure(measure) or "", grid, tables[0], states)
+    if grid and model is None:
+        reading.take_grid(grid, uncertainty, second, rupture)
+        rupture = None
+    else:
+        reading.take_own(rupture)
+        if second:
+            selection = Selection(felt_reports, stations_within)
+            reading.take_stations(second, tables[1:], rupture, selection)
+    chosen = model_named(model) if isinstance(model, str) else model
+    return reading.survey(measure=measure, rupture=rupture, model=chosen, correlation=correlation)
 
 
-def read_sites(source: SourceLike) -> Table:
-    return read_table(source, prefer=lambda table: table.find(*NAMES["longitude"]) is not None)
+class _Reading:
+    """A survey while its files are being read."""
 
+    def __init__(
+        self, measure: str, grid: GridFile | None, table: Table, states: Sequence[str] | None
+    ) -> None:
+        self.measure, self.grid, self.notices, self.sources = measure, grid, Caveats(), Sources()
+        self.buildings = building_rows(table, states, measure)
+        self.station_rows: SiteRows | None = None
+        self.stations: pd.DataFrame | None = None
 
-def survey_from_tables(
-    buildings: Table,
-    stations: Table | None,
-    *,
-    measure: str,
-    rupture: Rupture | None,
-    columns: ColumnChoices,
-    states: Sequence[str] | None = None,
-    **models: Any,
-) -> Survey:
-    reader = SiteTables(("vs30",) if rupture else MODEL_COLUMNS)
-    buildings, *more = with_survey_columns([buildings, *filter(None, [stations])], columns)
-    frames = [reader.buildings(buildings, states or buildings.source.choices.states)]
-    frames += [reader.stations(table, canonical_measure(measure) or "") for table in more]
-    if rupture and has_own_motion(buildings):
-        reader.notices.add(
-            "not-read",
-            f"{buildings.source.name}: its mean, τ and φ are not used, since there is a "
-            "rupture. Leave out the rupture to use them.",
-        )
-    try:
-        survey = Survey(*frames, measure=measure, rupture=rupture, **models)
-    except CellError as error:
-        if (error.table, error.column) not in reader.origins:
-            raise
-        table, column = reader.origins[error.table, error.column]
-        raise table.error(error.problem, row=error.row, column=column) from None
-    vars(survey)["notices"] = (*reader.notices, *survey.notices)
-    return survey
-
-
-def has_own_motion(buildings: Table) -> bool:
-    roles = site_roles(buildings, BUILDING_ROLES)
-    return all(roles[role] for role in MODEL_COLUMNS)
-
-
-class SiteTables:
-    """Makes the survey's tables, and remembers where each of their columns came from."""
-
-    def __init__(self, motion: tuple[str, ...] = ()) -> None:
-        self.motion = motion
-        self.origins: dict[tuple[str, str], tuple[Table, int]] = {}
-        self.notices = Caveats()
-
-    def buildings(self, table: Table, order: Sequence[str] | None) -> pd.DataFrame:
-        self.notices += table.notices
-        roles = site_roles(table, BUILDING_ROLES)
-        roles.settle()
-        column = self._column(roles, "state")
-        state, names = damage_states(table, column, order)
-        if names:
-            numbered = [f"{number} {name}" for number, name in enumerate(names, 1)]
-            self.notices.add("assumed-layout", f"The damage states are {listing(numbered, 20)}.")
-        classes = np.array(self._classes(roles), dtype=object)
-        self.notices += lookalikes(filter(None, classes), "fitted as different classes")
-        table, kept = self._keep(table, ~np.isnan(state) & (classes != ""), "state or no class")
-        self.origins["buildings", "state"] = table, column
-        frame = self.sites(table, roles, "buildings")
-        frame = frame.assign(**{"class": classes[kept], "state": state[kept]})
-        # As pandas would number the file's rows, so that results go back to the right ones.
-        return frame if kept.all() else frame.set_axis(np.flatnonzero(kept))
-
-    def stations(self, table: Table, measure: str) -> pd.DataFrame:
-        roles = site_roles(table, STATION_ROLES)
-        roles.settle()
-        recording, notices = find_recording(table, measure)
-        recorded = recording.values(roles, measure)
-        self.notices += [*table.notices, *notices, *roles.notices]
-        table, kept = self._keep(table, ~np.isnan(recorded), f"recording of {measure}")
-        self.origins["stations", "recorded"] = table, recording.column
-        frame = self.sites(table, roles, "stations").assign(recorded=recorded[kept])
-        return frame if kept.all() else frame.set_axis(np.flatnonzero(kept))
-
-    def _classes(self, roles: Roles) -> list[str]:
-        table = roles.table
-        if (column := roles.one("class")) is None:
+    def take_grid(
+        self,
+        grid: GridFile,
+        uncertainty: GridFile | None,
+        stations: Source | None,
+        rupture: Rupture | None,
+    ) -> None:
+        rows, name = self.buildings, grid.source.name
+        shaking = shaking_of(grid, uncertainty, self.measure, self.notices)
+        frame = shaking.at(rows.frame)
+        rows.table, kept = grid.covered(rows.table, (frame["mean"] + frame["phi"]).to_numpy())
+        rows.frame = frame[kept].copy()
+        if grid.vs30:
+            rows.frame["vs30"] = grid.vs30.at(rows.frame["longitude"], rows.frame["latitude"])
+        note_component(grid.source, self.notices)
+        self.sources = Sources(COMPONENT, shaking, is_conditioned=True)
+        unused = [stations.name] if stations else []
+        if unused := unused + ["the rupture"] * bool(rupture):
             self.notices.add(
-                "assumed-layout",
-                f"{table.source.name} has no column of classes, so all buildings form one. If "
-                "it has, choose it (--column class=NAME).",
+                "not-read",
+                f"Not used: {listing(unused)}. {name} already rests on its stations and rupture, "
+                "which would count twice. To start from those instead, choose a ground-motion "
+                "model (--model NAME).",
             )
-            return ["all"] * len(table)
-        cells = table.text(column)
-        # A large file's numbers arrive as floats, and its class 1 must not become "1.0".
-        suffix = "" if table.columns[column].dtype == object else ".0"
-        names = {cell: "" if is_blank(cell) else cell.removesuffix(suffix) for cell in set(cells)}
-        return [names[cell] for cell in cells]
+        self._note_unused_motion(f"{name} gives the shaking", "the ShakeMap")
 
-    def _keep(self, table: Table, kept: Any, lacking: str) -> tuple[Table, Any]:
-        if not kept.any():
-            raise table.error(f"every row has no {lacking}.")
-        if not kept.all():
-            rows = listing([str(number) for number in table.row_numbers[~kept]])
+    def take_own(self, rupture: Rupture | None) -> None:
+        """Read what the buildings' table says of the shaking: Vs30, or the mean, τ and φ."""
+        rows = self.buildings
+        if rupture is None:
+            rows.read_own_motion(self.measure)
+            if is_shakemaps(rows.roles):
+                self.sources = Sources(f"as in the ShakeMap, usually {COMPONENT}", None, True)
+            return
+        rows.require_vs30(self.grid)
+        self.sources = Sources("the geometric mean")
+        self._note_unused_motion("there is a rupture", "the rupture")
+        if self.grid:
+            text = f"The shaking of {self.grid.source.name} is not used, since a model is chosen."
+            self.notices.add("not-read", text)
+
+    def _note_unused_motion(self, reason: str, remedy: str) -> None:
+        if has_own_motion(self.buildings.roles):
             self.notices.add(
-                "not-read", f"{table.source.name}: left out for having no {lacking}: row {rows}."
+                "not-read",
+                f"{self.buildings.table.source.name}: its mean, τ and φ are not used, since "
+                f"{reason}. Leave out {remedy} to use them.",
             )
-        return table.take(kept), kept
 
-    def sites(self, table: Table, roles: Roles, what: str) -> pd.DataFrame:
-        values: dict[str, Floats] = {}
-        for role in ("longitude", "latitude", *self.motion):
-            self.origins[what, role] = table, self._column(roles, role)
-            values[role] = table.numbers(self.origins[what, role][1])
-        return pd.DataFrame(values)
+    def take_stations(
+        self, source: Source, tables: list[Table], rupture: Rupture | None, selection: Selection
+    ) -> None:
+        if self.sources.is_conditioned:
+            if not (tables and has_own_motion(site_roles(tables[0], STATION_ROLES, self.measure))):
+                self.notices.add(
+                    "not-read",
+                    f"Not used: {source.name}. The buildings' shaking has ShakeMap's names, so it "
+                    "already rests on the stations, which would count twice. To start from them "
+                    "instead, give a rupture.",
+                )
+                return
+            self.notices.add(
+                "doubtful-input",
+                "The buildings' shaking has ShakeMap's names. If it does come from a ShakeMap, "
+                f"leave out {source.name}, or its stations count twice.",
+            )
+        if tables:
+            rows = self.station_rows = station_rows(tables[0], self.measure)
+            rows.require_vs30(self.grid) if rupture else rows.read_own_motion(self.measure)
+            frame = rows.frame
+        elif rupture:
+            frame = listed_stations(
+                open_station_list(source), self.measure, self.grid, self.notices
+            )
+        else:
+            open_station_list(source)
+            raise source.error(
+                "its stations need the same ground-motion model as the buildings. Give a rupture, "
+                "or a table of stations with the mean, tau and phi of ln IM."
+            )
+        kept = selection.of(frame, rupture, self.notices).to_numpy(bool)
+        if self.station_rows:
+            self.station_rows.table = self.station_rows.table.take(kept)
+        self.stations = with_variances(frame[kept], source.name, self.notices)
 
-    def _column(self, roles: Roles, role: str) -> int:
-        table = roles.table
-        if (column := roles.one(role)) is not None:
-            return column
-        remedy = f"Name one {role!r}, or choose it (--column {role}=NAME)."
-        if role in MODEL_COLUMNS:
-            remedy = "Give a rupture, or the mean, tau and phi of ln IM in both tables."
-        elif role == "vs30":
-            remedy += " With the mean, tau and phi of ln IM in both tables, leave out the rupture."
-        names = listing([repr(name[:30]) for name in table.names], 12)
-        raise table.error(f"none of its columns ({names}) holds the {role}. {remedy}")
+    def survey(self, **arguments: Any) -> Survey:
+        tables = {"buildings": self.buildings, "stations": self.station_rows}
+        try:
+            survey = Survey(self.buildings.frame, self.stations, **arguments)
+        except CellError as error:
+            if rows := tables.get(error.table):
+                raise rows.blame(error) from None
+            if error.table != "stations" or self.stations is None:
+                raise
+            station = self.stations.index[error.row]
+            raise InputError(f"Station {station}, {error.column}: {error.problem}") from None
+        read = (notice for rows in tables.values() if rows for notice in rows.notices)
+        return survey.with_sources(self.sources, [*read, *self.notices])

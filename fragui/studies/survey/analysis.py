@@ -2,20 +2,60 @@
 
 import hashlib
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fragui.core.checks import InputError, attempt
 from fragui.core.damage_states import DamageStates
 from fragui.core.notices import Caveat
 from fragui.core.progress import Report
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.survey import FixedFit, Posterior, Survey, fit_fixed, sample_posterior
+from fragui.survey.ground_motion.model import traits_of
+from fragui.survey.ground_motion.registry import MODELS
 from fragui.survey.posterior import class_draws
 
 _MOST_SAMPLES = 1000
+
+
+class Misfit(NamedTuple):
+    """How the stations depart from a model, in ln IM, each weighted by its precision."""
+
+    bias: float
+    scatter: float
+    #: The slope against log10 of the distance in km, and its standard error.
+    trend: float
+    trend_error: float
+
+    @classmethod
+    def of(cls, survey: Survey) -> "Misfit":
+        if not len(table := survey.residuals()):
+            raise InputError("This survey uses no stations, so there are no residuals to show.")
+        residual, distance = table["residual"], np.log10(np.maximum(table["distance"], 1))
+        weights = 1 / (survey.stations["phi"] ** 2 + table["recorded_sd"] ** 2)
+        bias = float(np.average(residual, weights=weights))
+        scatter = float(np.average((residual - bias) ** 2, weights=weights)) ** 0.5
+        distance -= np.average(distance, weights=weights)
+        if (information := (weights * distance**2).sum()) < 1:
+            return cls(bias, scatter, np.nan, np.nan)
+        trend = (weights * distance * residual).sum() / information
+        return cls(bias, scatter, trend, information**-0.5)
+
+    def in_words(self) -> str:
+        text = (
+            f"The stations recorded {np.exp(self.bias):.2f} times what the model predicts, with a "
+            f"scatter of {self.scatter:.2f} in the logarithm."
+        )
+        if abs(self.trend) > max(3 * self.trend_error, 0.2):
+            text += (
+                f" That ratio changes by a factor of {np.exp(self.trend):.2f} at ten times the "
+                "distance, which the fit cannot correct: try another model, or only nearer "
+                "stations."
+            )
+        return text
 
 
 class SurveyAnalysis:
@@ -39,6 +79,30 @@ class SurveyAnalysis:
     @cached_property
     def prior_map(self) -> pd.DataFrame:
         return self.survey.ground_motion(self.grid)
+
+    @property
+    def motion(self) -> str:
+        """Where the shaking comes from, in words."""
+        survey = self.survey
+        if rupture := survey.rupture:
+            name = traits_of(survey.model).name
+            return f"{name}, magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
+        return "ShakeMap's grid" if survey.sources.shakemap else "the tables' own mean, τ and φ"
+
+    @cached_property
+    def misfit(self) -> Misfit:
+        return Misfit.of(self.survey)
+
+    @cached_property
+    def misfits(self) -> dict[str, Misfit]:
+        """That of the survey's own model, and then those of the built-in ones that can be tried."""
+        survey = self.survey
+        found = {traits_of(survey.model).name if survey.rupture else "The tables' own": self.misfit}
+        for model in MODELS.values() if survey.rupture else ():
+            other = partial(replace, survey, buildings=survey.buildings[:1], model=model)
+            if (name := traits_of(model).name) not in found and (tried := attempt(other)):
+                found[name] = Misfit.of(tried)
+        return found
 
     @cached_property
     def fingerprint(self) -> str:

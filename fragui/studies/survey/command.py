@@ -18,6 +18,7 @@ from fragui.formats.survey.rupture import read_rupture
 from fragui.studies.survey.analysis import SurveyAnalysis
 from fragui.survey import Priors, Rupture
 from fragui.survey.ground_motion.correlation import CORRELATIONS
+from fragui.survey.ground_motion.registry import MODELS
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
 from fragui.terminal.parser import by_name
 from fragui.terminal.table_options import (
@@ -34,20 +35,33 @@ _SAMPLER = ("seed", "chains", "min_ess", "max_draws", "neighbours")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("buildings", help="a table of position, Vs30, class and state")
-    add("--stations", metavar="FILE", help="a table of position, Vs30 and recorded intensity")
+    add("--stations", metavar="FILE", help="ShakeMap's stationlist.json, or a table of recordings")
     add("--measure", required=True, help="such as SA(0.3) or PGA")
     add("--fixed", action="store_true", help="only the traditional fit, with fixed intensities")
     add_json_flag(parser)
 
     motion = parser.add_argument_group(
-        "ground motion", "Without a rupture, both tables need columns mean, tau and phi of ln IM."
+        "ground motion",
+        "Give a rupture or a ShakeMap, or in both tables the mean, tau and phi of ln IM.",
     )
     place = motion.add_mutually_exclusive_group()
-    place.add_argument("--rupture", metavar="FILE", help="ShakeMap's rupture.json")
+    place.add_argument(
+        "--rupture", metavar="FILE", help="ShakeMap's rupture.json, or OpenQuake's XML"
+    )
     place.add_argument("--epicentre", nargs=2, type=float, metavar=("LON", "LAT"), help="a point")
     add = motion.add_argument
     add("--magnitude", type=float, help="instead of the rupture file's")
     add("--rake", type=float, help="in degrees: -90 normal, 90 reverse, 0 strike-slip")
+    add("--model", metavar="NAME", help=f"{', '.join(MODELS)}, or hazardlib's (default: bindi2011)")
+    add("--no-felt-reports", action="store_true", help="use only the instruments' recordings")
+    add(
+        "--stations-within",
+        type=float,
+        metavar="KM",
+        help="use no station further from the rupture",
+    )
+    add("--shakemap", metavar="GRID", help="grid.xml: the shaking or, with --model, only Vs30")
+    add("--shakemap-uncertainty", metavar="FILE", help="its uncertainty.xml")
     add("--correlation", choices=CORRELATIONS, default="italy", help="(default: italy)")
 
     add = parser.add_argument_group("reading").add_argument
@@ -72,6 +86,8 @@ def run(options: argparse.Namespace) -> None:
     _check_outputs(options)
     if not options.stations:
         refuse_unused(options, "stations", "--stations")
+        if options.no_felt_reports or options.stations_within is not None:
+            raise InputError("--no-felt-reports and --stations-within need --stations.")
     # --column serves both tables, as in class=Typ or recorded=Acc.
     choices = table_choices(options)
     survey = read_survey(
@@ -81,19 +97,26 @@ def run(options: argparse.Namespace) -> None:
         rupture=_rupture(options),
         columns=choices.columns,  # type: ignore[arg-type]
         states=options.states and [name.strip() for name in options.states.split(",")],
+        model=options.model,
         correlation=CORRELATIONS[options.correlation],
+        shakemap=options.shakemap and Source.from_path(options.shakemap),
+        shakemap_uncertainty=options.shakemap_uncertainty
+        and Source.from_path(options.shakemap_uncertainty),
+        felt_reports=not options.no_felt_reports,
+        stations_within=options.stations_within,
     )
-    table, motion, about, notices = (_fixed if options.fixed else _bayesian)(
-        SurveyAnalysis(survey), options
-    )
+    analysis = SurveyAnalysis(survey)
+    table, motion, about, notices = (_fixed if options.fixed else _bayesian)(analysis, options)
     if options.ground_motion:
-        damage = survey.buildings[["class", "state"]]
+        from_grid = ["vs30"] * bool(options.shakemap and "vs30" in survey.buildings)
+        damage = survey.buildings[["class", "state", *from_grid]]
         if damage.index[-1] >= len(damage):  # Rows were left out, so position no longer tells.
             damage = damage.assign(building=damage.index + 1)
         write_table(options.ground_motion, motion.join(damage), overwrite=options.overwrite)
     sizes = {"buildings": len(survey.buildings), "stations": len(survey.stations)}
     if options.json:
         labels = {"measure": survey.measure, "unit": survey.unit}
+        labels |= {"ground_motion": analysis.motion, "component": survey.sources.component}
         print_json(
             {"parameters": table.to_dict("records"), **labels, **sizes, **about}, notices, options
         )
@@ -101,6 +124,9 @@ def run(options: argparse.Namespace) -> None:
     method = "Fixed intensities" if options.fixed else "Bayesian fit"
     unit = f", medians in {survey.unit}" if survey.unit else ""
     print(f"{method}: {sizes['buildings']:,} buildings on {survey.measure}{unit}")
+    print_table([f"Ground motion: {analysis.motion}. Component: {survey.sources.component}."], [])
+    if len(survey.stations):
+        print_table([analysis.misfit.in_words()], [])
     table = table.drop(columns=["ess", "rhat"]) if options.fixed else table.astype({"ess": int})
     print_table(list(table.columns), table.itertuples(index=False), labels=2)
     print_notices(notices, options)

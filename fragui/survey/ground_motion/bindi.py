@@ -1,22 +1,24 @@
 """The ground-motion model of Bindi et al. (2011), for Italy."""
 
-import csv
 from dataclasses import dataclass
-from functools import cache
 from math import log
 from typing import ClassVar
 
 import numpy as np
 
-from fragui._files import DEMO_DATA
-from fragui.core.checks import Floats, InputError
+from fragui.core.checks import Floats
 from fragui.core.measures import canonical_measure, unit_factor
-from fragui.survey.ground_motion.measures import period_of
-from fragui.survey.ground_motion.model import Traits
+from fragui.survey.ground_motion.coefficients import coefficients
+from fragui.survey.ground_motion.model import Region, Traits
 from fragui.survey.ground_motion.rupture import Rupture
 
-_TRAITS = Traits("Bindi et al. (2011)", magnitudes=(4, 6.9), farthest=200, is_verified=True)
-_NAME = f"The model of {_TRAITS.name}"
+_TRAITS = Traits(
+    "Bindi et al. (2011)",
+    magnitudes=(4, 6.9),
+    farthest=200,
+    region=Region("Italy", (6, 19), (36, 47.5)),
+    is_verified=True,
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Bindi2011:
     ) -> tuple[Floats, Floats, Floats]:
         """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
         measure = canonical_measure(measure) or ""
-        c = _coefficients(measure)
+        c = coefficients("bindi2011", measure, self.name)
         distance = np.hypot(rupture.distance(longitude, latitude), c["h"])
         below_hinge = min(rupture.magnitude - 6.75, 0)
         soil = np.digitize(vs30, [180, 360, 800])
@@ -64,23 +66,3 @@ def _faulting(rake: float) -> str:
     if not 30 < abs(rake) < 150:
         return "f3"
     return "f1" if rake < 0 else "f2"
-
-
-@cache
-def _coefficients(measure: str) -> dict[str, float]:
-    lines = (DEMO_DATA / "bindi2011_coefficients.csv").read_text(encoding="utf-8").splitlines()
-    rows = {
-        row.pop("measure"): {name: float(value) for name, value in row.items()}
-        for row in csv.DictReader(lines)
-    }
-    if measure in rows:
-        return rows[measure]
-    period = period_of(measure, _NAME)
-    spectral = {period_of(name, _NAME): row for name, row in rows.items() if "SA" in name}
-    if not min(spectral) <= period <= max(spectral):
-        raise InputError(f"{_NAME} covers periods from 0.04 to 4 s, and so not {measure}.")
-    known = np.log(list(spectral))
-    return {
-        name: float(np.interp(log(period), known, [row[name] for row in spectral.values()]))
-        for name in rows["PGA"]
-    }

@@ -53,7 +53,11 @@ class ConditionedField:
     """
 
     def __init__(
-        self, stations: Sites, recorded: Floats, correlation: Callable[[Floats], Floats]
+        self,
+        stations: Sites,
+        recorded: Floats,
+        recorded_sd: Floats,
+        correlation: Callable[[Floats], Floats],
     ) -> None:
         self.stations = stations
         self.correlation = correlation
@@ -61,7 +65,7 @@ class ConditionedField:
             cdist(stations.positions, stations.positions)
         )
         try:
-            self._factor = cholesky(within + STATION_VARIANCE * np.eye(len(within)), lower=True)
+            self._factor = cholesky(within + np.diag(STATION_VARIANCE + recorded_sd**2), lower=True)
         except LinAlgError:
             raise InputError(NOT_POSITIVE_DEFINITE) from None
         self._tau = self._whiten(stations.tau)

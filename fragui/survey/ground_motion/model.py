@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
@@ -23,24 +23,49 @@ class GroundMotionModel(Protocol):
         """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
 
 
+class Region(NamedTuple):
+    """Where a model's data come from, as a box in degrees."""
+
+    name: str
+    longitudes: tuple[float, float]
+    latitudes: tuple[float, float]
+
+    def holds(self, rupture: Rupture) -> bool:
+        (west, east), (south, north) = self.longitudes, self.latitudes
+        corners = (corner for outline in rupture.outlines for corner in outline)
+        return any((x - west) % 360 <= east - west and south <= y <= north for x, y in corners)
+
+
 @dataclass(frozen=True)
 class Traits:
-    """Internal: a model's name, and the magnitudes and the distance in km that its data cover."""
+    """Internal: a model's name, and what its data cover, with distances in km."""
 
     name: str
     magnitudes: tuple[float, float] = (0, math.inf)
     farthest: float = math.inf
+    vs30: tuple[float, float] = (0, math.inf)
+    region: Region | None = None
     #: Whether tests hold it to published values. Any other's are checked for a slip of unit.
     is_verified: bool = False
+    remarks: tuple[Caveat, ...] = ()
 
-    def notices(self, rupture: Rupture, distances: Floats) -> list[Caveat]:
-        """Return where the model is extrapolated."""
+    def misses(self, rupture: Rupture) -> list[str]:
+        """Return how the earthquake lies outside the model's range or region."""
         (least, most), magnitude, texts = self.magnitudes, rupture.magnitude, []
         if not least <= magnitude <= most:
             texts.append(f"covers magnitudes {least:g} to {most:g}; {magnitude:g} is beyond it")
+        if self.region and not self.region.holds(rupture):
+            texts.append(f"is for {self.region.name}, and this earthquake lies elsewhere")
+        return texts
+
+    def misses_at(self, distances: Floats, vs30: Floats, sites: str) -> list[str]:
+        """Return how some sites lie outside the model's range."""
+        (least, most), texts = self.vs30, []
         if far := int((distances > self.farthest).sum()):
-            texts.append(f"reaches {self.farthest:g} km; {far:,} of the buildings lie beyond that")
-        return [Caveat("extrapolated", f"The model of {self.name} {text}.") for text in texts]
+            texts.append(f"reaches {self.farthest:g} km; {far:,} of the {sites} lie beyond that")
+        if odd := int(((vs30 < least) | (vs30 > most)).sum()):
+            texts.append(f"covers Vs30 of {least:g} to {most:g} m/s; {odd:,} of the {sites} do not")
+        return texts
 
 
 def traits_of(model: object) -> Traits:

@@ -1,7 +1,7 @@
 """Positions on the Earth, and the rupture with its Joyner-Boore distance."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from fragui.core.checks import Floats, InputError, finite, float_array
 from fragui.core.notices import Caveat, caveats
 
 EARTH_RADIUS_KM = 6371.0
+Point = tuple[float, float, float]
 
 
 def positions(longitude: ArrayLike, latitude: ArrayLike) -> Floats:
@@ -31,6 +32,9 @@ class Rupture:
         The moment magnitude.
     rake
         In degrees: −90 is normal, 90 reverse, and 0 or ±180 strike-slip faulting.
+    planes, hypocentre
+        For an `OpenQuakeModel` that needs depths: each plane's two top and then two bottom corners,
+        going round it, and the hypocentre. A point is (longitude, latitude, depth in km).
 
     Examples
     --------
@@ -44,6 +48,8 @@ class Rupture:
     magnitude: float
     rake: float
     notices: tuple[Caveat, ...] = ()
+    planes: Sequence[Sequence[Point]] = field(default=(), repr=False, compare=False)
+    hypocentre: Point | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         magnitude, rake = finite(self.magnitude, "The magnitude"), finite(self.rake, "The rake")

@@ -19,6 +19,8 @@ from fragui.survey.sampler.sparse import (
 from fragui.survey.sampler.vecchia import SparseField
 
 _MOST_ROUNDS = 30
+# A direction that moves the field by less than this many of its sd is left to the sampler.
+_WEAKEST_COUPLING = 0.3
 
 
 class Approximation:
@@ -78,9 +80,10 @@ class Approximation:
         step = np.linalg.solve(self.precision, pull)
         size = float(np.abs(step / np.sqrt(np.diag(np.linalg.inv(self.precision)))).max())
         rise = float(self.shares @ step[1 :: self.states])
-        if self.rise < 0 < rise:  # β has come down, and now swings.
+        # β has come down, and now swings. The first step says nothing, as the field is still flat.
+        if self.rise < 0 < rise:
             self.gain = max(self.gain / 2, 0.25)
-        self.rise = rise
+        self.rise = rise * self.field.any()
         step *= self.gain
         field_step = field_step - self.response @ step
         damping = 1 / max(1, np.abs(step).max() / 0.5, np.abs(field_step).max() / 2)
@@ -174,6 +177,8 @@ class Approximation:
         wider = incomplete_cholesky(self.neighbours, self.prior, self.weight * np.exp(-2 * change))
         spread = np.linalg.cholesky(np.linalg.inv(self.precision))
         coupling = multiply(self.neighbours, factor, -self.response @ spread)
+        squares, axes = np.linalg.eigh(coupling.T @ coupling)
+        directions = np.ascontiguousarray(axes.T[squares >= min(_WEAKEST_COUPLING**2, squares[-1])])
         return Coordinates(
             neighbours=self.neighbours,
             prior=self.prior,
@@ -182,7 +187,8 @@ class Approximation:
             spread=spread,
             field=self.field,
             prior_field=multiply(self.neighbours, self.prior, self.field[:, None]).ravel(),
-            coupling=coupling.astype(np.float32),
+            directions=directions,
+            coupling=directions @ coupling.T,
             scale=self.shares @ spread[1 :: self.states],
             stretch=np.log(factor.diagonal / wider.diagonal) / change,
         )

@@ -10,9 +10,9 @@ from fragui.core.checks import Floats
 from fragui.survey.sampler.density import Damage
 from fragui.survey.sampler.hamiltonian import Coordinates, State, evaluate, trajectory
 
-WARM_UP = 100
+WARM_UP = 50
 _TARGET_ACCEPTANCE = 0.88
-# A quarter turn, π/2, takes a standard normal to an independent point.
+# A quarter turn, π/2, frees a standard normal, but the common scale of the β needs longer.
 _DURATIONS = (1.5, 2.9)
 _LONGEST_STEP, _MOST_STEPS = 0.5, 200
 _DIVERGENT_ENERGY = 1000
@@ -35,7 +35,7 @@ class Chain:
         self.state = State(position, np.empty(size + places), np.empty(size), np.empty(places))
         self.work = np.empty((4, places))
         self.log_density = evaluate(frame, damage, self.state, self.work)
-        self.step = 0.15
+        self.step = 0.22
         self.iterations = self.divergences = 0
         self.draws: list[Floats] = []
         self.sums = np.zeros((2, len(observe(0.0, frame.field))))

@@ -4,7 +4,6 @@ from math import cos, exp, sin
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fragui.core.checks import Floats
 from fragui.survey.sampler.compiled import kernel
@@ -16,8 +15,9 @@ class Coordinates(NamedTuple):
     """The map from a position (x for the parameters, z for the field) to the model's variables.
 
         parameters = centre + spread · x
-        r = field + L⁻¹ (coupling · x + exp(stretch · (scale · x)) z)
+        r = field + L⁻¹ (couplingᵀ · directions · x + exp(stretch · (scale · x)) z)
 
+    Few `directions` of x move the field, such as a common shift of the medians or scale of the β.
     Larger β say less about the field, which then strays further from its mean: `stretch` takes
     that funnel out. The map is exact with its Jacobian, so a poor one costs only speed.
     """
@@ -29,7 +29,8 @@ class Coordinates(NamedTuple):
     spread: Floats
     field: Floats
     prior_field: Floats  # B · field
-    coupling: NDArray[np.float32]
+    directions: Floats
+    coupling: Floats
     scale: Floats
     stretch: Floats
 
@@ -44,51 +45,84 @@ class State(NamedTuple):
 
 
 @kernel
-def evaluate(frame: Coordinates, damage: Damage, state: State, work: Floats) -> float:
-    """Return the log posterior of `state.position`. `work` has four rows as long as the field."""
-    neighbours, prior, factor = frame.neighbours, frame.prior, frame.factor
-    count, width = neighbours.shape
-    size = len(frame.centre)
-    x, z = state.position[:size], state.position[size:]
-    deviation, whitened, widening, by_field = work[0], work[1], work[2], work[3]
-    scale = total = 0.0
-    for p in range(size):
-        scale += frame.scale[p] * x[p]
-        state.parameters[p] = frame.centre[p]
-        for q in range(size):
-            state.parameters[p] += frame.spread[p, q] * x[q]
-
-    # One sweep both solves with L and multiplies by B, since they share their neighbours.
-    for i in range(count):
-        widening[i] = exp(frame.stretch[i] * scale)
-        solved, product = widening[i] * z[i], frame.prior_field[i]
-        for p in range(size):
-            solved += frame.coupling[i, p] * x[p]
-        for s in range(min(i, width)):
+def _forward(
+    neighbours: Pattern, prior: Triangle, factor: Triangle, deviation: Floats, whitened: Floats
+) -> None:
+    """Solve with L in place, and set the product with B: one sweep, as they share neighbours."""
+    of_prior, of_factor = prior.below, factor.below
+    for i in range(len(deviation)):
+        solved, product = deviation[i], 0.0
+        for s in range(neighbours.shape[1]):
             earlier = deviation[neighbours[i, s]]
-            solved -= factor.below[i, s] * earlier
-            product += prior.below[i, s] * earlier
+            solved -= of_factor[i, s] * earlier
+            product += of_prior[i, s] * earlier
         deviation[i] = solved / factor.diagonal[i]
         whitened[i] = product + prior.diagonal[i] * deviation[i]
-        state.field[i] = frame.field[i] + deviation[i]
-        total += frame.stretch[i] * scale - 0.5 * whitened[i] ** 2
 
-    by_parameters, by_x, by_scale = np.empty(size), np.zeros(size), 0.0
-    total += log_density(damage, state.parameters, state.field, by_parameters, by_field)
 
-    for i in range(count - 1, -1, -1):
+@kernel
+def _backward(
+    neighbours: Pattern, prior: Triangle, factor: Triangle, whitened: Floats, gradient: Floats
+) -> None:
+    """Add the prior's part to a gradient by r, and take it back through L⁻¹, in place."""
+    of_prior, of_factor = prior.below, factor.below
+    for i in range(len(gradient) - 1, -1, -1):
         own = whitened[i]
-        solved = (by_field[i] - prior.diagonal[i] * own) / factor.diagonal[i]
-        for s in range(min(i, width)):
-            by_field[neighbours[i, s]] -= prior.below[i, s] * own + factor.below[i, s] * solved
-        for p in range(size):
-            by_x[p] += frame.coupling[i, p] * solved
-        state.gradient[size + i] = widening[i] * solved
-        by_scale += frame.stretch[i] * (widening[i] * solved * z[i] + 1)
-    for q in range(size):
-        state.gradient[q] = by_x[q] + frame.scale[q] * by_scale
-        for p in range(size):
-            state.gradient[q] += frame.spread[p, q] * by_parameters[p]
+        solved = gradient[i] = (gradient[i] - prior.diagonal[i] * own) / factor.diagonal[i]
+        for s in range(neighbours.shape[1]):
+            gradient[neighbours[i, s]] -= of_prior[i, s] * own + of_factor[i, s] * solved
+
+
+@kernel
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@kernel
+def _add(out: Floats, amount: float, values: Floats) -> None:
+    for i in range(len(out)):
+        out[i] += amount * values[i]
+
+
+@kernel
+def evaluate(frame: Coordinates, damage: Damage, state: State, work: Floats) -> float:
+    """Return the log posterior of `state.position`. `work` has four rows as long as the field."""
+    size, stretch, field = len(frame.centre), frame.stretch, state.field
+    x, z = state.position[:size], state.position[size:]
+    by_x, by_z = state.gradient[:size], state.gradient[size:]
+    deviation, whitened, widening, by_field = work[0], work[1], work[2], work[3]
+    for p in range(size):
+        state.parameters[p] = frame.centre[p] + _dot(frame.spread[p], x)
+    scale = _dot(frame.scale, x)
+    for i in range(len(z)):
+        widening[i] = exp(stretch[i] * scale)
+        deviation[i] = widening[i] * z[i]
+    for k in range(len(frame.directions)):
+        _add(deviation, _dot(frame.directions[k], x), frame.coupling[k])
+    _forward(frame.neighbours, frame.prior, frame.factor, deviation, whitened)
+    _add(whitened, 1.0, frame.prior_field)
+    for i in range(len(z)):
+        field[i] = frame.field[i] + deviation[i]
+
+    by_parameters = np.empty(size)
+    total = log_density(damage, state.parameters, field, by_parameters, by_field)
+    total -= 0.5 * _dot(whitened, whitened)
+
+    _backward(frame.neighbours, frame.prior, frame.factor, whitened, by_field)
+    by_scale = 0.0
+    for i in range(len(z)):
+        by_z[i] = widening[i] * by_field[i]
+        by_scale += stretch[i] * (by_z[i] * z[i] + 1)
+        total += stretch[i] * scale
+    for p in range(size):
+        by_x[p] = frame.scale[p] * by_scale
+    for p in range(size):
+        _add(by_x, by_parameters[p], frame.spread[p])
+    for k in range(len(frame.directions)):
+        _add(by_x, _dot(frame.coupling[k], by_field), frame.directions[k])
     return total
 
 

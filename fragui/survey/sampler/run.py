@@ -1,10 +1,12 @@
 """The joint posterior of fragility and ground motion (Eq. 5)."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 from numbers import Integral
 from threading import Event
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from fragui.core.notices import Caveat, Caveats
 from fragui.core.progress import Report, silent
 from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
 from fragui.survey.priors import Priors
+from fragui.survey.sampler import precompiling
 from fragui.survey.survey import Survey
 from fragui.survey.tables import TableLike
 
@@ -22,7 +25,10 @@ if TYPE_CHECKING:
     from fragui.survey.sampler.chain import Chain
     from fragui.survey.sampler.problem import Problem
 
-_FIRST_DRAWS = 300
+# With fewer draws, R-hat could pass by luck.
+_LEAST_DRAWS = 200
+_ROUND_DRAWS, _ROUND_SHARE = 20, 0.1
+_SECONDS_BETWEEN_DRAFTS = 1.0
 _MOST_LINKS = 50_000_000
 
 
@@ -37,6 +43,7 @@ def sample_posterior(
     max_draws: int = 5000,
     neighbours: int = 30,
     progress: Report | None = None,
+    draft: Callable[[Posterior], None] | None = None,
 ) -> Posterior:
     """Sample the curves and the ground motion together, until the chains have converged.
 
@@ -59,6 +66,8 @@ def sample_posterior(
         How many others each place's ground motion depends on. With all of them, it is exact.
     progress
         Called with the fraction done (or None) and a few words. Raise in it to cancel.
+    draft
+        Called with the posterior so far, at most once a second, to show it as it settles.
 
     Examples
     --------
@@ -84,6 +93,7 @@ def sample_posterior(
     sites = None if grid is None else survey.located(grid, "grid's sites")
     report = progress or silent
 
+    precompiling.wait(report)
     report(None, "Preparing the ground motion")
     from threadpoolctl import threadpool_limits
 
@@ -102,9 +112,16 @@ def sample_posterior(
             lambda: report(None, "Preparing the ground motion"),
         )
         approximation = Approximation(problem.sparse, problem.damage, first)
-        frame = approximation.fit(lambda: report(None, "Locating the posterior"))
+        status = "Locating the posterior" if precompiling.is_cached() else precompiling.COMPILING
+        report(None, status)
+        frame = approximation.fit(lambda: report(None, status))
     running = [Chain(frame, problem.damage, problem.deviations, random) for random in others]
-    _run(problem, running, min_ess, max_draws, report)
+    drafted = monotonic()
+    with closing(_rounds(problem, running, min_ess, max_draws, report)) as rounds:
+        for _ in rounds:
+            if draft and monotonic() - drafted > _SECONDS_BETWEEN_DRAFTS:
+                draft(_collect(problem, running, seed, min_ess))
+                drafted = monotonic()
     return _collect(problem, running, seed, min_ess)
 
 
@@ -114,31 +131,44 @@ def whole(value: Any, what: str, least: int) -> int:
     return int(value)
 
 
-def _run(
+def _rounds(
     problem: "Problem", chains: list["Chain"], min_ess: int, max_draws: int, report: Report
-) -> None:
-    """Extend the chains in rounds, whose lengths depend on the draws and never on the clock."""
+) -> Generator[None, None, None]:
+    """Extend the chains in rounds, whose lengths depend on the draws and never on the clock.
+
+    The chains stand still at each yield, which comes after every round but the last.
+    """
     from fragui.survey.sampler.chain import WARM_UP
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    target, stop, standing, shown = min(_FIRST_DRAWS, max_draws), Event(), "", 0.0
+    target, expected, standing, shown = min(_ROUND_DRAWS, max_draws), 1.6 * _LEAST_DRAWS, "", 0.0
+    stop = Event()
     with ThreadPoolExecutor(min(len(chains), cores or 1), "fragui-chain") as pool:
         try:
             while True:
                 futures = [pool.submit(chain.extend, target, stop) for chain in chains]
-                while wait(futures, timeout=0.1).not_done:
+                is_running = True
+                while is_running:
+                    is_running = bool(wait(futures, timeout=0.1).not_done)
                     done = np.mean([chain.iterations for chain in chains])
-                    shown = max(shown, float(done) / (WARM_UP + 1.3 * target))
+                    shown = max(shown, float(done) / (WARM_UP + expected))
                     draws = sum(len(chain.draws) for chain in chains)
                     report(shown, f"{draws:,} draws{standing}" if draws else "Warming up")
                 for future in futures:
                     future.result()
-                ess, rhat = diagnose(*problem.curves(np.array([chain.draws for chain in chains])))
-                if target >= max_draws or (ess.min() >= min_ess and rhat.max() <= MOST_RHAT):
+                if target >= max_draws:
                     return
-                standing = f"; R-hat {rhat.max():.3f}, effective size {ess.min():,.0f}"
-                growth = np.clip(1.1 * min_ess / max(1, ess.min()), 1.25, 2)
-                target = min(int(target * growth), max_draws)
+                more = max(_ROUND_DRAWS, _ROUND_SHARE * target)
+                if target >= _LEAST_DRAWS:
+                    ess, rhat = diagnose(*problem.curves(np.array([c.draws for c in chains])))
+                    if ess.min() >= min_ess and rhat.max() <= MOST_RHAT:
+                        return
+                    standing = f"; R-hat {rhat.max():.3f}, effective size {ess.min():,.0f}"
+                    lacking = target * (min_ess / max(1, ess.min()) - 1)
+                    more = max(more, min(lacking / 2, target / 4))
+                    expected = min(max(1.3 * target, target + lacking), max_draws + 1)
+                yield
+                target = min(target + int(more), max_draws)
         finally:
             stop.set()
 
@@ -187,14 +217,14 @@ def _heavy_tails(survey: Survey, medians: Floats) -> list[Caveat]:
 def _unseen_states(survey: Survey) -> list[Caveat]:
     state = survey.buildings["state"]
     counts = pd.crosstab(survey.buildings["class"].to_numpy(), state.to_numpy())
-    counts = counts.reindex(columns=range(state.max() + 1), fill_value=0)
-    return [
-        Caveat(
-            "weak-data",
-            f"Class {name} has no building in state "
-            f"{listing([str(k) for k in row.index[row == 0]], 6)}, so the medians next to that "
-            "rest mostly on the prior.",
-        )
-        for name, row in counts.iterrows()
-        if (row == 0).any()
+    unseen = counts.reindex(columns=range(state.max() + 1), fill_value=0) == 0
+    texts = [
+        f"Class {name} has no building in state {listing([str(k) for k in row.index[row]], 6)}"
+        for name, row in unseen.iterrows()
+        if row.any()
     ]
+    if len(texts) > 3:
+        names = listing(list(unseen.index[unseen.any(axis=1)]))
+        texts = [f"Each of {len(texts)} classes ({names}) has no building in some state"]
+    ending = ", so the medians next to that rest mostly on the prior."
+    return [Caveat("weak-data", text + ending) for text in texts]

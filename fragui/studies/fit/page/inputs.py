@@ -99,6 +99,7 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         partial(receive, study.workspace, expected="observations"),
         formats="",
         example=example,
+        multiple=True,
     )
 
     def can_paste() -> bool:

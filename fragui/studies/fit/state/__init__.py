@@ -380,7 +380,7 @@ class FitStudy(Study):
         if self.example or not self.data.has_table:
             return []
         source = attempt(lambda: self.data.chosen_source) or self.data.source
-        sources = filter(None, (source, source.choices.intensities))
+        sources = filter(None, (source, source.choices.intensities, source.choices.shakemap))
         return [*Origin.restored(self.data.edited_from).files, *map(InputFile.of, sources)]
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:

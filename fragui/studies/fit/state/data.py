@@ -101,6 +101,7 @@ class FitData(Inputs):
         columns += [pair for pair in self.source.choices.columns if not pair[1]]
         layout = {
             "intensities": None,
+            "shakemap": None,
             "sheet": None,
             "transpose": False,
             "header_row": None,

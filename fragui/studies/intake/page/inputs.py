@@ -11,6 +11,8 @@ from fragui.core.checks import InputError, attempt, positive
 from fragui.fitting.kinds import KINDS
 from fragui.formats.choices import row_numbers
 from fragui.formats.observations.reader import find_columns
+from fragui.formats.shakemap import is_shakemap
+from fragui.formats.source import Source
 from fragui.formats.tables.sheets import all_sheets
 from fragui.models.parameters import typed_names, typed_thresholds
 from fragui.studies.intake.page.cells import COLUMNS_AT_ONCE
@@ -101,7 +103,7 @@ def choice_inputs(screen: Screen, study: IntakeStudy) -> list[Any]:
     def lacks_intensities() -> bool:
         choices, roles = study.choices, study.found.roles
         is_open = study.problem and roles and not roles["intensity"]
-        return bool(is_open or choices.levels or choices.intensities)
+        return bool(is_open or choices.levels or choices.intensities or choices.shakemap)
 
     def header_row() -> str:
         return "" if study.table is None else f"row {study.table.header_row or 0} (0 is none)"
@@ -193,16 +195,20 @@ def _levels(text: str) -> list[float]:
 
 def _second_file(screen: Screen, study: IntakeStudy) -> pn.Column:
     def paired() -> str:
-        other = study.choices.intensities
+        other = study.choices.intensities or study.choices.shakemap
         return (
             f"The intensities are in {other.name}."
             if other
-            else "Or add a file of the intensities:"
+            else "Or add a file of the intensities, or ShakeMap's grid.xml:"
         )
+
+    def take(source: Source) -> None:
+        own = {"shakemap" if is_shakemap(source) else "intensities": source}
+        study.change(**{"intensities": None, "shakemap": None, "levels": None, **own})
 
     message = Message()
     look = {"label": "File of intensities", "css_classes": ["unlabelled"]}
-    chooser = upload(lambda source: study.change(intensities=source, levels=None), message, **look)
+    chooser = upload(take, message, **look)
     return stack(screen.text(paired, "note"), chooser, message.pane, gap=2)
 
 

@@ -20,6 +20,13 @@ _STOPS = {"median": colors.SEQUENTIAL, "sd": (colors.HIGH, colors.ORIGINAL, colo
 _PRIOR, _POSTERIOR = colors.ORIGINAL, colors.ROTATED
 
 
+def basis(survey: Survey) -> str:
+    """Return what the prior rests on, in two words."""
+    if survey.sources.is_conditioned and not len(survey.stations):
+        return "ShakeMap only"
+    return "stations only" if len(survey.stations) else "model only"
+
+
 def _east(longitudes: Any, grid: pd.DataFrame) -> Any:
     """Return longitudes on the grid's side of the date line."""
     middle = grid["longitude"].mean()
@@ -105,7 +112,7 @@ def field_map(
         marks.append(Points(*where, size=1.5, alpha=0.4, outline=None))
     marks += _landmarks(survey, prior, colors.PAPER if column == "median" else colors.INK)
     what = "median" if column == "median" else "uncertainty"
-    title = f"Posterior {what}: with the damage" if after else f"Prior {what}: stations only"
+    title = f"Posterior {what}: with the damage" if after else f"Prior {what}: {basis(survey)}"
     label = axis_label(survey) if column == "median" else f"Sd of ln {survey.measure}"
     return _map(
         flagged(title, posterior if after else None),
@@ -121,7 +128,7 @@ def building_chart(
 ) -> Chart:
     """Return the lognormal densities with the prior's and the posterior's median and sd."""
     building = survey.buildings.iloc[row]
-    beliefs = [("Prior: stations only", _PRIOR, prior.iloc[row])]
+    beliefs = [(f"Prior: {basis(survey)}", _PRIOR, prior.iloc[row])]
     if posterior is not None:
         beliefs.append(("Posterior: with the damage", _POSTERIOR, posterior.buildings.iloc[row]))
     scores = np.linspace(-3.5, 3.5, 71)

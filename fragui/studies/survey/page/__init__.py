@@ -1,17 +1,18 @@
 """The Survey page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from fragui.core.checks import listing
+from fragui.core.checks import attempt, listing
 from fragui.core.notices import Caveat
 from fragui.formats.survey.posterior import posterior_bytes
 from fragui.studies.survey.page.inputs import file_inputs, picker
 from fragui.studies.survey.page.tabs import TABS
-from fragui.studies.survey.state import SurveyStudy
+from fragui.studies.survey.state import JOB, SurveyStudy
 from fragui.survey.ground_motion.model import traits_of
+from fragui.survey.sampler import precompiling
 from fragui.ui.controls import choice, download, number
 from fragui.ui.job_control import JobControl
 from fragui.ui.messages import Message
@@ -36,7 +37,7 @@ class SurveyPage(Page):
         "parameter has R-hat ≤ 1.01 and an effective sample size of 400. The maps are for the "
         "buildings' median Vs30, and a building's densities are lognormal with its median and sd."
     )
-    reported_tabs = ("Overview", "By class", "Shaking", "Damage", "Diagnostics")
+    reported_tabs = ("Overview", "Stations", "By class", "Shaking", "Damage", "Diagnostics")
     study: SurveyStudy
 
     def answer(self) -> str:
@@ -44,22 +45,22 @@ class SurveyPage(Page):
 
     def notices(self) -> Iterable[Caveat]:
         study, posterior = self.study, self.study.posterior
-        if posterior is None:
+        if posterior is None or study.drafted:
             return (*self.study.survey.notices, *study.analysis.fixed_notices(study.shown_class))
         return (*[_STALE] * study.stale, *posterior.notices, *self.study.survey.notices)
 
     def facts(self) -> Mapping[str, str]:
         survey, arguments = self.study.survey, self.study.settings.arguments()
         kind = "simulated" if survey.true_curves else "surveyed"
-        motion = "The tables' own mean, τ and φ"
-        if rupture := survey.rupture:
-            name = traits_of(survey.model).name
-            motion = f"{name}, magnitude {rupture.magnitude:g}, rake {rupture.rake:g}°"
+        motion, component = self.study.analysis.motion, survey.sources.component
+        states = {"States": self.study.relabelling.in_words()} if self.study.has_own_files else {}
         priors = asdict(arguments.pop("priors"))
         return {
             "Buildings": f"{len(survey.buildings):,} {kind}, in {listing(survey.classes, 12)}",
             "Stations": f"{len(survey.stations):,}, on {survey.measure}",
-            "Ground motion": motion,
+            **states,
+            "Ground motion": motion[0].upper() + motion[1:],
+            "Horizontal component": component[0].upper() + component[1:],
             "Correlation": traits_of(survey.correlation).name,
             "Priors": ", ".join(f"{name} {value:.4g}" for name, value in priors.items()),
             "Sampler": ", ".join(f"{name} {value}" for name, value in arguments.items()),
@@ -72,8 +73,14 @@ class SurveyPage(Page):
     def inputs(self, screen: Screen) -> list[Any]:
         study, message = self.study, Message()
         job = JobControl(
-            self.workspace.jobs, "survey", "Run Bayesian fit", study.sampling, study.finish
+            self.workspace.jobs,
+            JOB,
+            "Run Bayesian fit",
+            study.sampling,
+            study.finish,
+            on_draft=partial(setattr, study, "draft"),
         )
+        precompiling.start()
         is_example = study.source == "small" and study.run is None
         if self.workspace.in_app and is_example and not job.is_running:
             job.start(asked=False)
@@ -130,6 +137,16 @@ class SurveyPage(Page):
         posterior = self.study.current_posterior()
         name = "posterior" if posterior.converged else "posterior-not-converged"
         return f"{name}.nc", posterior_bytes(posterior)
+
+    def offered_tabs(self) -> Sequence[str]:
+        study = self.study
+        has_stations = attempt(lambda: len(study.survey.stations))
+        # With none left, the tab still holds the choices that left them out.
+        is_chosen = (
+            study.has_own_files and study.files.stations and study.files.motion != "shakemap"
+        )
+        suits = {"Data": study.has_own_files, "Stations": has_stations or is_chosen}
+        return [title for title in TABS if suits.get(title, True)]
 
     def tabs(self) -> Mapping[str, Builder]:
         return {title: partial(build, self.study) for title, build in TABS.items()}

@@ -1,19 +1,26 @@
 """The Survey page's own files, and its Settings tab."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import panel as pn
 
-from fragui.studies.arrival import receive, review
+from fragui.core.checks import listing
+from fragui.studies.arrival import receive
 from fragui.studies.survey.state import SurveyStudy
-from fragui.studies.survey.state.inputs import SurveyFiles
-from fragui.ui.controls import bound, button, choice, number, typed_number, upload
-from fragui.ui.loader import review_button
+from fragui.studies.survey.state.inputs import FILES, SurveyFiles
+from fragui.survey.ground_motion import hazardlib
+from fragui.survey.ground_motion.model import traits_of
+from fragui.survey.ground_motion.registry import MODELS
+from fragui.ui.controls import bound, button, choice, number, text_box, typed_number, upload
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, html, note, rows, side_by_side, stack
+
+_WANTED = (
+    "Choose them all at once: the buildings, and stationlist.json with a rupture, or ShakeMap's "
+    "grid.xml with uncertainty.xml."
+)
 
 
 def picker(
@@ -30,44 +37,50 @@ def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
     def when(motions: tuple[str, ...], *items: Any) -> Any:
         return screen.when(lambda: files.motion in motions, stack(*items, gap=3))
 
-    def chooser(name: str, content: str) -> pn.Column:
-        message, workspace = Message(), screen.study.workspace
-        change = review_button(
-            lambda: review(workspace, files.chosen_source(name), content),
-            f"Change how the {name} are read",
-        )
-        widget = upload(
-            lambda source: receive(workspace, source, expected=content)(),
-            message,
-            label=files.param[name].label,
-            css_classes=["beside"],
-        )
-        loaded = screen.text(partial(_describe, files, name), "note")
-        shown = screen.when(lambda: name != "rupture" and getattr(files, name) is not None, change)
-        return stack(widget, loaded, shown, message.pane, gap=0)
+    def models() -> dict[str, str]:
+        known = {traits_of(model).name.replace(" et al.", ""): k for k, model in MODELS.items()}
+        return known | ({} if files.model in MODELS else {files.model: files.model})
 
-    forget = button("Use no stations", partial(files.use_stations, None), Message())
-    forget.css_classes = ["quiet"]
+    def loaded() -> str:
+        names = [files.param[name].label.lower() for name in FILES if getattr(files, name)]
+        names = [name.replace("shakemap", "ShakeMap") for name in names]
+        return f"Loaded: {listing(names, 5)}." if names else _WANTED
+
+    message, workspace = Message(), screen.study.workspace
+    chooser = upload(
+        lambda *sources: receive(workspace, *sources, expected="survey")(),
+        message,
+        label="The survey's files",
+        multiple=True,
+        css_classes=["unlabelled"],
+    )
+    other = text_box(
+        lambda: "" if files.model in MODELS else files.model,
+        lambda name: setattr(files, "model", name or files.param["model"].default),
+        files,
+        label="hazardlib",
+        placeholder="or a class's name",
+        look="beside",
+    )
     return stack(
-        chooser("buildings", "survey"),
-        chooser("stations", "stations"),
-        screen.when(lambda: files.stations is not None, forget),
-        _typed(files, "measure"),
+        chooser,
+        screen.text(loaded, "note"),
+        message.pane,
+        typed(files, "measure"),
         choice(files, "motion", look="beside"),
-        when(("rupture",), chooser("rupture", "rupture")),
-        when(("point",), _typed(files, "longitude"), _typed(files, "latitude")),
-        when(("rupture", "point"), _typed(files, "magnitude"), _typed(files, "rake")),
+        when(("point",), typed(files, "longitude"), typed(files, "latitude")),
+        when(
+            ("rupture", "point"),
+            typed(files, "magnitude"),
+            typed(files, "rake"),
+            choice(files, "model", models, look="beside"),
+            *[other] * hazardlib.is_installed(),
+        ),
         gap=3,
     )
 
 
-def _describe(files: SurveyFiles, name: str) -> str:
-    if (source := getattr(files, name)) is None:
-        return ""
-    return source.name if name == "rupture" else f"{source.name}: {len(files.table(name)):,} rows"
-
-
-def _typed(files: SurveyFiles, name: str) -> pn.Column:
+def typed(files: SurveyFiles, name: str) -> pn.Column:
     """Return a box that may stay empty, and then shows what the rupture file says."""
 
     def state() -> dict[str, str]:

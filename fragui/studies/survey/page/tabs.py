@@ -7,10 +7,12 @@ from typing import Any
 from fragui.charts.chart import Chart
 from fragui.core.checks import InputError
 from fragui.core.measures import with_unit
-from fragui.studies.survey.figures import curves, maps
-from fragui.studies.survey.page.inputs import picker, settings_tab
+from fragui.studies.survey.figures import curves, maps, stations
+from fragui.studies.survey.page.data import data_tab
+from fragui.studies.survey.page.inputs import picker, settings_tab, typed
 from fragui.studies.survey.state import SurveyStudy
 from fragui.survey import Posterior, Survey
+from fragui.ui.controls import checkbox
 from fragui.ui.screen import Screen
 from fragui.ui.style import columns, note, rows, side_by_side, stack
 
@@ -19,14 +21,19 @@ _ACROSS = 3
 
 
 def _posterior(study: SurveyStudy) -> Posterior:
-    if study.posterior is None:
+    if (posterior := _latest(study)) is None:
         raise InputError(_WAITING)
-    return study.posterior
+    return posterior
+
+
+def _latest(study: SurveyStudy) -> Posterior | None:
+    return study.drafted or study.posterior
 
 
 def _marked(study: SurveyStudy, result: Any) -> Any:
     """Return a chart or a table that holds the posterior, saying so if that is stale."""
-    return replace(result, title=f"{result.title} (stale)") if study.stale else result
+    is_stale = study.stale and not study.drafted
+    return replace(result, title=f"{result.title} (stale)") if is_stale else result
 
 
 def _curves(study: SurveyStudy, name: str, **options: Any) -> Chart:
@@ -36,20 +43,42 @@ def _curves(study: SurveyStudy, name: str, **options: Any) -> Chart:
 
 
 def _field(study: SurveyStudy, column: str, after: bool) -> Chart:
-    posterior = _posterior(study) if after else study.posterior
+    posterior = _posterior(study) if after else _latest(study)
     chart = maps.field_map(study.survey, study.analysis.prior_map, posterior, column, after)
     return _marked(study, chart) if after else chart
 
 
 def _overview(study: SurveyStudy, screen: Screen) -> Any:
     def both() -> Chart:
-        fits = {"fixed": study.analysis.fixed, "posterior": study.posterior}
+        fits = {"fixed": study.analysis.fixed, "posterior": _latest(study)}
         return _curves(
             study, study.shown_class, only=study.state_choices[study.shown_states], **fits
         )
 
-    fields = [screen.chart(partial(_field, study, "median", after)) for after in (False, True)]
+    def after() -> Chart:
+        """Until there is a posterior, its place shows whether the model suits the stations."""
+        if not _latest(study) and len(study.survey.stations):
+            return stations.residual_chart(study.survey)
+        return _field(study, "median", True)
+
+    fields = screen.chart(partial(_field, study, "median", False)), screen.chart(after)
     return columns(screen.chart(both), rows(*fields), shares=(1.2, 1))
+
+
+def _stations(study: SurveyStudy, screen: Screen) -> Any:
+    files = study.files
+    choices = stack(
+        checkbox(files, "felt_reports"),
+        screen.when(lambda: files.has_rupture, typed(files, "stations_within")),
+    )
+    about = screen.box(
+        screen.text(lambda: study.analysis.misfit.in_words() if len(study.survey.stations) else ""),
+        note("The fit corrects a model's average level, but not a trend with distance."),
+        screen.when(lambda: study.has_own_files, choices),
+    )
+    table = screen.table(lambda: stations.misfit_table(study.analysis.misfits))
+    chart = screen.chart(lambda: stations.residual_chart(study.survey))
+    return rows(chart, columns(table, about, shares=(1.8, 1)), shares=(1.5, 1))
 
 
 def _class_in(study: SurveyStudy, column: int) -> str | None:
@@ -96,6 +125,8 @@ def _maps(study: SurveyStudy, screen: Screen) -> Any:
 
 def _map_basis(study: SurveyStudy) -> str:
     survey = study.survey
+    if survey.sources.shakemap:
+        return f"The prior is the ShakeMap's own, for {survey.sources.component} component."
     if survey.rupture is None:
         return "Triangles are stations. Between the sites, mean, τ and φ are interpolated."
     return (
@@ -106,7 +137,7 @@ def _map_basis(study: SurveyStudy) -> str:
 
 def _buildings(study: SurveyStudy, screen: Screen) -> Any:
     def given() -> tuple[Survey, Any, Posterior | None]:
-        return study.survey, study.analysis.prior, study.posterior
+        return study.survey, study.analysis.prior, _latest(study)
 
     where = screen.chart(
         lambda: maps.survey_map(study.survey, study.analysis.grid, study.shown_building),
@@ -125,7 +156,7 @@ def _buildings(study: SurveyStudy, screen: Screen) -> Any:
 
 
 def _building_text(study: SurveyStudy) -> str:
-    row, survey, posterior = (study.shown_building, study.survey, study.posterior)
+    row, survey, posterior = (study.shown_building, study.survey, _latest(study))
     building = survey.buildings.iloc[row]
 
     def belief(table: Any) -> str:
@@ -136,7 +167,7 @@ def _building_text(study: SurveyStudy) -> str:
     before = belief(study.analysis.prior)
     return (
         f"Building {row + 1:,} is of class {building['class']} and in state "
-        f"{building['state']}. The stations alone give {before}{after}."
+        f"{building['state']}. The prior ({maps.basis(survey)}) gives {before}{after}."
     )
 
 
@@ -151,7 +182,7 @@ def _diagnostics(study: SurveyStudy, screen: Screen) -> Any:
 
     table = screen.table(
         lambda: _marked(
-            study, curves.parameter_table(study.survey, study.analysis.fixed, study.posterior)
+            study, curves.parameter_table(study.survey, study.analysis.fixed, _latest(study))
         ),
         sortable=True,
     )
@@ -163,7 +194,7 @@ def _diagnostics(study: SurveyStudy, screen: Screen) -> Any:
 
 
 def _convergence(study: SurveyStudy) -> str:
-    if (posterior := study.posterior) is None:
+    if (posterior := _latest(study)) is None:
         return _WAITING
     table, (chains, draws, _) = posterior.parameters, posterior.betas.shape
     return (
@@ -176,6 +207,8 @@ def _convergence(study: SurveyStudy) -> str:
 
 TABS = {
     "Overview": _overview,
+    "Data": data_tab,
+    "Stations": _stations,
     "By class": _by_class,
     "Shaking": _maps,
     "Damage": _buildings,

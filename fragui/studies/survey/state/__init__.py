@@ -19,6 +19,7 @@ from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.survey.analysis import SurveyAnalysis
 from fragui.studies.survey.state.inputs import SurveyFiles, SurveySettings, count
+from fragui.studies.survey.state.labels import Relabelling
 from fragui.survey import Posterior, Survey
 from fragui.survey.ground_motion.correlation import CORRELATIONS
 from fragui.survey.ground_motion.rupture import positions
@@ -30,6 +31,7 @@ SOURCES = {
     "Your own files": "files",
 }
 CORRELATION_TITLES = {model.name: key for key, model in CORRELATIONS.items()}
+JOB = "survey"
 _SIZES = {"small": 2000, "large": 12_000}
 
 
@@ -39,6 +41,34 @@ class Run(NamedTuple):
     posterior: Posterior
     fingerprint: str
     inputs: dict[str, Any]
+
+
+class Sampling:
+    """The work of one fit, which keeps a `draft` of its result while it runs."""
+
+    def __init__(
+        self, analysis: SurveyAnalysis, inputs: dict[str, Any], arguments: dict[str, Any]
+    ) -> None:
+        self._analysis, self._inputs, self._arguments = analysis, inputs, arguments
+        self.draft: Run | None = None
+
+    def __call__(self, report: Report) -> Run:
+        def keep(posterior: Posterior) -> None:
+            self.draft = self._run(posterior)
+
+        return self._run(
+            self._analysis.sample(report, with_map=True, draft=keep, **self._arguments)
+        )
+
+    def _run(self, posterior: Posterior) -> Run:
+        return Run(posterior, self._analysis.fingerprint, self._inputs)
+
+
+def _identity(value: Any) -> Any:
+    """A file's content counts, and how it is read, but not its name."""
+    if not isinstance(value, Source):
+        return value
+    return f"{value.checksum} {value.choices.flags()}".strip()
 
 
 @lru_cache(maxsize=4)
@@ -63,11 +93,12 @@ class SurveyStudy(Study):
     states = param.String("odd", label="States")
     run = param.Parameter(None)
     spare = param.Parameter(None, doc="A run that ended after its inputs had been undone")
+    draft = param.Parameter(None, doc="The run so far, while one is under way")
     #: A notebook's own survey, which takes the place of `source` and `correlation`.
     given = param.ClassSelector(class_=Survey, default=None)
 
     saved = ("source", "earthquake", "correlation", "parameter", "states")
-    unrecorded = ("spare",)
+    unrecorded = ("spare", "draft")
 
     def __init__(self, workspace: Workspace, **params: Any) -> None:
         super().__init__(workspace, **params)
@@ -78,11 +109,7 @@ class SurveyStudy(Study):
         if self.given is not None:
             return {"given": id(self.given)}
         own = self.files.save() if self.source == "files" else {"earthquake": self.earthquake}
-        # A file's content counts, not its name.
-        own = {
-            name: value.checksum if isinstance(value, Source) else value
-            for name, value in own.items()
-        }
+        own = {name: _identity(value) for name, value in own.items()}
         return {"source": self.source, "correlation": self.correlation, **own}
 
     @derived
@@ -168,7 +195,8 @@ class SurveyStudy(Study):
     def finish(self, run: Run) -> None:
         """Take a new run, but not in the place of one that suits the inputs better."""
         is_behind = run.inputs != self.inputs and self.posterior is not None and not self.stale
-        self.param.update({"spare": run, "run": self.shown_run} if is_behind else {"run": run})
+        runs = {"spare": run, "run": self.shown_run} if is_behind else {"run": run}
+        self.param.update(draft=None, **runs)
 
     @property
     def posterior(self) -> Posterior | None:
@@ -187,15 +215,19 @@ class SurveyStudy(Study):
             raise InputError(f"{state or 'There is no Bayesian fit yet'}. Press Run Bayesian fit.")
         return self.posterior
 
-    def sampling(self) -> Callable[[Report], Run]:
+    def sampling(self) -> Sampling:
         """Return the work of a fit to the inputs as they stand now."""
-        analysis, inputs, arguments = self.analysis, self.inputs, self.settings.arguments()
+        return Sampling(self.analysis, self.inputs, self.settings.arguments())
 
-        def work(report: Report) -> Run:
-            posterior = analysis.sample(report, with_map=True, **arguments)
-            return Run(posterior, analysis.fingerprint, inputs)
+    @property
+    def drafted(self) -> Posterior | None:
+        """The posterior so far, if a fit to these inputs is under way."""
+        is_current = self.draft and self.draft.inputs == self.inputs
+        return self.draft.posterior if is_current and JOB in self.workspace.jobs.running else None
 
-        return work
+    @property
+    def relabelling(self) -> Relabelling:
+        return self.memo(Relabelling, self.files)
 
     def send(self, page: str) -> None:
         model, samples = self.analysis.class_model(self.current_posterior(), self.shown_class)
@@ -203,11 +235,13 @@ class SurveyStudy(Study):
         self.workspace.send(model, to=page, samples=samples, origin=origin)
 
     @property
+    def has_own_files(self) -> bool:
+        return self.source == "files" and self.given is None
+
+    @property
     def own_files(self) -> list[InputFile]:
         """The files that the survey is made of."""
-        files = self.files
-        used = (files.buildings, files.stations, files.motion == "rupture" and files.rupture)
-        return [InputFile.of(source) for source in used if source] if self.source == "files" else []
+        return list(map(InputFile.of, self.files.used.values())) if self.has_own_files else []
 
     def choices_giving(self, model: DamageStates) -> dict[str, Any] | None:
         curves = getattr(attempt(self.current_posterior), "curves", {})
@@ -221,6 +255,12 @@ class SurveyStudy(Study):
         traditional = f"β = {fixed[0].lognormal.beta:.2f}" if fixed else "no fit"
         true_beta = truth and truth[0].numbers.get("beta")
         known = f"; the true β is {true_beta:.2f}" if true_beta else ""
+        if drafted := self.drafted:
+            betas = class_draws(drafted, name)[0]
+            return (
+                f"Sampling. Class {name}: the {len(betas):,} draws so far give β = "
+                f"{betas.mean():.2f}, and fixed intensities give {traditional}{known}."
+            )
         if posterior is None:
             return (
                 f"Class {name}: fixed intensities give {traditional}{known}. The Bayesian fit also "
@@ -236,8 +276,13 @@ class SurveyStudy(Study):
 
     def take(self, prepared: Any) -> None:
         files = self.files
-        use = {"survey": files.use_buildings, "stations": files.use_stations}
-        use.get(prepared.content.name, files.use_rupture)(prepared.source)
+        use: dict[str, Callable[[Source], None]] = {
+            "survey": files.use_buildings,
+            "stations": files.use_stations,
+            "rupture": files.use_rupture,
+            "shakemap": files.use_grid,
+        }
+        use[prepared.content.name](prepared.source)
         self.source = "files"
 
     def save(self) -> dict[str, Any]:
@@ -254,4 +299,22 @@ class SurveyStudy(Study):
         self.settings.param.update(saved["settings"])
         self.building_class = saved["class"] if saved["class"] in self.classes else ""
         if run := saved.get("run"):
-            self.run = Run(Posterior(**run["posterior"]), run["fingerprint"], run["inputs"])
+            inputs = run["inputs"] if "model" in saved["files"] else self._updated(run["inputs"])
+            self.run = Run(Posterior(**run["posterior"]), run["fingerprint"], inputs)
+
+    def _updated(self, inputs: dict[str, Any]) -> dict[str, Any]:
+        """Return the inputs of a run from before format 7, as they are told apart now.
+
+        A run that took felt reports for exact recordings stays stale.
+        """
+        if inputs["survey"].get("source") != "files":
+            return inputs
+        if attempt(lambda: "recorded_sd" in self.survey.stations):
+            return inputs
+        now = self.inputs["survey"]
+        same = {
+            name: now[name]
+            for name, source in self.files.save().items()
+            if isinstance(source, Source) and inputs["survey"].get(name) == source.checksum
+        }
+        return {**inputs, "survey": now | inputs["survey"] | same}
