@@ -1,12 +1,13 @@
 """A damage survey with all that is known of its ground motion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from fragui.core.checks import Floats, InputError, listing
@@ -20,11 +21,12 @@ from fragui.survey.ground_motion.measures import unit_of
 from fragui.survey.ground_motion.model import GroundMotionModel, traits_of
 from fragui.survey.ground_motion.registry import better_suited
 from fragui.survey.ground_motion.rupture import Rupture, positions
-from fragui.survey.ground_motion.shakemap import Shaking
+from fragui.survey.ground_motion.shakemap import USUAL_PHI, Shaking
 from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, checked, class_names
 
 _MOST_CLASSES, _MOST_STATIONS = 60, 5000
 _POSITION = ("longitude", "latitude")
+_OUTLYING_SDS = 4.5
 
 
 class Sources(NamedTuple):
@@ -113,7 +115,10 @@ class Survey:
         self.buildings["class"] = class_names(self.buildings["class"])
         self._check_sizes()
         notices = check_geography(self.buildings, self.stations, rupture)
-        vars(self)["notices"] = (*notices, *self._model_notices(), *self._station_notices())
+        notices += self._model_notices() + self._station_notices()
+        remedy = "Leave out any that are faulty."
+        notices += self.outlier_notices("station", self.stations.index, lambda _: remedy)
+        vars(self)["notices"] = tuple(notices)
 
     @property
     def unit(self) -> str | None:
@@ -233,9 +238,28 @@ class Survey:
         """Internal: the ground motion at each of some `located` sites."""
         return self.conditioned.marginals(_sites(table))
 
+    def outlier_notices(
+        self, kind: str, names: ArrayLike, remedy: Callable[[list[str]], str]
+    ) -> list[Caveat]:
+        """Internal: name the stations that stand far from the rest, as a dead instrument does."""
+        if len(table := self.residuals()) < 3:
+            return []
+        apart = table["residual"] - table["residual"].median()
+        sd = np.sqrt(self.stations["phi"] ** 2 + table["recorded_sd"] ** 2)
+        is_odd = (apart.abs() > _OUTLYING_SDS * np.maximum(sd, USUAL_PHI)).to_numpy()
+        if not (odd := list(map(str, np.asarray(names)[is_odd]))):
+            return []
+        factor = float(f"{np.exp(apart.abs().max()):.2g}")
+        text = (
+            f"{kind} {listing(odd, 6)} recorded up to {factor:,.0f} times more or less than the "
+            f"other stations suggest, which bends the shaking nearby. {remedy(odd)}"
+        )
+        return [Caveat("doubtful-input", f"Check the stations: {text}", "outliers")]
+
     def with_sources(self, sources: Sources, notices: Sequence[Caveat]) -> "Survey":
         """Internal: add what the reader of its files knows."""
-        own = (n for n in self.notices if not (sources.is_conditioned and n.subject == "stations"))
+        retold = ["outliers", *["stations"] * sources.is_conditioned]
+        own = (notice for notice in self.notices if notice.subject not in retold)
         vars(self).update(_sources=sources, notices=(*notices, *own))
         return self
 

@@ -46,7 +46,8 @@ def test_any_model_can_state_its_name_and_limits():
     table = damaged(pd.DataFrame({"longitude": [13.4, 13.6], "latitude": 42.35}))
     notices = Survey(table, measure="PGA", rupture=POINT, model=model).notices
     assert [notice for notice in notices if notice.code == "extrapolated"] == [
-        "The model of Flat covers magnitudes 7 to 8; 6.1 is beyond it.",
+        "The model of Flat covers magnitudes 7 to 8; 6.1 is beyond it. Try Bindi et al. (2011) or "
+        "Akkar et al. (2014) or Boore et al. (2014) (--model bindi2011 or akkar2014 or boore2014).",
         "The model of Flat reaches 1 km; 1 of the buildings lie beyond that.",
     ]
 

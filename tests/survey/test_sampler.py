@@ -91,13 +91,13 @@ def test_the_posterior_is_that_of_weighted_draws_from_the_dense_prior(sites, den
     beta = stats.invgamma(9, scale=5).rvs(count, random)
     steps = np.c_[random.normal(-2, 0.8, count), random.gamma(3, 1 / 4, (count, 2))]
     weight = state_probability(log_im[:, :10], beta, steps.cumsum(1), states).prod(axis=1)
-    values = np.c_[beta, beta[:, None] * steps.cumsum(1), log_im]
+    values = np.c_[np.log(beta), beta[:, None] * steps.cumsum(1), log_im]
     mean = np.average(values, 0, weight)
     sd = np.sqrt(np.average((values - mean) ** 2, 0, weight))
 
     survey = Survey(buildings, stations, measure="PGA")
     posterior = sample_posterior(survey, priors=PRIORS, grid=grid, min_ess=4000)
-    draws = np.c_[posterior.betas.ravel(), np.log(posterior.medians).reshape(-1, 3)]
+    draws = np.log(np.c_[posterior.betas.ravel(), posterior.medians.reshape(-1, 3)])
     motion = pd.concat([posterior.buildings, posterior.grid])
     assert (np.r_[draws.mean(0), np.log(motion["median"])] - mean) / sd == pytest.approx(
         0, abs=0.07
@@ -126,6 +126,22 @@ def test_the_same_seed_gives_the_same_draws_on_any_number_of_cores(small, monkey
     assert first.buildings.equals(again.buildings)
     assert not np.array_equal(first.betas[0], first.betas[1])
     assert not np.array_equal(first.betas, sample_posterior(small, seed=4, **QUICK).betas)
+
+
+def test_drafts_grow_and_leave_the_draws_as_they_are(small, monkeypatch):
+    monkeypatch.setattr("fragui.survey.sampler.run._SECONDS_BETWEEN_DRAFTS", 0)
+    drafts = []
+    posterior = sample_posterior(small, max_draws=60, draft=drafts.append)
+    assert [draft.betas.shape[1] for draft in drafts] == [20, 40]
+    assert np.array_equal(drafts[1].betas, posterior.betas[:, :40])
+    assert np.array_equal(posterior.betas, sample_posterior(small, max_draws=60).betas)
+    assert not drafts[0].converged
+
+
+def test_damage_that_does_not_follow_the_shaking_is_pointed_out(sites):
+    table = sites(600).assign(mean=np.linspace(-4, 1, 600), state=np.arange(600) % 2)
+    posterior = sample_posterior(Survey(table.assign(**{"class": "A"}), measure="PGA"), **QUICK)
+    assert any("damage hardly follows" in notice for notice in posterior.notices)
 
 
 def test_an_unconverged_result_says_so_everywhere(small):

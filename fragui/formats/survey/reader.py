@@ -7,7 +7,7 @@ import pandas as pd
 
 from fragui.core.checks import InputError, listing
 from fragui.core.measures import canonical_measure
-from fragui.core.notices import Caveats
+from fragui.core.notices import Caveat, Caveats
 from fragui.formats.choices import ColumnChoices
 from fragui.formats.shakemap import COMPONENT, GridFile, note_component, open_grid, shaking_of
 from fragui.formats.source import Source, SourceLike, as_source
@@ -201,4 +201,16 @@ class _Reading:
             station = self.stations.index[error.row]
             raise InputError(f"Station {station}, {error.column}: {error.problem}") from None
         read = (notice for rows in tables.values() if rows for notice in rows.notices)
-        return survey.with_sources(self.sources, [*read, *self.notices])
+        return survey.with_sources(self.sources, [*self._outliers(survey), *read, *self.notices])
+
+    def _outliers(self, survey: Survey) -> list[Caveat]:
+        if self.station_rows is None:
+            remedy = "To leave one out, give it a flag in the file."
+            return survey.outlier_notices("station", survey.stations.index, lambda _: remedy)
+        table = self.station_rows.table
+
+        def skipping(rows: list[str]) -> str:
+            every = [*map(str, table.source.choices.skip_rows or ()), *rows]
+            return f"Leave out any that are faulty (--stations-skip-rows {','.join(every)})."
+
+        return survey.outlier_notices(f"in {table.source.name}, row", table.row_numbers, skipping)

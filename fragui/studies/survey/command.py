@@ -124,11 +124,11 @@ def run(options: argparse.Namespace) -> None:
     method = "Fixed intensities" if options.fixed else "Bayesian fit"
     unit = f", medians in {survey.unit}" if survey.unit else ""
     print(f"{method}: {sizes['buildings']:,} buildings on {survey.measure}{unit}")
+    table = table.drop(columns=["ess", "rhat"]) if options.fixed else table.astype({"ess": int})
+    print_table(list(table.columns), table.itertuples(index=False), labels=2)
     print_table([f"Ground motion: {analysis.motion}. Component: {survey.sources.component}."], [])
     if len(survey.stations):
         print_table([analysis.misfit.in_words()], [])
-    table = table.drop(columns=["ess", "rhat"]) if options.fixed else table.astype({"ess": int})
-    print_table(list(table.columns), table.itertuples(index=False), labels=2)
     print_notices(notices, options)
 
 

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from fragui.core.checks import Floats
+from fragui.survey.sampler.cores import on_cores
 from fragui.survey.sampler.density import Damage, add_curvature, log_density
 from fragui.survey.sampler.hamiltonian import Coordinates
 from fragui.survey.sampler.sparse import (
@@ -42,6 +43,7 @@ class Approximation:
         self.parameters = _starting_values(counts)
         self.field = np.zeros(len(sparse.sd))
         self.response = np.zeros((len(self.field), len(self.parameters)))
+        self.restoring = np.zeros_like(self.response)  # The prior precision times `response`.
         self.weight = np.zeros(len(self.field))
         self.shares: Floats = np.zeros(self.classes)
         self.precision = np.eye(len(self.parameters))
@@ -50,32 +52,36 @@ class Approximation:
     def fit(self, checkpoint: Callable[[], None]) -> Coordinates:
         settled = 0
         for _ in range(_MOST_ROUNDS):
-            size = self._improve(checkpoint, pairs=12 if settled else 2)
+            # Far from the centre, rough steps are cheaper and overshoot less.
+            pairs, steps = (12, 100) if settled else (2, 1)
+            size = self._improve(checkpoint, pairs, steps)
             settled += (size < 1.5 and self.gain < 1) or size < 0.5
             if settled == 3:
                 break
         return self._coordinates()
 
-    def _improve(self, checkpoint: Callable[[], None], pairs: int) -> float:
+    def _improve(self, checkpoint: Callable[[], None], pairs: int, steps: int) -> float:
         """Take one damped step, and return its size in the parameters' standard deviations."""
-        by_parameters, by_field, curvature = self._average(pairs)
+        expected, factor = self.weight, self._factor(self.weight)
+        by_parameters, by_field, curvature = self._average(factor, pairs)
         cross, block = self._information(curvature)
-        factor = incomplete_cholesky(self.neighbours, self.prior, self.weight)
-
-        def apply(x: Floats) -> Floats:
-            checkpoint()
-            return self._prior_precision(x) + self.weight[:, None] * x
-
-        def precondition(x: Floats) -> Floats:
-            return solve(self.neighbours, factor, solve(self.neighbours, factor, x, transpose=True))
-
-        right = np.c_[by_field, cross]
-        guess = np.c_[np.zeros(len(cross)), self.response]
-        solution = conjugate_gradients(apply, precondition, right, guess, tolerance=0.01)
-        field_step, self.response = solution[:, 0], solution[:, 1:]
+        if not 0.8 < expected.sum() / (self.weight.sum() + 1e-100) < 1.25:
+            # The old factor is then too far off to be a preconditioner.
+            factor = self._factor(self.weight)
+        left = np.c_[by_field, cross - self.restoring - self.weight[:, None] * self.response]
+        halves = np.array_split(np.arange(left.shape[1]), 2)
+        solved = on_cores(
+            lambda half: self._solve(factor, left.take(half, 1), steps),
+            halves,
+            checkpoint,
+        )
+        change, left = map(np.hstack, zip(*solved, strict=True))
+        field_step, self.response = change[:, 0], self.response + change[:, 1:]
+        applied = cross - left[:, 1:]
+        self.restoring = applied - self.weight[:, None] * self.response
         # In this form the Schur complement stays positive, however roughly the system was solved.
         shared = cross.T @ self.response
-        self.precision = block - shared - shared.T + self.response.T @ apply(self.response)
+        self.precision = block - shared - shared.T + self.response.T @ applied
         pull = by_parameters - self.response.T @ by_field
         step = np.linalg.solve(self.precision, pull)
         size = float(np.abs(step / np.sqrt(np.diag(np.linalg.inv(self.precision)))).max())
@@ -99,6 +105,20 @@ class Approximation:
         self.weight *= np.exp(-2 * self.shares @ by_class[:, 0])
         return size
 
+    def _factor(self, weight: Floats) -> Triangle:
+        return incomplete_cholesky(self.neighbours, self.prior, weight)
+
+    def _solve(self, factor: Triangle, right: Floats, steps: int) -> tuple[Floats, Floats]:
+        """Solve with the field's posterior precision. Return the residual, too."""
+
+        def apply(x: Floats) -> Floats:
+            return self._prior_precision(x) + self.weight[:, None] * x
+
+        def precondition(x: Floats) -> Floats:
+            return solve(self.neighbours, factor, solve(self.neighbours, factor, x, transpose=True))
+
+        return conjugate_gradients(apply, precondition, right, steps, tolerance=0.01)
+
     def _prior_precision(self, x: Floats) -> Floats:
         whitened = multiply(self.neighbours, self.prior, x)
         return multiply(self.neighbours, self.prior, whitened, transpose=True)
@@ -111,10 +131,9 @@ class Approximation:
         level = damage.offset + damage.between * self.parameters[0]
         return (level + damage.phi * field[damage.place]) * np.exp(-self._by_class()[self.kind, 0])
 
-    def _average(self, pairs: int) -> tuple[Floats, Floats, Floats]:
+    def _average(self, factor: Triangle, pairs: int) -> tuple[Floats, Floats, Floats]:
         """Return the two gradients and the buildings' curvature, averaged over mirrored draws."""
         noise = self.random.standard_normal((len(self.field), pairs))
-        factor = incomplete_cholesky(self.neighbours, self.prior, self.weight)
         noise = solve(self.neighbours, factor, noise) * self.weight.any()
         own = self._by_class()
         cuts = np.pad(np.c_[own[:, 1], np.exp(own[:, 2:])].cumsum(axis=1), ((0, 0), (1, 1)))
@@ -172,9 +191,8 @@ class Approximation:
         return np.diag(diagonal) + thresholds.T @ thresholds
 
     def _coordinates(self) -> Coordinates:
-        factor = incomplete_cholesky(self.neighbours, self.prior, self.weight)
         change = 0.05
-        wider = incomplete_cholesky(self.neighbours, self.prior, self.weight * np.exp(-2 * change))
+        factor, wider = self._factor(self.weight), self._factor(self.weight * np.exp(-2 * change))
         spread = np.linalg.cholesky(np.linalg.inv(self.precision))
         coupling = multiply(self.neighbours, factor, -self.response @ spread)
         squares, axes = np.linalg.eigh(coupling.T @ coupling)

@@ -1,8 +1,7 @@
 """The joint posterior of fragility and ground motion (Eq. 5)."""
 
-import os
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import closing
 from numbers import Integral
 from threading import Event
@@ -18,6 +17,7 @@ from fragui.core.progress import Report, silent
 from fragui.survey.posterior import LEAST_ESS, MOST_RHAT, Posterior, diagnose
 from fragui.survey.priors import Priors
 from fragui.survey.sampler import precompiling
+from fragui.survey.sampler.cores import pool_for
 from fragui.survey.survey import Survey
 from fragui.survey.tables import TableLike
 
@@ -27,9 +27,10 @@ if TYPE_CHECKING:
 
 # With fewer draws, R-hat could pass by luck.
 _LEAST_DRAWS = 200
-_ROUND_DRAWS, _ROUND_SHARE = 20, 0.1
+_ROUND_DRAWS, _ROUND_SHARE = 20, 0.05
 _SECONDS_BETWEEN_DRAFTS = 1.0
 _MOST_LINKS = 50_000_000
+_FLAT_BETA = 1.5
 
 
 def sample_posterior(
@@ -140,10 +141,9 @@ def _rounds(
     """
     from fragui.survey.sampler.chain import WARM_UP
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     target, expected, standing, shown = min(_ROUND_DRAWS, max_draws), 1.6 * _LEAST_DRAWS, "", 0.0
     stop = Event()
-    with ThreadPoolExecutor(min(len(chains), cores or 1), "fragui-chain") as pool:
+    with pool_for(len(chains)) as pool:
         try:
             while True:
                 futures = [pool.submit(chain.extend, target, stop) for chain in chains]
@@ -179,6 +179,7 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
     count = len(chains) * len(chains[0].draws)
     motion = problem.ground_motion(*np.sum([chain.sums for chain in chains], axis=0) / count)
     notices = Caveats([*survey.notices, *_unseen_states(survey), *_heavy_tails(survey, medians)])
+    notices += _flat_curves(survey, betas)
     divergences = sum(chain.divergences for chain in chains)
     if divergences > 0.01 * count:
         notices.add(
@@ -210,6 +211,17 @@ def _heavy_tails(survey: Survey, medians: Floats) -> list[Caveat]:
         "weak-data",
         f"The data hardly bound some medians of class {listing(names, 6)}, and a few extreme draws "
         "rule their mean and sd. Go by the percentiles, merge classes or tighten the priors.",
+    )
+    return [text] if names else []
+
+
+def _flat_curves(survey: Survey, betas: Floats) -> list[Caveat]:
+    names = np.array(survey.classes)[np.median(betas, axis=(0, 1)) > _FLAT_BETA].tolist()
+    text = Caveat(
+        "weak-data",
+        f"β is over {_FLAT_BETA} in class {listing(names, 4)}, so damage hardly follows the "
+        "shaking. A survey that picked its buildings by their damage gives such curves, and they "
+        "are not the buildings' fragility.",
     )
     return [text] if names else []
 

@@ -102,13 +102,13 @@ def conjugate_gradients(
     apply: Callable[[Floats], Floats],
     precondition: Callable[[Floats], Floats],
     right: Floats,
-    guess: Floats,
+    most_steps: int,
     tolerance: float,
-) -> Floats:
-    """Solve for all columns at once, which reads each matrix once a step (scipy takes one)."""
-    solution, residual = guess.copy(), right - apply(guess)
+) -> tuple[Floats, Floats]:
+    """Return the solution and its residual, for all columns at once (scipy takes one)."""
+    solution, residual = np.zeros(right.shape), right.copy()
     direction, previous = np.zeros(right.shape), np.ones(right.shape[1])
-    for _ in range(100):
+    for _ in range(most_steps):
         scaled = precondition(residual)
         size = np.einsum("ij,ij->j", residual, scaled) + 1e-100
         if size.max() <= tolerance:
@@ -120,4 +120,4 @@ def conjugate_gradients(
         solution += step * direction
         residual -= step * applied
         previous = size
-    return solution
+    return solution, residual

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 
 from fragui.core.checks import Floats, InputError
 from fragui.survey.ground_motion.conditioning import NOT_POSITIVE_DEFINITE, ConditionedField, chunks
+from fragui.survey.sampler.cores import on_cores
 
 Indices = NDArray[np.intp]
 
@@ -66,7 +67,7 @@ def _nearest_earlier(places: Floats, count: int) -> Indices:
         tree, rows, asked = KDTree(places[:stop]), np.arange(start, stop), count
         while len(rows):
             asked = min(2 * asked, stop)
-            near = tree.query(places[rows], asked)[1]
+            near = tree.query(places[rows], asked, workers=1 + (len(rows) > 500))[1]
             earlier = near < rows[:, None]
             enough = earlier.sum(axis=1) >= count
             first = np.argsort(~earlier[enough], axis=1, kind="stable")[:, :count]
@@ -90,8 +91,8 @@ def _regress(
     felt = np.abs(explained).max(axis=0) > 1e-5
     explained = explained[:, felt]
     diagonal = np.arange(count + 1)
-    for part in chunks(len(targets), max(1, _BATCH_ENTRIES // (count + 1) ** 2)):
-        checkpoint()
+
+    def regress(part: slice) -> None:
         near, own = neighbours[part], field.explained(targets[part])
         offsets = places[near] - targets[part, None]
         offsets = np.concatenate([offsets, np.zeros((len(near), 1, 3))], axis=1)
@@ -104,6 +105,9 @@ def _regress(
         covariance[:, diagonal, diagonal] += _NUGGET
         weights[part] = np.linalg.solve(covariance[:, :-1, :-1], covariance[:, :-1, -1:])[..., 0]
         variance[part] = covariance[:, -1, -1] - (weights[part] * covariance[:, -1, :-1]).sum(1)
+
+    batch = max(1, _BATCH_ENTRIES // (count + 1) ** 2)
+    on_cores(regress, list(chunks(len(targets), batch)), checkpoint)
     if not (variance > 0).all():
         raise InputError(NOT_POSITIVE_DEFINITE)
     return weights, variance

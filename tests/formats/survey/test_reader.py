@@ -83,7 +83,10 @@ def test_rows_without_a_value_are_left_out_with_a_notice_and_errors_keep_their_r
     text = BUILDINGS + "13.5,42.3,400,A,\n13.5,42.4,400,,1\n"
     survey = read(text, stations("SA(0.3)", 0.4, "n/a", 0.3))
     assert (len(survey.buildings), len(survey.stations)) == (2, 2)
-    assert [notice.rpartition(": ")[2] for notice in survey.notices] == ["row 4 and 5.", "row 3."]
+    left_out = [
+        notice.rpartition(": ")[2] for notice in survey.notices if notice.code == "not-read"
+    ]
+    assert left_out == ["row 4.", "row 5.", "row 3."]
     with pytest.raises(InputError, match=r"row 6, column 'Vs30 \(m/s\)': 0.4 is not"):
         read(text + "13.5,42.4,0.4,A,1\n")
 
@@ -105,7 +108,7 @@ def test_the_ground_motion_comes_from_a_rupture_or_from_columns():
     text = "lon,lat,vs30,class,state,mu_logIM,tau_logIM,phi_logIM\n13.4,42.3,400,A,1,-3,0.3,0.5\n"
     assert read(text, rupture=None).buildings["mean"][0] == -3
     assert "are not used, since there is a rupture" in read(text).notices[0]
-    with pytest.raises(InputError, match="Give a rupture, or the mean"):
+    with pytest.raises(InputError, match="Give a rupture, a ShakeMap, or the mean"):
         read(text, stations("SA(0.3)", 0.1), rupture=None)
 
 

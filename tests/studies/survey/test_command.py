@@ -51,7 +51,8 @@ def test_priors_reach_the_fit_and_a_short_run_says_that_it_has_not_converged(com
     priors = "--prior", "beta_shape=4000", "--prior", "beta_scale=2000"
     lines = command(*files, "--max-draws", 20, *priors).out.splitlines()
     assert float(lines[2].split()[2]) == pytest.approx(0.5, abs=0.01)
-    assert lines[20].startswith("Notice: Not converged")
+    assert lines[20].startswith("Ground motion: the tables' own")
+    assert lines[22].startswith("Notice: Not converged")
 
 
 def test_an_epicentre_and_a_correlation_model_change_the_fixed_fit(command, files):
