@@ -27,6 +27,7 @@ from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, chec
 _MOST_CLASSES, _MOST_STATIONS = 60, 5000
 _POSITION = ("longitude", "latitude")
 _OUTLYING_SDS = 4.5
+_GRAVE = ("doubtful-input", "extrapolated")
 
 
 class Sources(NamedTuple):
@@ -260,7 +261,8 @@ class Survey:
         """Internal: add what the reader of its files knows."""
         retold = ["outliers", *["stations"] * sources.is_conditioned]
         own = (notice for notice in self.notices if notice.subject not in retold)
-        vars(self).update(_sources=sources, notices=(*notices, *own))
+        gravest_first = sorted([*notices, *own], key=lambda notice: notice.code not in _GRAVE)
+        vars(self).update(_sources=sources, notices=tuple(gravest_first))
         return self
 
     @property

@@ -46,9 +46,12 @@ def bind(
         nonlocal shown, showing
         # A refused entry stays in sight beside its message until the model next changes.
         if wanted != shown or widget.value != wanted.get("value", widget.value):
+            has_moved = shown.get("options", wanted.get("options")) != wanted.get("options")
             shown, showing = wanted, True
             try:
                 widget.param.update(wanted)
+                if has_moved:  # A row of buttons knows the chosen one only by its position.
+                    widget.param.trigger("value")
                 message.clear()
             finally:
                 showing = False

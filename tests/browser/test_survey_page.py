@@ -1,13 +1,10 @@
 import pytest
 from playwright.sync_api import expect
+from usgs_files import grid_xml
 
 from fragui.demo.survey import simulated_survey
 
 BAYESIAN = "allowing for the uncertain shaking gives"
-
-
-def chooser(app, index):
-    return app.visible("input[type=file]:not([accept='.json'])").nth(index)
 
 
 @pytest.mark.each_panel
@@ -53,11 +50,9 @@ def test_own_files_load_and_a_long_fit_leaves_the_app_usable_and_cancels(open_ap
 
     app = open_app("?page=survey&survey=files")
     app.see("Choose a table of buildings")
-    chooser(app, 0).set_input_files(tmp_path / "buildings.csv")
-    app.see("buildings.csv: 1,500 rows")
-    chooser(app, 1).set_input_files(tmp_path / "stations.csv")
-    app.see("stations.csv: 20 rows")
-    app.choose("Model", "Bindi 2011, point")
+    app.upload([tmp_path / "buildings.csv", tmp_path / "stations.csv"])
+    app.see("Loaded: buildings and stations.")
+    app.choose("Shaking", "Epicentre")
     for label, value in {
         "Longitude": 42.3,
         "Latitude": 13.4,
@@ -75,6 +70,7 @@ def test_own_files_load_and_a_long_fit_leaves_the_app_usable_and_cancels(open_ap
     app.type("Most draws a chain", 50_000)
     app.click("Run Bayesian fit")
     expect(app.visible(".note").filter(has_text="; R-hat")).to_be_visible(timeout=120_000)
+    expect(app.answer).to_contain_text("draws so far give β")
     app.click("Rotate")
     app.click("Fixed median")
     expect(app.answer).to_contain_text("θ′ = 0.500 g")
@@ -88,6 +84,35 @@ def test_own_files_load_and_a_long_fit_leaves_the_app_usable_and_cancels(open_ap
     app.click("Overview")
     assert "not converged" in app.chart("Posterior median")["title"]
     app.choose("Survey", "Simulated, 2,000 buildings")
-    app.see("The posterior shows here once the Bayesian fit has run.")
+    assert app.chart("Stations against the model")
     assert app.chart("Prior median")
-    expect(app.visible(".card .bk-Plot")).to_have_count(2)
+
+
+def test_turkiye_from_the_usgs_files_and_then_a_grid(open_app, shared):
+    folder = shared / "references" / "shakemap"
+    app = open_app("?page=survey&survey=files")
+    app.upload(
+        [folder / f"turkiye_{n}" for n in ("survey.csv", "stationlist.json", "rupture.json")]
+    )
+    app.see("this earthquake lies elsewhere")
+    app.choose("Model", "Boore (2014)")
+    app.click("Data")
+    app.choose("State of empty cells", "No damage")
+    app.click("Merge the classes of under 20 buildings as Other")
+    app.see("537 buildings of class Other")
+    app.click("Stations")
+    assert len(app.mark("Stations against the model", "Felt or uncertain")["x"]) == 60
+    app.tick("Use felt reports")
+    app.see("Left out as chosen: 60 felt reports")
+    app.click("Run Bayesian fit")
+    expect(app.answer).to_contain_text(BAYESIAN, timeout=120_000)
+    app.see("damage hardly follows the shaking")
+    app.click("Diagnostics")
+    app.see("Converged: 4 chains")
+
+    grid = grid_xml({"PSA03 %g": lambda x, y: 40 * (y - 35)}, (36, 38), (38, 36))
+    app.drop(**{"grid.xml": grid.decode()})
+    app.see("which would count twice")
+    expect(app.answer).to_contain_text("Stale.")
+    # The Stations tab has gone, and the bar still marks the open one.
+    expect(app.visible(".tabs .bk-active")).to_have_text("Diagnostics")

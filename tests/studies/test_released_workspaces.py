@@ -138,3 +138,15 @@ def test_version_6_keeps_the_consequences_and_a_vulnerability_file():
     assert (risk.consequences.loss_ratios, risk.consequences.covs) == ((0.5,), (0.3,))
     assert (sixth.consequences.value, risk.losses.periods) == (1000, [100])
     assert risk.loss_curves()[0].annual_loss == pytest.approx([2.5 * 4.8e-4])
+
+
+def test_version_7_keeps_shakemaps_files_and_the_choice_of_model():
+    seventh = read_workspace(Source.from_path(FOLDER / "version-7.json"))
+    study = seventh.study(SurveyStudy)
+    assert (study.files.model, study.files.stations_within) == ("boore2014", 100)
+    assert study.survey.stations["recorded"].to_dict() == pytest.approx({"A": 0.2})
+    assert study.survey.buildings["vs30"].tolist() == pytest.approx([300] * 8)
+    assert len(study.current_posterior().buildings) == 8
+    study.files.motion = "shakemap"
+    assert study.survey.ground_motion()["sd"].tolist() == pytest.approx([0.5] * 8)
+    assert seventh.study(FitStudy).fit.medians == pytest.approx([0.4])

@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from fragui.core.checks import Floats, InputError, listing, located
 from fragui.core.labels import simplify
 from fragui.core.measures import canonical_measure, same_measure, unit_factor
 from fragui.core.notices import Caveat, Caveats
-from fragui.formats.choices import UNUSED, Choices, ColumnChoices
+from fragui.formats.choices import UNUSED, Choices, ColumnChoices, Pairs
 from fragui.formats.contents import known_numbers
 from fragui.formats.headers import Scale, read_header
 from fragui.formats.places import POSITION_NAMES, without_unknowns
 from fragui.formats.roles import Roles, RoleSet
 from fragui.formats.scales import intensities_in, on_one_scale
+from fragui.formats.source import with_columns
 from fragui.formats.survey.station_list import FELT
 from fragui.formats.tables.choosing import with_roles
 from fragui.formats.tables.table import Table
@@ -204,7 +205,13 @@ def with_survey_columns(tables: list[Table], columns: ColumnChoices) -> list[Tab
         having = [at for at in able if tables[at].find(name) is not None]
         for at in having or able[:1]:
             own[at].append((role, name))
-    return [with_roles(table, tuple(chosen)) for table, chosen in zip(tables, own, strict=True)]
+    return [_with_chosen(table, tuple(chosen)) for table, chosen in zip(tables, own, strict=True)]
+
+
+def _with_chosen(table: Table, pairs: Pairs) -> Table:
+    """An empty name says that no column has the role, which only the source can remember."""
+    absent = {role: "" for role, name in pairs if not name}
+    return replace(with_roles(table, pairs), source=with_columns(table.source, absent))
 
 
 def recordings(table: Table) -> list[Recording]:

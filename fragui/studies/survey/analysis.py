@@ -80,6 +80,12 @@ class SurveyAnalysis:
     def prior_map(self) -> pd.DataFrame:
         return self.survey.ground_motion(self.grid)
 
+    @cached_property
+    def first_class(self) -> str:
+        """The class to show first: one with enough buildings to have curves worth a look."""
+        sizes = self.survey.buildings["class"].value_counts()
+        return next(name for name in self.survey.classes if sizes[name] >= sizes.max() / 5)
+
     @property
     def motion(self) -> str:
         """Where the shaking comes from, in words."""
@@ -115,7 +121,7 @@ class SurveyAnalysis:
     def fixed_notices(self, name: str) -> tuple[Caveat, ...]:
         """Return what the fixed-intensity fit has to say of one class."""
         if name in self.fixed.curves:
-            return self.fixed.curves[name].notices
+            return self.fixed.curves[name].notices[len(self.survey.notices) :]
         return tuple(notice for notice in self.fixed.notices if notice.subject == name)
 
     def sample(self, report: Report, *, with_map: bool, **settings: Any) -> Posterior:

@@ -178,8 +178,8 @@ def _collect(problem: "Problem", chains: list["Chain"], seed: int, min_ess: int)
     betas, medians = problem.curves(np.array([chain.draws for chain in chains]))
     count = len(chains) * len(chains[0].draws)
     motion = problem.ground_motion(*np.sum([chain.sums for chain in chains], axis=0) / count)
-    notices = Caveats([*survey.notices, *_unseen_states(survey), *_heavy_tails(survey, medians)])
-    notices += _flat_curves(survey, betas)
+    notices = Caveats([*_flat_curves(survey, betas), *survey.notices, *_unseen_states(survey)])
+    notices += _heavy_tails(survey, medians)
     divergences = sum(chain.divergences for chain in chains)
     if divergences > 0.01 * count:
         notices.add(

@@ -73,6 +73,7 @@ def test_columns_can_be_chosen():
     chosen = {"class": "Typ", "state": "danno", "recorded": "acc"}
     survey = read(text, stations("acc", 0.4), columns=chosen)
     assert (survey.classes, survey.stations["recorded"][0]) == (("A", "B"), 0.4)
+    assert read(columns={"class": ""}).classes == ("all",)
     with pytest.raises(InputError, match="there is no column 'east'"):
         read(columns={"longitude": "east"})
     with pytest.raises(InputError, match=r"it holds PGA, but the measure is SA\(0.3\)"):

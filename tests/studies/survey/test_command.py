@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from usgs_files import grid_xml
 
 from fragui.demo.survey import simulated_survey
 
@@ -80,3 +81,19 @@ def test_bad_input_exits_with_one_message(command, files, more, message):
     result = command(*files, *more)
     assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
     assert message in result.err
+
+
+def test_a_grid_serves_both_commands(command, tmp_path):
+    """A quarter fail at 0.2 g and three quarters at 0.8 g, so θ = 0.4 g and β = ln 2/0.6745."""
+    (grid := tmp_path / "grid.xml").write_bytes(
+        grid_xml({"PGA %g": lambda x, y: 20 * 4 ** (x - 13), "SVEL": 300}, (13, 14), (43, 42))
+    )
+    rows = [f"{13 + n // 8},42.5,{int(n % 8 < 2 + 4 * (n // 8))}\n" for n in range(16)]
+    (table := tmp_path / "survey.csv").write_text("lon,lat,state\n15,42,1\n" + "".join(rows))
+    given = table, "--shakemap", grid, "--measure", "PGA", "--json"
+    result = command("survey", *given, "--fixed", "--ground-motion", tmp_path / "out.csv").json
+    assert [row["mean"] for row in result["parameters"]] == pytest.approx([1.02766, 0.4], 1e-4)
+    assert result["component"] == "the larger horizontal"
+    written = pd.read_csv(tmp_path / "out.csv").iloc[0]
+    assert written[["building", "median", "vs30"]].tolist() == pytest.approx([2, 0.2, 300])
+    assert "off the grid" in command("fit", *given).json["notices"][0]

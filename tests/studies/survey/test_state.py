@@ -88,3 +88,18 @@ def test_the_widget_and_its_report_show_a_notebooks_own_survey():
     assert image.dimension_values(2).mean() == pytest.approx(posterior.grid["sd"].mean())
     explorer.settings.seed = 1
     assert explorer.result is None
+
+
+def test_labels_are_merged_ordered_and_dropped_and_saved():
+    study = Workspace().study(SurveyStudy)
+    rows = ["A,light", "A,", "B,heavy", "C,hevy", "B,light", "tent,heavy"]
+    text = "lon,lat,mean,tau,phi,class,state\n" + "".join(f"13,42,-1,.3,.5,{r}\n" for r in rows)
+    study.source = "files"
+    study.files.use_buildings(Source.from_text(text))
+    study.relabelling.set_states({"": 0, "light": 1, "heavy": 3, "hevy": 3})
+    study.relabelling.set_states(study.relabelling.without_gaps())
+    study.relabelling.set_classes({"C": "B", "tent": ""})
+    opened = read_workspace(Source("saved", workspace_bytes(study.workspace))).study(SurveyStudy)
+    for found in (study.survey.buildings, opened.survey.buildings):
+        assert found["state"].tolist() == [1, 0, 2, 2, 1]
+        assert found["class"].tolist() == list("AABBB")

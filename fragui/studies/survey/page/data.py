@@ -59,7 +59,7 @@ def _label_rows(
 
     def line(label: str, count: int) -> pn.Row:
         entry = control(label)
-        entry.param.update(sizing_mode="fixed", width=190)
+        entry.param.update(sizing_mode="fixed", width=240 if role == "class" else 150)
         text = html(paragraph(f"{label[:80] or '(empty)'} · {count:,}"), align="center")
         return side_by_side(text, entry)
 

@@ -80,7 +80,7 @@ def file_inputs(screen: Screen, files: SurveyFiles) -> pn.Column:
     )
 
 
-def typed(files: SurveyFiles, name: str) -> pn.Column:
+def typed(files: SurveyFiles, name: str, look: str = "beside") -> pn.Column:
     """Return a box that may stay empty, and then shows what the rupture file says."""
 
     def state() -> dict[str, str]:
@@ -92,7 +92,7 @@ def typed(files: SurveyFiles, name: str) -> pn.Column:
         setattr(files, name, text if name == "measure" else typed_number(text))
 
     label = files.param[name].label
-    return bound(pn.widgets.TextInput, state, write, files, label=label, look="beside")
+    return bound(pn.widgets.TextInput, state, write, files, label=label, look=look)
 
 
 def settings_tab(study: SurveyStudy, screen: Screen) -> Any:

@@ -37,6 +37,9 @@ def _marked(study: SurveyStudy, result: Any) -> Any:
 
 
 def _curves(study: SurveyStudy, name: str, **options: Any) -> Chart:
+    has_curves = name in study.analysis.fixed.curves or name in study.survey.true_curves
+    if not (has_curves or options.get("posterior")):
+        raise InputError(" ".join(study.analysis.fixed_notices(name)))
     levels = curves.intensity_levels(study.analysis.prior)
     chart = curves.curves_chart(study.survey, name, levels, **options)
     return _marked(study, chart) if options.get("posterior") else chart
@@ -69,7 +72,7 @@ def _stations(study: SurveyStudy, screen: Screen) -> Any:
     files = study.files
     choices = stack(
         checkbox(files, "felt_reports"),
-        screen.when(lambda: files.has_rupture, typed(files, "stations_within")),
+        screen.when(lambda: files.has_rupture, typed(files, "stations_within", look="")),
     )
     about = screen.box(
         screen.text(lambda: study.analysis.misfit.in_words() if len(study.survey.stations) else ""),
@@ -78,7 +81,7 @@ def _stations(study: SurveyStudy, screen: Screen) -> Any:
     )
     table = screen.table(lambda: stations.misfit_table(study.analysis.misfits))
     chart = screen.chart(lambda: stations.residual_chart(study.survey))
-    return rows(chart, columns(table, about, shares=(1.8, 1)), shares=(1.5, 1))
+    return rows(columns(chart, about, shares=(2.4, 1)), table, shares=(1.45, 1))
 
 
 def _class_in(study: SurveyStudy, column: int) -> str | None:
@@ -92,7 +95,7 @@ def _class_in(study: SurveyStudy, column: int) -> str | None:
 def _class_chart(study: SurveyStudy, column: int, bayesian: bool) -> Chart:
     name = _class_in(study, column) or study.shown_class
     fit = {"posterior": _posterior(study)} if bayesian else {"fixed": study.analysis.fixed}
-    title = f"{name}: {'Bayesian' if bayesian else 'fixed intensities'}"
+    title = f"{name}: {'Bayesian' if bayesian else 'fixed'}"
     return _curves(study, name, title=title, state_legend=False, **fit)
 
 

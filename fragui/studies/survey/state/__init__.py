@@ -144,8 +144,8 @@ class SurveyStudy(Study):
 
     @property
     def shown_class(self) -> str:
-        classes = self.survey.classes
-        return self.building_class if self.building_class in classes else classes[0]
+        is_chosen = self.building_class in self.survey.classes
+        return self.building_class if is_chosen else self.analysis.first_class
 
     @property
     def shown_parameter(self) -> str:

@@ -113,7 +113,9 @@ class SurveyFiles(Inputs):
     motion = param.Selector(default="rupture", objects=MOTIONS, label="Shaking")
     model = Chosen("bindi2011", label="Model")
     felt_reports = param.Boolean(True, label="Use felt reports")
-    stations_within = Chosen(None, _optional("The distance", 1, 20_000), label="Within (km)")
+    stations_within = Chosen(
+        None, _optional("The distance", 1, 20_000), label="Only stations within (km)"
+    )
     magnitude = Chosen(None, _optional("The magnitude", 1, 10), label="Magnitude")
     rake = Chosen(None, _optional("The rake", -180, 360), label="Rake (°)")
     longitude = Chosen(None, _optional("The longitude", -180, 360), label="Longitude (°)")
