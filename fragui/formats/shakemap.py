@@ -17,7 +17,13 @@ from fragui.formats.places import POSITION_NAMES, keeping, numbers_or_gaps
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
 from fragui.survey.ground_motion.measures import unit_of
-from fragui.survey.ground_motion.shakemap import USUAL_PHI, USUAL_TAU, Layer, Shaking, shared_part
+from fragui.survey.ground_motion.shakemap import (
+    USUAL_PHI,
+    USUAL_TAU,
+    Layer,
+    ShakingLayers,
+    shared_part,
+)
 
 #: That of the USGS's maps. The files do not say.
 COMPONENT = "the larger horizontal"
@@ -169,7 +175,7 @@ def _arranged(
 
 def shaking_of(
     grid: GridFile, uncertainty: GridFile | None, measure: str, notices: Caveats
-) -> Shaking:
+) -> ShakingLayers:
     """Return one measure of a ShakeMap, and note what had to be assumed about its spread."""
     mean, layers = grid.mean(measure, notices), grid.layers
     if uncertainty:
@@ -209,7 +215,7 @@ def shaking_of(
         f"A ShakeMap gives no covariance. τ is taken as {shared:.0%} of its sd, from {whose} τ "
         f"{tau:.2f} and φ {phi:.2f} and {stations}. The rest is φ, with the chosen correlation.",
     )
-    return Shaking(mean, sd, shared)
+    return ShakingLayers(mean, sd, shared)
 
 
 def note_component(source: Source, notices: Caveats) -> None:

@@ -21,7 +21,7 @@ from fragui.survey.ground_motion.measures import unit_of
 from fragui.survey.ground_motion.model import GroundMotionModel, traits_of
 from fragui.survey.ground_motion.registry import better_suited
 from fragui.survey.ground_motion.rupture import Rupture, positions
-from fragui.survey.ground_motion.shakemap import USUAL_PHI, Shaking
+from fragui.survey.ground_motion.shakemap import USUAL_PHI, ShakingLayers
 from fragui.survey.tables import MODEL_COLUMNS, TableLike, check_geography, checked, class_names
 
 _MOST_CLASSES, _MOST_STATIONS = 60, 5000
@@ -35,7 +35,7 @@ class Sources(NamedTuple):
 
     #: The horizontal component that the intensities are of.
     component: str = "not stated"
-    shakemap: Shaking | None = None
+    shakemap: ShakingLayers | None = None
     #: Whether the buildings' shaking already holds what some stations recorded.
     is_conditioned: bool = False
 

@@ -44,7 +44,7 @@ def shared_part(tau: float, phi: float, stations: int) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Shaking:
+class ShakingLayers:
     """The mean and the total sd of ln IM, given ShakeMap's stations. τ is `shared` of that sd."""
 
     mean: Layer
