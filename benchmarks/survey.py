@@ -70,7 +70,7 @@ def whole_against_quarter(seed):
     print(cells.pivot(index="class", columns="parameter", values="text").to_string())
 
 
-def against_baseline(checkout, first_seed, seeds=3):
+def against_baseline(checkout, first_seed, seeds=5):
     """The two take turns, so that a busy spell of the machine slows both."""
     fit("simulated_4200.csv", *OWN_COLUMNS, "--max-draws", "10", checkout=checkout)
     pairs = []
@@ -79,7 +79,8 @@ def against_baseline(checkout, first_seed, seeds=3):
         options = ("survey.csv", *RUPTURE, *SOURCE, "--seed", str(seed))
         pairs.append((fit(*options, checkout=checkout), fit(*options)))
     ratios = [new.wall / old.wall for old, new in pairs]
-    print(f"Time ÷ the baseline's: {', '.join(f'{ratio:.2f}' for ratio in ratios)}")
+    total = sum(new.wall for _, new in pairs) / sum(old.wall for old, _ in pairs)
+    print(f"Time ÷ the baseline's: {total:.2f} ({', '.join(f'{ratio:.2f}' for ratio in ratios)})")
     old, new = (
         sum(run.table[["mean", "sd"]] for run in runs) / seeds for runs in zip(*pairs, strict=True)
     )
