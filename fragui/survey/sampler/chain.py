@@ -11,10 +11,9 @@ from fragui.survey.sampler.density import Damage
 from fragui.survey.sampler.hamiltonian import Coordinates, State, evaluate, trajectory
 
 WARM_UP = 50
-_TARGET_ACCEPTANCE = 0.88
 # A quarter turn, π/2, frees a standard normal, but the common scale of the β needs longer.
 _DURATIONS = (1.5, 2.9)
-_LONGEST_STEP, _MOST_STEPS = 0.5, 200
+_ROOMY_STEP, _LONGEST_STEP, _MOST_STEPS = 0.3, 0.5, 200
 _DIVERGENT_ENERGY = 1000
 
 
@@ -40,13 +39,18 @@ class Chain:
         self.draws: list[Floats] = []
         self.sums = np.zeros((2, len(observe(0.0, frame.field))))
 
+    @property
+    def _is_roomy(self) -> bool:
+        """Where long steps pass, the posterior is nearly normal, and needs less caution."""
+        return self.step > _ROOMY_STEP
+
     def extend(self, draws: int, stop: Event) -> None:
         """Go on until the chain has this many draws, or is told to stop."""
         while len(self.draws) < draws and not stop.is_set():
             gain = self._move()
             self.iterations += 1
             if self.iterations <= WARM_UP:
-                miss = exp(min(gain, 0)) - _TARGET_ACCEPTANCE
+                miss = exp(min(gain, 0)) - (0.8 if self._is_roomy else 0.88)
                 step = self.step * exp(miss * 3 / (self.iterations + 5) ** 0.75)
                 self.step = min(step, _LONGEST_STEP)
                 continue
@@ -62,7 +66,7 @@ class Chain:
         momentum = random.standard_normal(len(self.state.position))
         duration = random.uniform(*_DURATIONS)
         # An occasional fine step frees a chain from a corner that is too tight for the usual one.
-        step = self.step / (3 if random.random() < 0.05 else 1)
+        step = self.step / (3 if random.random() < (0.01 if self._is_roomy else 0.05) else 1)
         steps = round(duration / step)
         if steps < _MOST_STEPS:
             step = duration / steps
