@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fragui.core.checks import Floats, listing
-from fragui.core.notices import Caveat
+from fragui.core.checks import Floats
+from fragui.formats.tables.choosing import naming_the_rest
 from fragui.formats.tables.table import Table
 
 POSITION_NAMES = {
@@ -31,10 +31,6 @@ def numbers_or_gaps(table: Table, column: int) -> Floats:
 
 def keeping(table: Table, kept: NDArray[np.bool_], why: str, remedy: str = "") -> Table:
     """Return some rows, with a notice of the others. `why` follows "left out for"."""
-    if kept.all():
-        return table
-    if not kept.any():
+    if len(kept) and not kept.any():
         raise table.error(f"every row is left out for {why}.{remedy}")
-    rows = table.row_numbers[~kept].astype(str).tolist()
-    text = f"{table.source.name}: left out for {why}: row {listing(rows)}.{remedy}"
-    return table.take(kept).noting(Caveat("not-read", text))
+    return naming_the_rest(table, kept, f"for {why}", most=3, remedy=remedy)

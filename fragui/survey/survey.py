@@ -232,7 +232,7 @@ class Survey:
                 "distances' shape, and 1 at a distance of 0."
             )
         recorded = np.log(self.stations["recorded"].to_numpy())
-        noise = self.residuals()["recorded_sd"].to_numpy(float)
+        noise = np.asarray(self.stations.get("recorded_sd", np.zeros(len(recorded))), dtype=float)
         return ConditionedField(_sites(self.stations), recorded, noise, correlation)
 
     def marginals(self, table: pd.DataFrame) -> Marginals:

@@ -49,10 +49,17 @@ def _without_skipped(table: Table) -> Table:
 def _keeping(table: Table, kept: NDArray[np.bool_], why: str) -> Table:
     if not kept.any():
         raise table.error(f"no row is left once those {why} are left out.")
+    return naming_the_rest(table, kept, why, most=8)
+
+
+def naming_the_rest(
+    table: Table, kept: NDArray[np.bool_], why: str, *, most: int, remedy: str = ""
+) -> Table:
+    """Return some rows, with a notice that names up to `most` of the others."""
     if kept.all():
         return table
-    rows = listing(table.row_numbers[~kept].astype(str).tolist(), 8)
-    text = f"{table.source.name}: left out {why}: row {rows}."
+    rows = listing(table.row_numbers[~kept].astype(str).tolist(), most)
+    text = f"{table.source.name}: left out {why}: row {rows}.{remedy}"
     return table.take(kept).noting(Caveat("not-read", text))
 
 
