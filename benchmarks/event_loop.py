@@ -69,8 +69,8 @@ with (
         app.open_workspace(folder / "sites.csv")
         app.see("10,000 curves")
     app.click("Risk")
-    for tab in ("All sites", "Target"):
-        app.click(tab)
+    for button, tab in (("All sites", "All sites"), ("Decisions", "Target")):
+        app.click(button)
         app.page.wait_for_timeout(4000)
         with watched(server.url, f"Risk, {tab}: another β"):
             app.type("Dispersion βd", 0.5 + 0.01 * len(tab))

@@ -22,8 +22,8 @@ def map_chart(
     x, y = _frame(longitudes), _frame(latitudes)
     return Chart(
         title,
-        Axis("Longitude (°)", span=x),
-        Axis("Latitude (°)", span=y),
+        Axis("Longitude (°)", name="longitude", unit="°", span=x),
+        Axis("Latitude (°)", name="latitude", unit="°", span=y),
         [*_ground(x, y), *marks],
         aspect=max(float(np.cos(np.radians(np.mean(y)))), 0.1),
         **options,

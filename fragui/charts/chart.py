@@ -14,20 +14,39 @@ from numpy.typing import ArrayLike
 
 from fragui.charts import colors
 from fragui.charts.marks import Caption, Mark, Span
+from fragui.core.measures import Measured, axis_label
 
 Corner = Literal["top_left", "top_right", "bottom_left", "bottom_right"]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """`span` defaults to a rounded range around the data. `ticks` puts words at positions."""
+    """`span` defaults to a rounded range around the data. `ticks` puts words at positions.
+
+    `name` and `unit` name its dimension in a notebook, and so are public. `label` has the unit too.
+    """
 
     label: str = ""
     _: KW_ONLY
+    name: str
+    unit: str | None = None
     span: Span | None = None
     log: bool = False
     style: Literal["number", "percent", "change", "hidden"] = "number"
     ticks: Mapping[float, str] | None = None
+
+    @classmethod
+    def of(cls, measured: Measured, *, span: Span | None = None, log: bool = False) -> "Axis":
+        """Return the axis of an intensity."""
+        label = axis_label(measured).removesuffix(" (ratio)")
+        unit = None if measured.unit == "ratio" else measured.unit
+        return cls(label, name="intensity", unit=unit, span=span, log=log)
+
+    @classmethod
+    def of_response(cls, measure: str | None, unit: str | None) -> "Axis":
+        """Return the axis of a structure's response, such as its drift."""
+        name, unit = measure or "Response", None if unit == "ratio" else unit
+        return cls(f"{name} ({unit})" if unit else name, name="response", unit=unit)
 
 
 @dataclass(frozen=True)
@@ -37,6 +56,8 @@ class ColorScale:
     label: str
     span: Span
     _: KW_ONLY
+    name: str
+    unit: str | None = None
     stops: tuple[str, ...] = colors.SEQUENTIAL
     style: Literal["number", "percent", "change"] = "number"
 

@@ -68,8 +68,8 @@ def curves_chart(comparison: Comparison, rotated: bool) -> Chart:
     marks.append(Line(np.nan, np.nan, color=colors.MUTED, width=1.1, dash="dashed", label=other))
     return Chart(
         f"{rows[0][0].given.name}, {'after rotation' if rotated else 'as given'}",
-        parts.intensity_axis(rows[0][0].given, span, log=False),
-        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
+        Axis.of(rows[0][0].given, span=span),
+        Axis("Probability", name="probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
         legend="bottom_right",
     )
@@ -102,7 +102,13 @@ def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
     some = f", at {len(names)} of {len(every):,} sites" if len(names) < len(every) else ", by site"
     return Chart(
         f"{'Rotated' if rotated else 'As given'}{some}",
-        Axis(f"Probability in {years:g} years", span=span, log=True, style="percent"),
+        Axis(
+            f"Probability in {years:g} years",
+            name="probability",
+            span=span,
+            log=True,
+            style="percent",
+        ),
         parts.site_axis(names),
         marks,
         legend=None,

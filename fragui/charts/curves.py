@@ -9,7 +9,7 @@ from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve, member_of
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import axis_label, with_unit
+from fragui.core.measures import with_unit
 
 BOUNDS = "5% and 95%"
 _MOST_BACKGROUND_CURVES = 60
@@ -47,8 +47,8 @@ def rotation_chart(original: Fragility, beta_u: float, p: float) -> Chart:
     ]
     return Chart(
         "Fragility",
-        Axis(axis_label(original), span=span_of([0, max(reach, 1.1 * pivot)])),
-        Axis("Probability of failure", span=(-0.01, 1.01), style="percent"),
+        Axis.of(original, span=span_of([0, max(reach, 1.1 * pivot)])),
+        Axis("Probability of failure", name="probability", span=(-0.01, 1.01), style="percent"),
         marks,
         legend="bottom_right",
     )
@@ -79,9 +79,15 @@ def hazard_chart(
     lowest, highest = span_of(behind.rates, log=True)
     return Chart(
         title,
-        Axis(axis_label(hazard), log=True, span=span_of(hazard.levels, log=True)),
+        Axis.of(hazard, log=True, span=span_of(hazard.levels, log=True)),
         # Tails run on to 1e-15 a year, which would squeeze the part that matters.
-        Axis("Exceedances per year", log=True, span=(max(lowest, highest * 1e-7), highest)),
+        Axis(
+            "Exceedances per year",
+            name="rate",
+            unit="per year",
+            log=True,
+            span=(max(lowest, highest * 1e-7), highest),
+        ),
         [*marks, *extra],
     )
 
@@ -95,4 +101,18 @@ def family_marks(curve: Curve, x: Floats) -> list[Mark]:
         Line(*joined(x, [low, high]), color=colors.HIGH, width=1, label=BOUNDS),
         Line(x, middle, color=colors.HIGH, width=1.8, dash="dashed", label="Median"),
         Line(x, curve.probability(x), color=colors.ROTATED, label="Mean"),
+    ]
+
+
+def named_lines(hazard: HazardCurves) -> list[Mark]:
+    return [
+        Line(*hazard.curve(row), color=colors.series(row), label=name)
+        for row, name in enumerate(hazard.names)
+    ]
+
+
+def demand_marks(x: Floats, median: Floats, beta: Floats) -> list[Mark]:
+    return [
+        band(x, median / np.exp(beta), median * np.exp(beta), color=colors.FALL, label="16 to 84%"),
+        Line(x, median, color=colors.FALL, label="Median demand"),
     ]

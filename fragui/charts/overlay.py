@@ -1,5 +1,6 @@
 """A chart as a HoloViews overlay, which composes with the user's own plots."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import holoviews as hv
@@ -8,15 +9,22 @@ import numpy as np
 
 from fragui._notebook import in_notebook
 from fragui.charts import colors, marks
-from fragui.charts.chart import Axis, Chart
+from fragui.charts.chart import Axis, Chart, ColorScale
 from fragui.charts.live_figure import plain, tick_formatter
-from fragui.charts.marks import Mark, pieces
+from fragui.charts.marks import Mark, Span, pieces
+
+_RULES = (marks.VerticalRule, marks.HorizontalRule)
 
 
 def _load_notebook_extension() -> None:
     """Without it, a notebook shows a HoloViews object as text."""
     if in_notebook() and not getattr(hv.extension, "_loaded", False):
         hv.extension("bokeh", inline=True, logo=False)
+
+
+def to_layout(charts: Iterable[Chart]) -> hv.Layout:
+    """Each keeps the ranges that it was drawn for."""
+    return hv.Layout([to_overlay(chart) for chart in charts]).cols(2).opts(shared_axes=False)
 
 
 def to_overlay(chart: Chart) -> hv.Overlay:
@@ -28,27 +36,40 @@ def to_overlay(chart: Chart) -> hv.Overlay:
         shape = {"frame_width": 480, "frame_height": round(480 * ratio)}
     elif chart.y.ticks:
         shape["height"] = max(380, 16 * len(chart.y.ticks) + 80)
-    # Every chart calls its axes x and y, which HoloViews would link across a layout.
-    elements = [
-        _element(chart, mark).opts(axiswise=True, backend="bokeh")
-        for mark in chart.placed(x_span[0])
-    ]
+    # HoloViews links a linear axis with a logarithmic one, which cannot begin at 0.
+    if chart.x.name == "intensity" and x_span[0] == 0:
+        x_span = (x_span[1] / 500, x_span[1])
+    x, y = _dimension(chart.x, x_span), _dimension(chart.y, y_span)
+    # On each element, since an overlay loses its own options when it is composed.
+    options = {
+        "title": plain(chart.title).replace("{", "{{").replace("}", "}}"),
+        "show_grid": True,
+        **_axis_options("x", chart.x),
+        **_axis_options("y", chart.y),
+        **shape,
+    }
+    drawn = chart.placed(x_span[0])
+    # The first element gives the axes their dimensions, and a rule has only one.
+    drawn.insert(0, drawn.pop(next(i for i, m in enumerate(drawn) if not isinstance(m, _RULES))))
+    elements = [_element(chart, mark, x, y).opts(backend="bokeh", **options) for mark in drawn]
     return hv.Overlay(elements).opts(
-        axiswise=True,
-        shared_axes=False,
-        title=plain(chart.title).replace("{", "{{").replace("}", "}}"),
         show_legend=chart.legend is not None,
         legend_position="top" if chart.legend in ("above", None) else chart.legend,
-        show_grid=True,
         backend="bokeh",
-        **_axis_options("x", chart.x, x_span),
-        **_axis_options("y", chart.y, y_span),
-        **shape,
     )
 
 
-def _axis_options(side: str, axis: Axis, span: tuple[float, float]) -> dict[str, Any]:
-    options = {f"{side}label": plain(axis.label), f"{side}lim": span, f"log{side}": axis.log}
+def _dimension(axis: Axis | ColorScale, span: Span) -> hv.Dimension:
+    label = axis.label.removesuffix(f" ({axis.unit})").removesuffix(f" {axis.unit}")
+    unit = axis.unit and plain(axis.unit)
+    low, high = map(float, span)
+    return hv.Dimension(axis.name, label=plain(label) or axis.name, unit=unit, range=(low, high))
+
+
+def _axis_options(side: str, axis: Axis) -> dict[str, Any]:
+    options: dict[str, Any] = {f"log{side}": axis.log}
+    if not axis.label:
+        options[f"{side}label"] = ""
     if axis.style == "hidden":
         return {**options, f"{side}axis": None}
     if axis.ticks is not None:
@@ -56,56 +77,69 @@ def _axis_options(side: str, axis: Axis, span: tuple[float, float]) -> dict[str,
     return {**options, f"{side}formatter": tick_formatter(axis.style)}
 
 
-def _element(chart: Chart, mark: Mark) -> hv.Element:
-    data = chart.columns(mark)
+def _element(chart: Chart, mark: Mark, x: hv.Dimension, y: hv.Dimension) -> hv.Element:
     label = plain(mark.label)
     style: dict[str, Any] = {"alpha": mark.alpha, "backend": "bokeh"}
+    if isinstance(mark, marks.Raster):
+        bounds = (mark.x[0], mark.y[0], mark.x[1], mark.y[1])
+        image = hv.Image(np.flipud(mark.values), [x, y], [_shade(chart)], bounds=bounds)
+        return image.opts(**_scale_options(chart), **style)
+    data = chart.columns(mark)
+    extras: dict[str, hv.Dimension] = {
+        name: hv.Dimension(name) for name in ("text", "color", "size") if name in data
+    }
     paint = {"color": mark.color if isinstance(mark.color, str) else "color", **style}
-    extras = [name for name in ("color", "size", "values") if name in data]
-    extras += [hv.Dimension(f"hover{index}", label=key) for index, key in enumerate(mark.hover)]
-    if mark.hover:
-        paint["hover_tooltips"] = [(key, f"@hover{index}") for index, key in enumerate(mark.hover)]
+    if "values" in data:
+        extras["values"] = _shade(chart)
+        paint |= {"color": extras["values"].name, **_scale_options(chart)}
+    for index, key in enumerate(mark.hover):
+        extras[f"hover{index}"] = hv.Dimension(f"hover{index}", label=f"{key} (text)")
+        paint.setdefault("hover_tooltips", []).append((key, f"@hover{index}"))
+
+    def made(kind: Any, keys: dict[str, hv.Dimension], **values: hv.Dimension) -> hv.Element:
+        values |= extras
+        columns = {dimension.name: data[key] for key, dimension in (keys | values).items()}
+        return kind(columns, list(keys.values()), list(values.values()), label=label)
+
     match mark:
-        case marks.Line() | marks.VerticalRule() | marks.HorizontalRule():
-            kind = {
-                marks.Line: hv.Curve,
-                marks.VerticalRule: hv.VLines,
-                marks.HorizontalRule: hv.HLines,
-            }[type(mark)]
-            position, *others = mark.X + mark.Y
-            line = kind(data, [position], [*others, *extras], label=label)
-            return line.opts(line_width=mark.width, line_dash=mark.dash, **paint)
+        case marks.Line():
+            pen = {"line_width": mark.width, "line_dash": mark.dash, **paint}
+            # A slice would drop the gaps between several curves, and so join them.
+            if len(curves := pieces(data["x"], data["y"])) > 1:
+                return hv.Path(curves, [x, y], label=label).opts(show_legend=bool(label), **pen)
+            return made(hv.Curve, {"x": x}, y=y).opts(**pen)
+        case marks.VerticalRule() | marks.HorizontalRule():
+            rules = made(hv.VLines, {"x": x}) if mark.X else made(hv.HLines, {"y": y})
+            return rules.opts(line_width=mark.width, line_dash=mark.dash, **paint)
         case marks.Area():
-            area = hv.Polygons(pieces(data["x"], data["y"]), label=label)
+            area = hv.Polygons(pieces(data["x"], data["y"]), [x, y], label=label)
             return area.opts(color=mark.color, line_color=mark.outline, show_legend=True, **style)
         case marks.Boxes():
-            boxes = hv.Rectangles(data, ["left", "bottom", "right", "top"], extras, label=label)
+            right, top = (d.clone(f"{d.name}_end", label=f"{d.label}, to") for d in (x, y))
+            boxes = made(hv.Rectangles, {"left": x, "bottom": y, "right": right, "top": top})
             return boxes.opts(line_color=None, show_legend=bool(label), **paint)
         case marks.Points():
-            if mark.values is not None:
-                paint |= {"color": "values", **_scale_options(chart)}
-            points = hv.Points(data, ["x", "y"], extras, label=label)
             shape = {"size": "size", "marker": mark.marker, "line_color": mark.outline}
-            return points.opts(show_legend=bool(label), **shape, **paint)
-        case marks.Text():
-            words = hv.Labels(data, ["x", "y"], ["text", *extras])
-            return words.opts(
-                text_color=paint["color"],
-                text_align=mark.align,
-                text_font_size=f"{mark.size:g}px",
-                hooks=[_nudge(*mark.offset)],
-                backend="bokeh",
-            )
-    assert isinstance(mark, marks.Raster)
-    bounds = (mark.x[0], mark.y[0], mark.x[1], mark.y[1])
-    return hv.Image(np.flipud(mark.values), bounds=bounds).opts(**_scale_options(chart), **style)
+            return made(hv.Points, {"x": x, "y": y}).opts(show_legend=bool(label), **shape, **paint)
+    assert isinstance(mark, marks.Text)
+    return made(hv.Labels, {"x": x, "y": y}).opts(
+        text_color=paint["color"],
+        text_align=mark.align,
+        text_font_size=f"{mark.size:g}px",
+        hooks=[_nudge(*mark.offset)],
+        backend="bokeh",
+    )
+
+
+def _shade(chart: Chart) -> hv.Dimension:
+    assert chart.scale is not None
+    return _dimension(chart.scale, chart.scale.span)
 
 
 def _scale_options(chart: Chart) -> dict[str, Any]:
     assert chart.scale is not None
     return {
         "cmap": colors.blend(chart.scale.stops),
-        "clim": chart.scale.span,
         "clabel": plain(chart.scale.label),
         "cformatter": tick_formatter(chart.scale.style),
         "colorbar": True,

@@ -9,15 +9,10 @@ from fragui.charts.chart import Axis, span_of
 from fragui.charts.marks import Area, Span, band
 from fragui.core.checks import Floats
 from fragui.core.damage_states import Curve
-from fragui.core.measures import Measured, axis_label
 
 GIVEN, ROTATED = "As given", "Rotated"
 INKS = {GIVEN: colors.ORIGINAL, ROTATED: colors.ROTATED}
 PROBABILITY_AXIS = (-0.01, 1.01)
-
-
-def intensity_axis(measured: Measured, span: Span, *, log: bool = True) -> Axis:
-    return Axis(axis_label(measured).removesuffix(" (ratio)"), span=span, log=log)
 
 
 def reach_of(curves: Sequence[Curve], intensity: float = 0.0) -> Span:
@@ -58,4 +53,4 @@ def site_axis(names: Sequence[str]) -> Axis:
         -float(row): name if len(name) <= 22 else f"{name[:21]}…" for row, name in enumerate(names)
     }
     room = max(0.6, (9 - len(names)) / 2)
-    return Axis(span=(1 - len(names) - room, room), ticks=ticks)
+    return Axis(name="row", span=(1 - len(names) - room, room), ticks=ticks)

@@ -59,8 +59,8 @@ def tornado_chart(
     ]
     return Chart(
         title,
-        Axis(label, span=span, style=style),
-        Axis(span=(0.45 - len(bars), 0.6), style="hidden"),
+        Axis(label, name="result", span=span, style=style),
+        Axis(name="row", span=(0.45 - len(bars), 0.6), style="hidden"),
         marks,
         legend="above" if legend else None,
     )

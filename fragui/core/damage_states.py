@@ -16,6 +16,7 @@ from fragui.core.labels import in_order_of, match_states
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat, Caveats, HasNotices, caveats
+from fragui.core.presentable import Presentable
 from fragui.core.tabulated import TabulatedFragility
 
 #: Both have the same internal members, so callers need not ask which they hold.
@@ -24,7 +25,7 @@ AnyModel = TypeVar("AnyModel", bound="Curve | DamageStates")
 
 
 @dataclass(frozen=True)
-class DamageStates(HasNotices):
+class DamageStates(Presentable, HasNotices):
     """An ordered set of fragility functions, from the lightest damage to the worst.
 
     Each gives the probability of reaching or exceeding its state. Index it by position or name.
@@ -183,6 +184,11 @@ def new_crossings(original: DamageStates, rotated: DamageStates) -> list[Caveat]
 def member_of(curve: Curve, confidence: float) -> Curve:
     """Return the curve of a family at a confidence. One without a βu is its whole family."""
     return curve.lognormal.at_confidence(confidence) if curve.dispersions else curve
+
+
+def hclpf_of(curve: Curve) -> float:
+    """NaN without a βu: a β that is in truth a composite would give one far too high."""
+    return curve.lognormal.hclpf if curve.dispersions else math.nan
 
 
 def kept_apart(given: DamageStates, rotated: DamageStates) -> DamageStates:

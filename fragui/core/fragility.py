@@ -12,6 +12,7 @@ from fragui.core.assumptions import factor_from, factor_to
 from fragui.core.checks import Floats, InputError, fraction, intensities, non_negative, positive
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import checked_scale
+from fragui.core.presentable import Presentable
 from fragui.core.rotation import BETA, MEDIAN, combined_beta, median_factor
 from fragui.core.segments import shifted_rates
 
@@ -24,7 +25,7 @@ LIMITS = {
 
 
 @dataclass(frozen=True, repr=False)
-class Fragility:
+class Fragility(Presentable):
     """A lognormal fragility function, P(x) = Φ(ln(x/θ)/β).
 
     Parameters

@@ -15,13 +15,14 @@ from fragui.core.hazard_checks import clean_curves
 from fragui.core.labels import aligned, in_order_of, labels_of
 from fragui.core.measures import checked_scale, with_unit
 from fragui.core.notices import Caveat, HasNotices, caveats
+from fragui.core.presentable import Presentable
 from fragui.core.smoothing import smooth_curves, smooth_densities
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HazardCurves(HasNotices):
+class HazardCurves(Presentable, HasNotices):
     """Annual rates of exceeding each level of one intensity measure, at one or many sites.
 
     A curve is straight in log-log between its levels and ends at its last positive rate.

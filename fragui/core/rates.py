@@ -1,7 +1,7 @@
 """The annual failure rate of a fragility function on hazard curves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from fragui.core.damage_states import Curve, DamageStates, in_unit
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, Caveats, warn
+from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 from fragui.core.smoothing import added_by_smoothing
 
@@ -26,7 +27,7 @@ _LEAST_RATE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class FailureRates:
+class FailureRates(Presentable):
     """Failure rates at each site, and how far the hazard curves' ends limit them.
 
     Attributes
@@ -49,6 +50,7 @@ class FailureRates:
     omitted_bound: Floats
     notices: tuple[Caveat, ...]
     interpolation_error: Floats | float = np.nan
+    _about: About = field(default=UNLABELLED, repr=False)
 
 
 def failure_rate(
@@ -89,6 +91,7 @@ def failure_rate_details(
         without_line_error(fragility, hazard),
         on_hazard(one_curve(fragility), hazard),
     )
+    result = replace(result, _about=About(sites=hazard.names))
     if checked_rule(rule) == "exact":
         errors = line_errors(curve.probability, hazard, result.rates)
         notices = (*result.notices, *too_coarse(hazard, errors))

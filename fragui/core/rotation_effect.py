@@ -21,6 +21,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.pivot import PivotSearch
+from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     FailureRates,
     exact_rates,
@@ -60,7 +61,7 @@ def _cut_short(result: FailureRates) -> list[Caveat]:
     return [notice for notice in result.notices if notice.code == "fragility-short"]
 
 
-class RotationEffect:
+class RotationEffect(Presentable):
     """What rotating a fragility function does to the failure rate at each site (Porter 2017).
 
     Parameters

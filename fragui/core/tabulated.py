@@ -15,11 +15,12 @@ from fragui.core.lognormal_fit import LognormalFit, fit_lognormal
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import checked_scale
 from fragui.core.notices import warn
+from fragui.core.presentable import Presentable
 from fragui.core.segments import site_blocks, tabulated_rates
 
 
 @dataclass(frozen=True, eq=False)
-class TabulatedFragility:
+class TabulatedFragility(Presentable):
     """A fragility function that is straight between listed points.
 
     Above the last level it keeps the last probability. Below the first level it is 0, unless

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fragui.core.checks import InputError, finite, listing
+from fragui.core.presentable import Presentable
 
 Ranges = Mapping[str, tuple[Any, Any]]
 
@@ -25,7 +26,7 @@ class TornadoBar:
 
 
 @dataclass(frozen=True)
-class Tornado:
+class Tornado(Presentable):
     """The result with every input at its baseline, and a bar for each input, widest first."""
 
     baseline: float

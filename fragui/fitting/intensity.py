@@ -11,6 +11,7 @@ from scipy.special import betaincinv, betaln, ndtri, xlog1py, xlogy
 from fragui.core.checks import Floats, InputError, listing
 from fragui.core.labels import aligned
 from fragui.core.notices import Caveat
+from fragui.core.presentable import Presentable
 from fragui.fitting.arrays import Integers, require, same_length
 
 _BINS_PER_DECADE = 3
@@ -96,7 +97,7 @@ def _grids(probability: ArrayLike, *others: ArrayLike) -> list[Floats]:
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class BetaIntensity:
+class BetaIntensity(Presentable):
     """Each event's intensity as `limit` × Beta(`p`, `q`), the form in which USGS gives Htot.
 
     Examples
@@ -154,7 +155,7 @@ class BetaIntensity:
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class LognormalIntensity:
+class LognormalIntensity(Presentable):
     """Each event's intensity as a lognormal with a `median` and a log standard deviation `sigma`.
 
     Examples

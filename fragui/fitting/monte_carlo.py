@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from fragui.core.checks import Floats, InputError, positive
 from fragui.core.notices import Caveat, Caveats
+from fragui.core.presentable import Presentable
 from fragui.fitting.arrays import check_level, seeded
 from fragui.fitting.estimate import BAYESIAN
 from fragui.fitting.intensity import UncertainIntensity, check_agreement
@@ -25,7 +26,7 @@ _NOTABLE_FLATTENING = 1.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class IntensityMonteCarlo:
+class IntensityMonteCarlo(Presentable):
     """The liquefaction study's simulation: draw every intensity, then bin and fit again.
 
     Each of the three sets of curves is computed when it is first asked for.

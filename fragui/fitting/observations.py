@@ -13,6 +13,7 @@ from fragui.core.checks import Floats, InputError, float_array
 from fragui.core.labels import match_names, state_key
 from fragui.core.measures import checked_scale
 from fragui.core.notices import Caveat, caveats
+from fragui.core.presentable import Presentable
 from fragui.fitting.arrays import (
     Integers,
     column,
@@ -36,7 +37,7 @@ class Description(TypedDict, total=False):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Observations:
+class Observations(Presentable):
     """Damage seen at known intensities, ready for `fit_fragility`.
 
     Build one with `from_capacities`, `from_counts`, `from_states` or `from_losses`, or read a table

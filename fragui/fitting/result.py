@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat
+from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.core.risk.uncertainty import RateIntervals
 from fragui.fitting import estimate
 from fragui.fitting.arrays import check_level, seeded
@@ -49,7 +50,7 @@ def _two_figures(value: float) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Intervals:
+class Intervals(Presentable):
     """Bounds on `medians` and `betas`: a row for each state, holding the lower and the upper.
 
     A bound of 0 or infinity means that the data set no limit on that side.
@@ -60,9 +61,10 @@ class Intervals:
     level: float
     method: str
     notices: tuple[Caveat, ...] = ()
+    _about: About = field(default=UNLABELLED, repr=False)
 
 
-class FittedCurves:
+class FittedCurves(Presentable):
     """What a `Fit` and a `ResponseFit` share."""
 
     if TYPE_CHECKING:
@@ -233,7 +235,9 @@ class Fit(FittedCurves):
             medians = bias_corrected(curves.medians, self.medians, tail)
             betas = bias_corrected(curves.betas, self.betas, tail)
             few = (_FEW_FOR_BOOTSTRAP,) if self.observations.size < _FEWEST_UNITS else ()
-            return Intervals(medians, betas, level, method, curves.notices + few)
+            return Intervals(
+                medians, betas, level, method, curves.notices + few, self.solution.about
+            )
         covariances = self._covariances(method == "robust")
         bounds = []
         for part, covariance in zip(self._parts, covariances, strict=True):
@@ -246,7 +250,9 @@ class Fit(FittedCurves):
         log_medians, betas = self.solution.gather(bounds)
         notices = robust_notices(self) if method == "robust" else ()
         with np.errstate(over="ignore"):
-            return Intervals(np.exp(log_medians), betas, level, method, notices)
+            return Intervals(
+                np.exp(log_medians), betas, level, method, notices, self.solution.about
+            )
 
     def band(
         self, intensity: ArrayLike, level: float = 0.9, *, robust: bool = False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from fragui.core.checks import Floats, intensities, listing
 from fragui.core.notices import Caveat
+from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.fitting.arrays import Integers, check_level
 from fragui.fitting.estimate import LOG_MOMENTS, Estimate, from_parameters
 
@@ -20,7 +21,7 @@ _CELLS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SampledCurves:
+class SampledCurves(Presentable):
     """Draws of a fit's curves. Summaries leave out the draws whose refit failed.
 
     Attributes
@@ -34,6 +35,7 @@ class SampledCurves:
     states: tuple[str, ...]
     medians: Floats
     betas: Floats
+    _about: About = field(default=UNLABELLED, repr=False)
 
     def __len__(self) -> int:
         return len(self.medians)

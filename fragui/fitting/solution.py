@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, frozen, listing
+from fragui.core.presentable import About
 from fragui.core.risk.uncertainty import CurveSamples
 from fragui.fitting.arrays import check_level, seeded
 from fragui.fitting.estimate import (
@@ -48,13 +49,20 @@ class Solution:
     parts: tuple[Estimate, ...]
     slots: tuple[tuple[int, int], ...]
 
+    @property
+    def about(self) -> About:
+        data = self.observations
+        return About(states=self.states, measure=data.measure, unit=data.unit)
+
     def sample(self, draws: int, seed: int) -> SampledCurves:
         if self.method in (LIKELIHOOD, MOMENTS) and len(self.cells.state) <= _MOST_RESAMPLED:
             return self.bootstrap(draws, seed, None)
         generator = seeded(draws, seed)
         drawn = [known_distribution(part, generator, draws).T for part in self.parts]
         log_medians, betas = self.gather(drawn)
-        return SampledCurves(self.states, np.exp(np.clip(log_medians.T, -700, 700)), betas.T)
+        return SampledCurves(
+            self.states, np.exp(np.clip(log_medians.T, -700, 700)), betas.T, self.about
+        )
 
     def gather(self, by_part: Sequence[Floats]) -> tuple[Floats, Floats]:
         """Pick each state's entries from arrays that run over (ln θ_1 … ln θ_K, β)."""
@@ -93,7 +101,7 @@ class Solution:
             for cells in data
         ]
         log_medians, betas = np.concatenate(solved, axis=1)[..., columns]
-        return SampledCurves(self.states, frozen(np.exp(log_medians)), frozen(betas))
+        return SampledCurves(self.states, frozen(np.exp(log_medians)), frozen(betas), self.about)
 
     def curve_samples(self, level: float, draws: int, seed: int) -> CurveSamples:
         """All that an interval on the rate needs of this fit, whatever the hazard."""

@@ -9,6 +9,7 @@ import pandas as pd
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
 from fragui.core.notices import Caveat, Caveats
+from fragui.core.presentable import Presentable
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
 from fragui.survey.posterior import parameter_names
@@ -16,7 +17,7 @@ from fragui.survey.survey import Survey
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FixedFit:
+class FixedFit(Presentable):
     """The result of `fit_fixed`.
 
     Attributes

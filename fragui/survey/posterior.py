@@ -12,6 +12,7 @@ from fragui.core.checks import Floats, InputError, fraction, intensities, positi
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
 from fragui.core.notices import Caveat, caveats
+from fragui.core.presentable import Presentable
 from fragui.survey.ground_motion.measures import unit_of
 
 MOST_RHAT, LEAST_ESS = 1.01, 400
@@ -39,7 +40,7 @@ def diagnose(betas: Floats, medians: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Posterior:
+class Posterior(Presentable):
     """Draws of each class's curves, and the ground motion that goes with them.
 
     Attributes

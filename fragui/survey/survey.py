@@ -14,6 +14,7 @@ from fragui.core.checks import Floats, InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.measures import canonical_measure
 from fragui.core.notices import Caveat
+from fragui.core.presentable import Presentable
 from fragui.survey.ground_motion.bindi import Bindi2011
 from fragui.survey.ground_motion.conditioning import ConditionedField, Marginals, Sites
 from fragui.survey.ground_motion.correlation import CorrelationModel, EspositoIervolino
@@ -41,7 +42,7 @@ class Sources(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Survey:
+class Survey(Presentable):
     """Surveyed buildings, with the stations and the models that tell how hard they shook.
 
     Parameters

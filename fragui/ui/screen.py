@@ -8,7 +8,7 @@ import panel as pn
 
 from fragui.charts.chart import Chart
 from fragui.charts.table import ResultTable
-from fragui.core.checks import InputError
+from fragui.core.checks import InputError, position_of
 from fragui.models.study import Study
 from fragui.ui.actions import Show, Update, follow, staged
 from fragui.ui.cards import CARD_STYLE, Card, ChartCard, GridCard, TableCard
@@ -141,6 +141,20 @@ class Screen:
             [*(t for t in titles if t in self._tabs.offered()), *[self._tabs.open] * with_open]
         )
         return [*self.cards, *(card for t in wanted for card in self._tabs.built(t)[0].cards)]
+
+    def charts_of(self, title: str | None) -> list[Chart]:
+        """Return the figures of a tab, or of the open one. If none can be made, say why."""
+        if title is not None:
+            position_of(title, self._tabs.offered() if self._tabs else [], "tab")
+        charts, problem = [], InputError("This tab has no figure.")
+        for card in self.cards_of([title] if title else [], with_open=title is None):
+            try:
+                charts += [card.make()] if isinstance(card, ChartCard) else []
+            except InputError as error:
+                problem = error
+        if not charts:
+            raise problem
+        return charts
 
     def show(self) -> None:
         self.shown = True

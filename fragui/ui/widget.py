@@ -1,7 +1,7 @@
 """A page, or a part of one, in a notebook or in the user's own Panel app."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import panel as pn
 
@@ -13,6 +13,9 @@ from fragui.ui.actions import follow
 from fragui.ui.page import Part
 from fragui.ui.screen import Screen, filling
 from fragui.ui.style import code, script, sheet
+
+if TYPE_CHECKING:
+    import holoviews as hv
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
@@ -29,6 +32,25 @@ class Widget(pn.viewable.Viewer, Generic[AnyStudy]):
         self._part, self._study, self._intake = kind(study), study, intake
         if in_notebook() and not compat.is_extension_loaded():
             pn.extension(inline=True)  # From this machine, and not from the internet.
+
+    def plot(self, tab: str | None = None) -> "hv.Layout":
+        """Return the figures of one tab as they stand, for use without the sliders.
+
+        Parameters
+        ----------
+        tab : str, optional
+            Its title on the page, such as ``"Target"``. By default, the one that is open.
+
+        Returns
+        -------
+        holoviews.Layout
+            An overlay for each figure, in the page's order.
+        """
+        from fragui.charts.overlay import to_layout  # The widget itself does without HoloViews.
+
+        screen = Screen(self._study)
+        self._part.layout(screen)
+        return to_layout(screen.charts_of(tab))
 
     def __panel__(self) -> pn.Column:
         screen = Screen(self._study)

@@ -23,8 +23,8 @@ EFFECT = fragui.RotationEffect(fragui.Fragility(0.5, 0.4), fragui.demo.us_cities
 def every_mark(height=1.0, label=AWKWARD):
     return Chart(
         label,
-        Axis(label, log=True),
-        Axis(ticks={1.0: label}),
+        Axis(label, name="across", log=True),
+        Axis(name="up", ticks={1.0: label}),
         [
             marks.Raster((1, 2), (0, 1), np.eye(2)),
             marks.band([1, 2], 0, 1, color="#0072b2", label="Band"),
@@ -36,7 +36,7 @@ def every_mark(height=1.0, label=AWKWARD):
             marks.VerticalRule([1, 2], color=["#000000", "#ffffff"]),
             marks.HorizontalRule(1),
         ],
-        scale=ColorScale(label, (0, 1)),
+        scale=ColorScale(label, (0, 1), name="shade"),
     )
 
 
@@ -73,7 +73,7 @@ def test_every_mark_becomes_a_holoviews_element():
 def test_public_plots_hold_the_results_and_compose():
     plots = fragui.plots
     bars = plots.rate_ratios(EFFECT).values()[1].dframe()
-    assert (bars["left"] + bars["right"] - 2).mean() == pytest.approx(0.009677, abs=1e-6)
+    assert (bars["ratio"] + bars["ratio_end"] - 2).mean() == pytest.approx(0.009677, abs=1e-6)
     figures = [
         plots.fragility_curves(EFFECT.original) * hv.Scatter([(0.4, 0.3)]),
         plots.rotated_curves(EFFECT.original, beta_u=0.2),

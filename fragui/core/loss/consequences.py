@@ -14,6 +14,7 @@ from fragui.core.labels import in_order_of, labels_of, match_states
 from fragui.core.loss.distributions import BETA, LOGNORMAL, at_scores, survival, widest_beta
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, caveats, warn
+from fragui.core.presentable import Presentable
 from fragui.core.risk.damage import checked_loss_ratios, crossing_notices, differences, in_order
 
 _SCORES = np.linspace(-4.5, 5.5, 41)
@@ -21,7 +22,7 @@ _LARGEST_COV = 10
 
 
 @dataclass(frozen=True)
-class Consequences:
+class Consequences(Presentable):
     """The loss in each damage state, as a fraction of the asset's value.
 
     A state's loss follows a beta distribution between 0 and 1 or, if its mean and spread do not

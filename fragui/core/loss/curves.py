@@ -17,6 +17,7 @@ from fragui.core.loss.consequences import Consequences, as_consequences
 from fragui.core.loss.vulnerability import Vulnerability
 from fragui.core.measures import unit_factor, with_unit
 from fragui.core.notices import Caveat, Caveats, caveats, warn
+from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     exact_rates,
     line_errors,
@@ -36,7 +37,7 @@ _TOLERATED_END = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LossCurves:
+class LossCurves(Presentable):
     """The losses of one asset at each site, as fractions of its value.
 
     Attributes

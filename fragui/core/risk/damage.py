@@ -14,6 +14,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.labels import in_order_of, match_states
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, warn
+from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     exact_rates,
     fragility_short,
@@ -35,7 +36,7 @@ _REPAIR = Caveat(
 )
 
 
-class DamageRisk:
+class DamageRisk(Presentable):
     """How often each damage state is reached at each site, and how likely it is within `years`.
 
     Parameters
@@ -145,10 +146,10 @@ class DamageRisk:
         return tuple(dict.fromkeys([*notices, *rule_notices(self.rule)]))
 
     def __repr__(self) -> str:
-        means = self.probabilities.mean(axis=0)
-        chances = ", ".join(f"{n} {p:.3g}" for n, p in zip(self.model.names, means, strict=True))
-        where = ("on average at " if len(self.hazard) > 1 else "at ") + listing(self.hazard.names)
-        return f"<DamageRisk in {self.years:g} years {where}: {chances}>"
+        first = zip(self.model.names, self.probabilities[0], strict=True)
+        chances = ", ".join(f"{name} {chance:.3g}" for name, chance in first)
+        more = f", and {len(self.hazard) - 1:,} more sites" * (len(self.hazard) > 1)
+        return f"<DamageRisk in {self.years:g} years at {self.hazard.names[0]}: {chances}{more}>"
 
 
 @keeps_mask

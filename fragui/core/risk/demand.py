@@ -13,6 +13,7 @@ from fragui.core.damage_states import Curve, in_unit
 from fragui.core.labels import aligned, simplify
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import Measured, canonical_measure, checked_scale, same_measure
+from fragui.core.presentable import Presentable
 
 DRIFT = "Peak Interstory Drift Ratio"
 _RESPONSE = re.compile(
@@ -70,7 +71,7 @@ def missing_demand(model: Measured, hazard: Measured, remedy: str) -> InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Demand:
+class Demand(Presentable):
     """What the two kinds of demand model share."""
 
     measure: str | None = None

@@ -14,6 +14,7 @@ from fragui.core.cut_short import TOLERATED_SHARE
 from fragui.core.damage_states import Curve, DamageStates, member_of
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats, caveats
+from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     exact_rates,
     failure_rate_details,
@@ -29,7 +30,7 @@ _TOLERATED_MISFIT = 0.15
 _LEAST_WEIGHT = 0.04
 
 
-class RateDistribution:
+class RateDistribution(Presentable):
     """The distribution of the failure rate at each site, over what is not known.
 
     Parameters
@@ -152,6 +153,15 @@ class RateDistribution:
         return caveats([*self.hazard.notices, *told, *self.spread_notices])
 
     @property
+    def curves(self) -> list[Curve]:
+        """Internal: the alternatives, in the hazard's unit."""
+        return self._curves
+
+    def at_sites(self, sites: int | slice) -> "RateDistribution":
+        """Internal."""
+        return RateDistribution(self._curves, self.hazard[sites], weights=self._weights)
+
+    @property
     def has_spread(self) -> bool:
         """Internal: whether anything is taken to be uncertain."""
         return bool(len(self._curves) > 1 or self._curves[0].dispersions or self.hazard.branches)
@@ -198,7 +208,7 @@ class RateDistribution:
         return bool(is_short.any() if own.are_fractiles else own.shares @ is_short > _LEAST_WEIGHT)
 
     def __repr__(self) -> str:
-        first = RateDistribution(self._curves, self.hazard[0], weights=self._weights)
+        first = self.at_sites(0)
         low, middle, high = first.fractiles()[0]
         more = f", and {len(self.hazard) - 1:,} more sites" * (len(self.hazard) > 1)
         return (

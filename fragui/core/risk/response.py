@@ -17,6 +17,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure, unit_factor, with_unit
 from fragui.core.notices import Caveat, Caveats
+from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     line_errors,
     probability_in,
@@ -35,7 +36,7 @@ _MOST_CORNERS = 5000
 _CHUNK = 500
 
 
-class ResponseRisk:
+class ResponseRisk(Presentable):
     """The chain from shaking through a demand to the failure of a component, at each site.
 
     λ(d) = ∫ G(d | x) |dλ(x)| and λ(F) = ∫∫ P(F | d) |dG(d | x)| |dλ(x)|.

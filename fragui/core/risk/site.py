@@ -11,11 +11,12 @@ from fragui.core.damage_states import Curve
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import warn
+from fragui.core.presentable import Presentable
 from fragui.core.rates import failure_rate_details, on_hazard, one_curve
 from fragui.core.risk.quadrature import corners_of, integrate
 
 
-class FailureIntegral:
+class FailureIntegral(Presentable):
     """Which shaking causes the failures at one site: the parts of λ = ∫ P |dG|.
 
     Intensities are in the hazard's unit.

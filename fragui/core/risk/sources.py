@@ -23,6 +23,7 @@ from fragui.core.hazard import HazardCurves
 from fragui.core.labels import in_order_of
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import Caveat, caveats
+from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     FailureRates,
     exact_rates,
@@ -41,7 +42,7 @@ from fragui.core.risk.totals import without_totals
 _SUM_TOLERANCE = 2e-3
 
 
-class SourceRisk:
+class SourceRisk(Presentable):
     """Failure at one site from several sources. Each method answers a different question.
 
     Parameters

@@ -1,6 +1,6 @@
 """The median capacity that meets a target probability of failure, and the motion behind it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -12,6 +12,7 @@ from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
 from fragui.core.notices import Caveat, Caveats, caveats, warn
+from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.core.rates import (
     FailureRates,
     line_errors,
@@ -37,7 +38,7 @@ NOT_MCER = Caveat(
 
 
 @dataclass(frozen=True, eq=False)
-class RiskTargetedMotion:
+class RiskTargetedMotion(Presentable):
     """Motions at each site, in the hazard's unit. One that the curve does not reach is NaN.
 
     Attributes
@@ -53,6 +54,7 @@ class RiskTargetedMotion:
     motion: Floats
     uniform_hazard: Floats
     notices: tuple[Caveat, ...]
+    _about: About = field(default=UNLABELLED, repr=False)
 
     @property
     def coefficient(self) -> Floats:
@@ -99,6 +101,7 @@ def motions_for(medians: Floats, curve: Fragility, hazard: HazardCurves) -> Risk
         medians * curve.percentile(_AT_DESIGN_MOTION) / curve.median,
         uniform * unit_factor(hazard.unit, curve.unit),
         tuple(notices),
+        About(sites=hazard.names, measure=hazard.measure, unit=curve.unit or hazard.unit),
     )
 
 

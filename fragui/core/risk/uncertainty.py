@@ -13,6 +13,7 @@ from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
 from fragui.core.notices import Caveat, Caveats, caveats
+from fragui.core.presentable import Presentable
 from fragui.core.rates import exact_rates, on_hazard
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.quadrature import integrate
@@ -69,7 +70,7 @@ def side_by_side_samples(states: Sequence[CurveSamples]) -> CurveSamples:
     )
 
 
-class RateIntervals:
+class RateIntervals(Presentable):
     """Fitted curves' failure rates with their uncertainty, from `Fit.rate_intervals`.
 
     Arrays have a row for each site and a column for each state, and are per year.

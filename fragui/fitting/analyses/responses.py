@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from fragui.core.checks import Floats, InputError, counted, float_array, frozen, listing
 from fragui.core.measures import checked_scale
 from fragui.core.notices import Caveat, caveats
+from fragui.core.presentable import Presentable
 from fragui.fitting.arrays import Flags, Integers, require, same_length, unmasked_rows
 from fragui.fitting.observations import MOST_STATES, Description, Observations
 
@@ -25,7 +26,7 @@ class RunDescription(Description, total=False):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Responses:
+class Responses(Presentable):
     """A structure's peak response in each of many runs, ready for `fit_responses`.
 
     Build one with `from_cloud`, `from_ida` or `from_stripes`, or read a table with
@@ -208,7 +209,7 @@ def _runs(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Onsets:
+class Onsets(Presentable):
     """Component tests: the demand at which each specimen first reached each damage state.
 
     Parameters

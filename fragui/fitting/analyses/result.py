@@ -15,6 +15,7 @@ from fragui.core.damage_states import DamageStates
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
 from fragui.core.notices import Caveat, Caveats
+from fragui.core.presentable import About
 from fragui.core.rates import exact_rates, on_hazard
 from fragui.core.risk.demand import Demand
 from fragui.core.risk.uncertainty import CurveSamples, RateIntervals, side_by_side_samples
@@ -164,7 +165,11 @@ class ResponseFit(FittedCurves):
 
     def intervals(self, level: float = 0.9) -> Intervals:
         """Return intervals on each median and β. In an IDA, a record counts once."""
-        return joined_intervals([part.bounds(level) for part in self._parts], level)
+        found = joined_intervals([part.bounds(level) for part in self._parts], level)
+        data = self.responses
+        return replace(
+            found, _about=About(states=self.states, measure=data.measure, unit=data.unit)
+        )
 
     def band(self, intensity: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]:
         """Return the lower and upper bounds on each curve, with the states on the last axis."""

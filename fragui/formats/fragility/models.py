@@ -12,13 +12,14 @@ from fragui.core.damage_states import DamageStates, kept_apart, untold_crossings
 from fragui.core.hazard import HazardCurves
 from fragui.core.model_rotation import Pivot, UnbiasedPivots, rotate_models
 from fragui.core.notices import Caveat
+from fragui.core.presentable import Presentable
 from fragui.formats.fragility.reading import Reading, Skipped
 
 _MOST_NOTICES = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FragilityModels:
+class FragilityModels(Presentable):
     """The models of one file, in its order. Index it by id or position, or by a list of them.
 
     Attributes

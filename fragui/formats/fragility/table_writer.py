@@ -19,19 +19,19 @@ COLUMNS = ("id", "state", "measure", "unit", "median", "beta", "level", "probabi
 
 
 def write(models: Sequence[DamageStates]) -> Written:
-    return Written(csv_bytes(_frame(models)))
+    return Written(csv_bytes(models_frame(models)))
 
 
 def write_apart(models: Sequence[DamageStates]) -> Written:
     """Write Am, βr and βu, even of curves without a βu."""
-    return Written(csv_bytes(_frame(models, apart=True).rename(columns={"median": "Am"})))
+    return Written(csv_bytes(models_frame(models, apart=True).rename(columns={"median": "Am"})))
 
 
 def write_workbook(models: Sequence[DamageStates]) -> Written:
-    return Written(xlsx_bytes({"Fragility": _frame(models)}))
+    return Written(xlsx_bytes({"Fragility": models_frame(models)}))
 
 
-def _frame(models: Sequence[DamageStates], *, apart: bool = False) -> "pd.DataFrame":
+def models_frame(models: Sequence[DamageStates], *, apart: bool = False) -> "pd.DataFrame":
     """A row for each lognormal curve, and for each point of a tabulated one."""
     import pandas as pd
 

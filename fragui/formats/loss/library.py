@@ -9,12 +9,13 @@ from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates
 from fragui.core.loss.consequences import Consequences
 from fragui.core.notices import Caveat, caveats
+from fragui.core.presentable import Presentable
 from fragui.formats.fragility.reading import Skipped, about_skipped, distinct
 
 Item = TypeVar("Item")
 
 
-class Library(Mapping[str, Item], Generic[Item]):
+class Library(Presentable, Mapping[str, Item], Generic[Item]):
     """A file's entries by their ids, in its order.
 
     Attributes

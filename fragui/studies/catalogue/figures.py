@@ -9,7 +9,7 @@ import pandas as pd
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, Corner
 from fragui.charts.marks import Line, Mark, Points, Span
-from fragui.charts.parts import PROBABILITY_AXIS, intensity_axis, reach_of, rising_grid
+from fragui.charts.parts import PROBABILITY_AXIS, reach_of, rising_grid
 from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, attempt
 from fragui.core.damage_states import Curve, DamageStates
@@ -35,10 +35,15 @@ def _fit(curve: Curve) -> LognormalFit | None:
 
 
 def _chart(title: str, model: DamageStates, span: Span, marks: list[Mark]) -> Chart:
-    y = Axis("Probability of reaching the state", span=PROBABILITY_AXIS, style="percent")
+    y = Axis(
+        "Probability of reaching the state",
+        name="probability",
+        span=PROBABILITY_AXIS,
+        style="percent",
+    )
     corner: Corner = "top_left" if model[0].probability(span[1] / 4) < 0.5 else "bottom_right"
     fits_above = sum(len(name) + 6 for name in model.names) <= _LEGEND_LETTERS
-    x = intensity_axis(model, span, log=False)
+    x = Axis.of(model, span=span)
     return Chart(title, x, y, marks, legend="above" if fits_above else corner)
 
 

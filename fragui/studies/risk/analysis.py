@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats
-from fragui.core.damage_states import Curve, DamageStates, in_unit
+from fragui.core.damage_states import Curve, DamageStates, hclpf_of, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves, sample_of
 from fragui.core.loss.bias import LossBias
@@ -138,8 +138,7 @@ class RiskAnalysis:
 
     @property
     def hclpf(self) -> float:
-        """NaN without a βu: a β that is in truth a composite would give one far too high."""
-        return self.family.lognormal.hclpf if self.family.dispersions else np.nan
+        return hclpf_of(self.family)
 
     @property
     def distribution(self) -> RateDistribution:

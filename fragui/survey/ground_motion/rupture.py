@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, finite, float_array
 from fragui.core.notices import Caveat, caveats
+from fragui.core.presentable import Presentable
 
 EARTH_RADIUS_KM = 6371.0
 Point = tuple[float, float, float]
@@ -21,7 +22,7 @@ def positions(longitude: ArrayLike, latitude: ArrayLike) -> Floats:
 
 
 @dataclass(frozen=True)
-class Rupture:
+class Rupture(Presentable):
     """An earthquake: the surface projection of its rupture, its magnitude and its rake.
 
     Parameters

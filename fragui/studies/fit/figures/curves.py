@@ -15,7 +15,7 @@ from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.fragility import Fragility
-from fragui.core.measures import axis_label, with_unit
+from fragui.core.measures import with_unit
 from fragui.fitting.analyses.responses import Analyses
 from fragui.fitting.evidence import Evidence
 from fragui.fitting.goodness import GoodnessOfFit
@@ -35,9 +35,9 @@ def intensity_axis(data: Observations | Analyses, points: int = 120) -> tuple[Ax
     low, middle, high = np.quantile(shaken if len(shaken) else [1.0], [0, 0.5, 1])
     if high > 8 * middle:
         span = span_of([max(low, middle / 100), high], log=True)
-        return Axis(axis_label(data), span=span, log=True), np.geomspace(*span, points)
+        return Axis.of(data, span=span, log=True), np.geomspace(*span, points)
     span = span_of([0, 1.2 * high])
-    return Axis(axis_label(data), span=span), span[1] * np.linspace(0, 1, points) ** 1.5
+    return Axis.of(data, span=span), span[1] * np.linspace(0, 1, points) ** 1.5
 
 
 def state_color(data: Observations, state: str) -> str:
@@ -57,7 +57,9 @@ def _observed(data: Observations, bins: bool) -> list[Points]:
 
 def _chart(title: str, data: Observations, marks: Sequence[Mark]) -> Chart:
     outcome = "failure" if len(data.states) == 1 else "exceedance"
-    vertical = Axis(f"Probability of {outcome}", span=PROBABILITY_SPAN, style="percent")
+    vertical = Axis(
+        f"Probability of {outcome}", name="probability", span=PROBABILITY_SPAN, style="percent"
+    )
     return Chart(title, intensity_axis(data)[0], vertical, marks)
 
 
@@ -114,17 +116,22 @@ def straightened_chart(
     ticks = {float(ndtri(p / 100)): f"{p}%" for p in (1, 5, 20, 50, 80, 95, 99)}
     return Chart(
         "On these axes a lognormal curve is straight",
-        log_axis(axis_label(curves[0]), span),
-        Axis("Probability (0% and 100% lie off the scale)", span=(-2.8, 2.8), ticks=ticks),
+        log_axis(Axis.of(curves[0]), span),
+        Axis(
+            "Probability (0% and 100% lie off the scale)",
+            name="probit",
+            span=(-2.8, 2.8),
+            ticks=ticks,
+        ),
         marks,
     )
 
 
-def log_axis(label: str, span: tuple[float, float]) -> Axis:
+def log_axis(axis: Axis, span: tuple[float, float]) -> Axis:
     """Mark 1, 2 and 5 on an axis of a decade or two, where the automatic ticks crowd to one end."""
     steps = [d * 10.0**power for power in range(-9, 10) for d in (1, 2, 5)]
     ticks = {step: f"{step:g}" for step in steps if span[0] <= step <= span[1]}
-    return Axis(label, span=span, log=True, ticks=ticks if 3 <= len(ticks) <= 9 else None)
+    return replace(axis, span=span, log=True, ticks=ticks if 3 <= len(ticks) <= 9 else None)
 
 
 def estimates_table(
@@ -196,8 +203,13 @@ def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: floa
         VerticalRule(shaking_threshold or np.nan, color=colors.MUTED, dash="dashed"),
     ]
     title = f"{'Cells' if len(y) == len(grid.area) else 'Some cells'}: {grid.table.source.name}"
-    vertical = Axis("Probability of liquefaction", style="percent")
-    return Chart(title, Axis(grid.shaking_name or "Area"), vertical, marks)
+    vertical = Axis("Probability of liquefaction", name="probability", style="percent")
+    return Chart(
+        title,
+        Axis(grid.shaking_name or "Area", name="shaking" if grid.shaking_name else "area"),
+        vertical,
+        marks,
+    )
 
 
 def htot_table(totals: Mapping[str, float]) -> ResultTable:

@@ -8,7 +8,7 @@ from fragui.charts.chart import Axis, Chart, span_of
 from fragui.charts.marks import Boxes, Line, Mark, Points, VerticalRule, band, joined
 from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats, InputError
-from fragui.core.measures import axis_label, with_unit
+from fragui.core.measures import with_unit
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.studies.fit.figures.curves import PROBABILITY_SPAN, intensity_axis, state_color
 
@@ -28,7 +28,9 @@ def band_chart(study: IntensityMonteCarlo, source: str, at: float | None = None)
         ink = state_color(data, state)
         marks.append(band(x, low[:, k], high[:, k], color=ink, alpha=0.22))
         marks.append(Line(x, mean[:, k], color=ink, width=1.4, label=state))
-    vertical = Axis("Probability, mean ± 2 sd", span=PROBABILITY_SPAN, style="percent")
+    vertical = Axis(
+        "Probability, mean ± 2 sd", name="probability", span=PROBABILITY_SPAN, style="percent"
+    )
     named = source == "intensity" and len(study.fit.states) > 1
     return Chart(SOURCES[source], axis, vertical, marks, legend="top_left" if named else None)
 
@@ -48,7 +50,11 @@ def mean_band_chart(study: IntensityMonteCarlo, state: int) -> Chart:
     )
     title = f"Width of each band: {study.fit.states[state]}"
     return Chart(
-        title, axis, Axis("Probability less its mean", style="change"), marks, legend="above"
+        title,
+        axis,
+        Axis("Probability less its mean", name="deviation", style="change"),
+        marks,
+        legend="above",
     )
 
 
@@ -83,7 +89,7 @@ def _histogram(title: str, axis: Axis, values: Floats, x: Floats, density: Float
         Line(x, expected, color=colors.FALL, width=1.8),
         *_box(values, 1.24 * top, 0.06 * top, colors.FALL),
     ]
-    return Chart(title, axis, Axis("Draws", span=(0, 1.35 * top)), marks, legend=None)
+    return Chart(title, axis, Axis("Draws", name="draws", span=(0, 1.35 * top)), marks, legend=None)
 
 
 def event_chart(study: IntensityMonteCarlo, event: int) -> Chart:
@@ -91,7 +97,7 @@ def event_chart(study: IntensityMonteCarlo, event: int) -> Chart:
     data, values = study.fit.observations, study.event_draws(event)
     name = data.labels[event] if data.labels else f"observation {event + 1}"
     x = np.linspace(values.min(), values.max(), 80)
-    axis = Axis(axis_label(data), span=span_of(values))
+    axis = Axis.of(data, span=span_of(values))
     return _histogram(f"Draws for {name}", axis, values, x, study.distribution.density(event, x))
 
 
@@ -111,7 +117,10 @@ def probability_chart(study: IntensityMonteCarlo, state: int, at: float) -> Char
     values = _probabilities(study, "intensity", state, at)
     x = np.linspace(values.min(), values.max(), 80)
     axis = Axis(
-        "Probability, from uncertain intensity alone", span=span_of(values), style="percent"
+        "Probability, from uncertain intensity alone",
+        name="probability",
+        span=span_of(values),
+        style="percent",
     )
     return _histogram(f"Refits: {_place(study, state, at)}", axis, values, x, _density(values, x))
 
@@ -129,8 +138,8 @@ def violin_chart(study: IntensityMonteCarlo, state: int, at: float) -> Chart:
     names = {-float(row): name for row, name in enumerate(("Intensity", "Few events", "Both"))}
     return Chart(
         f"Probability of {_place(study, state, at)}",
-        Axis("Probability", style="percent"),
-        Axis(span=(-2.55, 0.55), ticks=names),
+        Axis("Probability", name="probability", style="percent"),
+        Axis(name="row", span=(-2.55, 0.55), ticks=names),
         marks,
         legend=None,
     )

@@ -12,15 +12,16 @@ from fragui.charts.table import Column, ResultTable, percent, table_of
 from fragui.core.checks import Floats, InputError
 from fragui.core.damage_states import Curve
 from fragui.core.hazard import HazardCurves
-from fragui.core.measures import axis_label
 from fragui.core.rates import exact_rates, on_hazard, probability_in
 from fragui.fitting.analyses.cloud import Cloud
+from fragui.fitting.analyses.fitter import Fitter, Settings
 from fragui.fitting.analyses.responses import Analyses, Onsets
 from fragui.fitting.analyses.states import StateFit
 from fragui.fitting.evidence import Evidence
 from fragui.fitting.tally import tally
 from fragui.studies.fit.analysis.responses import ResponseAnalysis
 from fragui.studies.fit.figures.curves import PROBABILITY_SPAN, straightened_chart
+from fragui.studies.fit.figures.runs import runs_chart
 
 METHOD_TITLES = {
     "least-squares": "Least squares",
@@ -40,11 +41,13 @@ def _frame(data: Analyses) -> tuple[Axis, Floats]:
     """A cloud's few strongest runs would squeeze its curves to one side."""
     top = np.quantile(data.intensity, 0.97 if data.kind == "cloud" else 1)
     span = span_of([0, 1.15 * top])
-    return Axis(axis_label(data), span=span), span[1] * np.linspace(0, 1, 70) ** 1.6
+    return Axis.of(data, span=span), span[1] * np.linspace(0, 1, 70) ** 1.6
 
 
 def _chart(title: str, data: Analyses, marks: Sequence[Mark]) -> Chart:
-    vertical = Axis("Probability of exceedance", span=PROBABILITY_SPAN, style="percent")
+    vertical = Axis(
+        "Probability of exceedance", name="probability", span=PROBABILITY_SPAN, style="percent"
+    )
     return Chart(title, _frame(data)[0], vertical, marks, legend="bottom_right")
 
 
@@ -201,3 +204,7 @@ def response_errors_table(analysis: ResponseAnalysis) -> ResultTable:
         "Suggested βu": (fit.beta_u, ".3f"),
     }
     return table_of("Standard errors", columns)
+
+
+def unfitted_chart(data: Analyses) -> Chart:
+    return onsets_chart(data) if isinstance(data, Onsets) else runs_chart(Fitter(data, Settings()))

@@ -11,7 +11,6 @@ from fragui.charts.chart import Axis, Chart, span_of
 from fragui.charts.marks import HorizontalRule, Line, Mark, Points, Text, VerticalRule, band, joined
 from fragui.charts.parts import inks_for
 from fragui.core.checks import attempt, counted
-from fragui.core.measures import axis_label
 from fragui.fitting.analyses.cloud import Cloud
 from fragui.fitting.analyses.fitter import Fitter
 from fragui.fitting.analyses.ida import IdaCurves
@@ -21,9 +20,8 @@ from fragui.studies.fit.figures.curves import log_axis
 _MOST_POINTS, _MOST_CURVES = 3000, 200
 
 
-def response_label(runs: Responses) -> str:
-    name, unit = runs.response_measure or "Response", runs.response_unit
-    return f"{name} ({unit})" if unit not in (None, "ratio") else name
+def response_axis(runs: Responses) -> Axis:
+    return Axis.of_response(runs.response_measure, runs.response_unit)
 
 
 def runs_chart(fitter: Fitter) -> Chart:
@@ -94,8 +92,8 @@ def _scatter_chart(fitter: Fitter) -> Chart:
     collapses = f", {runs.collapsed.sum():,} collapsed" * bool(runs.collapsed.any())
     return Chart(
         f"{counted(len(shown), 'run')}{collapses}",
-        log_axis(axis_label(runs), x_span),
-        log_axis(response_label(runs), (low, 1.3 * top)),
+        log_axis(Axis.of(runs), x_span),
+        log_axis(response_axis(runs), (low, 1.3 * top)),
         marks,
         legend="bottom_right",
     )
@@ -130,8 +128,8 @@ def _ida_chart(curves: IdaCurves) -> Chart:
     some = f", of which {len(x):,} are drawn" * (len(x) < runs.records)
     return Chart(
         f"IDA curves of {counted(runs.records, 'record')}{some}",
-        Axis(response_label(runs), span=(0, reach)),
-        Axis(axis_label(runs), span=span_of([0, 1.1 * curves.intensity.max()])),
+        replace(response_axis(runs), span=(0, reach)),
+        Axis.of(runs, span=span_of([0, 1.1 * curves.intensity.max()])),
         marks,
         legend="above",
     )
@@ -150,7 +148,7 @@ def residual_chart(cloud: Cloud) -> Chart:
     ]
     return Chart(
         "Residuals: they should scatter evenly about 0",
-        log_axis(axis_label(runs), span),
-        Axis("ln response less its fitted median"),
+        log_axis(Axis.of(runs), span),
+        Axis("ln response less its fitted median", name="residual"),
         marks,
     )

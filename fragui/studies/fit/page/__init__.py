@@ -20,7 +20,7 @@ from fragui.models.origin import InputFile
 from fragui.studies.fit.figures import curves as figures
 from fragui.studies.fit.figures import monte_carlo as simulated
 from fragui.studies.fit.figures.curves import bounds_in_words, grid_chart
-from fragui.studies.fit.figures.responses import thresholds_table
+from fragui.studies.fit.figures.responses import thresholds_table, unfitted_chart
 from fragui.studies.fit.page import inputs as fit_inputs
 from fragui.studies.fit.page import responses
 from fragui.studies.fit.page.data import data_tab, htot_tab
@@ -59,7 +59,7 @@ class FitPage(Page):
         first = value.groups[0]
         if isinstance(first, Observations):
             return figures.observations_chart(first, bins=False)
-        return responses.unfitted_chart(first)
+        return unfitted_chart(first)
 
     def answer(self) -> str:
         study = self.study

@@ -13,15 +13,15 @@ from fragui.core.checks import InputError, attempt
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in
-from fragui.fitting.analyses.fitter import Fitter, Settings
-from fragui.fitting.analyses.responses import Analyses, Onsets
+from fragui.fitting.analyses.fitter import Fitter
+from fragui.fitting.analyses.responses import Onsets
 from fragui.fitting.result import size_in_words
 from fragui.models.parameters import thresholds_text
 from fragui.studies.fit.figures import responses as figures
 from fragui.studies.fit.figures.curves import bounds_in_words, goodness_table
 from fragui.studies.fit.figures.runs import (
     residual_chart,
-    response_label,
+    response_axis,
     response_reach,
     runs_chart,
     with_thresholds,
@@ -117,7 +117,7 @@ def facts(study: FitStudy) -> dict[str, str]:
         "Modelling dispersion": own.model_beta,
     }
     return {
-        "Response": response_label(runs) if runs else "",
+        "Response": response_axis(runs).label if runs else "",
         "Thresholds": thresholds_text(analysis.thresholds or ()),
         **{name: f"{value:g}" for name, value in numbers.items() if value},
         "Regression": analysis.regression_in_words if analysis.fitter.regresses else "",
@@ -126,18 +126,10 @@ def facts(study: FitStudy) -> dict[str, str]:
     }
 
 
-def unfitted_chart(data: Analyses) -> Chart:
-    return (
-        figures.onsets_chart(data)
-        if isinstance(data, Onsets)
-        else runs_chart(Fitter(data, Settings()))
-    )
-
-
 def main_chart(study: FitStudy) -> Chart:
     analysis = study.responses
     if isinstance(analysis.data, Onsets):
-        return attempt(partial(figures.response_curves_chart, analysis)) or unfitted_chart(
+        return attempt(partial(figures.response_curves_chart, analysis)) or figures.unfitted_chart(
             analysis.data
         )
     # The added dispersions change nothing here.

@@ -11,7 +11,9 @@ from fragui.demo.cities import us_cities
 
 WALL = Fragility(PORTER_BASELINE["median"], PORTER_BASELINE["beta"], measure="SA(1.0)", unit="g")
 SHAKING = f"Shaking, {axis_label(WALL)}"
-PROBABILITY = Axis("Probability of failure", span=(-0.01, 1.01), style="percent")
+PROBABILITY = Axis(
+    "Probability of failure", name="probability", span=(-0.01, 1.01), style="percent"
+)
 CITY = "Seattle"
 HAZARD_CREDIT = (
     "Hazard computed from the USGS 2008 model, for rock: no USGS product, and not for design."
@@ -24,7 +26,7 @@ def log_axis(label: str, low: float, high: float) -> Axis:
     """Return an axis with ticks at 1, 2 and 5: a beginner cannot read one with decades alone."""
     steps = [digit * 10.0**power for power in range(-2, 1) for digit in (1, 2, 5)]
     ticks = {step: f"{step:g}" for step in steps if low <= step <= high}
-    return Axis(label, span=(low, high), log=True, ticks=ticks)
+    return Axis(label, name="intensity", unit="g", span=(low, high), log=True, ticks=ticks)
 
 
 def city_hazard() -> HazardCurves:

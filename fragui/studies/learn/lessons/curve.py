@@ -24,7 +24,7 @@ INTENSITY = Slider(
 _WALLS = 50
 _RANKS = (np.arange(_WALLS) + 0.5) / _WALLS
 _REACH = 2.0
-_AXIS = Axis(SHAKING, span=(0, _REACH))
+_AXIS = Axis(SHAKING, name="intensity", unit="g", span=(0, _REACH))
 _GRID = np.linspace(0, _REACH, 201)
 
 
@@ -97,7 +97,7 @@ def _walls_chart(capacities: np.ndarray, x: float, shaking: VerticalRule) -> Cha
     return Chart(
         f"{_WALLS} walls, and what each can take",
         _AXIS,
-        Axis("Walls, from the weakest", span=(-0.01 * _WALLS, 1.01 * _WALLS)),
+        Axis("Walls, from the weakest", name="rank", span=(-0.01 * _WALLS, 1.01 * _WALLS)),
         [bars(~failed, colors.LOW, "Stands"), bars(failed, colors.ROTATED, "Fails"), shaking],
         legend="bottom_right",
     )

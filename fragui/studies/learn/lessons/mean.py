@@ -94,8 +94,8 @@ class MeanLesson(Lesson):
                 ),
                 Chart(
                     f"{_WALLS} equally likely walls",
-                    Axis("From the strongest to the weakest", span=(0, _WALLS + 1)),
-                    Axis("Rate ÷ median", span=(0, 20)),
+                    Axis("From the strongest to the weakest", name="rank", span=(0, _WALLS + 1)),
+                    Axis("Rate ÷ median", name="ratio", span=(0, 20)),
                     bars,
                 ),
             ),

@@ -103,15 +103,21 @@ class ObservationsLesson(Lesson):
             (
                 Chart(
                     f"{_DRAWN} simulated laboratories",
-                    Axis(SHAKING, span=(0, _GRID[-1])),
+                    Axis(SHAKING, name="intensity", unit="g", span=(0, _GRID[-1])),
                     PROBABILITY,
                     curves,
                     legend="bottom_right",
                 ),
                 Chart(
                     f"{LABORATORIES:,} simulated laboratories",
-                    Axis("Rate found ÷ true rate", span=(1 / 8, 8), log=True, ticks=ticks),
-                    Axis("Share of laboratories", span=(0, 0.35), style="percent"),
+                    Axis(
+                        "Rate found ÷ true rate",
+                        name="ratio",
+                        span=(1 / 8, 8),
+                        log=True,
+                        ticks=ticks,
+                    ),
+                    Axis("Share of laboratories", name="share", span=(0, 0.35), style="percent"),
                     rates,
                     legend="top_right",
                 ),

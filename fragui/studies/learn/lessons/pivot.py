@@ -105,8 +105,8 @@ class PivotLesson(Lesson):
                 _curves_chart(beta_u, best),
                 Chart(
                     "Every pivot",
-                    Axis("Pivot p", span=(0, 0.5), style="percent"),
-                    Axis("Change in failure rate", span=(-0.3, 0.4), style="change"),
+                    Axis("Pivot p", name="p", span=(0, 0.5), style="percent"),
+                    Axis("Change in failure rate", name="change", span=(-0.3, 0.4), style="change"),
                     marks,
                 ),
             ),
@@ -117,7 +117,12 @@ def _curves_chart(beta_u: float, p: float) -> Chart:
     """Return the Rotate page's figure, with only what this lesson speaks of."""
     chart = rotation_chart(WALL, beta_u, p)
     marks = [mark for mark in chart.marks if mark.label in ("Original", "Rotated", "Pivot")]
-    return replace(chart, title="Rotated about p*", x=Axis(SHAKING, span=(0, 1.5)), marks=marks)
+    return replace(
+        chart,
+        title="Rotated about p*",
+        x=Axis(SHAKING, name="intensity", unit="g", span=(0, 1.5)),
+        marks=marks,
+    )
 
 
 def _hazard_chart(slope: float) -> Chart:
@@ -131,7 +136,7 @@ def _hazard_chart(slope: float) -> Chart:
     return Chart(
         "Hazard",
         log_axis(SHAKING, 0.1, 3),
-        Axis("Exceedances per year", span=(1e-6, 0.05), log=True),
+        Axis("Exceedances per year", name="rate", unit="per year", span=(1e-6, 0.05), log=True),
         marks,
         legend="top_right",
     )

@@ -37,7 +37,7 @@ CAPACITY = Slider(
 )
 
 _REACH = UP_TO.span[1] + 0.05
-_AXIS = Axis(SHAKING, span=(0, _REACH))
+_AXIS = Axis(SHAKING, name="intensity", unit="g", span=(0, _REACH))
 _GRID = np.linspace(0, _REACH, 103)
 _BAND = 0.2
 _EDGES = np.arange(0, UP_TO.span[1] + _BAND, _BAND)
@@ -103,7 +103,13 @@ class ShakingLesson(Lesson):
                 Chart(
                     f"Hazard in {CITY}",
                     _AXIS,
-                    Axis("Exceedances per year", span=(3e-7, 0.05), log=True),
+                    Axis(
+                        "Exceedances per year",
+                        name="rate",
+                        unit="per year",
+                        span=(3e-7, 0.05),
+                        log=True,
+                    ),
                     hazard,
                 ),
                 Chart("Fragility", _AXIS, PROBABILITY, fragility),

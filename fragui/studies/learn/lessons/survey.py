@@ -1,6 +1,7 @@
 """The chicken and the egg."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -95,6 +96,6 @@ def _buildings_chart(survey: MappedSurvey) -> Chart:
     return Chart(
         f"{_DRAWN} of the buildings (simulated)",
         log_axis("Shaking on the map (g)", *_SPAN),
-        log_axis("Actual shaking, unknown (g)", *_SPAN),
+        replace(log_axis("Actual shaking, unknown (g)", *_SPAN), name="true_intensity"),
         marks,
     )

@@ -93,7 +93,7 @@ class WiderLesson(Lesson):
                 Chart(
                     "Weighted by the hazard",
                     _AXIS,
-                    Axis("Failure rate = area", span=height, ticks={0.0: "0"}),
+                    Axis("Failure rate = area", name="density", span=height, ticks={0.0: "0"}),
                     failures,
                     legend=None,
                 ),

@@ -39,8 +39,8 @@ def exceedance_chart(
     ]
     return Chart(
         "Reaching or exceeding each state",
-        parts.intensity_axis(given, span, log=False),
-        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
+        Axis.of(given, span=span),
+        Axis("Probability", name="probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
         legend="bottom_right",
     )
@@ -53,8 +53,8 @@ def in_state_chart(model: DamageStates, intensity: float, *, rotated: bool = Fal
     names, inks = (NO_DAMAGE, *model.names), (colors.GRID, *parts.inks_for(model.names))
     return Chart(
         "Being in each state" + (", after rotation" if rotated else ""),
-        parts.intensity_axis(model, span, log=False),
-        Axis("Probability", span=(0, 1), style="percent"),
+        Axis.of(model, span=span),
+        Axis("Probability", name="probability", span=(0, 1), style="percent"),
         [*parts.stacked(x, shares, names[::-1], inks[::-1]), VerticalRule(intensity)],
         legend="bottom_right",
     )
@@ -116,6 +116,8 @@ def site_table(given: DamageRisk, rotated: DamageRisk, state: int | None = None)
 def probability_map(risk: DamageRisk, state: int, site: int | None = None) -> Chart:
     chances = risk.probabilities[:, state]
     tips = {"Site": list(risk.hazard.names), "Probability": [percent(p) for p in chances.tolist()]}
-    scale = ColorScale("Probability", span_of([0, chances.max() or 1]), style="percent")
+    scale = ColorScale(
+        "Probability", span_of([0, chances.max() or 1]), name="probability", style="percent"
+    )
     title = f"Reaching {risk.model.names[state]} in {risk.years:g} years"
     return site_map(title, risk.hazard, site, scale, values=chances, outline=None, hover=tips)

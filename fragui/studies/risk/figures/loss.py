@@ -19,25 +19,27 @@ from fragui.studies.risk.analysis import PIVOTS, RiskAnalysis
 _PERIOD_INKS = (colors.FALL, colors.HAZARD, colors.RISE, colors.INK)
 
 
-def loss_curve_chart(versions: Sequence[LossCurves], periods: Sequence[float]) -> Chart:
+def loss_curve_chart(
+    versions: Sequence[LossCurves], periods: Sequence[float], site: int = 0
+) -> Chart:
     first = versions[0]
     least = 1e-3 * min(first.loss_ratios[-1], 1) or 1e-3
-    highest = max(np.interp(least, first.loss_ratios, first.rates[0]), 1 / min(periods))
+    highest = max(np.interp(least, first.loss_ratios, first.rates[site]), 1 / min(periods))
     span = span_of([highest, 0.02 / max(periods)], log=True)
     marks: list[Mark] = [HorizontalRule(1 / np.array(periods), color=colors.MUTED, dash="dotted")]
     for (name, ink), curves in zip(INKS.items(), versions, strict=False):
         # Zero has no place on a log axis, so the ends run off the figure.
         x, y = (
             np.maximum(curves.loss_ratios, least / 1e6),
-            np.maximum(curves.rates[0], span[0] / 1e3),
+            np.maximum(curves.rates[site], span[0] / 1e3),
         )
         marks.append(Line(x, y, color=ink, label=name))
     # A lognormal loss runs on beyond the asset's value.
-    most = max(1300 * least, 1.1 * first.losses(np.array([1 / span[0]]))[0, 0])
+    most = max(1300 * least, 1.1 * first.losses(np.array([1 / span[0]]))[site, 0])
     return Chart(
-        f"Loss curve: {first.hazard.names[0]}",
-        Axis("Loss ratio", span=(least, most), log=True, style="percent"),
-        Axis("Exceedances per year", span=span, log=True),
+        f"Loss curve: {first.hazard.names[site]}",
+        Axis("Loss ratio", name="loss_ratio", span=(least, most), log=True, style="percent"),
+        Axis("Exceedances per year", name="rate", unit="per year", span=span, log=True),
         marks,
         legend="above" if len(versions) > 1 else None,
     )
@@ -59,9 +61,10 @@ def loss_bias_chart(analysis: RiskAnalysis) -> Chart:
     ]
     return Chart(
         "How the pivot biases the loss",
-        Axis("Pivot p", span=(0, PIVOTS[-1])),
+        Axis("Pivot p", name="p", span=(0, PIVOTS[-1])),
         Axis(
             "Change over the sites",
+            name="change",
             style="change",
             span=span_of(np.r_[least, most, by_period.ravel()], least=0.02),
         ),

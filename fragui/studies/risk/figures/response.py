@@ -1,11 +1,14 @@
 """Intermediate response: the demand, its hazard curve, and the component's failures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
-from fragui.charts.marks import HorizontalRule, Line, Span, VerticalRule, band
-from fragui.charts.parts import PROBABILITY_AXIS, inks_for, intensity_axis
+from fragui.charts.curves import demand_marks
+from fragui.charts.marks import HorizontalRule, Line, Span, VerticalRule
+from fragui.charts.parts import PROBABILITY_AXIS, inks_for
 from fragui.charts.table import PERIOD, RATE, ResultTable, percent, periods, table_of
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, as_damage_states
@@ -19,7 +22,7 @@ def _medians(component: DamageStates) -> list[float]:
 
 def _shaking(risk: ResponseRisk, count: int) -> tuple[Floats, Axis]:
     span = span_of(risk.hazard.levels, log=True)
-    return np.geomspace(*span, count), intensity_axis(risk.hazard, span)
+    return np.geomspace(*span, count), Axis.of(risk.hazard, span=span, log=True)
 
 
 def _demands(component: DamageStates) -> Span:
@@ -29,13 +32,11 @@ def _demands(component: DamageStates) -> Span:
 
 def demand_chart(risk: ResponseRisk) -> Chart:
     component, (x, axis) = as_damage_states(risk.component), _shaking(risk, 60)
-    median, beta = risk.demand_at(x)
     marks = [
-        band(x, median / np.exp(beta), median * np.exp(beta), color=colors.FALL, label="16 to 84%"),
-        Line(x, median, color=colors.FALL, label="Median demand"),
+        *demand_marks(x, *risk.demand_at(x)),
         HorizontalRule(_medians(component), color=inks_for(component.names), dash="dashed"),
     ]
-    demands = intensity_axis(component, _demands(component))
+    demands = replace(Axis.of(component, span=_demands(component), log=True), name="response")
     return Chart("Demand at each intensity", axis, demands, marks)
 
 
@@ -51,8 +52,14 @@ def demand_hazard_chart(risk: ResponseRisk) -> Chart:
     ]
     return Chart(
         f"Hazard of the demand: {risk.hazard.names[0]}",
-        intensity_axis(component, (low, high)),
-        Axis("Exceedances per year", log=True, span=(max(lowest, highest * 1e-7), highest)),
+        Axis.of(component, span=(low, high), log=True),
+        Axis(
+            "Exceedances per year",
+            name="rate",
+            unit="per year",
+            log=True,
+            span=(max(lowest, highest * 1e-7), highest),
+        ),
         marks,
         legend=None,
     )
@@ -71,7 +78,7 @@ def chained_chart(risk: ResponseRisk) -> Chart:
     return Chart(
         "The component's fragility to shaking",
         axis,
-        Axis("Probability", span=PROBABILITY_AXIS, style="percent"),
+        Axis("Probability", name="probability", span=PROBABILITY_AXIS, style="percent"),
         marks,
     )
 
@@ -92,6 +99,6 @@ def response_table(risk: ResponseRisk, years: float) -> ResultTable:
 
 def demand_hazard_table(risk: ResponseRisk) -> ResultTable:
     curves = risk.demand_hazard()
-    label = intensity_axis(curves, (0, 1)).label
+    label = Axis.of(curves).label
     columns = {label: (curves.levels, ""), "Annual rate of exceedance": (curves.rates[0], RATE)}
     return table_of("Hazard of the demand", columns)

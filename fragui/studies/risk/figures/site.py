@@ -18,7 +18,7 @@ from fragui.charts.marks import (
     band,
     joined,
 )
-from fragui.charts.parts import GIVEN, INKS, ROTATED, intensity_axis, stepped_grid
+from fragui.charts.parts import GIVEN, INKS, ROTATED, stepped_grid
 from fragui.charts.table import RATE, Column, ResultTable, percent, periods, table_of
 from fragui.charts.ticks import tick_text
 from fragui.core import loglog
@@ -116,8 +116,8 @@ def integral_chart(
     marks.append(Caption(np.array([_HAZARD, _FRAGILITY, _PRODUCT, _RUNNING]) + 0.87, captions))
     return Chart(
         f"Which shaking causes the failures at {site.names[0]}",
-        intensity_axis(site, span_of([start, parts.span[1]], log=True)),
-        Axis(span=(-0.04, 3.98), ticks=ticks),
+        Axis.of(site, span=span_of([start, parts.span[1]], log=True), log=True),
+        Axis(name="lane", span=(-0.04, 3.98), ticks=ticks),
         marks,
         legend="above",
     )
@@ -148,8 +148,8 @@ def lifetime_chart(
         marks.append(Line(times, probability_in(rate * times, 1), color=ink, width=1.6, label=name))
     return Chart(
         "Probability over time",
-        Axis("Time (years)", span=span),
-        Axis("Probability", style="percent"),
+        Axis("Time (years)", name="time", unit="years", span=span),
+        Axis("Probability", name="probability", style="percent"),
         marks,
     )
 

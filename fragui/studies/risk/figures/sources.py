@@ -5,9 +5,9 @@ from typing import SupportsFloat
 
 import numpy as np
 
-from fragui.charts import colors, parts
+from fragui.charts import parts
 from fragui.charts.chart import Axis, Chart, span_of
-from fragui.charts.curves import hazard_chart
+from fragui.charts.curves import hazard_chart, named_lines
 from fragui.charts.marks import Line, Points, VerticalRule
 from fragui.charts.table import RATE, Column, ResultTable, percent, table_of
 from fragui.core import loglog
@@ -16,14 +16,10 @@ from fragui.core.risk.sources import SourceRisk
 
 
 def source_hazard_chart(risk: SourceRisk, intensity: float) -> Chart:
-    lines = [
-        Line(*risk.sources.curve(row), color=colors.series(row), label=name)
-        for row, name in enumerate(risk.names)
-    ]
     return replace(
         hazard_chart(risk.sources),
         title="Hazard of each source",
-        marks=[*lines, VerticalRule(intensity)],
+        marks=[*named_lines(risk.sources), VerticalRule(intensity)],
         legend="bottom_left",
     )
 
@@ -35,8 +31,8 @@ def weights_chart(risk: SourceRisk, intensity: float) -> Chart:
     bands = parts.stacked(x, np.nan_to_num(risk.weights(x)), risk.names, parts.inks_for(risk.names))
     return Chart(
         "Which source caused it?",
-        parts.intensity_axis(sources, span_of(sources.levels, log=True)),
-        Axis("Weight at that intensity", span=(0, 1), style="percent"),
+        Axis.of(sources, span=span_of(sources.levels, log=True), log=True),
+        Axis("Weight at that intensity", name="weight", span=(0, 1), style="percent"),
         [*bands, VerticalRule(intensity)],
         legend=None,
     )
@@ -56,8 +52,8 @@ def known_intensity_chart(risk: SourceRisk, intensity: float) -> Chart:
     ]
     return Chart(
         "Failure at a known intensity",
-        parts.intensity_axis(risk.sources, span, log=False),
-        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
+        Axis.of(risk.sources, span=span),
+        Axis("Probability", name="probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
     )
 

@@ -8,8 +8,9 @@ from fragui.charts.curves import BOUNDS, family_marks
 from fragui.charts.marks import Points, VerticalRule, band
 from fragui.charts.table import PERIOD, RATE, Column, ResultTable, percent, periods, table_of
 from fragui.core.checks import Floats, InputError
-from fragui.core.damage_states import DamageStates, member_of
+from fragui.core.damage_states import Curve, hclpf_of, member_of
 from fragui.core.fragility import Fragility
+from fragui.core.measures import Measured
 from fragui.core.rates import probability_in
 from fragui.core.risk.distribution import RateDistribution
 from fragui.studies.risk.analysis import RiskAnalysis
@@ -22,25 +23,25 @@ def fractiles_of(analysis: RiskAnalysis) -> Floats:
     return analysis.memo(RateDistribution.fractiles, analysis.distribution, FRACTILES)[0]
 
 
-def family_chart(analysis: RiskAnalysis, labelled: DamageStates) -> Chart:
-    curve = analysis.family
+def family_chart(curve: Curve, labelled: Measured) -> Chart:
     strongest = member_of(curve, FRACTILES[0])
     span = parts.reach_of([curve, strongest])
     marks = [
         *family_marks(curve, parts.rising_grid(span)),
-        Points(analysis.hclpf, 0.05, size=13, marker="diamond", label="HCLPF"),
+        Points(hclpf_of(curve), 0.05, size=13, marker="diamond", label="HCLPF"),
     ]
     return Chart(
         "The family of curves, by confidence",
-        parts.intensity_axis(labelled, span, log=False),
-        Axis("Probability", span=parts.PROBABILITY_AXIS, style="percent"),
+        Axis.of(labelled, span=span),
+        Axis("Probability", name="probability", span=parts.PROBABILITY_AXIS, style="percent"),
         marks,
         legend="above",
     )
 
 
-def distribution_chart(analysis: RiskAnalysis) -> Chart:
-    rates, (low, _, median, _, high) = analysis.distribution, fractiles_of(analysis)
+def distribution_chart(rates: RateDistribution, fractiles: Floats) -> Chart:
+    """Draw the distribution at one site, whose rates at `FRACTILES` are given."""
+    low, _, median, _, high = fractiles
     if not rates.has_spread:
         raise InputError("Add a βu, or load the hazard's branches or fractiles, to see a spread.")
     if not (mean := rates.mean[0]) > 0:
@@ -49,7 +50,9 @@ def distribution_chart(analysis: RiskAnalysis) -> Chart:
     margin = max((ends.max() / ends.min()) ** 0.45, 1.2)
     span = span_of([ends.min() / margin, ends.max() * margin], log=True)
     # Branches alone give separate rates, which only wide bars can gather.
-    is_smooth = analysis.family.dispersions or rates.hazard.branches[0].are_fractiles
+    is_smooth = any(curve.dispersions for curve in rates.curves) or any(
+        own.are_fractiles for own in rates.hazard.branches
+    )
     edges = np.geomspace(*span, 81 if is_smooth else 25)
     shares = np.diff(rates.confidence(edges)[0])
     x = np.sqrt(edges[1:] * edges[:-1]) if is_smooth else np.repeat(edges, 2)[1:-1]
@@ -62,8 +65,8 @@ def distribution_chart(analysis: RiskAnalysis) -> Chart:
     ]
     return Chart(
         f"What the rate could be at {rates.hazard.names[0]}",
-        Axis("Failure rate (per year)", span=span, log=True),
-        Axis("How likely", span=(0, 1.08), ticks={0.0: "0"}),
+        Axis("Failure rate (per year)", name="rate", unit="per year", span=span, log=True),
+        Axis("How likely", name="density", span=(0, 1.08), ticks={0.0: "0"}),
         marks,
         legend="above",
     )

@@ -29,9 +29,15 @@ def target_chart(analysis: RiskAnalysis) -> Chart:
     ]
     return Chart(
         f"Probability against the median: {site.names[0]}",
-        Axis(f"Median ({site.unit})" if site.unit else "Median", span=span),
+        Axis(
+            f"Median ({site.unit})" if site.unit else "Median",
+            name="median",
+            unit=site.unit,
+            span=span,
+        ),
         Axis(
             f"Probability in {years:g} years",
+            name="probability",
             span=(lowest / 10, min(highest * 10, 1.2)),
             log=True,
             style="percent",

@@ -85,8 +85,12 @@ def _uncertainty(study: RiskStudy, screen: Screen) -> Any:
         return spread.site_fractile_table(replace(study.everywhere, is_rotated=True))
 
     figures = columns(
-        screen.chart(lambda: spread.family_chart(study.spread, study.labelled_models[0])),
-        screen.chart(lambda: spread.distribution_chart(study.spread)),
+        screen.chart(lambda: spread.family_chart(study.spread.family, study.labelled_models[0])),
+        screen.chart(
+            lambda: spread.distribution_chart(
+                study.spread.distribution, spread.fractiles_of(study.spread)
+            )
+        ),
     )
     every_site = side_by_side(html("<h3>Fractiles at every site</h3>"), screen.downloads(by_site))
     capacity = rows(

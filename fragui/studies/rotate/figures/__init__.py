@@ -59,7 +59,7 @@ def fragility_chart(
             chart,
             title="Fragility: lower tail",
             x=replace(chart.x, span=span, log=True),
-            y=replace(chart.y, span=(1e-4, 1.05), log=True),
+            y=replace(chart.y, name="tail_probability", span=(1e-4, 1.05), log=True),
             marks=[*drawn, *chart.marks[3:5]],
         )
     else:
@@ -105,7 +105,7 @@ def ratio_chart(effect: RotationEffect, site: int | None = None) -> Chart:
     """Return λ′/λ as a bar for each site, in the file's order, or as a histogram of many."""
     ratios = effect.ratios
     span = span_of(np.r_[ratios, 1.0], least=0.04)
-    axis = Axis("λ′/λ (1 = no change)", span=span)
+    axis = Axis("λ′/λ (1 = no change)", name="ratio", span=span)
     if len(ratios) > MOST_BARS:
         return _ratio_histogram(ratios[~np.isnan(ratios)], axis)
     rows = -np.arange(len(ratios), dtype=float)
@@ -130,14 +130,17 @@ def _ratio_histogram(ratios: Floats, axis: Axis) -> Chart:
     ink = np.where(edges[:-1] + edges[1:] > 2, colors.RISE, colors.FALL).tolist()
     marks = [Boxes(edges[:-1], edges[1:], 0, counts, color=ink), VerticalRule(1.0)]
     return Chart(
-        f"Failure rate, after ÷ before, at {len(ratios):,} sites", axis, Axis("Sites"), marks
+        f"Failure rate, after ÷ before, at {len(ratios):,} sites",
+        axis,
+        Axis("Sites", name="sites"),
+        marks,
     )
 
 
 def error_map(effect: RotationEffect, site: int | None = None) -> Chart:
     errors, name = effect.ratios - 1, "Change in failure rate"
     reach = span_of([0, np.nanmax(np.abs(errors))], least=0.01)[1]
-    scale = ColorScale(name, (-reach, reach), stops=colors.DIVERGING, style="change")
+    scale = ColorScale(name, (-reach, reach), name="change", stops=colors.DIVERGING, style="change")
     dots = {"values": errors, "outline": colors.INK, "hover": _site_tips(effect)}
     return site_map(f"{name} by site", effect.hazard, site, scale, **dots)
 
@@ -171,9 +174,10 @@ def pivot_chart(effect: RotationEffect) -> Chart:
     ]
     return Chart(
         "Change in failure rate against the pivot",
-        Axis("Pivot p", span=(0, widest)),
+        Axis("Pivot p", name="p", span=(0, widest)),
         Axis(
             "Change in failure rate",
+            name="change",
             style="change",
             span=span_of([least[seen], most[seen]], least=0.02),
         ),

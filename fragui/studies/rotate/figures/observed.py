@@ -9,7 +9,6 @@ from fragui.charts.marks import HorizontalRule, Line, Points
 from fragui.charts.parts import rising_grid
 from fragui.charts.table import Column, ResultTable, table_of
 from fragui.core.fragility import Fragility
-from fragui.core.measures import axis_label
 from fragui.fitting.evidence import USUAL_PIVOTS, Evidence
 
 _PIVOTS = np.arange(1, 100) / 100
@@ -36,10 +35,12 @@ def observed_chart(seen: Evidence, curve: Fragility, beta_u: float, p: float) ->
         1.3 * curve.probability(span[1]), *(1.1 * np.max(mark.y) for mark in points), 0.02
     )
     top = min(span_of([0, highest])[1], 1.01)
-    vertical = Axis("Probability of failure", span=(-0.02 * top, top), style="percent")
+    vertical = Axis(
+        "Probability of failure", name="probability", span=(-0.02 * top, top), style="percent"
+    )
     return Chart(
         "The curves on the observations",
-        Axis(axis_label(curve), span=span),
+        Axis.of(curve, span=span),
         vertical,
         [*marks, *points],
         legend="bottom_right" if top > 0.9 else "top_left",
@@ -64,10 +65,10 @@ def pivot_fit_chart(seen: Evidence, curve: Fragility, beta_u: float, p: float) -
     ]
     # The outermost pivots fit so badly that they would flatten the rest.
     span = span_of([0, own, *changes[4:-15], changes[best]], least=0.5)
-    vertical = Axis("Change in log-likelihood", span=span)
+    vertical = Axis("Change in log-likelihood", name="log_likelihood_change", span=span)
     return Chart(
         "Fit against the pivot: higher is better",
-        Axis("Pivot p", span=(0, 1)),
+        Axis("Pivot p", name="p", span=(0, 1)),
         vertical,
         marks,
         legend="above",

@@ -11,7 +11,6 @@ from fragui.charts.marks import Dash, Line, Mark, band
 from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates
-from fragui.core.measures import axis_label
 from fragui.survey import FixedFit, Posterior, Survey
 from fragui.survey.posterior import parameter_names
 
@@ -30,7 +29,7 @@ def intensity_levels(prior: pd.DataFrame) -> Floats:
 
 
 def curves_chart(
-    survey: Survey,
+    survey: Survey | Posterior,
     name: str,
     levels: Floats,
     *,
@@ -54,7 +53,7 @@ def curves_chart(
     kinds: list[tuple[str, DamageStates | None, Dash, float]] = [
         ("Bayesian, 90% band", posterior.curves[name] if posterior else None, "solid", 2.2),
         ("Fixed intensities", fixed.curves.get(name) if fixed else None, "dashed", 1.6),
-        ("True curves", survey.true_curves.get(name), "dotted", 1.6),
+        ("True curves", getattr(survey, "true_curves", {}).get(name), "dotted", 1.6),
     ]
     states: dict[int, str] = {}
     for label, model, dash, width in kinds:
@@ -78,8 +77,8 @@ def curves_chart(
         ]
     return Chart(
         flagged(title or f"Fragility of class {name}", posterior),
-        Axis(axis_label(survey), span=(levels[0], levels[-1]), log=True),
-        Axis("Probability of reaching", span=(0, 1), style="percent"),
+        Axis.of(survey, span=(levels[0], levels[-1]), log=True),
+        Axis("Probability of reaching", name="probability", span=(0, 1), style="percent"),
         marks,
         legend="top_left" if state_legend else "above",
     )
@@ -98,8 +97,13 @@ def trace_chart(posterior: Posterior, name: str, parameter: str) -> Chart:
     unit = f" ({posterior.unit})" if state and posterior.unit else ""
     return Chart(
         flagged(f"Draws of {symbol(parameter)} for class {name}", posterior),
-        Axis("Draw", span=(0, draws.shape[1])),
-        Axis(symbol(parameter) + unit, log=bool(state) and draws.max() > 30 * draws.min()),
+        Axis("Draw", name="draw", span=(0, draws.shape[1])),
+        Axis(
+            symbol(parameter) + unit,
+            name="median" if state else "beta",
+            unit=posterior.unit if state else None,
+            log=bool(state) and draws.max() > 30 * draws.min(),
+        ),
         lines,
         legend="above",
     )

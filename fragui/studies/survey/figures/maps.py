@@ -13,7 +13,7 @@ from fragui.charts.marks import Area, Line, Mark, Points, Raster
 from fragui.charts.table import ResultTable
 from fragui.core.measures import axis_label, with_unit
 from fragui.studies.survey.figures.curves import flagged
-from fragui.survey import Posterior, Survey
+from fragui.survey import Posterior, Rupture, Survey
 
 _MOST_POINTS = 6000
 _STOPS = {"median": colors.SEQUENTIAL, "sd": (colors.HIGH, colors.ORIGINAL, colors.LOW, "#f6cf7c")}
@@ -33,9 +33,9 @@ def _east(longitudes: Any, grid: pd.DataFrame) -> Any:
     return (np.asarray(longitudes) - middle + 180) % 360 + middle - 180
 
 
-def _landmarks(survey: Survey, grid: pd.DataFrame, color: str) -> list[Mark]:
+def _outlines(rupture: Rupture | None, grid: pd.DataFrame, color: str) -> list[Mark]:
     marks: list[Mark] = []
-    for outline in survey.rupture.outlines if survey.rupture else ():
+    for outline in rupture.outlines if rupture else ():
         east, north = np.transpose([*outline, outline[0]])
         east = _east(east, grid)
         if len(outline) == 1:
@@ -44,6 +44,18 @@ def _landmarks(survey: Survey, grid: pd.DataFrame, color: str) -> list[Mark]:
             )
         else:
             marks.append(Line(east, north, color=color, width=1.6, label="Rupture"))
+    return marks
+
+
+def rupture_map(rupture: Rupture, corners: pd.DataFrame) -> Chart:
+    corners = corners.assign(longitude=_east(corners["longitude"], corners[:1]))
+    around = pd.concat([corners.min() - 0.3, corners.max() + 0.3], axis=1).T
+    title = f"Rupture of magnitude {rupture.magnitude:g}"
+    return _map(title, around, _outlines(rupture, corners, colors.INK), legend=None)
+
+
+def _landmarks(survey: Survey, grid: pd.DataFrame, color: str) -> list[Mark]:
+    marks = _outlines(survey.rupture, grid, color)
     if len(stations := survey.stations):
         recorded = [with_unit(value, survey.unit) for value in stations["recorded"]]
         marks.append(
@@ -118,7 +130,13 @@ def field_map(
         flagged(title, posterior if after else None),
         prior,
         marks,
-        scale=ColorScale(label, span_of([0, highest]), stops=_STOPS[column]),
+        scale=ColorScale(
+            label,
+            span_of([0, highest]),
+            name=column,
+            unit=survey.unit if column == "median" else None,
+            stops=_STOPS[column],
+        ),
         legend=None,
     )
 
@@ -147,8 +165,8 @@ def building_chart(
         marks.append(Line(truth, [0, 1.05 * peak], dash="dotted", label="True (simulated)"))
     return Chart(
         flagged(f"Shaking at building {row + 1:,}", posterior),
-        Axis(axis_label(survey), log=True),
-        Axis("Density of the logarithm", span=span_of([0, 1.35 * peak])),
+        Axis.of(survey, log=True),
+        Axis("Density of the logarithm", name="density", span=span_of([0, 1.35 * peak])),
         marks,
     )
 

@@ -42,8 +42,12 @@ def residual_chart(survey: Survey) -> Chart:
     source = "the rupture" if survey.rupture else "the buildings"
     return Chart(
         "Stations against the model",
-        Axis(f"Distance from {source} (km)", span=tuple(reach), log=True),
-        Axis("Recorded ÷ predicted", span=span_of([*ratio, 0.3, 3], log=True), log=True),
+        Axis(
+            f"Distance from {source} (km)", name="distance", unit="km", span=tuple(reach), log=True
+        ),
+        Axis(
+            "Recorded ÷ predicted", name="ratio", span=span_of([*ratio, 0.3, 3], log=True), log=True
+        ),
         marks,
         legend="above",
     )

@@ -1,0 +1,1 @@
+"""Lint for the docstrings of the public API."""
