@@ -124,3 +124,14 @@ def round_step(size: float) -> float:
     """
     power = int(np.floor(np.log10(size)))
     return max(step for digit in (0.5, 1, 2, 5) if (step := float(f"{digit}e{power}")) <= size)
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """Return 1, 2 and 5 times each power of ten, for the ticks of a short logarithmic axis.
+
+    >>> round_values(0.15, 2)
+    [0.2, 0.5, 1.0, 2.0]
+    """
+    powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
+    values = (float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5))
+    return [value for value in values if low <= value <= high]

@@ -9,17 +9,19 @@ import numpy as np
 
 from fragui._notebook import in_notebook
 from fragui.charts import colors, marks
-from fragui.charts.chart import Axis, Chart, ColorScale
+from fragui.charts.chart import Axis, Chart, ColorScale, round_values
 from fragui.charts.live_figure import plain, tick_formatter
 from fragui.charts.marks import Mark, Span, pieces
 
 _RULES = (marks.VerticalRule, marks.HorizontalRule)
 
 
-def _load_notebook_extension() -> None:
-    """Without it, a notebook shows a HoloViews object as text."""
+def _load_extension() -> None:
+    """Without it, a notebook shows a HoloViews object as text, and a script has no `hv.opts`."""
     if in_notebook() and not getattr(hv.extension, "_loaded", False):
         hv.extension("bokeh", inline=True, logo=False)
+    elif not hasattr(hv.opts, "Curve"):
+        hv.Store.set_current_backend("bokeh")
 
 
 def to_layout(charts: Iterable[Chart]) -> hv.Layout:
@@ -28,14 +30,8 @@ def to_layout(charts: Iterable[Chart]) -> hv.Layout:
 
 
 def to_overlay(chart: Chart) -> hv.Overlay:
-    _load_notebook_extension()
+    _load_extension()
     x_span, y_span = chart.spans()
-    shape = {"width": 560, "height": 380}
-    if chart.aspect:
-        ratio = (y_span[1] - y_span[0]) / (x_span[1] - x_span[0]) / chart.aspect
-        shape = {"frame_width": 480, "frame_height": round(480 * ratio)}
-    elif chart.y.ticks:
-        shape["height"] = max(380, 16 * len(chart.y.ticks) + 80)
     # HoloViews links a linear axis with a logarithmic one, which cannot begin at 0.
     if chart.x.name == "intensity" and x_span[0] == 0:
         x_span = (x_span[1] / 500, x_span[1])
@@ -44,19 +40,37 @@ def to_overlay(chart: Chart) -> hv.Overlay:
     options = {
         "title": plain(chart.title).replace("{", "{{").replace("}", "}}"),
         "show_grid": True,
-        **_axis_options("x", chart.x),
-        **_axis_options("y", chart.y),
-        **shape,
+        **_axis_options("x", chart.x, x_span),
+        **_axis_options("y", chart.y, y_span),
+        **_size(chart, x_span, y_span),
     }
     drawn = chart.placed(x_span[0])
     # The first element gives the axes their dimensions, and a rule has only one.
     drawn.insert(0, drawn.pop(next(i for i, m in enumerate(drawn) if not isinstance(m, _RULES))))
     elements = [_element(chart, mark, x, y).opts(backend="bokeh", **options) for mark in drawn]
+    corner = chart.legend or "above"
+    look = {"margin": 4, "padding": 4, "spacing": 8 if corner == "above" else 0}
     return hv.Overlay(elements).opts(
         show_legend=chart.legend is not None,
-        legend_position="top" if chart.legend in ("above", None) else chart.legend,
+        legend_position="top" if corner == "above" else corner,
+        # Left to itself, a legend on top covers the curves where they reach 100%.
+        legend_offset=(0, 14),
+        legend_opts=look | {"border_line_color": None, "background_fill_alpha": 0.7},
         backend="bokeh",
     )
+
+
+def _size(chart: Chart, x: Span, y: Span) -> dict[str, int]:
+    if chart.aspect:
+        ratio = (y[1] - y[0]) / (x[1] - x[0]) / chart.aspect
+        width = min(480, 420 / ratio)
+        # With room for the axes. Bokeh clips a fixed frame that stands beside another figure.
+        return {
+            "width": round(width) + (180 if chart.scale else 95),
+            "height": round(width * ratio) + 80,
+        }
+    ticks = len(chart.y.ticks or ())
+    return {"width": 560, "height": 380 if ticks <= 10 else max(500, 16 * ticks + 120)}
 
 
 def _dimension(axis: Axis | ColorScale, span: Span) -> hv.Dimension:
@@ -66,7 +80,7 @@ def _dimension(axis: Axis | ColorScale, span: Span) -> hv.Dimension:
     return hv.Dimension(axis.name, label=plain(label) or axis.name, unit=unit, range=(low, high))
 
 
-def _axis_options(side: str, axis: Axis) -> dict[str, Any]:
+def _axis_options(side: str, axis: Axis, span: Span) -> dict[str, Any]:
     options: dict[str, Any] = {f"log{side}": axis.log}
     if not axis.label:
         options[f"{side}label"] = ""
@@ -74,6 +88,8 @@ def _axis_options(side: str, axis: Axis) -> dict[str, Any]:
         return {**options, f"{side}axis": None}
     if axis.ticks is not None:
         return {**options, f"{side}ticks": [(at, plain(text)) for at, text in axis.ticks.items()]}
+    if axis.log and 5 < span[1] / span[0] < 150:  # Bokeh's own would crowd to one end.
+        options[f"{side}ticks"] = round_values(span[0] / 100, span[1] * 100)
     return {**options, f"{side}formatter": tick_formatter(axis.style)}
 
 

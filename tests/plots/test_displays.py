@@ -4,6 +4,7 @@ import inspect
 import math
 import pickle
 import re
+from functools import partial
 from pathlib import Path
 
 import holoviews as hv
@@ -15,6 +16,7 @@ from scipy.stats import norm
 
 import fragui
 from fragui import DamageStates, Fragility, HazardCurves, InputError
+from fragui.core.checks import attempt
 from fragui.core.presentable import Presentable
 from fragui.plots.displays import DISPLAYS, display_of
 
@@ -125,7 +127,7 @@ def test_the_readers_take_the_tables_back():
 
 def test_a_table_is_the_callers_own():
     fixed = gallery()["FixedFit"]
-    fixed.to_frame().drop(columns="mean", inplace=True)
+    fixed.to_frame().pop("mean")
     assert "mean" in fixed.parameters
 
 
@@ -199,3 +201,14 @@ def test_a_widget_gives_the_figures_of_any_tab():
     assert curve["probability"][-len(medians) :] == pytest.approx(expected, rel=1e-4)
     with pytest.raises(InputError, match="no tab 'Nowhere'"):
         explorer.plot("Nowhere")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(set(fragui.views.__all__) - {"TornadoExplorer"}))
+def test_every_tab_of_a_widget_has_public_figures_with_named_dimensions(name):
+    widget = getattr(fragui.views, name)()
+    tabs = getattr(widget._part, "offered_tabs", lambda: [None])()
+    figures = [figure for tab in tabs for figure in attempt(partial(widget.plot, tab)) or ()]
+    assert len(figures) >= max(len(tabs) - 2, 1)
+    for figure in figures:
+        assert not {dimension.name for dimension in figure.get(0).kdims} & {"x", "y"}

@@ -20,6 +20,7 @@ Value = TypeVar("Value")
 #: A site, a state or a class, by its name or its position.
 Key = str | int
 MOST_ROWS, _MOST_NOTICES = 8, 4
+_IN_THE_TITLE = ["id", "measure", "unit", "response_measure", "response_unit"]
 _MUTED = 'style="margin:4px 0;opacity:.7;font-size:90%"'
 _NOTICE = 'style="margin:4px 0;padding-left:8px;border-left:3px solid #e69f00;max-width:60em"'
 # A notebook would typeset what stands between two dollar signs.
@@ -41,7 +42,7 @@ class Display(Generic[Value]):
     def brief(self) -> tuple[pd.DataFrame, int]:
         """Return rows to show at once, and how many there are in all."""
         frame = self.frame()
-        return frame, len(frame)
+        return frame.drop(columns=_IN_THE_TITLE, errors="ignore"), len(frame)
 
     def notices(self) -> Sequence[Caveat]:
         return caveats(getattr(self.value, "notices", ()))
@@ -66,7 +67,8 @@ def display_html(display: Display) -> str:
     _, *others = (f"plot(&quot;{kind}&quot;)" for kind in display.kinds())
     calls = ", ".join(f"<code>.{call}</code>" for call in ("to_frame()", "plot()", *others))
     return (
-        f"<div {_NO_MATHEMATICS}><p><b>{escape(display.title())}</b></p>{table}"
+        f"<div {_NO_MATHEMATICS}><p><b>{escape(display.title())}</b></p>"
+        f'<div style="overflow-x:auto;white-space:nowrap">{table}</div>'
         f"{''.join(lines)}<p {_MUTED}>{rows}See {calls}</p></div>"
     )
 

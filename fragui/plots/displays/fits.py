@@ -100,7 +100,8 @@ class IntervalsDisplay(Display[Intervals]):
         return about(self.value).states or numbered("State", len(self.value.medians))
 
     def title(self) -> str:
-        return f"{100 * self.value.level:g}% {self.value.method} intervals"
+        found = self.value
+        return f"{100 * found.level:g}% {found.method} intervals, on {axis_label(about(found))}"
 
     def frame(self) -> pd.DataFrame:
         names = ("median_low", "median_high", "beta_low", "beta_high")
@@ -109,7 +110,8 @@ class IntervalsDisplay(Display[Intervals]):
 
     def _chart(self, axis: Axis, bounds: Any, what: str) -> Chart:
         nowhere = np.full(len(bounds), np.nan)
-        return dots_chart(f"{self.title()} on {what}", axis, self._states, [""], nowhere, *bounds.T)
+        title = f"{100 * self.value.level:g}% intervals on {what}"
+        return dots_chart(title, axis, self._states, [""], nowhere, *bounds.T)
 
     def plot_medians(self) -> Chart:
         return self._chart(Axis.of(about(self.value)), self.value.medians, "the median")

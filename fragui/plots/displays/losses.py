@@ -9,6 +9,7 @@ import pandas as pd
 from fragui.charts.chart import Axis, Chart
 from fragui.charts.dots import dots_chart
 from fragui.charts.vulnerability import consequence_chart, function_chart
+from fragui.core.checks import counted
 from fragui.core.loss.consequences import Consequences
 from fragui.core.loss.curves import USUAL_PERIODS, LossCurves
 from fragui.core.loss.vulnerability import Vulnerability
@@ -66,7 +67,7 @@ class LibraryDisplay(Display[Library]):
         return CostsDisplay(entry) if is_costs else VulnerabilityDisplay(entry)
 
     def title(self) -> str:
-        return f"{len(self.value):,} from {self.value.name} ({self.value.format})"
+        return f"{counted(len(self.value), 'model')} from {self.value.name} ({self.value.format})"
 
     def frame(self) -> pd.DataFrame:
         frames = {id: self._entry(id).frame() for id in self.value}

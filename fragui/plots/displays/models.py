@@ -40,10 +40,6 @@ class ModelDisplay(Display[Curve | DamageStates]):
     def frame(self) -> pd.DataFrame:
         return models_frame([self.model]).drop(columns=[] if self.model.id else ["id"])
 
-    def brief(self) -> tuple[pd.DataFrame, int]:
-        frame = self.frame().drop(columns=["id", "measure", "unit"], errors="ignore")
-        return frame, len(frame)
-
     def notices(self) -> list[Caveat]:
         return [*self.model.notices, *untold_crossings(self.model)]
 

@@ -49,7 +49,10 @@ class ObservationsDisplay(Display[Observations]):
 
 class RunsDisplay(Display[Responses]):
     def title(self) -> str:
-        return _title(self.value)
+        runs = self.value
+        return (
+            f"{_title(runs)} of {Axis.of_response(runs.response_measure, runs.response_unit).label}"
+        )
 
     def frame(self) -> pd.DataFrame:
         runs = self.value

@@ -102,7 +102,8 @@ class RuptureDisplay(Display[Rupture]):
 
 class FixedDisplay(Display[FixedFit]):
     def title(self) -> str:
-        return "Fit with fixed intensities"
+        model = next(iter(self.value.curves.values()), None)
+        return "Fit with fixed intensities" + (f" of {axis_label(model)}" if model else "")
 
     def frame(self) -> pd.DataFrame:
         return self.value.parameters

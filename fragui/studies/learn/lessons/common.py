@@ -2,7 +2,7 @@
 
 from typing import SupportsFloat
 
-from fragui.charts.chart import Axis
+from fragui.charts.chart import Axis, round_values
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
@@ -24,8 +24,7 @@ _RATE_AT_MEDIAN = 1 / 2500
 
 def log_axis(label: str, low: float, high: float) -> Axis:
     """Return an axis with ticks at 1, 2 and 5: a beginner cannot read one with decades alone."""
-    steps = [digit * 10.0**power for power in range(-2, 1) for digit in (1, 2, 5)]
-    ticks = {step: f"{step:g}" for step in steps if low <= step <= high}
+    ticks = {value: f"{value:g}" for value in round_values(low, high)}
     return Axis(label, name="intensity", unit="g", span=(low, high), log=True, ticks=ticks)
 
 
