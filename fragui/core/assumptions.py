@@ -42,7 +42,7 @@ def factor_to(unit: str | None, measured: Measured, median: float | None = None)
     return 1.0
 
 
-def factor_from(unit: str | None, measured: Measured, median: float) -> float:
+def factor_from(unit: str | None, measured: Measured, median: float | None = None) -> float:
     """Return what turns intensities in `unit` into `measured`'s own; see `factor_to`."""
     return unit_factor(unit, measured.unit) if measured.unit else factor_to(unit, measured, median)
 

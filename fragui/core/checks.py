@@ -9,10 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+YEARS = "The time in years"
 
 
 class InputError(ValueError):
     """An input that fragui cannot use. The message gives the value, the rule and the remedy."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Not through __init__, to which a subclass gives other arguments than the message.
+        return _error_of, (type(self), self.args), vars(self)
+
+
+def _error_of(kind: type[InputError], args: tuple[Any, ...]) -> InputError:
+    return kind.__new__(kind, *args)
 
 
 def finite(value: Any, what: str) -> float:
@@ -47,6 +56,29 @@ def fraction(value: Any, what: str) -> float:
         remedy = f" For {number:g}%, give {number / 100:g}." if 1 < number < 100 else ""
         raise InputError(f"{what} must lie strictly between 0 and 1, but is {number:g}.{remedy}")
     return number
+
+
+def is_several(values: Any) -> bool:
+    return np.iterable(values) and not isinstance(values, str | bytes)
+
+
+def each(check: Callable[[Any, str], float], values: Any, what: str) -> Any:
+    """Return a number as a float, or several as an array, if `check` allows their range."""
+    if not is_several(values):
+        return check(values, what)
+    array = float_array(values, f"The values of {what[0].lower()}{what[1:]}")
+    if not array.size:
+        raise InputError(f"{what} is an empty list. Give one or more numbers.")
+    check(array.min(), what)
+    check(array.max(), what)
+    return array
+
+
+def one_time(years: Any, remedy: str) -> float:
+    """Return the `years` of a result that holds a single time."""
+    if is_several(years):
+        raise InputError(f"This takes one time in years, not a list. For several, {remedy}.")
+    return positive(years, YEARS)
 
 
 def refuse_masked(values: Any, what: str) -> None:

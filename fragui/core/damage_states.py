@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from fragui.core.checks import Floats, InputError, position_of
 from fragui.core.crossings import Crossing, find_crossings
 from fragui.core.fragility import Fragility
-from fragui.core.labels import in_order_of, match_states
+from fragui.core.hazard import HazardCurves
+from fragui.core.labels import are_unnamed, in_order_of, match_states
+from fragui.core.lognormal_fit import LognormalFit
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure
 from fragui.core.notices import Caveat, Caveats, HasNotices, caveats
@@ -55,9 +57,10 @@ class DamageStates(Presentable, HasNotices):
     _pelicun: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        states = tuple(self.states)
-        if not states or not all(isinstance(state, Curve) for state in states):
+        given = [held(state) for state in self.states] if np.iterable(self.states) else []
+        if not given or not all(isinstance(state, Curve | DamageStates) for state in given):
             raise InputError("Damage states need a list of one or more fragility functions.")
+        states = [_as_state(state) for state in given]
         measure = next((state.measure for state in states if state.measure), None)
         unit = next((state.unit for state in states if state.unit), None)
         for state in states:
@@ -66,7 +69,7 @@ class DamageStates(Presentable, HasNotices):
                     f"The damage states of one model must share a measure, but there are both "
                     f"{measure} and {state.measure}. Make a model for each."
                 )
-        notices = Caveats(self.notices)
+        notices = Caveats([*self.notices, *(n for state in given for n in notices_of(state))])
         if unit not in (None, "g") and not all(state.unit for state in states):
             notices.add("assumed-unit", f"The states that name no unit are taken to be in {unit}.")
         vars(self).update(
@@ -153,6 +156,35 @@ class DamageStates(Presentable, HasNotices):
         return replace(rotated, notices=(*rotated.notices, *new_crossings(self, rotated)))
 
 
+class Holder(Protocol):
+    """What stands for a model where one is asked for: a fit, or the entries of a file."""
+
+    def held(self, hazard: HazardCurves | None = None) -> Any:
+        """Return its model with every notice that bears on it, or refuse if it has several.
+
+        Some notices depend on the `hazard` that the model is about to meet.
+        """
+
+
+#: What every public function takes for a model.
+ModelLike = Curve | DamageStates | LognormalFit | Holder
+
+
+def held(value: Any, hazard: HazardCurves | None = None) -> Any:
+    """Return what a `Holder` holds, and anything else as it is."""
+    if isinstance(value, LognormalFit):
+        return DamageStates([value.curve], notices=(value.notice,))
+    if not hasattr(type(value), "held"):
+        return value
+    return value.held(hazard if isinstance(hazard, HazardCurves) else None)
+
+
+def _as_state(model: Curve | DamageStates) -> Curve:
+    """A model's lone "failure" or "DS1" says nothing of its place among other states."""
+    curve: Curve = one_curve(model)
+    return replace(curve, name="") if curve is not model and are_unnamed([curve.name]) else curve
+
+
 def in_unit(model: AnyModel, unit: str | None) -> AnyModel:
     """Return `model.to_unit(unit)` without a warning, for callers that tell what they assume."""
     if isinstance(model, DamageStates):
@@ -203,8 +235,35 @@ def kept_apart(given: DamageStates, rotated: DamageStates) -> DamageStates:
     return replace(rotated, states=list(map(split, given, rotated)))
 
 
-def as_damage_states(model: Curve | DamageStates) -> DamageStates:
-    return model if isinstance(model, DamageStates) else DamageStates([model])
+def as_damage_states(model: ModelLike) -> DamageStates:
+    """Return a curve, a fit or a file's only model as damage states, with its notices."""
+    found = held(model)
+    if not isinstance(found, Curve | DamageStates):
+        raise InputError(
+            f"Give a fragility function, damage states or a fit, not {type(found).__name__}."
+        )
+    return found if isinstance(found, DamageStates) else DamageStates([found])
+
+
+def one_curve(model: Any) -> Any:
+    """Return the only curve of a model, whose notices `notices_of` has. Several are refused."""
+    found = held(model)
+    if not isinstance(found, DamageStates):
+        return found
+    if len(found) > 1:
+        way = "model" if found is model else "fit.model" if hasattr(model, "model") else ""
+        way = way or ("fit.curves[name]" if hasattr(model, "curves") else "models[0]")
+        raise InputError(
+            f"This needs one fragility function, but the model has {len(found)} states. "
+            f"Pick one, as in {way}[{found.names[-1]!r}]."
+        )
+    return found[0]
+
+
+def notices_of(model: Any, hazard: HazardCurves | None = None) -> tuple[Caveat, ...]:
+    """Return what a model or a fit brings to a result. A bare curve brings nothing."""
+    found = held(model, hazard)
+    return found.notices if isinstance(found, DamageStates) else ()
 
 
 def untold_crossings(model: DamageStates) -> list[Caveat]:

@@ -2,14 +2,22 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fragui.core.assumptions import factor_from, factor_to
-from fragui.core.checks import Floats, InputError, fraction, intensities, non_negative, positive
+from fragui.core.checks import (
+    Floats,
+    InputError,
+    each,
+    fraction,
+    intensities,
+    non_negative,
+    positive,
+)
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import checked_scale
 from fragui.core.presentable import Presentable
@@ -86,9 +94,14 @@ class Fragility(Presentable):
             lognormal = ndtr(np.log(np.clip(x, lowest, highest) / self.median) / self.beta)
         return np.where(x > limit, lognormal, 0.0)[()]
 
-    def percentile(self, p: float) -> float:
+    @overload
+    def percentile(self, p: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def percentile(self, p: ArrayLike) -> Floats: ...
+    def percentile(self, p: ArrayLike) -> float | Floats:
         """Return the intensity at which the lognormal curve, limits aside, reaches `p`."""
-        return self.median * float(np.exp(self.beta * ndtri(fraction(p, "The probability p"))))
+        found = self.median * np.exp(self.beta * ndtri(each(fraction, p, "The probability p")))
+        return found if found.ndim else float(found)
 
     def rotate(self, beta_u: float, p: float = 0.2) -> "Fragility":
         """Add the uncertainty βu, keeping the point where the curve reaches `p`.

@@ -1,6 +1,6 @@
 """Hazard curves for one or many sites."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -8,9 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core import loglog
-from fragui.core.assumptions import factor_to
+from fragui.core.assumptions import factor_from, factor_to
 from fragui.core.branches import Branches, checked_weights, fractile_branches
-from fragui.core.checks import Floats, InputError, float_array, frozen, listing, positive
+from fragui.core.checks import (
+    Floats,
+    InputError,
+    each,
+    float_array,
+    frozen,
+    intensities,
+    listing,
+    positive,
+)
 from fragui.core.hazard_checks import clean_curves
 from fragui.core.labels import aligned, in_order_of, labels_of
 from fragui.core.measures import checked_scale, with_unit
@@ -19,6 +28,8 @@ from fragui.core.presentable import Presentable
 from fragui.core.smoothing import smooth_curves, smooth_densities
 
 _PER_SITE = ("longitudes", "latitudes", "sd1")
+# A level that has passed through another unit may miss a curve's end by this share.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,16 +156,38 @@ class HazardCurves(Presentable, HasNotices):
         distinct = np.r_[True, np.diff(levels) > 0]
         return levels[distinct], self.rates[site, distinct]
 
-    def intensity_at(self, return_period: float) -> Floats:
+    def intensity_at(self, return_period: ArrayLike) -> Floats:
         """Return each site's intensity for a return period in years. Nothing is extrapolated."""
-        period = positive(return_period, "The return period")
-        found = loglog.levels_at(self.levels, self.rates, 1 / period)
-        if (outside := np.flatnonzero(np.isnan(found))).size:
+        periods = each(positive, return_period, "The return period")
+        asked = np.ravel(periods)
+        found = np.column_stack([loglog.levels_at(self.levels, self.rates, 1 / t) for t in asked])
+        self._refuse_outside(np.isnan(found), asked, "A return period of {:,g} years".format)
+        return found.reshape(len(self), *np.shape(periods))
+
+    def rate_at(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
+        """Return each site's annual rate of exceeding an intensity. Nothing is extrapolated."""
+        given = intensities(intensity)
+        x = given.ravel() * factor_from(unit, self)
+        first, last = self.levels[..., :1], loglog.curve_ends(self.levels, self.rates)[0][:, None]
+        self._refuse_outside(
+            (x < first * (1 - _ROUNDING)) | (x > last * (1 + _ROUNDING)),
+            given.ravel(),
+            lambda level: f"An intensity of {with_unit(level, unit or self.unit)}",
+        )
+        found = loglog.rates_at(self.levels, self.rates, np.clip(x, first, last))
+        return found.reshape(len(self), *given.shape)
+
+    def _refuse_outside(
+        self, outside: np.ndarray, asked: Floats, in_words: Callable[[float], str]
+    ) -> None:
+        """`outside` has a row for each site, and a column for each value that was asked for."""
+        if outside.any():
+            column = outside.any(axis=0).argmax()
+            sites = [self.names[site] for site in np.flatnonzero(outside[:, column]).tolist()]
             raise InputError(
-                f"A return period of {period:,g} years is outside the hazard curve of "
-                f"{listing([self.names[site] for site in outside.tolist()])}. Choose one within it."
+                f"{in_words(asked[column])} is outside the hazard curve of {listing(sites)}. "
+                "Choose one within it."
             )
-        return found
 
     def to_unit(self, unit: str) -> "HazardCurves":
         """Return them in another unit. Without one, they are taken to be in it, with a `Notice`."""

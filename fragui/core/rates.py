@@ -11,12 +11,20 @@ from numpy.typing import ArrayLike
 from fragui.core import loglog
 from fragui.core.assumptions import require_same_measure
 from fragui.core.branches import Branches
-from fragui.core.checks import Floats, InputError, float_array, listing, positive
+from fragui.core.checks import YEARS, Floats, InputError, each, float_array, listing, positive
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
-from fragui.core.damage_states import Curve, DamageStates, in_unit
+from fragui.core.damage_states import (
+    Curve,
+    DamageStates,
+    ModelLike,
+    held,
+    in_unit,
+    notices_of,
+    one_curve,
+)
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
-from fragui.core.notices import Caveat, Caveats, warn
+from fragui.core.notices import Caveat, Caveats, caveats, warn
 from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.core.rules import checked_rule, interval_rates, rule_notices
 from fragui.core.smoothing import added_by_smoothing
@@ -53,9 +61,7 @@ class FailureRates(Presentable):
     _about: About = field(default=UNLABELLED, repr=False)
 
 
-def failure_rate(
-    fragility: Curve | DamageStates, hazard: HazardCurves, *, rule: str = "exact"
-) -> Floats:
+def failure_rate(fragility: ModelLike, hazard: HazardCurves, *, rule: str = "exact") -> Floats:
     """Return the annual failure rate λ = ∫ P |dG| at each site (Porter 2017, Eqs. 4 and 5).
 
     The integral is exact for a hazard curve that is straight in log-log between its levels. Real
@@ -74,9 +80,9 @@ def failure_rate(
     >>> failure_rate(fragui.Fragility(median=0.5, beta=0.4), site).round(6)
     array([0.000551])
     """
-    if isinstance(fragility, DamageStates):
-        results = [failure_rate_details(curve, hazard, rule=rule) for curve in fragility]
-        warn(dict.fromkeys(notice for result in results for notice in result.notices))
+    if isinstance(model := held(fragility, hazard), DamageStates):
+        results = [failure_rate_details(curve, hazard, rule=rule) for curve in model]
+        warn(caveats([*model.notices, *(n for result in results for n in result.notices)]))
         return np.column_stack([result.rates for result in results])
     result = failure_rate_details(fragility, hazard, rule=rule)
     warn(result.notices)
@@ -84,13 +90,10 @@ def failure_rate(
 
 
 def failure_rate_details(
-    fragility: Curve, hazard: HazardCurves, *, rule: str = "exact"
+    fragility: ModelLike, hazard: HazardCurves, *, rule: str = "exact"
 ) -> FailureRates:
     """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
-    result, (curve, _) = (
-        without_line_error(fragility, hazard),
-        on_hazard(one_curve(fragility), hazard),
-    )
+    result, (curve, _) = without_line_error(fragility, hazard), curve_on_hazard(fragility, hazard)
     result = replace(result, _about=About(sites=hazard.names))
     if checked_rule(rule) == "exact":
         errors = line_errors(curve.probability, hazard, result.rates)
@@ -100,9 +103,9 @@ def failure_rate_details(
     return replace(result, rates=summed, notices=(*result.notices, *rule_notices(rule)))
 
 
-def without_line_error(fragility: Curve, hazard: HazardCurves) -> FailureRates:
+def without_line_error(fragility: ModelLike, hazard: HazardCurves) -> FailureRates:
     """Return the exact rates and their notices, but for what lies between the hazard's levels."""
-    curve, assumed = on_hazard(one_curve(fragility), hazard)
+    curve, assumed = curve_on_hazard(fragility, hazard)
     result = with_ends(curve.probability, hazard, exact_rates(curve, hazard))
     short = [*too_short(curve.name, hazard, result), *fragility_short(curve, hazard, result.rates)]
     return replace(result, notices=(*assumed, *short))
@@ -130,7 +133,7 @@ def line_errors(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Fl
 
 
 @keeps_mask
-def probability_in(rate: ArrayLike, years: float) -> Floats:
+def probability_in(rate: ArrayLike, years: ArrayLike) -> Floats:
     """Return 1 − exp(−λt), the probability of one or more events in `years`.
 
     Examples
@@ -141,23 +144,18 @@ def probability_in(rate: ArrayLike, years: float) -> Floats:
     rates = float_array(rate, "Rates")
     if not (rates >= 0).all():
         raise InputError("A rate must be a number, 0 or more.")
-    return -np.expm1(-rates * positive(years, "The time in years"))
+    return -np.expm1(-np.multiply.outer(rates, each(positive, years, YEARS)))
 
 
-def one_curve(fragility: Any) -> Any:
-    """Return the only curve of a model. A model with several states is refused."""
-    if not isinstance(fragility, DamageStates):
-        return fragility
-    if len(fragility) > 1:
-        raise InputError(
-            f"This needs one fragility function, but the model has {len(fragility)} states. "
-            f"Pick one, as in model[{fragility.names[-1]!r}]."
-        )
-    return fragility[0]
+def curve_on_hazard(model: ModelLike, hazard: HazardCurves) -> tuple[Curve, tuple[Caveat, ...]]:
+    """Return a model's only curve in the hazard's unit, with its notices and what was assumed."""
+    curve, assumed = on_hazard(one_curve(model), hazard)
+    return curve, (*notices_of(model, hazard), *assumed)
 
 
 def on_hazard(fragility: Any, hazard: HazardCurves) -> tuple[Any, tuple[Caveat, ...]]:
     """Return a curve or damage states in the hazard's unit, and what had to be assumed."""
+    fragility = held(fragility, hazard)
     if not isinstance(fragility, Curve | DamageStates) or not isinstance(hazard, HazardCurves):
         raise InputError(
             "Give a fragility function and then hazard curves, not "

@@ -15,7 +15,7 @@ from fragui.core.bias import (
     hazard_ranking,
 )
 from fragui.core.checks import Floats, InputError, fraction, listing, non_negative, positive
-from fragui.core.damage_states import in_unit
+from fragui.core.damage_states import ModelLike, in_unit, notices_of, one_curve
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import with_unit
@@ -91,20 +91,21 @@ class RotationEffect(Presentable):
     """
 
     def __init__(
-        self, fragility: Fragility, hazard: HazardCurves, *, beta_u: float, p: float = 0.2
+        self, fragility: ModelLike, hazard: HazardCurves, *, beta_u: float, p: float = 0.2
     ) -> None:
-        if not isinstance(fragility, Fragility):
+        if not isinstance(curve := one_curve(fragility), Fragility):
             raise InputError(
                 f"The effect of rotation is found for one lognormal Fragility, not for "
-                f"{type(fragility).__name__}. Pick one damage state, or fit a lognormal curve."
+                f"{type(curve).__name__}. For a table, give its fit_lognormal()."
             )
-        self.original, self.rotated = fragility, fragility.rotate(beta_u, p)
+        self.original, self.rotated = curve, curve.rotate(beta_u, p)
         self.hazard, self.beta_u, self.p = hazard, float(beta_u), float(p)
         before = failure_rate_details(self.original, hazard)
         after = without_line_error(self.rotated, hazard)
         self.rates, self.rates_rotated = before.rates, after.rates
-        self._curve, assumed = on_hazard(fragility, hazard)
-        self._rate_notices = [*assumed, *too_short(fragility.name, hazard, before, after)]
+        self._curve, assumed = on_hazard(curve, hazard)
+        self._rate_notices = [*notices_of(fragility, hazard), *assumed]
+        self._rate_notices += too_short(curve.name, hazard, before, after)
         # The limits stay where they are, so rotation can bring them into play.
         self._rate_notices += _cut_short(before) or [
             notice.prefixed("After rotation: ") for notice in _cut_short(after)

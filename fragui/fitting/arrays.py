@@ -76,9 +76,10 @@ def unmasked_rows(**named: Any) -> tuple[list[Any], tuple[Caveat, ...]]:
     return [np.asarray(c)[~masked] if np.ndim(c) else c for c in columns], (notice,)
 
 
-def require_whole(values: Floats, name: str) -> None:
+def require_whole(values: Floats, name: str, remedy: str = "") -> None:
     """Raise unless every value is a count."""
-    require((values >= 0) & (values == np.round(values)), values, name, "a whole number, 0 or more")
+    is_count = (values >= 0) & (values == np.round(values))
+    require(is_count, values, name, f"a whole number, 0 or more{remedy}")
 
 
 def check_level(level: float) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragui.core.checks import Floats, InputError, listing, positive
-from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
+from fragui.core.damage_states import DamageStates, ModelLike, as_damage_states, in_unit
 from fragui.core.fragility import Fragility
 from fragui.core.labels import are_unnamed, match_names, match_states, state_key
 from fragui.core.measures import same_measure
@@ -18,7 +18,7 @@ from fragui.fitting.estimate import BAYESIAN, Estimate
 from fragui.fitting.kinds import kind_of
 from fragui.fitting.likelihood import Cells, evaluate, log_likelihood
 from fragui.fitting.newton import to_parameters
-from fragui.fitting.observations import Observations
+from fragui.fitting.observations import Observations, as_observations
 from fragui.fitting.result import Fit
 from fragui.fitting.sampling import batches
 from fragui.fitting.tally import merge_levels, tally
@@ -32,8 +32,8 @@ _SURPRISE = 3.0
 
 
 def update_fragility(
-    prior: Fragility | DamageStates,
-    observations: Observations,
+    prior: ModelLike,
+    observations: Observations | Sequence[Observations],
     *,
     median_uncertainty: float = 0.3,
     beta_uncertainty: float = 0.2,
@@ -58,6 +58,12 @@ def update_fragility(
     >>> update_fragility(Fragility(0.5, 0.4), survivors).medians.round(2)
     array([0.73])
     """
+    observations = as_observations(observations)
+    if observations.weights is not None:
+        raise InputError(
+            "An update needs to know how much the observations tell, which sampling weights "
+            "leave open. Fit them with fit_fragility, or give whole counts (count=)."
+        )
     spreads = (
         positive(median_uncertainty, "The prior's uncertainty in the median"),
         positive(beta_uncertainty, "The prior's uncertainty in β"),

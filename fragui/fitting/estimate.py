@@ -38,6 +38,11 @@ class Estimate:
         return to_parameters(self.log_medians, self.beta, self.cells.centre)
 
     @property
+    def parameter_covariance(self) -> Floats:
+        back = np.linalg.inv(from_parameters(self.log_medians, self.beta, self.cells.centre))
+        return np.asarray(back @ self.covariance @ back.T, dtype=float)
+
+    @property
     def values(self) -> Floats:
         return np.append(self.log_medians, self.beta)
 
@@ -129,6 +134,11 @@ def robust_covariance(estimate: Estimate, observations: Observations, bins: bool
         return _from_raw_moments(spread, estimate.beta)
     if kind_of(observations).is_counted:
         units = _row_scores(estimate, observations, bins)
+    elif observations.weights is not None:
+        # Each building is one unit, and a row stands for `surveyed` of them.
+        rows, _, surveyed = observations.entries
+        bearing = np.isin(rows, entries(observations, bins)[3])
+        units = _row_scores(estimate, observations, bins) / np.sqrt(surveyed[bearing, None])
     else:
         units = np.sqrt(cells.weight.T) * scores(cells, estimate.parameters)
     if kind_of(observations).is_counted and len(units) <= 2:

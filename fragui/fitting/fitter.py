@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from fragui.core.checks import InputError, listing
@@ -12,12 +15,13 @@ from fragui.fitting.estimate import (
     MOMENTS,
     Estimate,
     model_covariance,
+    robust_covariance,
     solve_by,
 )
 from fragui.fitting.explanations import cautions, no_fit
 from fragui.fitting.likelihood import Cells
 from fragui.fitting.newton import Verdict, threshold_of_state
-from fragui.fitting.observations import Observations
+from fragui.fitting.observations import Observations, as_observations
 from fragui.fitting.result import Fit
 from fragui.fitting.tally import merge_levels, tally
 
@@ -29,7 +33,7 @@ class NoFitError(InputError):
 
 
 def fit_fragility(
-    observations: Observations,
+    observations: Observations | Sequence[Observations],
     *,
     separate_betas: bool = False,
     bins: bool = False,
@@ -62,6 +66,7 @@ def fit_fragility(
     >>> fit_fragility(stripes).model["failure"]
     Fragility(median=0.493849, beta=0.241778, unit='g', name='failure')
     """
+    observations = as_observations(observations)
     method = _method(observations, method)
     cells, names = tally(observations, bins), observations.states
     separate = separate_betas and len(names) > 1
@@ -70,6 +75,9 @@ def fit_fragility(
     if not slots:
         reasons = [f"{name}: {reason}" for name, reason in unfitted.items()]
         raise NoFitError(" ".join(reasons) if separate else unfitted[names[0]])
+    if observations.weights is not None:
+        # The curvature of a weighted likelihood does not tell how precise its maximum is.
+        parts = [replace(p, covariance=robust_covariance(p, observations, bins)) for p in parts]
     fitted = tuple(name for name in names if name not in unfitted)
     notices = [
         Caveat("no-result", f"No curve for {name!r}. {reason}") for name, reason in unfitted.items()
@@ -124,11 +132,6 @@ def _each_alone(method: str, cells: Cells, observations: Observations, bins: boo
 
 
 def _method(observations: Observations, method: str | None) -> str:
-    if not isinstance(observations, Observations):
-        raise InputError(
-            f"A fit needs Observations, not {type(observations).__name__}. Build them with "
-            "Observations.from_counts or its like, or take one item from read_observations."
-        )
     complete = observations.is_complete
     if method is None:
         return LOG_MOMENTS if complete else LIKELIHOOD

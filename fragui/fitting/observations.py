@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragui.core.checks import Floats, InputError, float_array
-from fragui.core.labels import match_names, state_key
+from fragui.core.checks import Floats, InputError, float_array, frozen, listing
+from fragui.core.labels import aligned, match_names, state_key
 from fragui.core.measures import checked_scale
 from fragui.core.notices import Caveat, caveats
 from fragui.core.presentable import Presentable
@@ -22,10 +22,12 @@ from fragui.fitting.arrays import (
     same_length,
     unmasked_rows,
 )
+from fragui.fitting.categories import graded
 from fragui.fitting.intensity import UncertainIntensity
 from fragui.fitting.likelihood import EXACT
 
 MOST_STATES = 20
+_FEWEST_WEIGHTED = 100
 
 
 class Description(TypedDict, total=False):
@@ -76,6 +78,7 @@ class Observations(Presentable):
     uncertainty: UncertainIntensity | None = None
     labels: tuple[str, ...] = ()
     notices: tuple[Caveat, ...] = ()
+    _weights: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         vars(self).update(checked_scale(self.measure, self.unit), notices=caveats(self.notices))
@@ -89,6 +92,11 @@ class Observations(Presentable):
     def entries(self) -> tuple[Integers, Integers, Floats]:
         """Internal: the row, the state and the count of each group of like specimens."""
         return self._row, self._state, self._count
+
+    @property
+    def weights(self) -> Floats | None:
+        """Internal: each entry's sampling weight, with a mean of 1; None if they are all alike."""
+        return self._weights
 
     @property
     def is_complete(self) -> bool:
@@ -166,6 +174,7 @@ class Observations(Presentable):
         state: ArrayLike,
         *,
         count: ArrayLike = 1,
+        weights: ArrayLike = 1,
         states: Sequence[str] | None = None,
         **about: Unpack[Description],
     ) -> Observations:
@@ -174,20 +183,26 @@ class Observations(Presentable):
         `count` says how many buildings a row stands for. `states` names states 1 and up, including
         any that these buildings never reached.
         """
-        (intensity, state, count), told = unmasked_rows(
-            intensity=intensity, state=state, count=count
-        )
-        levels, grade, weight = same_length(
-            intensity=_intensities(intensity), state=np.atleast_1d(state), count=count
+        given = aligned(intensity=intensity, state=state, count=count, weights=weights)
+        given["state"], states, remarks = graded(given["state"], states)
+        (intensity, state, count, weights), told = unmasked_rows(**given)
+        levels, grade, number, weight = same_length(
+            intensity=_intensities(intensity),
+            state=np.atleast_1d(state),
+            count=count,
+            weights=weights,
         ).values()
         require_whole(grade, "damage state")
         highest = MOST_STATES if states is None else len(states)
         require(grade <= highest, grade, "damage state", f"at most {highest}")
-        require_whole(weight, "number of buildings")
-        if not weight.any():
-            raise InputError("Every row has a count of 0, so there is nothing to fit.")
+        require_whole(number, "number of buildings", " (from_states also takes sampling weights)")
+        require(weight >= 0, weight, "weight", "0 or more")
+        if not (number := number * (weight > 0)).any():
+            what = "count" if weight.all() else "count or a weight"
+            raise InputError(f"Every row has a {what} of 0, so there is nothing to fit.")
         names = _names(states, max(int(grade.max()), 1) if states is None else highest)
-        return _by_row("states", levels, grade, names, about, weight, told)
+        data = _by_row("states", levels, grade, names, about, number, (*remarks, *told))
+        return _with_weights(data, weight)
 
     @classmethod
     def from_losses(
@@ -217,6 +232,46 @@ class Observations(Presentable):
             f"Losses equal to a threshold ({ties:,} here) are not counted as above it.",
         )
         return _by_row("losses", levels, grade, names, about, notices=told + (notice,) * bool(ties))
+
+
+def only_group(groups: Any) -> Any:
+    """Return the only item of what a reader returns, and anything else as it is."""
+    if not isinstance(groups, tuple | list) or not groups or not hasattr(groups[0], "group"):
+        return groups
+    if len(groups) > 1:
+        names = listing([str(getattr(data, "group", None)) for data in groups], 6)
+        raise InputError(
+            f"A fit takes one group, but there are {len(groups):,} ({names}). Take one item, as "
+            "in groups[0], or fit each in turn."
+        )
+    return groups[0]
+
+
+def as_observations(given: Any) -> Observations:
+    if not isinstance(data := only_group(given), Observations):
+        raise InputError(
+            f"A fit needs Observations, not {type(data).__name__}. Build them with "
+            "Observations.from_counts or its like, or take one item from read_observations. "
+            "Responses and Onsets go to fit_responses."
+        )
+    return data
+
+
+def _with_weights(data: Observations, by_row: Floats) -> Observations:
+    row, _, count = data.entries
+    if not np.ptp(weights := by_row[row] / by_row[row].max()):
+        return data
+    weights /= np.average(weights, weights=count)
+    worth = data.size / np.average(weights**2, weights=count)
+    notice = Caveat(
+        "assumed-value",
+        f"With their sampling weights, the {data.size:,} buildings are worth about {worth:,.0f} of "
+        "equal weight. Errors and intervals allow for the weights, but not for clusters or "
+        "strata, and the curves' shape is not tested.",
+    )
+    few = Caveat("narrow-interval", "The weights leave so little that intervals are too narrow.")
+    notices = (*data.notices, notice, *[few] * bool(worth < _FEWEST_WEIGHTED))
+    return replace(data, _weights=frozen(weights), notices=notices)
 
 
 def brief(threshold: float) -> str:

@@ -29,7 +29,7 @@ def edge(
     from scipy.interpolate import CubicSpline
 
     best, cutoff = estimate.parameters, _cutoff(estimate, tail)
-    covariance = np.linalg.inv(evaluate(estimate.cells, best[None]).information[0])
+    covariance = estimate.parameter_covariance
     own = [threshold, -1]
     # In these axes the region is nearly a circle whose radius is the cut-off.
     axes = np.linalg.cholesky(covariance[np.ix_(own, own)])

@@ -98,6 +98,10 @@ class FittedCurves(Presentable):
         """What was assumed, and what calls for care, such as curves that cross."""
         return self.model.notices
 
+    def held(self, hazard: HazardCurves | None = None) -> DamageStates:
+        """Internal: see `Holder`."""
+        return self.model
+
     def pivot_table(self, beta_u: float, pivots: ArrayLike = USUAL_PIVOTS) -> pd.DataFrame:
         """Return how well each state's curve fits the observations, once rotated about each pivot.
 
@@ -166,7 +170,7 @@ class Fit(FittedCurves):
     def solution(self) -> Solution:
         """Internal: the working behind the estimates."""
         how = self.observations, self.states, self.method, self.separate_betas
-        return Solution(*how, self._cells, self._parts, self._slots)
+        return Solution(*how, self._cells, self._parts, self._slots, self.bins)
 
     @property
     def source(self) -> Observations:
@@ -308,7 +312,7 @@ class Fit(FittedCurves):
 
         A Bayesian update has no test, since its curve is not meant to follow the data alone.
         """
-        if self.method == estimate.BAYESIAN:
+        if self.method == estimate.BAYESIAN or self.solution.is_weighted:
             return ()
         owners = list(zip(self.states, self._slots, strict=True))
         return tuple(

@@ -13,7 +13,7 @@ from fragui.core.checks import Floats, intensities, listing
 from fragui.core.notices import Caveat
 from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.fitting.arrays import Integers, check_level
-from fragui.fitting.estimate import LOG_MOMENTS, Estimate, from_parameters
+from fragui.fitting.estimate import LOG_MOMENTS, Estimate
 
 #: Told the share of the work that is done. It may raise to stop the work.
 Progress = Callable[[float], object]
@@ -132,9 +132,7 @@ def known_distribution(estimate: Estimate, generator: np.random.Generator, draws
         size = estimate.cells.weight.sum()
         beta = estimate.beta * np.sqrt((size - 1) / generator.chisquare(size - 1, draws))
         return np.column_stack([generator.normal(estimate.log_medians, beta / size**0.5), beta])
-    centre = estimate.cells.centre
-    back = np.linalg.inv(from_parameters(estimate.log_medians, estimate.beta, centre))
-    covariance = back @ estimate.covariance @ back.T
+    centre, covariance = estimate.cells.centre, estimate.parameter_covariance
     drawn = generator.multivariate_normal(estimate.parameters, covariance, draws, method="eigh")
     beta = 1 / np.where(drawn[:, -1] > 0.01, drawn[:, -1], np.nan)
     return np.column_stack([np.sort(drawn[:, :-1]) * beta[:, None] + centre, beta])

@@ -22,6 +22,7 @@ from fragui.fitting.likelihood import Cells
 from fragui.fitting.observations import Observations
 from fragui.fitting.region import edge
 from fragui.fitting.sampling import Progress, SampledCurves, batches, known_distribution, resample
+from fragui.fitting.tally import tally_draws
 
 #: The interval methods that each estimator allows, its default first.
 INTERVALS = {
@@ -30,6 +31,8 @@ INTERVALS = {
     MOMENTS: ("bootstrap", "normal", "robust"),
     BAYESIAN: ("posterior",),
 }
+# A weighted likelihood has no profile that could be read as an interval.
+_WITH_WEIGHTS = ("robust", "bootstrap", "normal")
 
 
 _BOUNDING_DRAWS = 4000
@@ -48,6 +51,11 @@ class Solution:
     cells: Cells
     parts: tuple[Estimate, ...]
     slots: tuple[tuple[int, int], ...]
+    bins: bool = False
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.observations.weights is not None
 
     @property
     def about(self) -> About:
@@ -55,7 +63,7 @@ class Solution:
         return About(states=self.states, measure=data.measure, unit=data.unit)
 
     def sample(self, draws: int, seed: int) -> SampledCurves:
-        if self.method in (LIKELIHOOD, MOMENTS) and len(self.cells.state) <= _MOST_RESAMPLED:
+        if self.method in (LIKELIHOOD, MOMENTS) and self._distinct <= _MOST_RESAMPLED:
             return self.bootstrap(draws, seed, None)
         generator = seeded(draws, seed)
         drawn = [known_distribution(part, generator, draws).T for part in self.parts]
@@ -72,7 +80,7 @@ class Solution:
         )
 
     def interval_method(self, method: str | None) -> str:
-        allowed = INTERVALS[self.method]
+        allowed = _WITH_WEIGHTS if self.is_weighted else INTERVALS[self.method]
         if method is None:
             slow = allowed[0] in ("profile", "bootstrap") and len(self.cells.state) > MOST_PROFILED
             return "normal" if slow else allowed[0]
@@ -81,15 +89,28 @@ class Solution:
         return method
 
     def bootstrap(self, draws: int, seed: int, progress: Progress | None) -> SampledCurves:
-        generator, cells = seeded(draws, seed), self.cells
+        generator = seeded(draws, seed)
         last = vars(self).get("_last_bootstrap")
         if last is None or last[0] != (draws, seed):
             curves = self.refit(
-                replace(cells, weight=resample(generator, cells.weight[0], size))
-                for size in batches(draws, len(cells.state), progress)
+                self._resampled(generator, size)
+                for size in batches(draws, self._distinct, progress)
             )
             last = vars(self)["_last_bootstrap"] = (draws, seed), curves
         return last[1]
+
+    @property
+    def _distinct(self) -> int:
+        return len(self.observations.entries[0] if self.is_weighted else self.cells.state)
+
+    def _resampled(self, generator: np.random.Generator, sets: int) -> Cells:
+        cells, data = self.cells, self.observations
+        if not self.is_weighted:
+            return replace(cells, weight=resample(generator, cells.weight[0], sets))
+        # The surveyed buildings are drawn, and each keeps its weight.
+        intensity = np.broadcast_to(data.intensity, (sets, len(data.intensity)))
+        counts = resample(generator, data.entries[2], sets)
+        return tally_draws(data, intensity, counts, self.bins, cells.centre)
 
     def refit(self, data: Iterable[Cells]) -> SampledCurves:
         """Fit batches of other data sets as these observations were fitted."""
@@ -118,7 +139,7 @@ class Solution:
             drawn = [known_distribution(part, generator, _BOUNDING_DRAWS).T for part in parts]
             log_medians, betas = self.gather(drawn)
         else:
-            profile = len(self.cells.state) <= MOST_PROFILED
+            profile = len(self.cells.state) <= MOST_PROFILED and not self.is_weighted
             edges = [edge(self.parts[part], k, tail, profile=profile) for part, k in self.slots]
             log_medians, betas = np.swapaxes(edges, 0, 1)
             method, tail = "profile" if profile else "normal", 0.0

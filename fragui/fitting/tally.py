@@ -43,7 +43,7 @@ def entries(observations: Observations, bins: bool) -> tuple[Floats, Integers, F
         centres, index = bin_centres(intensity)
         intensity = centres[index]
     row, state, count = observations.entries
-    levels = intensity[row]
+    levels, count = intensity[row], _weighted(observations, count)
     if not levels.all():
         shaken = levels > 0
         if state[~shaken].any() or not shaken.any():
@@ -53,6 +53,10 @@ def entries(observations: Observations, bins: bool) -> tuple[Floats, Integers, F
             )
         levels, row, state, count = levels[shaken], row[shaken], state[shaken], count[shaken]
     return np.log(levels), state, count, row
+
+
+def _weighted(observations: Observations, count: Floats) -> Floats:
+    return count if observations.weights is None else count * observations.weights
 
 
 def tally(observations: Observations, bins: bool = False) -> Cells:
@@ -74,6 +78,7 @@ def tally_draws(
 ) -> Cells:
     """Make a data set of each row of drawn intensities and of counts."""
     (row, state, _), thresholds = observations.entries, len(observations.states)
+    count = _weighted(observations, count)
     if not bins:
         x = np.log(np.maximum(intensity[:, row], _SMALLEST)) - centre
         return Cells.of(x, count, state, thresholds, centre)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import param
 
 from fragui.core.checks import InputError, listing, non_negative, positive
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import Curve, DamageStates, ModelLike, as_damage_states
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.memo import Memo
@@ -66,7 +66,7 @@ class SharedFragility(param.Parameterized):
 
     def use(
         self,
-        model: Curve | DamageStates,
+        model: ModelLike,
         *,
         samples: CurveSamples | None = None,
         evidence: Sequence[Evidence] = (),

@@ -8,11 +8,12 @@ import pandas as pd
 
 from fragui.core.checks import InputError
 from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats
 from fragui.core.presentable import Presentable
 from fragui.fitting.fitter import fit_fragility
 from fragui.fitting.observations import Observations
-from fragui.survey.posterior import parameter_names
+from fragui.survey.posterior import only_class, parameter_names
 from fragui.survey.survey import Survey
 
 
@@ -32,6 +33,10 @@ class FixedFit(Presentable):
     curves: Mapping[str, DamageStates]
     parameters: pd.DataFrame
     notices: tuple[Caveat, ...]
+
+    def held(self, hazard: HazardCurves | None = None) -> DamageStates:
+        """Internal: see `Holder`."""
+        return only_class(self.curves, self.notices)
 
     def __repr__(self) -> str:
         table = self.parameters.to_string(index=False, float_format="{:.4g}".format)

@@ -1,6 +1,7 @@
 """The result of a Bayesian survey fit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from fragui.core.checks import Floats, InputError, fraction, intensities, position_of
+from fragui.core.checks import Floats, InputError, fraction, intensities, listing, position_of
 from fragui.core.damage_states import DamageStates
 from fragui.core.fragility import Fragility
+from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, caveats
 from fragui.core.presentable import Presentable
 from fragui.survey.ground_motion.measures import unit_of
@@ -135,6 +137,10 @@ class Posterior(Presentable):
             for name, beta, row in zip(self.classes, betas, medians, strict=True)
         }
 
+    def held(self, hazard: HazardCurves | None = None) -> DamageStates:
+        """Internal: see `Holder`."""
+        return only_class(self.curves, self.notices)
+
     def band(self, name: str, intensity: ArrayLike, *, level: float = 0.9) -> Floats:
         """Return a class's credible band, as (lower and upper, intensity, state)."""
         tail = (1 - fraction(level, "The level")) / 2
@@ -154,6 +160,19 @@ class Posterior(Presentable):
                 table.to_string(index=False, float_format="{:.4g}".format),
             ]
         )
+
+
+def only_class(curves: Mapping[str, DamageStates], notices: Sequence[Caveat]) -> DamageStates:
+    """Return the model of a survey's fit that has one, with the fit's notices."""
+    if not curves:
+        raise InputError("No class of this survey has curves. The fit's notices say why.")
+    name, model = next(iter(curves.items()))
+    if len(curves) > 1:
+        raise InputError(
+            f"This needs one model, but the fit has the classes {listing(list(curves), 6)}. Pick "
+            f"one, as in fit.curves[{name!r}]."
+        )
+    return replace(model, notices=(*model.notices, *notices))
 
 
 def class_draws(posterior: Posterior, name: str) -> tuple[Floats, Floats]:

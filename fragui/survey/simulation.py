@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fragui.core.checks import Floats, InputError, listing
-from fragui.core.damage_states import DamageStates, as_damage_states, in_unit
-from fragui.core.fragility import Fragility
+from fragui.core.damage_states import DamageStates, ModelLike, as_damage_states, in_unit
 from fragui.core.measures import same_measure
 from fragui.survey.ground_motion.correlation import CorrelationModel
 from fragui.survey.ground_motion.model import GroundMotionModel
@@ -22,7 +21,7 @@ _NEIGHBOURS = 40
 
 
 def simulate_survey(
-    curves: Mapping[str, DamageStates | Fragility],
+    curves: Mapping[str, ModelLike],
     buildings: TableLike,
     stations: TableLike | None = None,
     *,
@@ -83,9 +82,7 @@ def _draw_intensity(survey: Survey, table: pd.DataFrame, random: np.random.Gener
     return np.exp(prior.mean + prior.between * random.standard_normal() + prior.phi * within)
 
 
-def _true_curves(
-    curves: Mapping[str, DamageStates | Fragility], survey: Survey
-) -> dict[str, DamageStates]:
+def _true_curves(curves: Mapping[str, ModelLike], survey: Survey) -> dict[str, DamageStates]:
     given = {str(name): as_damage_states(model) for name, model in curves.items()}
     if missing := [name for name in survey.classes if name not in given]:
         raise InputError(f"There are no curves for class {listing(missing)}. Give some for each.")

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
-from typing import ClassVar, NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,11 @@ class Sources(NamedTuple):
     shakemap: ShakingLayers | None = None
     #: Whether the buildings' shaking already holds what some stations recorded.
     is_conditioned: bool = False
+    #: The reader's, which still hold when a part of the survey is replaced.
+    notices: tuple[Caveat, ...] = ()
+
+
+_NO_SOURCES = Sources()
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -82,7 +87,7 @@ class Survey(Presentable):
     correlation: CorrelationModel
     true_curves: Mapping[str, DamageStates]
     notices: tuple[Caveat, ...] = field(init=False)
-    _sources: ClassVar[Sources] = Sources()
+    _sources: Sources = _NO_SOURCES
 
     def __init__(
         self,
@@ -94,6 +99,7 @@ class Survey(Presentable):
         model: GroundMotionModel | None = None,
         correlation: CorrelationModel | None = None,
         true_curves: Mapping[str, DamageStates] | None = None,
+        _sources: Sources = _NO_SOURCES,
     ) -> None:
         if not (name := canonical_measure(measure)):
             raise InputError("Name the intensity measure, such as SA(0.3) or PGA.")
@@ -121,6 +127,10 @@ class Survey(Presentable):
         remedy = "Leave out any that are faulty."
         notices += self.outlier_notices("station", self.stations.index, lambda _: remedy)
         vars(self)["notices"] = tuple(notices)
+        if _sources is not _NO_SOURCES:
+            # Through `dataclasses.replace`, after which other stations may be the outliers.
+            outliers = [notice for notice in notices if notice.subject == "outliers"]
+            self.with_sources(_sources, [*_sources.notices, *outliers])
 
     @property
     def unit(self) -> str | None:
@@ -222,10 +232,7 @@ class Survey(Presentable):
     @cached_property
     def conditioned(self) -> ConditionedField:
         """Internal: the ground motion, given the stations."""
-
-        def correlation(distance: Floats) -> Floats:
-            return np.asarray(self.correlation.correlation(distance, self.measure), dtype=float)
-
+        correlation = partial(_correlation, self.correlation, self.measure)
         probe = correlation(np.array([[0.0, 1.0], [10.0, 100.0]]))
         if probe.shape != (2, 2) or abs(probe[0, 0] - 1) > 1e-9 or not (abs(probe) <= 1).all():
             raise InputError(
@@ -263,7 +270,8 @@ class Survey(Presentable):
         retold = ["outliers", *["stations"] * sources.is_conditioned]
         own = (notice for notice in self.notices if notice.subject not in retold)
         gravest_first = sorted([*notices, *own], key=lambda notice: notice.code not in _GRAVE)
-        vars(self).update(_sources=sources, notices=tuple(gravest_first))
+        lasting = tuple(notice for notice in notices if notice.subject != "outliers")
+        vars(self).update(_sources=sources._replace(notices=lasting), notices=tuple(gravest_first))
         return self
 
     @property
@@ -321,6 +329,10 @@ class Survey(Presentable):
         if abs(excess) > np.log(30):
             raise InputError(text)
         return [text] if terms > 3 or abs(excess) > np.log(5) else []
+
+
+def _correlation(model: CorrelationModel, measure: str, distance: Floats) -> Floats:
+    return np.asarray(model.correlation(distance, measure), dtype=float)
 
 
 def _sites(table: pd.DataFrame) -> Sites:

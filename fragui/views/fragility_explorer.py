@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 
 from fragui.charts.curves import rotation_chart
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import ModelLike, held
 from fragui.core.fragility import Fragility
 from fragui.models.workspace import Workspace
 from fragui.studies.rotate.state import RotateStudy
@@ -49,8 +49,8 @@ class FragilityExplorer(Widget[RotateStudy]):
     Fragility(median=1, beta=0.5, name='DS1')
     """
 
-    def __init__(self, fragility: Curve | DamageStates | None = None) -> None:
-        workspace = Workspace(fragility)
+    def __init__(self, fragility: ModelLike | None = None) -> None:
+        workspace = Workspace(held(fragility))
         super().__init__(_CurvePart, workspace.study(RotateStudy))
         self.fragility, self.settings = workspace.fragility, workspace.settings
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fragui.core.checks import InputError
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import DamageStates, ModelLike, as_damage_states, held
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import warn
 from fragui.core.progress import silent
@@ -113,9 +113,9 @@ class RotationExplorer(_OnSharedModel[RotateStudy]):
     """
 
     def __init__(
-        self, fragility: Curve | DamageStates | None = None, hazard: HazardCurves | None = None
+        self, fragility: ModelLike | None = None, hazard: HazardCurves | None = None
     ) -> None:
-        super().__init__(RotatePage, Workspace(fragility, hazard).study(RotateStudy))
+        super().__init__(RotatePage, Workspace(held(fragility, hazard), hazard).study(RotateStudy))
 
     @property
     def result(self) -> RotationEffect:
@@ -157,13 +157,13 @@ class RiskExplorer(_OnSharedModel[RiskStudy]):
 
     def __init__(
         self,
-        fragility: Curve | DamageStates | None = None,
+        fragility: ModelLike | None = None,
         hazard: HazardCurves | None = None,
         *,
         sources: HazardCurves | None = None,
         demand: Demand | None = None,
     ) -> None:
-        super().__init__(RiskPage, Workspace(fragility, hazard).study(RiskStudy))
+        super().__init__(RiskPage, Workspace(held(fragility, hazard), hazard).study(RiskStudy))
         if sources is not None:
             self._study.sources.use(sources)
             self._study.view = "Sources"
@@ -212,7 +212,7 @@ class FitExplorer(Widget[FitStudy]):
         self,
         observations: Observations | Analyses | tuple[Any, ...] | SourceLike | None = None,
         *,
-        prior: Curve | DamageStates | None = None,
+        prior: ModelLike | None = None,
         **choices: Any,
     ) -> None:
         super().__init__(FitPage, Workspace().study(FitStudy), _intake)

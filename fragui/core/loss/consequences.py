@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, float_array, listing
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import ModelLike, as_damage_states, held
 from fragui.core.labels import in_order_of, labels_of, match_states
 from fragui.core.loss.distributions import BETA, LOGNORMAL, at_scores, survival, widest_beta
 from fragui.core.masks import keeps_mask
-from fragui.core.notices import Caveat, caveats, warn
+from fragui.core.notices import Caveat, caveats
 from fragui.core.presentable import Presentable
-from fragui.core.risk.damage import checked_loss_ratios, crossing_notices, differences, in_order
+from fragui.core.risk.damage import checked_loss_ratios, differences, in_order, reached_at
 
 _SCORES = np.linspace(-4.5, 5.5, 41)
 _LARGEST_COV = 10
@@ -124,6 +124,7 @@ class Consequences(Presentable):
 
 
 def as_consequences(given: Any) -> Consequences:
+    given = held(given)
     return given if isinstance(given, Consequences) else Consequences(given)
 
 
@@ -145,10 +146,10 @@ def _checked_covs(given: Any, names: Sequence[str]) -> Floats:
 
 @keeps_mask
 def mean_loss_ratio(
-    model: Curve | DamageStates,
+    model: ModelLike,
     intensity: ArrayLike,
     *,
-    loss_ratios: ArrayLike,
+    loss_ratios: Consequences | ArrayLike,
     unit: str | None = None,
 ) -> Floats:
     """Return the vulnerability curve, Σ Lᵢ P(DS = dsᵢ), at each intensity.
@@ -161,10 +162,9 @@ def mean_loss_ratio(
     array([0.053, 0.55 ])
     """
     states = as_damage_states(model)
-    reached = states.probability(intensity, unit=unit)
-    if (in_order(reached) > reached).any():
-        warn(crossing_notices(states))
-    return expected_loss(reached, checked_loss_ratios(loss_ratios, states.names))
+    return expected_loss(
+        reached_at(states, intensity, unit), checked_loss_ratios(loss_ratios, states.names)
+    )
 
 
 def expected_loss(reached: Floats, ratios: Floats) -> Floats:

@@ -11,7 +11,7 @@ from fragui.core import loglog
 from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, float_array, listing, positive
 from fragui.core.cut_short import TOLERATED_SHARE
-from fragui.core.damage_states import Curve, DamageStates
+from fragui.core.damage_states import ModelLike, held
 from fragui.core.hazard import HazardCurves
 from fragui.core.loss.consequences import Consequences, as_consequences
 from fragui.core.loss.vulnerability import Vulnerability
@@ -99,7 +99,7 @@ class LossCurves(Presentable):
 
 
 def loss_curves(
-    model: Curve | DamageStates | Vulnerability,
+    model: ModelLike | Vulnerability,
     hazard: HazardCurves,
     consequences: Consequences | ArrayLike | None = None,
 ) -> LossCurves:
@@ -116,6 +116,7 @@ def loss_curves(
     >>> losses.annual_loss.round(5), losses.loss_at([475, 2475]).round(2)
     (array([0.00123]), array([[0.12, 0.63]]))
     """
+    model = held(model, hazard)
     if isinstance(model, Vulnerability) == (consequences is not None):
         raise InputError(
             "Give a vulnerability function alone, or damage states with their consequences."
@@ -136,6 +137,11 @@ def of_states(risk: DamageRisk, consequences: Consequences) -> LossCurves:
 
 def in_unit_of(function: Vulnerability, hazard: HazardCurves) -> tuple[Vulnerability, Caveats]:
     """Return it in the hazard's unit, and the notices of both."""
+    if not isinstance(function := held(function), Vulnerability):
+        raise InputError(
+            f"This needs a vulnerability function, not {type(function).__name__}. Make one of a "
+            "model and its consequences with vulnerability_of."
+        )
     if not isinstance(hazard, HazardCurves):
         raise InputError(
             f"Give a vulnerability function and then hazard curves, not {type(hazard).__name__}."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragui.core.checks import Floats, InputError, positive
+from fragui.core.checks import Floats, InputError, one_time
 from fragui.core.hazard import HazardCurves
 from fragui.core.loss.curves import LossCurves, in_unit_of
 from fragui.core.loss.vulnerability import Vulnerability
@@ -55,7 +55,8 @@ def openquake_losses(
         Its ``lrem_steps_per_interval``.
     """
     function, notices = in_unit_of(vulnerability, hazard)
-    time, years = (positive(t, "The time in years") for t in (hazard_years, years))
+    time = one_time(hazard_years, "call it once for each")
+    years = one_time(years, "use probability_in(losses.rates, years)")
     if not isinstance(steps, int | np.integer) or not 0 <= steps <= 1000:
         raise InputError(f"The steps in each interval must be from 0 to 1000, but are {steps!r}.")
     # It drops a level whose mean is that of the one before.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core.checks import Floats, InputError, position_of
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import DamageStates, ModelLike, as_damage_states
 from fragui.core.loss.consequences import Consequences, as_consequences
 from fragui.core.loss.distributions import BETA, LOGNORMAL, widest_beta
 from fragui.core.loss.vulnerability import Vulnerability
@@ -25,7 +25,7 @@ _CANDIDATES = 4000
 
 
 def vulnerability_of(
-    model: Curve | DamageStates,
+    model: ModelLike,
     consequences: Consequences | ArrayLike,
     *,
     distribution: str = BETA,

@@ -3,17 +3,25 @@
 from collections.abc import Sequence
 from functools import cached_property, partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragui.core.checks import Floats, InputError, float_array, listing, positive
+from fragui.core.checks import Floats, InputError, float_array, listing, one_time
 from fragui.core.crossings import find_crossings
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states, untold_crossings
+from fragui.core.damage_states import (
+    Curve,
+    DamageStates,
+    ModelLike,
+    as_damage_states,
+    held,
+    untold_crossings,
+)
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import in_order_of, match_states
 from fragui.core.masks import keeps_mask
-from fragui.core.notices import Caveat, warn
+from fragui.core.notices import Caveat, caveats, warn
 from fragui.core.presentable import Presentable
 from fragui.core.rates import (
     exact_rates,
@@ -69,16 +77,18 @@ class DamageRisk(Presentable):
 
     def __init__(
         self,
-        model: Curve | DamageStates,
+        model: ModelLike,
         hazard: HazardCurves,
         *,
         years: float = 50,
         rule: str = "exact",
     ) -> None:
+        model = held(model, hazard)
         converted, self._assumed = on_hazard(model, hazard)
         self._converted = as_damage_states(converted)
         self.model, self.hazard = as_damage_states(model), hazard
-        self.years, self.rule = positive(years, "The time in years"), checked_rule(rule)
+        self.years = one_time(years, "use probability_in(risk.rates, years)")
+        self.rule = checked_rule(rule)
         self._exact = np.column_stack([exact_rates(curve, hazard) for curve in self._converted])
         self.rates = self._exact if rule == "exact" else self._summed(ordered=False)
         self.probabilities: Floats = probability_in(self.rates, self.years)
@@ -154,7 +164,7 @@ class DamageRisk(Presentable):
 
 @keeps_mask
 def state_probabilities(
-    model: Curve | DamageStates, intensity: ArrayLike, *, unit: str | None = None
+    model: ModelLike, intensity: ArrayLike, *, unit: str | None = None
 ) -> Floats:
     """Return P(DS = dsᵢ) = P(DS ≥ dsᵢ) − P(DS ≥ dsᵢ₊₁) on the last axis, no damage first.
 
@@ -167,11 +177,15 @@ def state_probabilities(
     >>> state_probabilities(frame, 0.3).round(3)
     array([0.5  , 0.497, 0.003])
     """
-    states = as_damage_states(model)
-    reached = states.probability(intensity, unit=unit)
-    if (in_order(reached) > reached).any():
-        warn(crossing_notices(states))
-    return differences(in_order(reached))
+    return differences(in_order(reached_at(as_damage_states(model), intensity, unit)))
+
+
+def reached_at(model: DamageStates, intensity: ArrayLike, unit: str | None) -> Floats:
+    """Return the chance of reaching each state, and warn of all that a bare number would hide."""
+    reached = model.probability(intensity, unit=unit)
+    crossings = crossing_notices(model) if (in_order(reached) > reached).any() else []
+    warn(caveats([*model.notices, *crossings]))
+    return reached
 
 
 def crossing_notices(model: DamageStates) -> list[Caveat]:
@@ -214,7 +228,11 @@ def ordered_rates(curves: Sequence[Curve], hazard: HazardCurves, rates: Floats) 
     return in_order(rates)
 
 
-def checked_loss_ratios(loss_ratios: ArrayLike, names: Sequence[str]) -> Floats:
+def checked_loss_ratios(loss_ratios: Any, names: Sequence[str]) -> Floats:
+    # `Consequences`, which are built on this module, pair themselves with the states.
+    if hasattr(costs := held(loss_ratios), "for_states"):
+        warn(costs.notices)
+        loss_ratios = costs.for_states(names).loss_ratios
     given = in_order_of(names, loss_ratios, "loss ratios", "states", match_states)
     ratios = np.atleast_1d(float_array(given, "Loss ratios"))
     if ratios.shape != (len(names),):

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from fragui.core.assumptions import serves
 from fragui.core.checks import Floats, InputError, float_array, frozen, intensities, positive
-from fragui.core.damage_states import Curve, in_unit
+from fragui.core.damage_states import Curve, in_unit, notices_of, one_curve
 from fragui.core.labels import aligned, simplify
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import Measured, canonical_measure, checked_scale, same_measure
+from fragui.core.notices import warn
 from fragui.core.presentable import Presentable
 
 DRIFT = "Peak Interstory Drift Ratio"
@@ -82,6 +83,8 @@ class Demand(Presentable):
 
     def __post_init__(self) -> None:
         if self.collapse is not None:
+            warn(notices_of(self.collapse))
+            vars(self)["collapse"] = one_curve(self.collapse)
             if not isinstance(self.collapse, Curve):
                 raise InputError("The collapse must be a fragility function on the intensity.")
             if not same_measure(self.collapse.measure, canonical_measure(self.measure)):

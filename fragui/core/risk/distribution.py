@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from fragui.core.branches import FRACTILES_ASSUMED, Branches, checked_fractiles, checked_weights
 from fragui.core.checks import Floats, InputError, float_array
 from fragui.core.cut_short import TOLERATED_SHARE
-from fragui.core.damage_states import Curve, DamageStates, member_of
+from fragui.core.damage_states import Curve, ModelLike, held, member_of, one_curve
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats, caveats
 from fragui.core.presentable import Presentable
@@ -19,7 +19,6 @@ from fragui.core.rates import (
     exact_rates,
     failure_rate_details,
     on_hazard,
-    one_curve,
     site_listing,
     with_ends,
 )
@@ -28,6 +27,11 @@ from fragui.core.risk.mixture import Mixture
 USUAL_FRACTILES = (0.05, 0.5, 0.95)
 _TOLERATED_MISFIT = 0.15
 _LEAST_WEIGHT = 0.04
+_BEST_CURVE_ALONE = Caveat(
+    "narrow-interval",
+    "The fit's own uncertainty is not in this distribution, which takes its best curve as known. "
+    "Use its rate_intervals, or give the curve a βu with with_uncertainty.",
+)
 
 
 class RateDistribution(Presentable):
@@ -52,9 +56,11 @@ class RateDistribution(Presentable):
     (array([2116.]), array([[10002.,  2645.,   858.]]))
     """
 
+    _is_of_fit = False  # For one that was pickled without it.
+
     def __init__(
         self,
-        fragility: Curve | DamageStates | Sequence[Curve],
+        fragility: ModelLike | Sequence[ModelLike],
         hazard: HazardCurves,
         *,
         weights: ArrayLike | None = None,
@@ -62,8 +68,9 @@ class RateDistribution(Presentable):
         given = list(fragility) if isinstance(fragility, Sequence) else [fragility]
         if weights is None and len(given) != 1:
             raise InputError(f"The {len(given)} fragility functions need their weights (weights=).")
-        self._given = [one_curve(curve) for curve in given]
-        self._curves: list[Curve] = [on_hazard(curve, hazard)[0] for curve in self._given]
+        self._curves: list[Curve] = [on_hazard(one_curve(model), hazard)[0] for model in given]
+        self._given = [held(model, hazard) for model in given]
+        self._is_of_fit = any(hasattr(model, "band") for model in given)
         names = [f"curve {number}" for number in range(1, len(given) + 1)]
         self._weights = checked_weights([1] if weights is None else weights, names, "curves")
         self.hazard = hazard
@@ -150,7 +157,8 @@ class RateDistribution(Presentable):
     def notices(self) -> tuple[Caveat, ...]:
         """What was assumed, and where a hazard curve is too short or too coarse."""
         told = (n for c in self._given for n in failure_rate_details(c, self.hazard).notices)
-        return caveats([*self.hazard.notices, *told, *self.spread_notices])
+        left_out = [_BEST_CURVE_ALONE] * self._is_of_fit
+        return caveats([*self.hazard.notices, *told, *left_out, *self.spread_notices])
 
     @property
     def curves(self) -> list[Curve]:

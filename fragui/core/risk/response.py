@@ -12,7 +12,7 @@ from fragui.core.assumptions import require_same_measure
 from fragui.core.checks import Floats, InputError, intensities, listing
 from fragui.core.collapse import or_collapse
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import Curve, DamageStates, ModelLike, as_damage_states, held
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.measures import same_measure, unit_factor, with_unit
@@ -62,13 +62,14 @@ class ResponseRisk(Presentable):
 
     _collapse: Curve | None = None  # For one that was pickled without it.
 
-    def __init__(
-        self, component: Curve | DamageStates, hazard: HazardCurves, *, demand: Demand
-    ) -> None:
+    def __init__(self, component: ModelLike, hazard: HazardCurves, *, demand: Demand) -> None:
         if not (isinstance(hazard, HazardCurves) and isinstance(demand, Demand)):
-            raise InputError("Give a component, hazard curves, and a demand model as `demand`.")
-        self.component, self.hazard, self.demand = component, hazard, demand
-        self._states = as_damage_states(component)
+            raise InputError(
+                "Give a component, hazard curves, and a demand model as `demand`. That of a "
+                "ResponseFit is fit.demand."
+            )
+        self.component: Curve | DamageStates = held(component)
+        self.hazard, self.demand, self._states = hazard, demand, as_damage_states(component)
         self._assumed = _checked_chain(self._states, hazard, demand)
         self._intensity_factor = unit_factor(hazard.unit, demand.unit)
         self._demand_factor = unit_factor(demand.demand_unit, self._states.unit)

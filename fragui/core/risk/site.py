@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, fraction, intensities, positive
-from fragui.core.damage_states import Curve
+from fragui.core.checks import YEARS, Floats, InputError, each, fraction, intensities, positive
+from fragui.core.damage_states import Curve, ModelLike
 from fragui.core.hazard import HazardCurves
 from fragui.core.masks import keeps_mask
 from fragui.core.notices import warn
 from fragui.core.presentable import Presentable
-from fragui.core.rates import failure_rate_details, on_hazard, one_curve
+from fragui.core.rates import curve_on_hazard, failure_rate_details
 from fragui.core.risk.quadrature import corners_of, integrate
 
 
@@ -43,8 +43,8 @@ class FailureIntegral(Presentable):
     (2154, 0.48)
     """
 
-    def __init__(self, fragility: Curve, site: HazardCurves) -> None:
-        self.fragility, _ = on_hazard(one_curve(fragility), site)
+    def __init__(self, fragility: ModelLike, site: HazardCurves) -> None:
+        self.fragility, _ = curve_on_hazard(fragility, site)
         if len(site) > 1:
             raise InputError(
                 f"The integral is taken apart for one site, but there are {len(site):,}. Pick one, "
@@ -104,7 +104,7 @@ class FailureIntegral(Presentable):
         return f"<FailureIntegral at {self.site.names[0]}: λ = {self.rate:.3e} per year>"
 
 
-def failure_probability(fragility: Curve, hazard: HazardCurves, *, years: float) -> Floats:
+def failure_probability(fragility: ModelLike, hazard: HazardCurves, *, years: ArrayLike) -> Floats:
     """Return P(F) = ∫ P |dG| at each site, where G is the CCDF of the worst shaking in `years`.
 
     G = 1 − exp(−t λ(x)). Only the strongest shaking of those years can cause failure here, so the
@@ -117,8 +117,10 @@ def failure_probability(fragility: Curve, hazard: HazardCurves, *, years: float)
     >>> failure_probability(fragui.Fragility(0.5, 0.4), seattle, years=50).round(4)
     array([0.0226])
     """
+    times, (curve, _) = each(positive, years, YEARS), curve_on_hazard(fragility, hazard)
     warn(failure_rate_details(fragility, hazard).notices)
-    return ccdf_probabilities(on_hazard(one_curve(fragility), hazard)[0], hazard, years)
+    found = np.column_stack([ccdf_probabilities(curve, hazard, time) for time in np.ravel(times)])
+    return found.reshape(len(hazard), *np.shape(times))
 
 
 def ccdf_probabilities(curve: Curve, hazard: HazardCurves, years: float) -> Floats:
@@ -128,6 +130,6 @@ def ccdf_probabilities(curve: Curve, hazard: HazardCurves, years: float) -> Floa
         hazard.levels,
         hazard.rates,
         corners_of(curve),
-        years=positive(years, "The time in years"),
+        years=positive(years, YEARS),
     )
     return np.minimum(found[:, 0], 1.0)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
 from fragui.core import loglog
-from fragui.core.checks import Floats, InputError, fraction, positive
+from fragui.core.checks import YEARS, Floats, InputError, each, fraction, one_time, positive
 from fragui.core.cut_short import TOLERATED_SHARE
+from fragui.core.damage_states import ModelLike, one_curve
 from fragui.core.fragility import Fragility
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import unit_factor
@@ -15,9 +17,8 @@ from fragui.core.notices import Caveat, Caveats, caveats, warn
 from fragui.core.presentable import UNLABELLED, About, Presentable
 from fragui.core.rates import (
     FailureRates,
+    curve_on_hazard,
     line_errors,
-    on_hazard,
-    one_curve,
     site_listing,
     too_coarse,
     too_short,
@@ -81,7 +82,7 @@ def risk_targeted_motion(
     >>> found.motion.round(3), found.uniform_hazard.round(3), found.coefficient.round(3)
     (array([0.404]), array([0.446]), array([0.906]))
     """
-    curve = Fragility(1.0, beta)
+    curve, years = Fragility(1.0, beta), one_time(years, "call it once for each")
     medians, notices = solve_medians(curve, hazard, probability, years)
     found = motions_for(medians, curve, hazard)
     return replace(found, notices=caveats([*hazard.notices, *notices, *found.notices, NOT_MCER]))
@@ -106,7 +107,7 @@ def motions_for(medians: Floats, curve: Fragility, hazard: HazardCurves) -> Risk
 
 
 def required_median(
-    fragility: Fragility, hazard: HazardCurves, *, probability: float = 0.01, years: float = 50
+    fragility: ModelLike, hazard: HazardCurves, *, probability: float = 0.01, years: ArrayLike = 50
 ) -> Floats:
     """Return the median θ at each site that makes 1 − exp(−λt) equal `probability`.
 
@@ -120,21 +121,22 @@ def required_median(
     >>> required_median(Fragility(0.5, 0.6), seattle, probability=0.01, years=50).round(3)
     array([0.871])
     """
-    medians, notices = solve_medians(fragility, hazard, probability, years)
-    warn(notices)
-    return medians
+    times = each(positive, years, YEARS)
+    solved = [solve_medians(fragility, hazard, probability, time) for time in np.ravel(times)]
+    warn(caveats(notice for _, notices in solved for notice in notices))
+    found = np.column_stack([medians for medians, _ in solved])
+    return found.reshape(len(hazard), *np.shape(times))
 
 
 def solve_medians(
-    fragility: Fragility, hazard: HazardCurves, probability: float, years: float
+    fragility: ModelLike, hazard: HazardCurves, probability: float, years: float
 ) -> tuple[Floats, list[Caveat]]:
     """Return what `required_median` does, with its notices as data."""
-    fragility = one_curve(fragility)
-    curve, assumed = on_hazard(fragility, hazard)
+    curve, assumed = curve_on_hazard(fragility, hazard)
     if not isinstance(curve, Fragility):
         raise InputError("A table has no median to solve for. Fit a lognormal curve to it first.")
     chance = fraction(probability, "The target probability")
-    target = -np.log1p(-chance) / positive(years, "The time in years")
+    target = -np.log1p(-chance) / positive(years, YEARS)
     standard, levels = replace(curve, median=1.0), hazard.levels
 
     def excess(log_median: Floats, sites: np.ndarray) -> Floats:
@@ -156,7 +158,7 @@ def solve_medians(
             f"{site_listing(hazard, ~root.success)}: the shaking that the hazard curve "
             "lists is rarer than that, even if all of it causes failure.",
         )
-    return medians * unit_factor(curve.unit, fragility.unit), notices
+    return medians * unit_factor(curve.unit, one_curve(fragility).unit), notices
 
 
 def _short_curves(

@@ -28,6 +28,7 @@ from fragui.fitting.evidence import Evidence
 from fragui.fitting.explanations import EXTRAPOLATED_MEDIAN
 from fragui.fitting.fitter import NoFitError
 from fragui.fitting.goodness import GoodnessOfFit
+from fragui.fitting.observations import only_group
 from fragui.fitting.result import METHOD_NAMES, FittedCurves, Intervals, estimate_columns
 from fragui.fitting.tally import tally
 
@@ -38,7 +39,7 @@ _TOLERATED_DIFFERENCE = 0.1
 
 
 def fit_responses(
-    responses: Responses | Onsets,
+    responses: Responses | Onsets | Sequence[Responses | Onsets],
     thresholds: ArrayLike | None = None,
     *,
     states: Sequence[str] | None = None,
@@ -83,6 +84,7 @@ def fit_responses(
     (array([0.54]), 1.0)
     """
     settings = Settings(method, collapse_from, ignore_below, threshold_beta, model_beta, seed)
+    responses = only_group(responses)
     fitter = Fitter(responses, settings)
     return ResponseFit(fitter, named_thresholds(responses, thresholds, states))
 
@@ -184,8 +186,12 @@ class ResponseFit(FittedCurves):
         self, hazard: HazardCurves, level: float = 0.9, *, draws: int = 1000
     ) -> RateIntervals:
         """Return each state's annual failure rate at each site, with an interval on it."""
-        model = replace(self.model, notices=(*self.notices, *self.tail_notices(hazard)))
-        return RateIntervals(model, self.curve_samples(level, draws), hazard)
+        return RateIntervals(self.held(hazard), self.curve_samples(level, draws), hazard)
+
+    def held(self, hazard: HazardCurves | None = None) -> DamageStates:
+        """Internal: see `Holder`."""
+        tail = [] if hazard is None else self.tail_notices(hazard)
+        return replace(self.model, notices=(*self.notices, *tail))
 
     def tail_notices(self, hazard: HazardCurves) -> list[Caveat]:
         """Internal: a logistic curve falls so slowly that weak shaking can make most of a rate."""

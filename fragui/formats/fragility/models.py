@@ -112,6 +112,15 @@ class FragilityModels(Presentable):
             )
         return self._models[self._position(0 if id is None else id)]
 
+    def held(self, hazard: HazardCurves | None = None) -> DamageStates:
+        """Internal: see `Holder`."""
+        if len(self) != 1:
+            raise InputError(
+                f"This needs one model, but {self.name} holds {len(self):,}. Pick one by its id, "
+                f"as in models[{next(iter(self.ids), 'id')!r}]."
+            )
+        return replace(self[0], notices=(*self._notices, *self[0].notices))
+
     def rotate(self, beta_u: float, p: float = 0.2) -> "FragilityModels":
         """Rotate every curve about its own percentile `p`; see `DamageStates.rotate`.
 

@@ -1,16 +1,17 @@
 """Writing fragility models: back into the file that they came from, or in another format."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fragui.core.checks import InputError, listing, position_of
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
+from fragui.core.damage_states import Curve, DamageStates, ModelLike, as_damage_states, held
 from fragui.core.fragility import Fragility
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, caveats
 from fragui.formats.fragility import nrml_writer, pelicun_writer, table_writer
 from fragui.formats.fragility.models import FragilityModels, digest
 from fragui.formats.fragility.reader import read_source
@@ -36,7 +37,7 @@ FORMATS = {
 }
 _BY_SUFFIX = {".xml": "nrml", ".nrml": "nrml", ".xlsx": "xlsx"}
 
-Models = FragilityModels | DamageStates | Curve | Sequence[DamageStates]
+Models = ModelLike | Sequence[ModelLike] | Mapping[str, ModelLike]
 
 
 def write_fragility(
@@ -74,6 +75,15 @@ def write_fragility(
         format = format_for(path)
     content, notices = fragility_bytes(models, format)
     write_file(path, content, overwrite=overwrite)
+    # No format holds a fit's notices, so whoever passes the file on must know them.
+    given: Any = models.values() if isinstance(models, Mapping) else models
+    each = given if np.iterable(given) else [given]
+    fits = (one for one in each if not isinstance(one, Curve | DamageStates))
+    return caveats([*notices, *(n for fit in fits for n in _notices_of_fit(fit))])
+
+
+def _notices_of_fit(fit: Any) -> tuple[Caveat, ...]:
+    notices: tuple[Caveat, ...] = (fit if hasattr(fit, "curves") else held(fit)).notices
     return notices
 
 
@@ -120,7 +130,13 @@ def _own_file(models: Models) -> Reading | None:
 
 
 def _listed(models: Models) -> list[DamageStates]:
-    given = list(models) if isinstance(models, FragilityModels | Sequence) else [models]
+    by_id = getattr(models, "curves", models)  # A survey's fit has a model for each class.
+    if isinstance(by_id, Mapping):
+        named = ((str(name), as_damage_states(model)) for name, model in by_id.items())
+        # An id that adds to its name, as "A (not converged)" does, stays.
+        models = [m if m.id.startswith(f"{name} (") else replace(m, id=name) for name, m in named]
+    several = models if isinstance(models, FragilityModels | Sequence) else [models]
+    given = [held(model) for model in several]
     if not given or not all(isinstance(model, Curve | DamageStates) for model in given):
         raise InputError("Give the models to write, and then the path: one or more DamageStates.")
     return [as_damage_states(model) for model in given]

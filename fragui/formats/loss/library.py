@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from fragui.core.checks import InputError, listing
 from fragui.core.damage_states import DamageStates
+from fragui.core.hazard import HazardCurves
 from fragui.core.loss.consequences import Consequences
 from fragui.core.notices import Caveat, caveats
 from fragui.core.presentable import Presentable
@@ -69,6 +70,11 @@ class Library(Presentable, Mapping[str, Item], Generic[Item]):
             f"has no {id!r}" if id else f"holds {len(self):,} entries, so choose one by its id"
         )
         raise InputError(f"{self.name} {problem}. {choices}.")
+
+    def held(self, hazard: HazardCurves | None = None) -> Item:
+        """Internal: see `Holder`."""
+        entry: Any = self.select()
+        return replace(entry, notices=(*self.notices, *entry.notices))
 
     def __repr__(self) -> str:
         return f"<{len(self):,} from {self.name} ({self.format}): {listing(list(self))}>"
