@@ -116,6 +116,12 @@ def span_of(values: ArrayLike, *, log: bool = False, least: float = 0.0) -> Span
     return float(start), float(np.ceil((high + margin) / step) * step)
 
 
+def padded_span(values: ArrayLike, *, log: bool) -> Span:
+    """Return a range in which no dot touches an edge."""
+    array = np.asarray(values, dtype=float)
+    return span_of([array / 1.12, array * 1.12] if log else array, log=log)
+
+
 def round_step(size: float) -> float:
     """Return the largest of 1, 2 and 5 times a power of ten that is at most `size`.
 

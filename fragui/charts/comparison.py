@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fragui.charts import colors, parts
-from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.chart import Axis, Chart, padded_span
 from fragui.charts.marks import Boxes, HorizontalRule, Line, Mark, Points
 from fragui.charts.table import RATE, Column, ResultTable, percent, table_of
 from fragui.core.checks import Floats
@@ -87,12 +87,12 @@ def sites_chart(comparison: Comparison, rotated: bool, years: float) -> Chart:
             rows,
             color=ink,
             marker=marker,
-            size=10,
+            size=13 if marker == "diamond" else 10,
             label=row.name,
         )
         for (row, ink), marker in zip(inked(comparison, rotated), _MARKERS, strict=False)
     ]
-    span = span_of(np.array([dot.x for dot in dots]), log=True)
+    span = padded_span(np.array([dot.x for dot in dots]), log=True)
     chosen = rows[names.index(comparison.site)]
     marks: list[Mark] = [
         Boxes(1e-300, 1e3, chosen - 0.5, chosen + 0.5, color=colors.HAZARD, alpha=0.14),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.chart import Axis, Chart, padded_span
 from fragui.charts.marks import Line, Mark, Points, joined
 from fragui.charts.parts import site_axis
 from fragui.core.checks import Floats
@@ -26,7 +26,7 @@ def dots_chart(
         title, rows, series, arrays = f"{title}: {rows[0]}", series, [""], arrays.swapaxes(1, 2)
     every = slice(None, None, -(-len(rows) // _MOST_ROWS))
     shown, arrays = rows[every], arrays[:, every]
-    span = span_of(arrays, log=axis.log)
+    span = padded_span(arrays, log=axis.log)
     marks: list[Mark] = []
     for column, name in enumerate(series):
         middle, *bounds = arrays[..., column]

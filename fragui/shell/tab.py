@@ -213,6 +213,7 @@ class Tab:
 
     def _open(self, *sources: Source) -> None:
         """Open a workspace, and then read any other files into it as a job."""
+        self._recent = None
         if saved := [source for source in sources if is_workspace(source)]:
             self._replace(opened(saved))
         self._arrived = [source for source in sources if source not in saved]

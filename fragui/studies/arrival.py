@@ -33,8 +33,12 @@ def receive(workspace: Workspace, *sources: Source, expected: str | None = None)
                 refusals.append(str(problem))
 
     def finish() -> None:
+        pages = []
         for step in steps:
             step()
+            pages.append(workspace.page)
+        # A hazard is in use at once, and the header says so. Other files have work left to do.
+        workspace.page = next((page for page in pages[::-1] if page != "Hazard"), workspace.page)
         if unsettled:
             _to_import(workspace, unsettled)
         if refusals:

@@ -152,7 +152,8 @@ class TableCard(Card):
         super().__init__(make, self._new_body(), slow)
 
     def _new_body(self) -> Any:
-        return html(styles={"overflow": "auto", "flex": "1 1 auto", "min-height": "0"})
+        styles = {"overflow": "auto", "flex": "1 1 auto", "min-height": "0"}
+        return html(styles=styles, css_classes=["scrolls"])
 
     def _prepare(self, table: ResultTable, type_scale: float) -> Show:
         return partial(show_markup, self.body, table.html())

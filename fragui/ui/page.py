@@ -142,7 +142,8 @@ class Page(Part):
         return Section(title, answer, self.facts(), self.method, notices, results)
 
 
-def notices_markup(notices: Iterable[Caveat]) -> str:
+def notices_markup(notices: Iterable[str]) -> str:
     texts = map(without_flags, dict.fromkeys(notices))
-    lines = "".join(f"<p><b>Notice.</b> {escape(text)}</p>" for text in texts)
-    return f'<div class="notices" role="status" tabindex="0">{lines}</div>' if lines else ""
+    lines = [f"<p><b>Notice.</b> {escape(text)}</p>" for text in texts]
+    opening = f'<div class="notices" role="status" tabindex="0" data-count="{len(lines)}">'
+    return f"{opening}{''.join(lines)}</div>" if lines else ""
