@@ -122,3 +122,10 @@ def test_a_notebooks_widget_shows_the_step_in_its_own_place():
     step.place(2, "beta")
     step.use()
     assert ([part.visible for part in holder], widget.result[0].median) == ([True, False], 0.3)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_data_that_come_with_a_hazard_open_their_own_page(order):
+    files = ["PGA (g),failures,trials|0.25,2,10|1,8,10", "PGA (g),Annual rate|0.01,1|10,1e-6"]
+    workspace, _ = arrive(*files[::order])
+    assert (workspace.page, workspace.hazard.is_example) == ("Fit", False)
