@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST ?= --numprocesses 2 --dist loadfile
 
-.PHONY: run test test-all lint
+.PHONY: run test test-all lint docs screenshots
 
 run: $(VENV)/app.stamp
 	$(BIN)/fragui $(ARGS)
@@ -21,6 +21,15 @@ lint: $(VENV)/lint.stamp
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python tests/support/docstrings.py
+
+# Always from scratch, since the notebooks and the API page depend on the code.
+docs: $(VENV)/docs.stamp
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/docs/.doctrees . build/docs
+	@echo "The manual is in build/docs/index.html"
+
+screenshots: $(VENV)/test.stamp
+	PYTHONPATH=tests/support $(BIN)/python docs/tools/screenshots.py $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fragui needs Python 3.11 or newer: make PYTHON=python3.12")'

@@ -1,11 +1,13 @@
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
+
+from fragui.cli import main
 
 ROOT = Path(__file__).parents[2]
 
@@ -36,15 +38,25 @@ print({slow} & set(sys.modules))"""
     assert python(code) == "set()\n"
 
 
-@pytest.mark.parametrize("name", ["rotation", "risk", "fit", "survey"])
-@pytest.mark.slow
-def test_a_notebook_runs_and_draws(name, tmp_path):
-    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    results = [output.data for output in outputs if output.output_type == "execute_result"]
-    assert any("application/vnd.holoviews_exec.v0+json" in data for data in results)
-    # A figure that could not be drawn falls back to its text.
-    undrawn = [data for data in results if "text/html" not in data]
-    assert not [data for data in undrawn if data["text/plain"].startswith((":Overlay", ":Layout"))]
+def blocks(page):
+    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in sorted(ROOT.glob("docs/**/*.md")) if blocks(page)],
+    ids=lambda page: str(page.relative_to(ROOT)),
+)
+@pytest.mark.filterwarnings("ignore::fragui.Notice")
+def test_the_manuals_code_and_commands_run(page, tmp_path, monkeypatch):
+    for folder in ("demo_data", "docs/data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+            continue
+        for line in code.splitlines():
+            program, *arguments = shlex.split(line)
+            assert (program, main(arguments)) == ("fragui", 0), line
