@@ -52,6 +52,7 @@ from .formats.fragility.models import FragilityModels as FragilityModels
 from .formats.fragility.reader import read_fragility as read_fragility
 from .formats.fragility.writer import write_fragility as write_fragility
 from .formats.hazard.reader import read_hazard as read_hazard
+from .formats.hazard.writer import write_hazard as write_hazard
 from .formats.loss.consequences import read_consequences as read_consequences
 from .formats.loss.reader import read_vulnerability as read_vulnerability
 from .formats.loss.writer import write_vulnerability as write_vulnerability

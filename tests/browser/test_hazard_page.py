@@ -47,6 +47,8 @@ def test_pasted_numbers_wait_for_an_answer_and_a_broken_upload_changes_nothing(p
     expect(page.answer).to_contain_text("2.00 g, read as probabilities of exceedance in 30 years")
     rates = [-math.log(1 - p) / 30 for p in (0.1, 0.02, 0.001)]
     assert page.chart("Hazard: Site 1")["marks"][1]["y"] == pytest.approx(rates)
+    written = list(csv.DictReader(io.StringIO(page.download("Curves as CSV").decode())))
+    assert [float(row["Annual rate"]) for row in written] == pytest.approx(rates)
 
     before = page.answer.inner_text()
     upload(page, "broken.csv", "im,rate\n0.1,0.01\n0.2,<b>oops</b>\n0.3,0.001\n")

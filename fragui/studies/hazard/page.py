@@ -20,7 +20,7 @@ from fragui.studies.hazard.analysis import OTHER_TIME, UNANSWERED, HazardAnalysi
 from fragui.studies.hazard.state import HazardStudy
 from fragui.studies.registry import go_to
 from fragui.ui import shared_inputs as shared
-from fragui.ui.controls import bound, button, typed_number
+from fragui.ui.controls import bound, button, download, typed_number
 from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
 from fragui.ui.page import Page
@@ -91,6 +91,7 @@ class HazardPage(Page):
                 lambda: not hazard.is_example,
                 stack(button("Back to the 30 US cities", study.use_cities, message)),
             ),
+            *self._downloads(),
         )
         return [
             heading("Load hazard curves"),
@@ -111,6 +112,21 @@ class HazardPage(Page):
             screen.when(lambda: not study.waiting, in_use),
             message.pane,
         ]
+
+    def _downloads(self) -> list[Any]:
+        message = Message()
+
+        def export(kind: str) -> tuple[str, bytes]:
+            content, notices = self.study.export(as_workbook=kind == "xlsx")
+            message.show(" ".join(notices), "note")
+            return f"{'example-' * self.workspace.hazard.is_example}hazard-curves.{kind}", content
+
+        files = [
+            download(f"Curves as {kind.upper()}", partial(export, kind), message)
+            for kind in ("csv", "xlsx")
+        ]
+        # The notices stand above the buttons, which may be the last thing on the screen.
+        return [message.pane, side_by_side(*files, gap=4)]
 
     def _questions(self, screen: Screen) -> pn.Column:
         def asked(test: Callable[[HazardAnalysis], Any], control: Any) -> Any:

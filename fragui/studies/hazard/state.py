@@ -6,8 +6,10 @@ from typing import Any
 import param
 
 from fragui.core.hazard import HazardCurves
+from fragui.core.notices import Caveat
 from fragui.formats.choices import Choices
 from fragui.formats.hazard.file import Answers
+from fragui.formats.hazard.writer import hazard_bytes
 from fragui.formats.source import Source
 from fragui.models.origin import InputFile, Origin
 from fragui.models.study import MOST_KEPT_BYTES, Study
@@ -78,6 +80,14 @@ class HazardStudy(Study):
 
     def save(self) -> dict[str, Any]:
         return {"source": self.source and self.answered_source}
+
+    def export(self, *, as_workbook: bool) -> tuple[bytes, tuple[Caveat, ...]]:
+        """Return a file of every site on the measure in use, and its notices."""
+        hazard = self.workspace.hazard
+        curves = hazard.loaded.smooth() if hazard.smooth else hazard.loaded
+        content, notices = hazard_bytes([curves], as_workbook=as_workbook)
+        text = f"The file holds {hazard.measure} alone. Choose another measure to download that."
+        return content, (*notices, *[Caveat("not-written", text)] * (len(hazard.measures) > 1))
 
     def answer(self, **answers: Any) -> None:
         """Change an answer. One that gives no valid curves is refused, and nothing changes."""

@@ -70,10 +70,16 @@ def print_models(models: FragilityModels) -> None:
 
 
 def add_file_arguments(
-    parser: argparse.ArgumentParser, *, default_format: str, formats: Iterable[str] = FORMATS
+    parser: argparse.ArgumentParser,
+    *,
+    default_format: str,
+    formats: Iterable[str] = FORMATS,
+    also: str = "",
 ) -> None:
     """The arguments of a command that reads one model file and writes another."""
-    parser.add_argument("model", metavar="MODEL", help="NRML, pelicun, IN-CORE or a plain table")
+    parser.add_argument(
+        "model", metavar="MODEL", help=f"NRML, pelicun, IN-CORE or a plain table{also}"
+    )
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help="the file to write")
     parser.add_argument(
         "--to", choices=list(formats), help=f"the format to write (default: {default_format})"
