@@ -70,7 +70,12 @@ def losses(random):
 def grid(random):
     shaking = random.lognormal(np.log(0.16), 0.6, 200).round(3)
     probability = 0.45 * ndtr(np.log(shaking / 0.35) / 0.7 + random.normal(-0.4, 0.7, 200))
+    # Cells of 2 km, of which the more shaken lie nearer to a river that runs past the epicentre.
+    x, y = (side.ravel() for side in np.meshgrid(np.arange(1, 40, 2), np.arange(1, 20, 2)))
+    remoteness = np.hypot((x - 16) / 2.5, y - 10 - 4 * np.sin(x / 6))
+    place = np.argsort(remoteness, kind="stable")[np.argsort(np.argsort(-shaking, kind="stable"))]
     columns = {"Probability": probability.round(4), "Area (km2)": 4, "PGA (g)": shaking}
+    columns |= {"x (km)": x[place], "y (km)": y[place]}
     write("grid", "the cells of one event, for Htot", columns)
 
 

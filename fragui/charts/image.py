@@ -1,8 +1,11 @@
 """A chart as an SVG or PNG file, drawn with Matplotlib so that no browser is needed."""
 
 import io
+import os
 import threading
 import warnings
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -17,24 +20,54 @@ from fragui.charts import colors, marks
 from fragui.charts.chart import Axis, Chart
 from fragui.charts.marks import Mark, Span, pieces
 from fragui.charts.ticks import log_ticks, tick_text
+from fragui.core.checks import InputError
+from fragui.formats.output import write_file
 
+Kind = Literal["svg", "png"]
 # Matplotlib's fonts and caches are not safe between threads.
 _ONE_AT_A_TIME = threading.Lock()
+_INCHES = 6.4
 _POINTS_PER_PIXEL = 0.75
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "star": "*"}
 # More markers than this go into an SVG as a picture, or the file grows to many megabytes.
 _MOST_VECTOR_POINTS = 2000
 
 
-def to_image(chart: Chart, kind: Literal["svg", "png"], *, inches: float = 6.4) -> bytes:
-    with _ONE_AT_A_TIME:
-        return _drawn(chart, kind, inches)
+def to_image(chart: Chart, kind: Kind, *, inches: float = _INCHES) -> bytes:
+    return _drawn([chart], kind, inches)
 
 
-def _drawn(chart: Chart, kind: Literal["svg", "png"], inches: float) -> bytes:
-    height = max(4.2, 0.17 * len(chart.y.ticks or ()) + 1)
-    figure = Figure(figsize=(inches, height), layout="constrained")
-    axes = figure.add_subplot()
+def kind_named(path: str | os.PathLike[str]) -> Kind:
+    if (suffix := Path(path).suffix.lower()) not in (".png", ".svg"):
+        raise InputError(f"{path} is to be an image. End its name in .png or .svg.")
+    return "png" if suffix == ".png" else "svg"
+
+
+def write_image(path: str | os.PathLike[str], charts: Sequence[Chart], *, overwrite: bool) -> None:
+    """Write charts as one image, two in each row."""
+    write_file(path, _drawn(charts, kind_named(path), _INCHES), overwrite=overwrite)
+
+
+def _drawn(charts: Sequence[Chart], kind: Kind, inches: float) -> bytes:
+    height = max(4.2, *(0.17 * len(chart.y.ticks or ()) + 1 for chart in charts))
+    rows, columns, file = (len(charts) + 1) // 2, min(len(charts), 2), io.BytesIO()
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the figure is still good.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # A map keeps its shape, so its colour bar must follow it, and the margins be cut off.
+        are_maps = all(chart.aspect for chart in charts)
+        layout: Any = "compressed" if are_maps else "constrained"
+        figure = Figure(figsize=(columns * inches, rows * height), layout=layout)
+        if len(charts) > 1:
+            figure.set_layout_engine(layout, w_pad=0.12, h_pad=0.1)
+        for number, chart in enumerate(charts, 1):
+            _paint(figure, figure.add_subplot(rows, columns, number), chart)
+        metadata, crop = _without_metadata(kind), "tight" if are_maps else None
+        figure.savefig(file, format=kind, dpi=200, metadata=metadata, bbox_inches=crop)
+    return file.getvalue()
+
+
+def _paint(figure: Figure, axes: Axes, chart: Chart) -> None:
     axes.set_title(_plain(chart.title), loc="left", fontsize=11, color=colors.INK, wrap=True)
     axes.spines[["top", "right"]].set_visible(False)
     scale: Any = chart.scale and ScalarMappable(
@@ -46,15 +79,10 @@ def _drawn(chart: Chart, kind: Literal["svg", "png"], inches: float) -> bytes:
         _style_axis(axes, side, axis, span)
     axes.set_aspect(1 / chart.aspect if chart.aspect else "auto")
     if chart.scale:
-        label, style = _plain(chart.scale.label), _formatter(chart.scale.style)
-        figure.colorbar(scale, ax=axes, label=label, format=style, shrink=0.7)
+        bar = figure.colorbar(scale, ax=axes, format=_formatter(chart.scale.style), shrink=0.7)
+        bar.set_label(_plain(chart.scale.label), color=colors.MUTED, fontsize=9.5)
+        bar.ax.tick_params(color=colors.FAINT, labelcolor=colors.MUTED, labelsize=8.5)
     _add_legend(figure, axes, chart)
-    file = io.BytesIO()
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes; the figure is still good.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(file, format=kind, dpi=200, metadata=_without_metadata(kind))
-    return file.getvalue()
 
 
 def _without_metadata(kind: str) -> dict[str, None]:

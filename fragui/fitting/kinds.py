@@ -16,6 +16,7 @@ class TableColumns(NamedTuple):
     trials: Floats
     states: Sequence[str] | None
     thresholds: Sequence[float]
+    inclusive: bool
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ LOSSES = Kind(
     "losses",
     "losses",
     "loss",
-    lambda c: Observations.from_losses(c.intensity, c.outcome[:, 0], c.thresholds),
+    lambda c: Observations.from_losses(
+        c.intensity, c.outcome[:, 0], c.thresholds, inclusive=c.inclusive
+    ),
     trials="none",
 )
 CLOUD = Kind("cloud", "a cloud of responses", "response", trials="none")

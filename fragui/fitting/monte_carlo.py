@@ -33,16 +33,17 @@ class IntensityMonteCarlo(Presentable):
 
     Parameters
     ----------
-    fit
+    fit : Fit
         The fit to repeat, with its own bins and choice of β.
-    uncertainty
-        A `BetaIntensity` or `LognormalIntensity` with an entry for each row. By default, the one
-        that was read with the observations.
-    draws, seed
+    uncertainty : BetaIntensity or LognormalIntensity, optional
+        With an entry for each row. By default, the one that was read with the observations.
+    draws : int, default 1000
+        The number of refits in each set of curves.
+    seed : int, default 0
         The same seed gives the same draws.
-    spread
+    spread : float, default 1
         A factor on every intensity's standard deviation, to see how much they matter.
-    progress
+    progress : callable, optional
         Called with the share done while a set of curves is computed.
 
     Examples
@@ -50,7 +51,7 @@ class IntensityMonteCarlo(Presentable):
     >>> import fragui
     >>> events = fragui.demo.example_observations("losses")
     >>> fit = fragui.fit_fragility(events, bins=True, separate_betas=True)
-    >>> study = IntensityMonteCarlo(fit)
+    >>> study = fragui.IntensityMonteCarlo(fit)
     >>> summary = study.summary(50)
     >>> bool(summary["sd_events"][0] > summary["sd_intensity"][0])
     True
@@ -136,7 +137,18 @@ class IntensityMonteCarlo(Presentable):
         return tuple(notices)
 
     def event_draws(self, row: int) -> Floats:
-        """Return the intensities that were drawn for one row, counted from 0."""
+        """Return the intensities that were drawn for one row.
+
+        Parameters
+        ----------
+        row : int
+            Its position among the observations, counted from 0.
+
+        Returns
+        -------
+        numpy.ndarray
+            Its intensity in each draw.
+        """
         if not 0 <= row < len(self.distribution):
             raise InputError(
                 f"There is no row {row}. They run from 0 to {len(self.distribution) - 1}."
@@ -148,6 +160,18 @@ class IntensityMonteCarlo(Presentable):
 
         It is Monte Carlo error: it shrinks as draws are added, and says nothing of how well the
         curve is known. Show `combined` beside it.
+
+        Parameters
+        ----------
+        intensity : array_like
+            Where the band is wanted.
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        low, high : numpy.ndarray
+            Probabilities, with a row for each intensity and a column for each state.
         """
         mean, deviation = self.intensity.moments(intensity)
         kept = np.maximum(self.draws - self.intensity.failed, 1)
@@ -155,7 +179,20 @@ class IntensityMonteCarlo(Presentable):
         return mean - margin, mean + margin
 
     def summary(self, intensity: float) -> dict[str, Any]:
-        """Return columns, a row for each state, on the probability at one intensity."""
+        """Return columns, a row for each state, on the probability at one intensity.
+
+        Parameters
+        ----------
+        intensity : float
+            Where the probability is read.
+
+        Returns
+        -------
+        dict
+            ``state``, the fitted ``probability``, the ``mean`` over the drawn intensities and its
+            ``monte_carlo_error``; and for ``intensity``, ``events`` and ``combined``, the standard
+            deviation (as in ``sd_events``) and the refits without a curve (``failed_events``).
+        """
         mean, deviation = self.intensity.moments(intensity)
         kept = np.maximum(self.draws - self.intensity.failed, 1)
         sets = {"intensity": self.intensity, "events": self.events, "combined": self.combined}

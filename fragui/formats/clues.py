@@ -64,12 +64,13 @@ class Clues:
 def _named_by(table: Table) -> list[str]:
     found, sites, grid = [], site_roles(table, BUILDING_ROLES), grid_columns(table)
     outcomes = [column for column, name in enumerate(table.header) if names_outcome([name])]
+    is_grid = grid["probability"] and "area" in " ".join(table.header).lower()
     if sites["longitude"] and sites["latitude"]:
         if sites["state"] and not any(recording.measure for recording in recordings(table)):
             found.append("survey")
-        elif not outcomes and recordings(table) and not find_axes(table):
+        elif not outcomes and not is_grid and recordings(table) and not find_axes(table):
             found.append("stations")
-    if grid["probability"] and "area" in " ".join(table.header).lower():
+    if is_grid:
         found.append("grid")
     meanings = set(map(meaning_of, table.header))
     has_level = meanings & {Meaning.INTENSITY, Meaning.LEVEL, Meaning.CAPACITY}

@@ -55,13 +55,17 @@ COMMANDS = {
         "studies.catalogue.command.rotate_model",
         "rotate every function of a model file, and write it in its own format",
     ),
-    "convert": ("studies.catalogue.command.convert", "write a fragility model in another format"),
+    "convert": (
+        "studies.catalogue.command.convert",
+        "write a fragility model in another format, or hazard curves as a table",
+    ),
     "vulnerability": (
         "studies.catalogue.command.vulnerability",
         "write every model of a file as a vulnerability function",
     ),
     "risk": ("studies.risk.command", "compute the rate of each damage state, and the losses"),
     "fit": ("studies.fit.command", "fit fragility functions to observations or analyses"),
+    "htot": ("studies.fit.command.htot", "sum a liquefaction grid to its Htot, and map it"),
     "survey": ("studies.survey.command", "fit a damage survey whose ground motion is uncertain"),
 }
 

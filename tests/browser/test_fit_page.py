@@ -111,6 +111,17 @@ def test_the_band_follows_a_held_slider(app):
     app.click("Draws")
     assert sum(app.chart("Draws for Event 1")["marks"][0]["top"]) == 1000
 
+    drawn = app.chart("Draws for Event 1")["marks"][1]["x"]
+    app.choose("Table gives", "Median intensities")
+    app.until(lambda: app.chart("Draws for Event 1")["marks"][1]["x"] != drawn)
+    app.click("Curves")
+    app.field("Equal to a threshold counts").check()
+    expect(app.answer).to_contain_text("For loss ≥ 1e4")
+    app.click("Htot")
+    paste(app, "x,y,P,Area (km2),PGA (%g)\n0,0,0.5,4,30\n2,0,0.25,4,10\n0,2,0.5,4,9\n")
+    expect(app.answer).to_contain_text("Htot is 3 km², from the 2 of 3 cells")
+    assert app.mark("Htot = 3 km²", "Not counted")["right"] == [3, 1]
+
 
 def test_from_an_uploaded_cloud_to_a_fifty_year_probability(app, tmp_path):
     random = np.random.default_rng(3)

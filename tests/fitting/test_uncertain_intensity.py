@@ -95,3 +95,38 @@ def test_htot_counts_cells_that_reach_both_thresholds():
         aggregate_liquefaction_hazard([0.1, 0.2], [1, 2, 3])
     with pytest.raises(InputError, match="together with its threshold"):
         aggregate_liquefaction_hazard([0.1], 1, shaking=[0.3])
+
+
+def test_a_beta_from_its_median_has_that_median_and_its_deviation_or_shape():
+    random = np.random.default_rng(5)
+    p, q, limit = 10 ** random.uniform([[-0.7], [-0.7], [-1]], [[3], [5], [4]], (3, 500))
+    truth = stats.beta(p, q, scale=limit)
+    kept = truth.median() < 0.9999 * limit
+    median, deviation = truth.median()[kept], truth.std()[kept]
+    for given in ({"deviation": deviation}, {"p": p[kept]}):
+        found = BetaIntensity.from_median(median, limit=limit[kept], **given)
+        assert found.p == approx(p[kept], rel=1e-6)
+        assert found.q == approx(q[kept], rel=1e-6)
+
+
+def test_a_spread_keeps_the_median_that_was_given():
+    wider = BetaIntensity.from_median([10, 80], limit=100, deviation=5).widened(2)
+    found = stats.beta(wider.p, wider.q, scale=100)
+    assert (found.median(), found.std()) == (approx([10, 80]), approx([10, 10]))
+    widest = BetaIntensity.from_median([1e-3, 10, 99], limit=100, deviation=9).widened(5)
+    assert stats.beta(widest.p, widest.q, scale=100).median() == approx([1e-3, 10, 99])
+
+
+@pytest.mark.parametrize(
+    ("median", "given", "message"),
+    [
+        (10, {}, "either the deviation or the shape p"),
+        (10, {"p": 2, "deviation": 2}, "either the deviation or the shape p"),
+        (100, {"p": 2}, "between 0 and the limit"),
+        (10, {"deviation": 50}, "below half the limit"),
+        (10, {"p": 0}, "above 0"),
+    ],
+)
+def test_a_median_without_a_beta_is_refused(median, given, message):
+    with pytest.raises(InputError, match=message):
+        BetaIntensity.from_median([median], limit=100, **given)

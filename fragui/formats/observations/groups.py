@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fragui.core.notices import Caveats
+from fragui.core.checks import Floats
+from fragui.core.notices import Caveat, Caveats
 from fragui.fitting.arrays import Flags, Integers
 from fragui.fitting.observations import Observations, check_thresholds
 from fragui.formats.contents import lookalikes
@@ -21,8 +23,20 @@ STUDY_THRESHOLDS = (1e4, 1e6, 1e7, 1e8)
 _MOST_LABELS = 5_000
 
 
+class Conventions(NamedTuple):
+    """What no table says of its numbers. The liquefaction study's text has both."""
+
+    #: Whether a loss that equals a threshold reaches its state.
+    inclusive: bool = False
+    #: Whether an intensity is the median of its beta distribution, and not the mean.
+    intensity_is_median: bool = False
+
+
+USUAL = Conventions()
+
+
 def observations_in(
-    columns: Columns, thresholds: Sequence[float] | None
+    columns: Columns, thresholds: Sequence[float] | None, conventions: Conventions
 ) -> tuple[Observations, ...]:
     """Build each group's observations, once nothing about the columns is open."""
     table, roles = columns.table, columns.roles
@@ -32,7 +46,7 @@ def observations_in(
     notices = Caveats(dict.fromkeys([*table.notices, *roles.notices]))
     if columns.kind and columns.kind.outcome == "loss":
         thresholds = _thresholds(table, thresholds, measure, notices)
-    elif thresholds is not None:
+    elif thresholds is not None or conventions.inclusive:
         raise table.source.error(
             f"thresholds apply to losses and responses, but this was read as {describe(columns)}. "
             "Choose the kind of data (--kind)."
@@ -45,8 +59,12 @@ def observations_in(
     for name, members in groups.items():
         if len(chosen := members[kept[members]]):
             part = table.take(chosen)
-            built = rows.build(part, chosen, thresholds)
-            uncertainty, cautions = read_uncertainty(part, built.intensity)
+            built = rows.build(part, chosen, thresholds, conventions.inclusive)
+            uncertainty, cautions = read_uncertainty(
+                part, built.intensity, conventions.intensity_is_median
+            )
+            if conventions.inclusive:
+                cautions += _counted_ties(rows.outcome[chosen, 0], thresholds or ())
             told = (*notices, *built.notices, *cautions)
             built = replace(built, uncertainty=uncertainty, labels=_labels(part), notices=told)
             result.append(replace(built, group=name, measure=measure, unit=unit))
@@ -66,6 +84,13 @@ def _thresholds(
         "assumed-value", "The thresholds are the liquefaction study's: 1e4, 1e6, 1e7 and 1e8 USD."
     )
     return STUDY_THRESHOLDS
+
+
+def _counted_ties(losses: Floats, thresholds: Sequence[float]) -> tuple[Caveat, ...]:
+    """`from_losses` speaks only of the ties that it does not count."""
+    ties = int(np.isin(losses, thresholds).sum())
+    text = f"Losses equal to a threshold ({ties:,} here) are counted as reaching it."
+    return (Caveat("assumed-value", text),) * bool(ties)
 
 
 def _usable(

@@ -20,7 +20,7 @@ from fragui.formats.observations.account import recognise
 from fragui.formats.observations.analyses.names import names_response
 from fragui.formats.observations.analyses.recognition import read_analyses
 from fragui.formats.observations.columns import Columns
-from fragui.formats.observations.groups import observations_in
+from fragui.formats.observations.groups import USUAL, Conventions, observations_in
 from fragui.formats.observations.meanings import Meaning, meaning_at, meaning_of
 from fragui.formats.observations.records import one_row_each
 from fragui.formats.questions import TableQuestion, read_or_ask
@@ -57,6 +57,8 @@ def read_observations(
     unit: str | None = None,
     columns: ColumnChoices | None = None,
     shakemap: SourceLike | None = None,
+    inclusive: bool = False,
+    intensity_is_median: bool = False,
 ) -> tuple[Observations, ...]:
     """Read a file, a DataFrame or pasted text, and return the observations of each group.
 
@@ -65,25 +67,45 @@ def read_observations(
 
     Parameters
     ----------
-    kind
+    source : path, file, bytes, str or pandas.DataFrame
+        The table, its text, or what `table_in` returns.
+    kind : str, optional
         "counts", "specimens", "capacities", "states", "state-counts" or "losses".
-    intensity, outcome, trials, group
-        The columns' names, or ``""`` for none. Counts may have an outcome for each state.
-        `trials` may also be their number in every row.
-    states
+    intensity : str, optional
+        The column of intensities or capacities.
+    outcome : str or sequence of str, optional
+        The column of failures, states or losses. Counts may have one for each state.
+    trials : str or int, optional
+        The column of trials, ``""`` for none, or their number in every row.
+    group : str, optional
+        The column whose classes are kept apart, or ``""`` for none.
+    states : sequence of str, optional
         The damage states' names from no damage upwards, where their order is not the usual one.
-    thresholds
+    thresholds : sequence of float, optional
         The losses above which each state is reached.
-    measure, unit
+    measure, unit : str, optional
         What the intensities are, in place of what their header says.
-    columns
+    columns : dict, optional
         The roles of any columns, by name or number, as in ``{"intensity": 2, "unused": "w"}``.
-    shakemap
+    shakemap : path or file, optional
         ShakeMap's ``grid.xml``, which gives each row its `measure` by longitude and latitude.
+    inclusive : bool, default False
+        Whether a loss that equals a threshold reaches its state, as in the liquefaction study's
+        Table 1.
+    intensity_is_median : bool, default False
+        Whether each intensity is the median of its beta distribution, as the study's Htot is, and
+        not the mean. It matters where the table has ``Hlim`` with ``p`` or ``sd``, but no ``q``.
+
+    Returns
+    -------
+    tuple of Observations
+        One for each group, or a single one if the table has no groups.
 
     Examples
     --------
-    >>> (stripes,) = read_observations("PGA (g),Analyses,Collapses\\n0.4,10,1\\n0.8,10,7\\n")
+    >>> import fragui
+    >>> table = "PGA (g),Analyses,Collapses\\n0.4,10,1\\n0.8,10,7\\n"
+    >>> (stripes,) = fragui.read_observations(table)
     >>> stripes.kind, stripes.measure, stripes.unit
     ('counts', 'PGA', 'g')
     """
@@ -100,9 +122,10 @@ def read_observations(
         unit=unit,
         shakemap=None if shakemap is None else as_source(shakemap),
     )
-    file = open_observations(source)
+    conventions = Conventions(inclusive, intensity_is_median)
+    file = open_observations(source, conventions=conventions)
     if file.columns.analyses and outcome and not kind:
-        file = open_observations(source.choosing(Choices(kind="losses")))
+        file = open_observations(source.choosing(Choices(kind="losses")), conventions=conventions)
     if found := file.columns.analyses and file.columns.kind:
         raise source.error(
             f"this is {found.title}. Read it with read_responses, for fit_responses."
@@ -133,29 +156,40 @@ def read_responses(
 
     Parameters
     ----------
-    kind
+    source : path, file, bytes, str or pandas.DataFrame
+        The table, its text, or what `table_in` returns.
+    kind : str, optional
         "cloud", "ida", "stripes" or "onsets".
-    intensity, response, record, group
-        The columns' names. Several responses give their peak, and several may name a record.
-    intensities
+    intensity : str, optional
+        The column of intensities.
+    response : str or sequence of str, optional
+        The column of responses. Several give their peak.
+    record : str or sequence of str, optional
+        The column that names each run's record, or several that do so together.
+    group : str, optional
+        The column whose classes are kept apart, or ``""`` for none.
+    intensities : path, file or pandas.DataFrame, optional
         A second table, with the intensities of the same runs in the same order, or of the stripes.
-    levels
+    levels : sequence of float, optional
         The intensity of each stripe, where the table only numbers them.
-    skip_blanks
+    skip_blanks : bool, default False
         Whether a run without a response is missing. Otherwise it collapsed.
-    ends_at_collapse
+    ends_at_collapse : bool, default False
         Whether an IDA lists only the runs that stood, each record up to its capacity.
-    measure, unit, columns
-        As for `read_observations`.
+    measure, unit : str, optional
+        What the intensities are, in place of what their header says.
+    columns : dict, optional
+        The roles of any columns, by name or number, as in ``{"collapse": "Failed"}``.
 
     Returns
     -------
-    tuple
-        The `Responses` or the `Onsets` of each group.
+    tuple of Responses or Onsets
+        One for each group, or a single one if the table has no groups.
 
     Examples
     --------
-    >>> read_responses("PGA (g),Drift\\n0.2,0.003\\n0.5,0.009\\n0.7,0.011\\n1.4,inf\\n")
+    >>> import fragui
+    >>> fragui.read_responses("PGA (g),Drift\\n0.2,0.003\\n0.5,0.009\\n0.7,0.011\\n1.4,inf\\n")
     (<Responses: cloud, 4 runs, 1 collapsed>,)
     """
     if kind is not None and not (kind in KINDS and KINDS[kind].is_analyses):
@@ -226,19 +260,21 @@ def observations_source(source: Source, **given: Any) -> Source:
     return source.choosing(replace(source.choices, columns=kept).plus(choices), anew=True)
 
 
-def open_observations(source: Source, *, only_analyses: bool = False) -> ObservationsFile:
+def open_observations(
+    source: Source, *, only_analyses: bool = False, conventions: Conventions = USUAL
+) -> ObservationsFile:
     def read(source: Source) -> ObservationsFile:
         columns = find_columns(source, only_analyses=only_analyses)
-        return ObservationsFile(columns, groups_of(columns, source.choices.thresholds))
+        return ObservationsFile(columns, groups_of(columns, source.choices.thresholds, conventions))
 
     return read_or_ask(source, read, ObservationsFile.summary)
 
 
 def groups_of(
-    columns: Columns, thresholds: Sequence[float] | None
+    columns: Columns, thresholds: Sequence[float] | None, conventions: Conventions
 ) -> tuple[Observations, ...] | tuple[Analyses, ...]:
     columns.roles.settle()
-    return columns.analyses or observations_in(columns, thresholds)
+    return columns.analyses or observations_in(columns, thresholds, conventions)
 
 
 def find_columns(source: Source, *, only_analyses: bool = False) -> Columns:

@@ -128,13 +128,13 @@ class Rows:
         return np.diff(reached, axis=1, prepend=0)[:, ::-1]
 
     def build(
-        self, part: Table, rows: Integers, thresholds: Sequence[float] | None
+        self, part: Table, rows: Integers, thresholds: Sequence[float] | None, inclusive: bool
     ) -> Observations:
         """Make observations of some rows. `part` is the table of those rows, for messages."""
         numbers = self.intensity[rows], self.outcome[rows], self.trials[rows]
         assert self.kind.build
         try:
-            return self.kind.build(TableColumns(*numbers, self.states, thresholds or ()))
+            return self.kind.build(TableColumns(*numbers, self.states, thresholds or (), inclusive))
         except BadValueError as error:
             raise part.error(error.problem, row=error.position) from None
 

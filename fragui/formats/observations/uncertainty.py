@@ -24,14 +24,26 @@ def uncertainty_columns(table: Table) -> dict[Meaning, int]:
     return {}
 
 
+def needs_centre(table: Table) -> bool:
+    """Whether it gives beta distributions that only the intensity, as mean or median, completes."""
+    found = uncertainty_columns(table)
+    return Meaning.LIMIT in found and Meaning.SHAPE_Q not in found
+
+
 def read_uncertainty(
-    table: Table, intensity: Floats
+    table: Table, intensity: Floats, is_median: bool
 ) -> tuple[UncertainIntensity | None, tuple[Caveat, ...]]:
     """Return the distributions that the table gives. A fault in them never stops the fit itself."""
-    if not (found := uncertainty_columns(table)):
-        return None, ()
+    found = uncertainty_columns(table)
+    is_idle = is_median and not needs_centre(table) and Meaning.LOG_SIGMA not in found
+    why = "gives both shapes, p and q" if found else "gives no beta distribution"
+    text = f"Taking the intensity as the median changes nothing, as the table {why}."
+    told = (Caveat("overruled", text),) * is_idle
+    if not found:
+        return None, told
     try:
-        return _distribution(list(found)[-1], intensity, *table.matrix(list(found.values())).T), ()
+        values = table.matrix(list(found.values())).T
+        return _distribution(list(found)[-1], intensity, is_median, *values), told
     except BadValueError as error:
         cause = f"{table.place(error.position)}: {error.problem}"
     except InputError as error:
@@ -41,11 +53,18 @@ def read_uncertainty(
     return None, (Caveat("not-read", text),)
 
 
-def _distribution(last: Meaning, intensity: Floats, *values: Floats) -> UncertainIntensity:
+def _distribution(
+    last: Meaning, intensity: Floats, is_median: bool, *values: Floats
+) -> UncertainIntensity:
     if last == Meaning.LOG_SIGMA:
         return LognormalIntensity(intensity, values[0])
     limit, second, *rest = values
+    if last == Meaning.SHAPE_Q:
+        return BetaIntensity(second, rest[0], limit)
+    if is_median:
+        spread = {"deviation" if last == Meaning.DEVIATION else "p": second}
+        return BetaIntensity.from_median(intensity, limit=limit, **spread)
     if last == Meaning.DEVIATION:
         return BetaIntensity.from_moments(intensity, second, limit)
-    with np.errstate(all="ignore"):  # Without q, the intensity is the distribution's mean.
-        return BetaIntensity(second, rest[0] if rest else second * (limit / intensity - 1), limit)
+    with np.errstate(all="ignore"):
+        return BetaIntensity(second, second * (limit / intensity - 1), limit)

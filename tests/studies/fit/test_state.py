@@ -121,7 +121,7 @@ def test_every_figure_of_every_example_has_data(example):
     results = [card.make() for card in screen.cards_of(explorer._part.tabs())]
     charts = [result for result in results if hasattr(result, "marks")]
     assert len(charts) == {"cloud": 5, "ida": 4, "response-stripes": 4, "onsets": 3}.get(
-        example, 11
+        example, 12
     )
     for chart in charts:
         assert np.isfinite(chart.spans()).all()

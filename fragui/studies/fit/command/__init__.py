@@ -13,7 +13,9 @@ from fragui.fitting.result import FittedCurves, size_in_words
 from fragui.formats.demand import demand_frame
 from fragui.formats.fragility.writer import write_fragility
 from fragui.formats.observations.columns import Columns, column_names, describe
+from fragui.formats.observations.groups import Conventions
 from fragui.formats.observations.reader import observations_source, open_observations
+from fragui.formats.observations.uncertainty import needs_centre
 from fragui.formats.output import write_table
 from fragui.formats.source import with_columns
 from fragui.studies.fit.analysis.responses import range_in_words
@@ -23,8 +25,13 @@ from fragui.terminal.hazard_options import refuse_without_hazard
 from fragui.terminal.output import print_json, print_table
 from fragui.terminal.table_options import observation_choices, table_source
 
-_OF_OBSERVATIONS = ("prior", "bins", "monte_carlo", "interval")
+_OF_OBSERVATIONS = ("prior", "bins", "monte_carlo", "interval", "inclusive")
 _OF_RESPONSES = ("collapse_from", "ignore_below", "threshold_beta", "model_beta", "demand_output")
+_MEAN_ASSUMED = Caveat(
+    "assumed-value",
+    "Each intensity is taken as the mean of its beta distribution. If it is the median, as the "
+    "liquefaction study's Htot is, add --intensity-is-median.",
+)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -33,7 +40,8 @@ def run(options: argparse.Namespace) -> None:
     given = observation_choices(options) | {key: getattr(options, key) for key in keys}
     source = with_columns(table_source(options.file, options), {"response": options.response or ()})
     source = observations_source(source, **given)
-    columns, groups = open_observations(source)
+    conventions = Conventions(options.inclusive, options.intensity_is_median)
+    columns, groups = open_observations(source, conventions=conventions)
     _check_against(columns, options)
     report = FitReport(options, common=set(groups[0].notices).intersection(groups[-1].notices))
     for observations in groups:
@@ -44,6 +52,9 @@ def run(options: argparse.Namespace) -> None:
         )
         raise source.error(" ".join([*reasons, *groups[0].notices]))
     first = report.fits[0]
+    is_drawn = options.monte_carlo is not None and options.intensity_sigma is None
+    if is_drawn and not options.intensity_is_median and needs_centre(columns.table):
+        report.notices.append(_MEAN_ASSUMED)
     if options.output:
         report.notices += _write(report.fits, options)
     if options.demand_output:
@@ -73,6 +84,8 @@ def _check(options: argparse.Namespace) -> None:
         refuse_without_hazard(options, "--hazard")
     if options.intensity_sigma is not None and options.monte_carlo is None:
         raise InputError("--intensity-sigma serves --monte-carlo X. Give that too.")
+    if options.intensity_is_median and options.monte_carlo is None:
+        raise InputError("--intensity-is-median serves --monte-carlo X. Give that too.")
     if options.monte_carlo is not None:
         positive(options.monte_carlo, "The intensity after --monte-carlo")
 

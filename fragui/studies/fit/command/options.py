@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("data (recognised from the headers unless given)").add_argument
     add_observation_options(add)
+    add("--inclusive", action="store_true", help="a loss equal to a threshold reaches it (≥)")
     add("--intensity", metavar="COL", help="the column of intensities or capacities")
     add("--outcome", metavar="COL", action="append", help="failures, state or loss; may repeat")
     add(
@@ -69,6 +70,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--beta-u", type=float, metavar="B", help="how well each pivot's rotation fits the data")
     add("--monte-carlo", type=float, metavar="X", help="draw the intensities; report at X")
     add("--intensity-sigma", type=float, metavar="S", help="draw them with this log deviation")
+    add(
+        "--intensity-is-median",
+        action="store_true",
+        help="each intensity is the median of its beta distribution, and not the mean",
+    )
     add("--draws", type=int, default=1000, metavar="N", help="the number of refits (1000)")
     add("--seed", type=int, default=0, metavar="N", help="the seed of all draws (0)")
 

@@ -10,8 +10,8 @@ from scipy.special import ndtri
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
 from fragui.charts.evidence import labelled_points
-from fragui.charts.marks import Dash, HorizontalRule, Line, Mark, Points, VerticalRule, band, joined
-from fragui.charts.table import Column, ResultTable, table_of
+from fragui.charts.marks import Dash, Line, Mark, Points, band, joined
+from fragui.charts.table import ResultTable
 from fragui.core.checks import Floats
 from fragui.core.damage_states import DamageStates, in_unit
 from fragui.core.fragility import Fragility
@@ -22,7 +22,6 @@ from fragui.fitting.goodness import GoodnessOfFit
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit, Intervals
 from fragui.fitting.tally import tally
-from fragui.formats.observations.grid import Grid
 
 PROBABILITY_SPAN = (-0.02, 1.02)
 _MOST_POINTS = 200
@@ -188,34 +187,6 @@ def goodness_table(tests: Sequence[GoodnessOfFit]) -> ResultTable:
     rows = [(s, t.statistic, t.p_value, verdict(t)) for s, t in zip(subjects, tests, strict=True)]
     frame = pd.DataFrame(rows, columns=[first, statistic, "p-value", "Verdict"])
     return ResultTable("Goodness of fit", frame, {statistic: ".3g", "p-value": ".2g"})
-
-
-def grid_chart(grid: Grid, probability_threshold: float, shaking_threshold: float) -> Chart:
-    """Draw the cells of a grid, and the thresholds that decide which of them count."""
-    every = slice(None, None, 1 + len(grid.probability) // (10 * _MOST_POINTS))
-    y = grid.probability[every]
-    x = grid.area[every] if grid.shaking is None else grid.shaking[every]
-    counted = (y >= probability_threshold) & ((x >= shaking_threshold) | (grid.shaking is None))
-    marks = [
-        Points(x[counted], y[counted], color=colors.ORIGINAL, size=6, label="Counted"),
-        Points(x[~counted], y[~counted], color=colors.FAINT, size=6, label="Not counted"),
-        HorizontalRule(probability_threshold, color=colors.MUTED, dash="dashed"),
-        VerticalRule(shaking_threshold or np.nan, color=colors.MUTED, dash="dashed"),
-    ]
-    title = f"{'Cells' if len(y) == len(grid.area) else 'Some cells'}: {grid.table.source.name}"
-    vertical = Axis("Probability of liquefaction", name="probability", style="percent")
-    return Chart(
-        title,
-        Axis(grid.shaking_name or "Area", name="shaking" if grid.shaking_name else "area"),
-        vertical,
-        marks,
-    )
-
-
-def htot_table(totals: Mapping[str, float]) -> ResultTable:
-    events = [name or "The grid" for name in totals]
-    columns: dict[str, Column] = {"Event": (events, ""), "Htot": (list(totals.values()), ".6g")}
-    return table_of("Htot, in the unit of the areas", columns)
 
 
 def bounds_in_words(low: float, high: float) -> str:

@@ -28,9 +28,7 @@ def band_chart(study: IntensityMonteCarlo, source: str, at: float | None = None)
         ink = state_color(data, state)
         marks.append(band(x, low[:, k], high[:, k], color=ink, alpha=0.22))
         marks.append(Line(x, mean[:, k], color=ink, width=1.4, label=state))
-    vertical = Axis(
-        "Probability, mean ± 2 sd", name="probability", span=PROBABILITY_SPAN, style="percent"
-    )
+    vertical = Axis("P, mean ± 2 sd", name="probability", span=PROBABILITY_SPAN, style="percent")
     named = source == "intensity" and len(study.fit.states) > 1
     return Chart(SOURCES[source], axis, vertical, marks, legend="top_left" if named else None)
 

@@ -9,7 +9,7 @@ import numpy as np
 from fragui.charts.chart import Chart
 from fragui.charts.report import Section
 from fragui.charts.table import ResultTable
-from fragui.core.checks import InputError, attempt, listing
+from fragui.core.checks import InputError, attempt
 from fragui.core.measures import axis_label, with_unit
 from fragui.core.notices import Caveat
 from fragui.fitting.observations import Observations
@@ -17,13 +17,15 @@ from fragui.fitting.result import Fit
 from fragui.formats.observations.columns import describe
 from fragui.formats.observations.grid import Grid
 from fragui.models.origin import InputFile
+from fragui.studies.fit.analysis.htot import HtotAnalysis
 from fragui.studies.fit.figures import curves as figures
 from fragui.studies.fit.figures import monte_carlo as simulated
-from fragui.studies.fit.figures.curves import bounds_in_words, grid_chart
+from fragui.studies.fit.figures.curves import bounds_in_words
+from fragui.studies.fit.figures.htot import cells_chart, htot_map
 from fragui.studies.fit.figures.responses import thresholds_table, unfitted_chart
+from fragui.studies.fit.page import htot, responses
 from fragui.studies.fit.page import inputs as fit_inputs
-from fragui.studies.fit.page import responses
-from fragui.studies.fit.page.data import data_tab, htot_tab
+from fragui.studies.fit.page.data import data_tab
 from fragui.studies.fit.state import FitStudy
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
@@ -50,12 +52,15 @@ class FitPage(Page):
 
     @property
     def method(self) -> str:  # type: ignore[override]
+        if self.study.view == "Htot":
+            return htot.METHOD
         return responses.method(self.study) if self.study.analyses_kind else _METHOD
 
     @staticmethod
     def preview(value: Any) -> Chart:
         if isinstance(value, Grid):
-            return grid_chart(value, 0, 0)
+            figure = htot_map if value.positions else cells_chart
+            return figure(HtotAnalysis(value, 0, 0), next(iter(value.rows)))
         first = value.groups[0]
         if isinstance(first, Observations):
             return figures.observations_chart(first, bins=False)
@@ -66,10 +71,7 @@ class FitPage(Page):
         if study.view in fit_inputs.MONTE_CARLO_TABS:
             return self._simulation_answer()
         if study.view == "Htot":
-            totals = [
-                f"{value:,.5g}{name and f' for {name}'}" for name, value in study.htot.items()
-            ]
-            return f"Htot is {listing(totals)}, in the unit of the cells' areas."
+            return htot.answer(study)
         if study.analyses_kind:
             return responses.answer(study)
         fit, k, unit = study.analysis.fit, study.state_index, study.fit.model.unit
@@ -102,7 +104,7 @@ class FitPage(Page):
     def notices(self) -> Iterable[Caveat]:
         study = self.study
         if study.view == "Htot":
-            return ()
+            return htot.notices(study)
         if attempt(lambda: study.fit) is None:
             return attempt(lambda: study.chosen.notices) or ()
         if study.analyses_kind:
@@ -114,6 +116,8 @@ class FitPage(Page):
         return study.analysis.notices(robust=study.view == "Checks")
 
     def facts(self) -> Mapping[str, str]:
+        if self.study.view == "Htot":
+            return htot.facts(self.study)
         study, data, fit = self.study, self.study.data, self.study.fit
         facts = {
             "Observations": data.title,
@@ -138,6 +142,12 @@ class FitPage(Page):
                 f"{', '.join(map(repr, study.prior_model))}; sd of ln θ "
                 f"{study.median_uncertainty:g} and of ln β {study.beta_uncertainty:g}"
             )
+        if study.data.outcome_holds == "loss":
+            reaches = "at or above" if study.data.inclusive else "above"
+            facts["A loss reaches a state"] = f"{reaches} its threshold"
+        if study.data.needs_centre:
+            centre = "median" if study.data.intensity_is_median else "mean"
+            facts["Each intensity is"] = f"the {centre} of its beta distribution"
         tabled = fit.observations.uncertainty is not None
         facts["Intensity in the Monte Carlo"] = (
             f"as in the table, spread × {study.spread:g}" if tabled else f"σ = {study.sigma:g}"
@@ -145,12 +155,16 @@ class FitPage(Page):
         return facts
 
     def files(self) -> list[InputFile]:
-        grid = self.study.grid if self.study.view == "Htot" else None
+        if self.study.view == "Htot":
+            return [InputFile.of(self.study.grid)] if self.study.grid else []
         has_rates = self.study.analyses_kind and attempt(lambda: self.study.site)
         hazard = self.workspace.hazard.origin.files if has_rates else ()
-        return [*super().files(), *hazard, *([InputFile.of(grid)] if grid else [])]
+        return [*super().files(), *hazard]
 
     def section(self, screen: Screen, title: str, tabs: Iterable[str] | None = None) -> Section:
+        if tabs is None and self.study.view == "Htot":
+            # The curves have nothing to do with the grid, and would lack their notices.
+            return super().section(screen, title, ["Htot"])
         section, data = super().section(screen, title, tabs), self.study.data
         if not data.edited_from:
             return section
@@ -165,6 +179,13 @@ class FitPage(Page):
         return {"example": (self.study, "example")} if self.study.example else {}
 
     def inputs(self, screen: Screen) -> list[Any]:
+        study = self.study
+        return [
+            screen.when(lambda: study.view != "Htot", stack(*self._inputs_of_fit(screen))),
+            screen.when(lambda: study.view == "Htot", partial(htot.inputs, screen, study)),
+        ]
+
+    def _inputs_of_fit(self, screen: Screen) -> list[Any]:
         return [
             *fit_inputs.data_inputs(screen, self.study),
             screen.when(
@@ -190,7 +211,7 @@ class FitPage(Page):
             "Checks": self._checks,
             "Monte Carlo": self._bands,
             "Draws": self._draws,
-            "Htot": partial(htot_tab, study=self.study),
+            "Htot": partial(htot.tab, study=self.study),
         }
 
     def offered_tabs(self) -> Sequence[str]:

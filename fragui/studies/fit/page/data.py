@@ -8,22 +8,20 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
-from fragui.charts.chart import Chart, round_step
+from fragui.charts.chart import Chart
 from fragui.core.checks import attempt
 from fragui.fitting.kinds import KINDS
 from fragui.formats.observations.analyses.names import names_response
 from fragui.formats.observations.columns import describe
 from fragui.formats.tables.table import Table
-from fragui.studies.arrival import receive, review
-from fragui.studies.fit.figures.curves import grid_chart, htot_table
+from fragui.studies.arrival import review
 from fragui.studies.fit.state import FitStudy
 from fragui.studies.fit.state.data import FitData
 from fragui.ui.cards import live_grid
 from fragui.ui.controls import bound, button, text_box
-from fragui.ui.loader import loader, review_button
+from fragui.ui.loader import review_button
 from fragui.ui.messages import Message
 from fragui.ui.screen import Screen
-from fragui.ui.slider import slider
 from fragui.ui.style import columns, html, rows, side_by_side, stack
 
 _MOST_EDITED_ROWS = 2000
@@ -155,32 +153,3 @@ def data_tab(screen: Screen, study: FitStudy, figure: Callable[[], Chart]) -> An
     grid = screen.when(lambda: data.has_table, editor.pane)
     cells = screen.box(side_by_side(title, undo), message.pane, editor.message.pane, grid)
     return columns(rows(choices, cells, shares=(0, 1)), screen.chart(figure), shares=(1.2, 1))
-
-
-def htot_tab(screen: Screen, study: FitStudy) -> Any:
-    def reach() -> tuple[float, float, float]:
-        shaking = study.cells.shaking
-        step = round_step(float(shaking.max() or 1) / 100) if shaking is not None else 0.01
-        return 0, 100 * step, step
-
-    inputs = screen.box(
-        html("<h3>Htot from a grid</h3>"),
-        html(
-            "<p>Htot is the area that is expected to liquefy: the sum of probability × area over "
-            "the cells that reach both thresholds.</p>"
-        ),
-        *loader(
-            study.workspace,
-            "Grid file",
-            partial(receive, study.workspace, expected="grid"),
-            formats="A row for each cell. With a column Event, each event gets its own sum.",
-            example="Probability, Area (km2), PGA (g)\n0.21, 25, 0.42",
-        ),
-        slider(study, "probability_threshold", (0, 0.2, 0.001)),
-        slider(study, "shaking_threshold", reach),
-    )
-    cells = screen.chart(
-        lambda: grid_chart(study.cells, study.probability_threshold, study.shaking_threshold)
-    )
-    table = screen.table(lambda: htot_table(study.htot), sortable=True)
-    return columns(rows(inputs, table, shares=(0, 1)), cells, shares=(1, 1.3))

@@ -126,7 +126,7 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         screen.text(summary, "note"),
         following_select(study, "Example", examples, study.load_example),
         screen.when(
-            lambda: study.view not in ("Htot", *MONTE_CARLO_TABS),
+            lambda: study.view not in MONTE_CARLO_TABS,
             # The thresholds' sliders need the room of the box to paste into.
             stack(
                 chooser,
@@ -138,7 +138,13 @@ def data_inputs(screen: Screen, study: FitStudy) -> list[Any]:
         ),
         screen.when(
             lambda: data.has_table and data.outcome_holds == "loss",
-            text_choice(data, "thresholds", "1e4, 1e6, 1e7", thresholds),
+            stack(
+                text_choice(data, "thresholds", "1e4, 1e6, 1e7", thresholds),
+                screen.when(
+                    lambda: study.view not in MONTE_CARLO_TABS, checkbox(data, "inclusive")
+                ),
+                gap=3,
+            ),
         ),
     ]
 
@@ -240,10 +246,18 @@ def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def drawing() -> bool:
         return study.view in MONTE_CARLO_TABS
 
+    def centres() -> Any:
+        options = {"Mean intensities": False, "Median intensities": True}
+        is_open = study.data.needs_centre and (tabled() or study.data.intensity_is_median)
+        return (options, study.data.intensity_is_median) if is_open else None
+
     def simulation() -> pn.Column:
         return stack(
             slider(study, "at", reach, unit=_unit(study)),
             screen.when(tabled, slider(study, "spread", (0.1, 5, 0.1))),
+            following_select(
+                study, "Table gives", centres, partial(setattr, study.data, "intensity_is_median")
+            ),
             screen.when(lambda: not tabled(), slider(study, "sigma", (0.01, 0.8, 0.01))),
             screen.when(
                 lambda: study.view == "Draws", stack(following_choice(study, "event", events))

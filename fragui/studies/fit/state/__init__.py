@@ -37,6 +37,13 @@ from fragui.models.origin import InputFile, Origin
 from fragui.models.parameters import CheckedNumber, Chosen, typed_names
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
+from fragui.studies.fit.analysis.htot import (
+    USUAL_PGA,
+    USUAL_PROBABILITY,
+    HtotAnalysis,
+    shaking_of,
+    usual_shaking,
+)
 from fragui.studies.fit.analysis.observations import FitAnalysis
 from fragui.studies.fit.analysis.responses import ResponseAnalysis
 from fragui.studies.fit.state.data import FitData
@@ -117,17 +124,21 @@ class FitStudy(Study):
 
     grid = param.ClassSelector(class_=Source, default=None, instantiate=False)
     probability_threshold = CheckedNumber(
-        0.005, non_negative, label="Least probability", doc="A cell below it is not counted"
+        USUAL_PROBABILITY,
+        non_negative,
+        label="Least probability",
+        doc="A cell below it is not counted",
     )
     shaking_threshold = CheckedNumber(
-        0.1, non_negative, label="Least shaking", doc="In the grid's unit"
+        USUAL_PGA, non_negative, label="Least shaking", doc="In the grid's unit"
     )
+    grid_event = param.Parameter(None, label="Event", doc="A name; the grid's first by default")
 
     saved = (
         *("tab", "group", "state", "method", "separate_betas", "bins", "interval", "level"),
         *("update", "prior", "prior_median", "prior_beta", "median_uncertainty"),
         *("beta_uncertainty", "at", "spread", "sigma", "event", "draws", "seed", "grid"),
-        *("probability_threshold", "shaking_threshold", "prior_states"),
+        *("probability_threshold", "shaking_threshold", "grid_event", "prior_states"),
         *("collapse_from", "ignore_below", "threshold_beta", "model_beta"),
     )
     viewing = ("tab",)
@@ -170,6 +181,9 @@ class FitStudy(Study):
 
     def take(self, prepared: FitData | Grid) -> None:
         if isinstance(prepared, FitData):
+            if self.data.has_table and prepared.source.data == self.data.source.data:
+                # Back from the import step, which knows nothing of these.
+                prepared.param.update(self.data.conventions._asdict())
             self.use(prepared)
         else:
             self.use_grid(prepared)
@@ -363,14 +377,23 @@ class FitStudy(Study):
         return self.memo(read_grid, self.grid or example_grid())
 
     @property
-    def htot(self) -> dict[str, float]:
-        limits = {n: getattr(self, n) for n in ("probability_threshold", "shaking_threshold")}
-        return self.memo(Grid.htot, self.cells, **limits)
+    def htot(self) -> HtotAnalysis:
+        # Without a column of shaking, the page hides that threshold.
+        shaking = 0.0 if self.cells.shaking is None else self.shaking_threshold
+        return self.memo(HtotAnalysis, self.cells, self.probability_threshold, shaking)
+
+    @property
+    def shown_event(self) -> str:
+        events = list(self.cells.rows)
+        return str(self.grid_event) if self.grid_event in events else events[0]
 
     def use_grid(self, cells: Grid) -> None:
         cells.htot(probability_threshold=0, shaking_threshold=0)
+        least, before = self.shaking_threshold, attempt(lambda: shaking_of(self.cells).scale)
+        if shaking_of(cells).scale != before:  # The last threshold was in another unit.
+            least = usual_shaking(cells) or USUAL_PGA
         self.memo.keep(cells, read_grid, cells.table.source)
-        self.grid = cells.table.source
+        self.param.update(grid=cells.table.source, shaking_threshold=least)
 
     def fit_of(self, data: Observations | Analyses) -> Fit | ResponseFit:
         return self.analysis_of(data).fit

@@ -18,6 +18,7 @@ from fragui.fitting.kinds import Kind
 from fragui.fitting.observations import Observations
 from fragui.formats.observations.analyses.layout import with_levels_as_header
 from fragui.formats.observations.columns import Columns
+from fragui.formats.observations.groups import USUAL, Conventions
 from fragui.formats.observations.reader import (
     ObservationsFile,
     find_columns,
@@ -25,6 +26,7 @@ from fragui.formats.observations.reader import (
     observations_source,
     observations_table,
 )
+from fragui.formats.observations.uncertainty import needs_centre
 from fragui.formats.questions import without_flags
 from fragui.formats.source import Source
 from fragui.formats.tables.table import Table
@@ -58,6 +60,8 @@ class FitData(Inputs):
     thresholds = Chosen(None, typed_thresholds, label="Thresholds")
     measure = param.Parameter(None, label="Measure")
     unit = param.Parameter(None, label="Unit")
+    inclusive = param.Boolean(False, label="Equal to a threshold counts (≥)")
+    intensity_is_median = param.Boolean(False, label="Table gives")
     edited_from = param.Parameter(None, doc="The saved `Origin` of the table before any edit")
 
     def __init__(self) -> None:
@@ -82,7 +86,7 @@ class FitData(Inputs):
         data = cls()
         data.source = source
         data.memo.keep(file.columns, find_columns, source)
-        data.memo.keep(file.groups, groups_of, file.columns, data.loss_thresholds)
+        data.memo.keep(file.groups, groups_of, file.columns, data.loss_thresholds, USUAL)
         return data
 
     def adopt(self, other: "FitData") -> None:
@@ -118,7 +122,7 @@ class FitData(Inputs):
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         Origin.restored(saved.get("edited_from"))
-        super().restore({"edited_from": None, **saved})
+        super().restore({"edited_from": None, **USUAL._asdict(), **saved})
 
     def undo(self) -> None:
         if self.previous is not None:
@@ -158,7 +162,19 @@ class FitData(Inputs):
     def groups(self) -> tuple[Observations, ...] | tuple[Analyses, ...]:
         if not self.has_table:
             return tuple(self.source)
-        return self.memo(groups_of, self.columns, self.loss_thresholds)
+        return self.memo(groups_of, self.columns, self.loss_thresholds, self.conventions)
+
+    @property
+    def conventions(self) -> Conventions:
+        """Those that bear on this table; the page hides the inputs of the others."""
+        return Conventions(
+            self.inclusive and self.outcome_holds == "loss",
+            self.intensity_is_median and self.needs_centre,
+        )
+
+    @property
+    def needs_centre(self) -> bool:
+        return bool(attempt(lambda: needs_centre(self.table)))
 
     @property
     def loss_thresholds(self) -> Sequence[float] | None:
