@@ -80,6 +80,18 @@ class SurveyAnalysis:
     def prior_map(self) -> pd.DataFrame:
         return self.survey.ground_motion(self.grid)
 
+    @property
+    def map_notices(self) -> tuple[Caveat, ...]:
+        """What the map takes for granted between the buildings."""
+        if self.survey.rupture:
+            vs30 = self.grid["vs30"].iloc[0]
+            text = f"The map has the buildings' median Vs30, {vs30:.0f} m/s, everywhere."
+        elif not self.survey.sources.shakemap:
+            text = "The map's prior is interpolated from the tables' own mean, τ and φ."
+        else:
+            return ()
+        return (Caveat("assumed-value", text),)
+
     @cached_property
     def first_class(self) -> str:
         """The class to show first: one with enough buildings to have curves worth a look."""

@@ -16,7 +16,7 @@ from fragui.formats.survey.posterior import write_posterior
 from fragui.formats.survey.reader import read_survey
 from fragui.formats.survey.rupture import read_rupture
 from fragui.studies.survey.analysis import SurveyAnalysis
-from fragui.survey import Priors, Rupture
+from fragui.survey import Posterior, Priors, Rupture
 from fragui.survey.ground_motion.correlation import CORRELATIONS
 from fragui.survey.ground_motion.registry import MODELS
 from fragui.terminal.output import add_json_flag, print_json, print_notices, print_table
@@ -29,6 +29,7 @@ from fragui.terminal.table_options import (
 )
 
 _PRIORS = [item.name for item in fields(Priors)]
+_OUTPUTS = ("output", "ground_motion", "map", "map_table")
 _SAMPLER = ("seed", "chains", "min_ess", "max_draws", "neighbours")
 
 
@@ -79,6 +80,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("files").add_argument
     add("-o", "--output", metavar="FILE.nc", help="write the posterior as netCDF, for ArviZ")
     add("--ground-motion", metavar="FILE", help="write each building's intensity, as CSV or xlsx")
+    add("--map", metavar="FILE", help="draw the shaking's median and sd, as .png or .svg")
+    add("--map-table", metavar="FILE", help="write the map's grid, as CSV or xlsx")
     add("--overwrite", action="store_true", help="replace files that exist")
 
 
@@ -106,13 +109,17 @@ def run(options: argparse.Namespace) -> None:
         stations_within=options.stations_within,
     )
     analysis = SurveyAnalysis(survey)
-    table, motion, about, notices = (_fixed if options.fixed else _bayesian)(analysis, options)
+    table, posterior, about, notices = (_fixed if options.fixed else _bayesian)(analysis, options)
     if options.ground_motion:
+        motion = analysis.prior if posterior is None else posterior.buildings
         from_grid = ["vs30"] * bool(options.shakemap and "vs30" in survey.buildings)
         damage = survey.buildings[["class", "state", *from_grid]]
         if damage.index[-1] >= len(damage):  # Rows were left out, so position no longer tells.
             damage = damage.assign(building=damage.index + 1)
         write_table(options.ground_motion, motion.join(damage), overwrite=options.overwrite)
+    if _wants_map(options):
+        _write_map(analysis, posterior, options)
+        notices += analysis.map_notices
     sizes = {"buildings": len(survey.buildings), "stations": len(survey.stations)}
     if options.json:
         labels = {"measure": survey.measure, "unit": survey.unit}
@@ -132,7 +139,7 @@ def run(options: argparse.Namespace) -> None:
     print_notices(notices, options)
 
 
-_Result = tuple[pd.DataFrame, pd.DataFrame, dict[str, Any], tuple[Caveat, ...]]
+_Result = tuple[pd.DataFrame, Posterior | None, dict[str, Any], tuple[Caveat, ...]]
 
 
 def _fixed(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
@@ -143,7 +150,7 @@ def _fixed(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
     if not fit.curves:
         raise InputError(" ".join(fit.notices[len(analysis.survey.notices) :][:3]))
     table = fit.parameters.assign(ess=None, rhat=None)
-    return table, analysis.prior, {"method": "fixed"}, fit.notices
+    return table, None, {"method": "fixed"}, fit.notices
 
 
 def _bayesian(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
@@ -155,7 +162,9 @@ def _bayesian(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
     priors = Priors(**{name: finite(text, f"The prior's {name}") for name, text in given.items()})
     settings = {name: value for name in _SAMPLER if (value := getattr(options, name)) is not None}
     try:
-        posterior = analysis.sample(_show_progress, with_map=False, priors=priors, **settings)
+        posterior = analysis.sample(
+            _show_progress, with_map=_wants_map(options), priors=priors, **settings
+        )
     finally:
         _show_progress(None, "")
     if options.output:
@@ -168,7 +177,31 @@ def _bayesian(analysis: SurveyAnalysis, options: argparse.Namespace) -> _Result:
         "seed": posterior.seed,
     }
     table = posterior.parameters.drop(columns="converged")
-    return table, posterior.buildings, about, posterior.notices
+    return table, posterior, about, posterior.notices
+
+
+def _wants_map(options: argparse.Namespace) -> bool:
+    return bool(options.map or options.map_table)
+
+
+def _write_map(
+    analysis: SurveyAnalysis, posterior: Posterior | None, options: argparse.Namespace
+) -> None:
+    if options.map_table:
+        table = analysis.prior_map if posterior is None else posterior.grid
+        write_table(options.map_table, table, overwrite=options.overwrite)
+    if options.map:
+        from fragui.charts.image import write_image
+        from fragui.studies.survey.figures.maps import field_map
+
+        charts = [
+            field_map(analysis.survey, analysis.prior_map, posterior, column, after)
+            for column in ("median", "sd")
+            for after in ((False,) if posterior is None else (False, True))
+        ]
+        # An image has no tooltips to say what the triangles and the outline are.
+        charts[-1] = replace(charts[-1], legend="above")
+        write_image(options.map, charts, overwrite=options.overwrite)
 
 
 def _show_progress(fraction: float | None, text: str) -> None:
@@ -200,11 +233,15 @@ def _pairs(settings: list[str] | None, flag: str) -> dict[str, str]:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Refuse a file that cannot be written now, not after minutes of sampling."""
-    names = [name for name in (options.output, options.ground_motion) if name]
-    paths = [Path(name).expanduser() for name in names]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("--output and --ground-motion name the same file. Give each its own.")
-    for path in paths:
+    if options.map:
+        from fragui.charts.image import kind_named  # Matplotlib is slow to load.
+
+        kind_named(options.map)
+    flags: dict[Path, str] = {}
+    for name in (name for name in _OUTPUTS if getattr(options, name)):
+        path, flag = Path(getattr(options, name)).expanduser(), f"--{name.replace('_', '-')}"
+        if (other := flags.setdefault(path.resolve(), flag)) != flag:
+            raise InputError(f"{other} and {flag} name the same file. Give each its own.")
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"{path} cannot be written. Name a file in a folder that exists.")
         if path.exists() and not options.overwrite:

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from usgs_files import grid_xml
@@ -34,13 +35,17 @@ def test_the_real_files_load_as_they_are(command, shared):
 
 def test_the_bayesian_fit_converges_repeats_and_writes_its_files(command, files, tmp_path):
     outputs = "-o", tmp_path / "fit.nc", "--ground-motion", tmp_path / "motion.csv"
+    outputs += "--map", tmp_path / "map.svg", "--map-table", tmp_path / "map.csv"
     result = command(*files, "--seed", 7, "--json", *outputs).json
     table = pd.DataFrame(result["parameters"])
     assert table["parameter"][:3].tolist() == ["beta", "median_1", "median_2"]
     assert result["converged"]
     assert (table["ess"] >= 400).all()
     assert (table["rhat"] <= 1.01).all()
-    assert command(*files, "--seed", 7, "--json").json == result
+    assert command(*files, "--seed", 7, "--json").json["parameters"] == result["parameters"]
+    grid = pd.read_csv(tmp_path / "map.csv")
+    assert grid["sd"].mean() < grid["prior_sd"].mean()
+    assert b"Posterior uncertainty" in (tmp_path / "map.svg").read_bytes()
     motion = pd.read_csv(tmp_path / "motion.csv")
     assert len(motion) == 300
     assert motion["sd"].mean() < motion["prior_sd"].mean()
@@ -97,3 +102,27 @@ def test_a_grid_serves_both_commands(command, tmp_path):
     written = pd.read_csv(tmp_path / "out.csv").iloc[0]
     assert written[["building", "median", "vs30"]].tolist() == pytest.approx([2, 0.2, 300])
     assert "off the grid" in command("fit", *given).json["notices"][0]
+
+
+def test_the_map_of_a_fixed_fit_is_the_prior(command, tmp_path):
+    buildings = simulated_survey(buildings=300).buildings.assign(tau=0.3, phi=0.4)
+    buildings.to_csv(path := tmp_path / "buildings.csv", index=False)
+    outputs = "--map", tmp_path / "map.png", "--map-table", tmp_path / "map.csv"
+    printed = command("survey", path, "--measure", "PGA", "--fixed", *outputs).out
+    assert "The map's prior is interpolated" in printed
+    grid = pd.read_csv(tmp_path / "map.csv")
+    assert grid["median"].between(*np.exp(buildings["mean"].agg(["min", "max"]))).all()
+    assert grid["sd"].to_numpy() == pytest.approx(0.5, rel=1e-3)
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--map", "map.pdf"), "End its name in .png or .svg"),
+        (("--map", "nowhere/map.png"), "a folder that exists"),
+        (("--map-table", "a.csv", "--ground-motion", "a.csv"), "name the same file"),
+    ],
+)
+def test_a_maps_name_is_checked_before_anything_is_read(command, flags, message):
+    assert message in command("survey", "absent.csv", "--measure", "PGA", *flags).err
