@@ -13,7 +13,17 @@ YEARS = "The time in years"
 
 
 class InputError(ValueError):
-    """An input that fragui cannot use. The message gives the value, the rule and the remedy."""
+    """An input that fragui cannot use. The message gives the value, the rule and the remedy.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> try:
+    ...     fragui.Fragility(median=-1, beta=0.4)
+    ... except fragui.InputError as error:
+    ...     print(error)
+    The median θ must be greater than 0, but is -1.
+    """
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Not through __init__, to which a subclass gives other arguments than the message.

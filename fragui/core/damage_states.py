@@ -34,16 +34,19 @@ class DamageStates(Presentable, HasNotices):
 
     Parameters
     ----------
-    states
-        The curves, all on one measure. Those without a name become DS1, DS2 and so on.
-    id
+    states : sequence of Fragility or TabulatedFragility
+        The curves, all on one measure. Those without a name become DS1, DS2 and so on. A model or a
+        fit with one state stands for its curve, and brings its notices.
+    id : str, optional
         The model's name, such as a building class.
-    notices
+    notices : tuple of str, optional
         What was assumed in making the model.
 
     Examples
     --------
-    >>> frame = DamageStates([Fragility(0.3, 0.4), Fragility(0.9, 0.4, name="collapse")])
+    >>> import fragui
+    >>> cracks, fall = fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4, name="collapse")
+    >>> frame = fragui.DamageStates([cracks, fall])
     >>> frame.names
     ('DS1', 'collapse')
     >>> frame.rotate(beta_u=0.3)["collapse"].beta
@@ -57,8 +60,8 @@ class DamageStates(Presentable, HasNotices):
     _pelicun: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        given = [held(state) for state in self.states] if np.iterable(self.states) else []
-        if not given or not all(isinstance(state, Curve | DamageStates) for state in given):
+        given = list(self.states) if np.iterable(self.states) else []
+        if not given or not all(isinstance(held(state), Curve | DamageStates) for state in given):
             raise InputError("Damage states need a list of one or more fragility functions.")
         states = [_as_state(state) for state in given]
         measure = next((state.measure for state in states if state.measure), None)
@@ -82,14 +85,17 @@ class DamageStates(Presentable, HasNotices):
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The states' names, from the lightest to the worst."""
         return tuple(state.name for state in self.states)
 
     @property
     def measure(self) -> str | None:
+        """The intensity measure of every state, or None if it is not named."""
         return self.states[0].measure
 
     @property
     def unit(self) -> str | None:
+        """The unit of every state's intensity, or None if it is not named."""
         return self.states[0].unit
 
     @property
@@ -108,29 +114,65 @@ class DamageStates(Presentable, HasNotices):
 
     @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
-        """Return the probability of reaching each state, with the states on the last axis."""
+        """Return the probability of reaching or exceeding each state.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        unit : str, optional
+            The unit of `intensity`, if that is not the curve's own.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `intensity`, with the states on a last axis.
+        """
         return np.stack([state.probability(intensity, unit=unit) for state in self], axis=-1)
 
     def to_unit(self, unit: str | None) -> "DamageStates":
-        """Return the same model in another unit."""
+        """Return the same model in another unit.
+
+        Parameters
+        ----------
+        unit : str
+            Such as ``"g"`` or ``"cm/s2"``.
+
+        Returns
+        -------
+        DamageStates
+            With every curve converted.
+        """
         return replace(self, states=[state.to_unit(unit) for state in self])
 
     def crossings(self) -> tuple[Crossing, ...]:
         """Return the ranges in which a state is more likely than the one before it.
 
-        Each has `lighter`, `worse`, `start`, `end`, `intensities`, `excess` and `notice`.
         An excess of about a millionth or less is ignored.
+
+        Returns
+        -------
+        tuple of Crossing
+            Each has `lighter`, `worse`, `start`, `end`, `intensities`, `excess` and `notice`.
 
         Examples
         --------
-        >>> (crossing,) = DamageStates([Fragility(0.3, 0.3), Fragility(0.5, 0.9)]).crossings()
+        >>> import fragui
+        >>> frame = fragui.DamageStates([fragui.Fragility(0.3, 0.3), fragui.Fragility(0.5, 0.9)])
+        >>> (crossing,) = frame.crossings()
         >>> crossing.start, round(crossing.end, 4)
         (0.0, 0.2324)
         """
         return tuple(found for pair in pairwise(self) for found in find_crossings(*pair))
 
     def to_lognormal(self) -> "DamageStates":
-        """Return the model with a lognormal fitted to each table, and a notice of each misfit."""
+        """Return the model with a lognormal fitted to each table, and a notice of each misfit.
+
+        Returns
+        -------
+        DamageStates
+            Whose states are all lognormal.
+        """
         if not (fitted := [fit.notice for state in self if (fit := state.lognormal_fit)]):
             return self
         return replace(self, states=[s.lognormal for s in self], notices=(*self.notices, *fitted))
@@ -140,9 +182,19 @@ class DamageStates(Presentable, HasNotices):
     ) -> "DamageStates":
         """Rotate every state about its own percentile `p`; see `Fragility.rotate`.
 
-        `p` may also give a pivot for each state, in order or by name. Tables are first replaced by
-        fitted lognormals. The notices tell of those fits, and of curves that cross only after the
-        rotation.
+        Tables are first replaced by fitted lognormals.
+
+        Parameters
+        ----------
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        p : float, sequence or dict, default 0.2
+            One pivot for all states, or one for each, in order or by name.
+
+        Returns
+        -------
+        DamageStates
+            Its notices tell of any fits, and of curves that cross only after the rotation.
         """
         given = in_order_of(self.names, p, "pivots", "states", match_states)
         pivots: Any = given if np.ndim(given) else [given] * len(self)
@@ -156,7 +208,7 @@ class DamageStates(Presentable, HasNotices):
         return replace(rotated, notices=(*rotated.notices, *new_crossings(self, rotated)))
 
 
-class Holder(Protocol):
+class ModelHolder(Protocol):
     """What stands for a model where one is asked for: a fit, or the entries of a file."""
 
     def held(self, hazard: HazardCurves | None = None) -> Any:
@@ -167,11 +219,11 @@ class Holder(Protocol):
 
 
 #: What every public function takes for a model.
-ModelLike = Curve | DamageStates | LognormalFit | Holder
+ModelLike = Curve | DamageStates | LognormalFit | ModelHolder
 
 
 def held(value: Any, hazard: HazardCurves | None = None) -> Any:
-    """Return what a `Holder` holds, and anything else as it is."""
+    """Return what a `ModelHolder` holds, and anything else as it is."""
     if isinstance(value, LognormalFit):
         return DamageStates([value.curve], notices=(value.notice,))
     if not hasattr(type(value), "held"):
@@ -179,7 +231,7 @@ def held(value: Any, hazard: HazardCurves | None = None) -> Any:
     return value.held(hazard if isinstance(hazard, HazardCurves) else None)
 
 
-def _as_state(model: Curve | DamageStates) -> Curve:
+def _as_state(model: ModelLike) -> Curve:
     """A model's lone "failure" or "DS1" says nothing of its place among other states."""
     curve: Curve = one_curve(model)
     return replace(curve, name="") if curve is not model and are_unnamed([curve.name]) else curve

@@ -38,22 +38,23 @@ class Fragility(Presentable):
 
     Parameters
     ----------
-    median
+    median : float
         θ, the intensity at which half fail.
-    beta
+    beta : float
         β, the standard deviation of the logarithm of the capacity.
-    measure, unit
+    measure, unit : str, optional
         Such as ``"SA(1.0)"`` and ``"g"``. Without them, those of the hazard curves apply.
-    name
+    name : str, optional
         The damage state's name.
-    no_damage_limit
+    no_damage_limit : float, optional
         P is 0 up to and including this intensity.
-    min_intensity, max_intensity
+    min_intensity, max_intensity : float, optional
         Beyond these, P keeps the value that it has there (NRML's minIML and maxIML).
 
     Examples
     --------
-    >>> wall = Fragility(median=0.5, beta=0.4)
+    >>> import fragui
+    >>> wall = fragui.Fragility(median=0.5, beta=0.4)
     >>> wall.probability([0.25, 0.5, 1.0]).round(3)
     array([0.042, 0.5  , 0.958])
     """
@@ -87,7 +88,20 @@ class Fragility(Presentable):
 
     @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
-        """Return the probability of failure at each intensity, given in `unit` or the curve's."""
+        """Return the probability of failure at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        unit : str, optional
+            The unit of `intensity`, if that is not the curve's own.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `intensity`.
+        """
         x = intensities(intensity) * factor_from(unit, self, self.median)
         limit, lowest, highest = self.bounds
         with np.errstate(divide="ignore"):
@@ -95,11 +109,28 @@ class Fragility(Presentable):
         return np.where(x > limit, lognormal, 0.0)[()]
 
     @overload
-    def percentile(self, p: float) -> float: ...  # type: ignore[overload-overlap]
+    def percentile(self, p: float) -> float: ...
     @overload
     def percentile(self, p: ArrayLike) -> Floats: ...
     def percentile(self, p: ArrayLike) -> float | Floats:
-        """Return the intensity at which the lognormal curve, limits aside, reaches `p`."""
+        """Return the intensity at which the lognormal curve, limits aside, reaches `p`.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, strictly between 0 and 1.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            In the curve's unit, and in the shape of `p`.
+
+        Examples
+        --------
+        >>> import fragui
+        >>> fragui.Fragility(0.5, 0.4).percentile([0.16, 0.5, 0.84]).round(2)
+        array([0.34, 0.5 , 0.74])
+        """
         found = self.median * np.exp(self.beta * ndtri(each(fraction, p, "The probability p")))
         return found if found.ndim else float(found)
 
@@ -108,9 +139,22 @@ class Fragility(Presentable):
 
         βc = √(β² + βu²) and θ′ = θ exp(−Φ⁻¹(p) (βc − β)) (Porter 2017, Eqs. 2 and 3).
 
+        Parameters
+        ----------
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        p : float, default 0.2
+            The pivot: the probability at which the curves before and after meet.
+
+        Returns
+        -------
+        Fragility
+            The wider curve, with the same labels and limits.
+
         Examples
         --------
-        >>> Fragility(median=0.5, beta=0.4).rotate(beta_u=0.2, p=0.2)
+        >>> import fragui
+        >>> fragui.Fragility(median=0.5, beta=0.4).rotate(beta_u=0.2, p=0.2)
         Fragility(median=0.520268, beta=0.447214)
         """
         return self._widened(beta_u, p, keeps_apart=bool(self._uncertain_share))
@@ -121,9 +165,22 @@ class Fragility(Presentable):
         It is the curve that `rotate` gives, but it keeps `beta_r` and `beta_u` apart, and its
         median stays unless `p` is given.
 
+        Parameters
+        ----------
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        p : float, default 0.5
+            The pivot: the probability at which the curves before and after meet.
+
+        Returns
+        -------
+        Fragility
+            The mean curve, whose `beta` is the composite.
+
         Examples
         --------
-        >>> pump = Fragility(1.31, 0.24).with_uncertainty(0.38)
+        >>> import fragui
+        >>> pump = fragui.Fragility(1.31, 0.24).with_uncertainty(0.38)
         >>> round(pump.beta, 3), pump.beta_r, pump.beta_u, round(pump.hclpf, 3)
         (0.449, 0.24, 0.38, 0.472)
         """
@@ -149,9 +206,20 @@ class Fragility(Presentable):
     def at_confidence(self, confidence: float) -> "Fragility":
         """Return the family's curve Φ((ln(x/θ) + βu Φ⁻¹(Q))/βr), which is not exceeded with Q.
 
+        Parameters
+        ----------
+        confidence : float
+            Q, between 0 and 1.
+
+        Returns
+        -------
+        Fragility
+            A curve whose dispersion is βr.
+
         Examples
         --------
-        >>> Fragility(1.31, 0.24).with_uncertainty(0.38).at_confidence(0.95)
+        >>> import fragui
+        >>> fragui.Fragility(1.31, 0.24).with_uncertainty(0.38).at_confidence(0.95)
         Fragility(median=0.701161, beta=0.24)
         """
         shift = -self.beta_u * ndtri(fraction(confidence, "The confidence"))
@@ -177,7 +245,18 @@ class Fragility(Presentable):
         return {"beta_r": self.beta_r, "beta_u": self.beta_u} if self._uncertain_share else {}
 
     def to_unit(self, unit: str | None) -> "Fragility":
-        """Return it in another unit. One without a unit is taken to be in it, with a `Notice`."""
+        """Return it in another unit. One without a unit is taken to be in it, with a `Notice`.
+
+        Parameters
+        ----------
+        unit : str
+            Such as ``"g"`` or ``"cm/s2"``.
+
+        Returns
+        -------
+        Fragility
+            With its median and limits converted.
+        """
         if unit is None or unit == self.unit:
             return self
         factor = factor_to(unit, self, self.median)

@@ -41,26 +41,27 @@ class HazardCurves(Presentable, HasNotices):
 
     Parameters
     ----------
-    levels
-        Rising intensities: one row that all sites share, or a row for each site. A site with
-        fewer points than the others fills its row by repeating a point.
-    rates
+    levels : array_like
+        Rising intensities: one row that all sites share, or a row for each site. A site with fewer
+        points than the others fills its row by repeating a point.
+    rates : array_like
         Annual rates of exceedance, a row for each site. A small rise is flattened, and leading
         infinite rates (probabilities of 1) are set aside, each with a notice.
-    names
+    names : sequence of str, optional
         The sites' names.
-    measure, unit
+    measure, unit : str, optional
         Such as ``"SA(1.0)"`` and ``"g"``.
-    longitudes, latitudes
+    longitudes, latitudes : array_like, optional
         In degrees, for the map.
-    sd1
+    sd1 : array_like, optional
         Each site's design spectral acceleration SD1, which then ranks the sites by hazard.
-    notices
+    notices : tuple of str, optional
         What was assumed or repaired in making the curves.
 
     Examples
     --------
-    >>> site = HazardCurves([0.1, 1.0], [1e-2, 1e-4], measure="PGA", unit="g")
+    >>> import fragui
+    >>> site = fragui.HazardCurves([0.1, 1.0], [1e-2, 1e-4], measure="PGA", unit="g")
     >>> site.intensity_at(return_period=1000).round(6)
     array([0.316228])
     """
@@ -150,14 +151,37 @@ class HazardCurves(Presentable, HasNotices):
             ) from None
 
     def curve(self, site: int | str = 0) -> tuple[Floats, Floats]:
-        """Return one site's levels and rates, without repeated points."""
+        """Return one site's levels and rates, without repeated points.
+
+        Parameters
+        ----------
+        site : int or str, default 0
+            Its position or its name.
+
+        Returns
+        -------
+        levels, rates : numpy.ndarray
+            The intensities, and the annual rate of exceeding each.
+        """
         site = self._position_of(site) if isinstance(site, str) else site
         levels = self.levels if self.levels.ndim == 1 else self.levels[site]
         distinct = np.r_[True, np.diff(levels) > 0]
         return levels[distinct], self.rates[site, distinct]
 
     def intensity_at(self, return_period: ArrayLike) -> Floats:
-        """Return each site's intensity for a return period in years. Nothing is extrapolated."""
+        """Return each site's intensity for a return period. Nothing is extrapolated.
+
+        Parameters
+        ----------
+        return_period : float or array_like
+            In years. One outside any site's curve is refused.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value for each site. With several periods, a row for each site and a column for each
+            period.
+        """
         periods = each(positive, return_period, "The return period")
         asked = np.ravel(periods)
         found = np.column_stack([loglog.levels_at(self.levels, self.rates, 1 / t) for t in asked])
@@ -165,7 +189,30 @@ class HazardCurves(Presentable, HasNotices):
         return found.reshape(len(self), *np.shape(periods))
 
     def rate_at(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
-        """Return each site's annual rate of exceeding an intensity. Nothing is extrapolated."""
+        """Return each site's annual rate of exceeding an intensity. Nothing is extrapolated.
+
+        Between levels it follows the curve: straight in log-log, or bent after `smooth`.
+
+        Parameters
+        ----------
+        intensity : float or array_like
+            One below any site's first level, or beyond its last positive rate, is refused.
+        unit : str, optional
+            The unit of `intensity`, if that is not the curves' own.
+
+        Returns
+        -------
+        numpy.ndarray
+            A rate for each site. With several intensities, a row for each site and a column for
+            each intensity: they are never paired.
+
+        Examples
+        --------
+        >>> import fragui
+        >>> site = fragui.HazardCurves([0.1, 1.0], [1e-2, 1e-4], unit="g")
+        >>> site.rate_at([0.2, 0.5])
+        array([[0.0025, 0.0004]])
+        """
         given = intensities(intensity)
         x = given.ravel() * factor_from(unit, self)
         first, last = self.levels[..., :1], loglog.curve_ends(self.levels, self.rates)[0][:, None]
@@ -190,7 +237,18 @@ class HazardCurves(Presentable, HasNotices):
             )
 
     def to_unit(self, unit: str) -> "HazardCurves":
-        """Return them in another unit. Without one, they are taken to be in it, with a `Notice`."""
+        """Return them in another unit. Without one, they are taken to be in it, with a `Notice`.
+
+        Parameters
+        ----------
+        unit : str
+            Such as ``"g"`` or ``"cm/s2"``.
+
+        Returns
+        -------
+        HazardCurves
+            With their levels converted.
+        """
         factor = factor_to(unit, self)
         branches = [site.scaled(factor) for site in self._branches]
         return replace(self, levels=self.levels * factor, unit=unit, _branches=branches)
@@ -198,12 +256,18 @@ class HazardCurves(Presentable, HasNotices):
     def smooth(self) -> "HazardCurves":
         """Return curves that bend between their levels, as real ones do.
 
-        Each follows a cubic spline in log-log through its points, which never rises, overshoots
-        or runs past the last positive rate. The result lists a level every 11% or so.
+        Each follows a cubic spline in log-log through its points, which never rises, overshoots or
+        runs past the last positive rate.
+
+        Returns
+        -------
+        HazardCurves
+            The same sites, with a level every 11% or so.
 
         Examples
         --------
-        >>> site = HazardCurves([0.1, 0.4, 1.6], [1e-2, 1e-3, 1e-5])
+        >>> import fragui
+        >>> site = fragui.HazardCurves([0.1, 0.4, 1.6], [1e-2, 1e-3, 1e-5])
         >>> site.intensity_at(10_000).round(2), site.smooth().intensity_at(10_000).round(2)
         (array([0.8]), array([0.87]))
         """
@@ -218,11 +282,23 @@ class HazardCurves(Presentable, HasNotices):
     def as_branches(self, weights: ArrayLike, *, name: str = "Site 1") -> "HazardCurves":
         """Take the curves for the branches of one site's logic tree, and return that site.
 
-        Its curve is their weighted mean, and it keeps the branches for `RateDistribution`.
+        Parameters
+        ----------
+        weights : array_like or dict
+            Of each curve, in order or by name. They sum to 1.
+        name : str, default "Site 1"
+            The site's name.
+
+        Returns
+        -------
+        HazardCurves
+            One site, whose curve is their weighted mean. It keeps the branches for
+            `RateDistribution`.
 
         Examples
         --------
-        >>> curves = HazardCurves([0.1, 1.0], [[1e-2, 1e-4], [3e-2, 3e-4]])
+        >>> import fragui
+        >>> curves = fragui.HazardCurves([0.1, 1.0], [[1e-2, 1e-4], [3e-2, 3e-4]])
         >>> curves.as_branches([0.75, 0.25]).rates
         array([[0.015  , 0.00015]])
         """
@@ -234,7 +310,19 @@ class HazardCurves(Presentable, HasNotices):
         """Take the curves for these fractiles of one site's hazard, and return that site.
 
         This assumes that the hazard is fully correlated across intensities, and lognormal between
-        and beyond the fractiles. The site's curve is the mean of that distribution.
+        and beyond the fractiles.
+
+        Parameters
+        ----------
+        fractiles : array_like or dict
+            Of each curve, such as 0.16, in order or by name.
+        name : str, default "Site 1"
+            The site's name.
+
+        Returns
+        -------
+        HazardCurves
+            One site, whose curve is the mean of that distribution.
         """
         given = in_order_of(self.names, fractiles, "fractiles", "curves")
         return self._one_site(fractile_branches(self.levels, self.rates, given, self.names), name)

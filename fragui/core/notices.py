@@ -83,10 +83,20 @@ class Notice(UserWarning):
     """Something that was assumed or left out, from a function that returns a bare number.
 
     Its `code` is that of the same notice in a result's `notices`.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     wall = fragui.Fragility(490, 0.4).to_unit("cm/s2")
+    >>> caught[0].category is fragui.Notice, caught[0].message.code
+    (True, 'assumed-unit')
     """
 
     @property
     def code(self) -> Code:
+        """What kind of notice it is, such as ``"hazard-short"``."""
         return getattr(self.args[0], "code", "other") if self.args else "other"
 
 

@@ -59,9 +59,22 @@ def beta_u_from(
     The ratings "A" to "D" stand for 0.10, 0.20, 0.35 and 0.50. All that is given combines as the
     root of the sum of squares.
 
+    Parameters
+    ----------
+    design, test_data, modelling : {"A", "B", "C", "D"}, optional
+        The quality of the design requirements, of the test data and of the model.
+    sampling_error : float, default 0.0
+        The standard error of ln θ.
+
+    Returns
+    -------
+    float
+        βu.
+
     Examples
     --------
-    >>> round(beta_u_from(design="B", test_data="C", modelling="B"), 2)
+    >>> import fragui
+    >>> round(fragui.beta_u_from(design="B", test_data="C", modelling="B"), 2)
     0.45
     """
     return Quality(design, test_data, modelling, sampling_error).beta_u

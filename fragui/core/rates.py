@@ -62,22 +62,34 @@ class FailureRates(Presentable):
 
 
 def failure_rate(fragility: ModelLike, hazard: HazardCurves, *, rule: str = "exact") -> Floats:
-    """Return the annual failure rate λ = ∫ P |dG| at each site (Porter 2017, Eqs. 4 and 5).
+    """Return the annual failure rate ``λ = ∫ P |dG|`` at each site (Porter 2017, Eqs. 4 and 5).
 
     The integral is exact for a hazard curve that is straight in log-log between its levels. Real
-    curves bend, so that is mostly a little low: `HazardCurves.smooth` takes the error out.
-    Shaking beyond the last level counts at that level's probability; nothing is extrapolated.
-    A `Notice` warns where a hazard curve is too coarse, or it or the fragility too short. Damage
-    states give a column for each state.
+    curves bend, so that is mostly a little low: `HazardCurves.smooth` takes the error out. Shaking
+    beyond the last level counts at that level's probability; nothing is extrapolated. A `Notice`
+    warns where a hazard curve is too coarse, or it or the fragility too short.
 
-    `rule` may also be ``"midpoint"`` or ``"openquake"``: sums over the listed levels, which show
-    why other programs give other numbers.
+    Parameters
+    ----------
+    fragility : curve, DamageStates or fit
+        A fit stands for its `model`. A `Notice` repeats each of a model's own.
+    hazard : HazardCurves
+        The sites.
+    rule : {"exact", "midpoint", "openquake"}, default "exact"
+        The last two are sums over the listed levels, which show why other programs give other
+        numbers.
+
+    Returns
+    -------
+    numpy.ndarray
+        For a curve, λ at each site. For damage states or a fit, a row for each site and a column
+        for each state, even if there is only one.
 
     Examples
     --------
     >>> import fragui
     >>> site = fragui.HazardCurves([0.01, 10.0], [1.0, 1e-6])
-    >>> failure_rate(fragui.Fragility(median=0.5, beta=0.4), site).round(6)
+    >>> fragui.failure_rate(fragui.Fragility(median=0.5, beta=0.4), site).round(6)
     array([0.000551])
     """
     if isinstance(model := held(fragility, hazard), DamageStates):
@@ -92,7 +104,31 @@ def failure_rate(fragility: ModelLike, hazard: HazardCurves, *, rule: str = "exa
 def failure_rate_details(
     fragility: ModelLike, hazard: HazardCurves, *, rule: str = "exact"
 ) -> FailureRates:
-    """Return what `failure_rate` does, with its notices and bounds as data and no warning."""
+    """Return what `failure_rate` does, with its notices and bounds as data and no warning.
+
+    Parameters
+    ----------
+    fragility : Fragility, TabulatedFragility, or a model or fit with one state
+        The curve. A model's or a fit's notices pass on to the result.
+    hazard : HazardCurves
+        The sites.
+    rule : {"exact", "midpoint", "openquake"}, default "exact"
+        As for `failure_rate`.
+
+    Returns
+    -------
+    FailureRates
+        Has `rates`, `first_level_share`, `omitted_bound` and `interpolation_error`, each with a
+        value for each site, and `notices`.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> site = fragui.HazardCurves([0.01, 10.0], [1.0, 1e-6])
+    >>> found = fragui.failure_rate_details(fragui.Fragility(0.5, 0.4), site)
+    >>> found.rates.round(6), found.notices
+    (array([0.000551]), ())
+    """
     result, (curve, _) = without_line_error(fragility, hazard), curve_on_hazard(fragility, hazard)
     result = replace(result, _about=About(sites=hazard.names))
     if checked_rule(rule) == "exact":
@@ -136,10 +172,26 @@ def line_errors(chance: Callable[[Any], Floats], hazard: HazardCurves, rates: Fl
 def probability_in(rate: ArrayLike, years: ArrayLike) -> Floats:
     """Return 1 − exp(−λt), the probability of one or more events in `years`.
 
+    Parameters
+    ----------
+    rate : array_like
+        λ, per year.
+    years : float or array_like
+        The time t. Every time goes with every rate: they are never paired.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of `rate`, and then those of `years`.
+
     Examples
     --------
-    >>> print(probability_in(1 / 475, years=50).round(3))
+    >>> import fragui
+    >>> print(fragui.probability_in(1 / 475, years=50).round(3))
     0.1
+    >>> fragui.probability_in([1 / 475, 1 / 2475], years=[1, 50, 100]).round(3)
+    array([[0.002, 0.1  , 0.19 ],
+           [0.   , 0.02 , 0.04 ]])
     """
     rates = float_array(rate, "Rates")
     if not (rates >= 0).all():

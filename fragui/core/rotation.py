@@ -16,9 +16,22 @@ _SLOPE = "The hazard slope k"
 def combined_beta(beta: float, beta_u: float) -> float:
     """Return βc = √(βd² + βu²) (Porter 2017, Eq. 2).
 
+    Parameters
+    ----------
+    beta : float
+        βd, the dispersion before βu is added.
+    beta_u : float
+        βu, the logarithmic standard deviation to add.
+
+    Returns
+    -------
+    float
+        βc.
+
     Examples
     --------
-    >>> combined_beta(0.4, 0.3)
+    >>> import fragui
+    >>> fragui.combined_beta(0.4, 0.3)
     0.5
     """
     return math.hypot(positive(beta, BETA), non_negative(beta_u, BETA_U))
@@ -38,9 +51,26 @@ def median_factor(beta: float, beta_u: float, p: float) -> float:
 def power_law_ratio(slope: float, *, beta: float, beta_u: float, p: float) -> float:
     """Return λ′/λ = exp(k z_p (βc − βd) + k² βu²/2) for a hazard curve G ∝ x^−k.
 
+    Parameters
+    ----------
+    slope : float
+        k, the hazard curve's slope in log-log, as a positive number.
+    beta : float
+        βd, the dispersion before βu is added.
+    beta_u : float
+        βu, the logarithmic standard deviation to add.
+    p : float
+        The pivot: the probability at which the curves before and after meet.
+
+    Returns
+    -------
+    float
+        The failure rate after the rotation, over that before it.
+
     Examples
     --------
-    >>> round(power_law_ratio(3, beta=0.4, beta_u=0.2, p=0.5), 3)
+    >>> import fragui
+    >>> round(fragui.power_law_ratio(3, beta=0.4, beta_u=0.2, p=0.5), 3)
     1.197
     """
     slope = positive(slope, _SLOPE)
@@ -48,13 +78,28 @@ def power_law_ratio(slope: float, *, beta: float, beta_u: float, p: float) -> fl
 
 
 def power_law_pivot(slope: float, *, beta: float, beta_u: float) -> float:
-    """Return p* = Φ(−k (βc + βd)/2), which keeps the rate on a hazard curve G ∝ x^−k.
+    """Return the pivot ``p* = Φ(−k (βc + βd)/2)``, which keeps the rate on a hazard G ∝ x^−k.
+
+    Parameters
+    ----------
+    slope : float
+        k, the hazard curve's slope in log-log, as a positive number.
+    beta : float
+        βd, the dispersion before βu is added.
+    beta_u : float
+        βu, the logarithmic standard deviation to add.
+
+    Returns
+    -------
+    float
+        The unbiased pivot, as a probability.
 
     Examples
     --------
     Porter's advice suits a slope of 2, and Kennedy and Short's a slope of 3:
 
-    >>> [round(power_law_pivot(k, beta=0.4, beta_u=0.2), 2) for k in (2, 3)]
+    >>> import fragui
+    >>> [round(fragui.power_law_pivot(k, beta=0.4, beta_u=0.2), 2) for k in (2, 3)]
     [0.2, 0.1]
     """
     return float(ndtr(-positive(slope, _SLOPE) * (combined_beta(beta, beta_u) + beta) / 2))

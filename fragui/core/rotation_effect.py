@@ -66,12 +66,14 @@ class RotationEffect(Presentable):
 
     Parameters
     ----------
-    fragility
-        The lognormal curve before rotation.
-    hazard
+    fragility : Fragility, or a model or fit with one state
+        The lognormal curve. A model's or a fit's notices pass on to the result.
+    hazard : HazardCurves
         The sites.
-    beta_u, p
-        The added uncertainty, and the probability at which the two curves meet.
+    beta_u : float
+        βu, the logarithmic standard deviation to add.
+    p : float, default 0.2
+        The pivot: the probability at which the curves before and after meet.
 
     Attributes
     ----------
@@ -85,7 +87,8 @@ class RotationEffect(Presentable):
     Examples
     --------
     >>> import fragui
-    >>> effect = RotationEffect(Fragility(0.5, 0.4), fragui.demo.us_cities(), beta_u=0.2, p=0.2)
+    >>> wall, cities = fragui.Fragility(0.5, 0.4), fragui.demo.us_cities()
+    >>> effect = fragui.RotationEffect(wall, cities, beta_u=0.2, p=0.2)
     >>> round(effect.errors["ar"], 4), round(effect.unbiased_p, 3)
     (0.0097, 0.176)
     """
@@ -126,7 +129,7 @@ class RotationEffect(Presentable):
 
     @cached_property
     def unbiased_p(self) -> float | None:
-        """p*, at which the average relative error is zero. None if every p is, or none is."""
+        """The pivot at which the average relative error is zero. None if every p is, or none is."""
         return self._search.portfolio()
 
     @cached_property
@@ -135,17 +138,33 @@ class RotationEffect(Presentable):
         return self._search.per_site()
 
     def relative_errors(self, pivots: ArrayLike) -> Floats:
-        """Return λ′/λ − 1 at other pivots: a row for each, and a column for each site.
+        """Return λ′/λ − 1 at other pivots.
 
-        Sites whose λ is zero are left out.
+        Parameters
+        ----------
+        pivots : array_like
+            Probabilities, each strictly between 0 and 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each pivot and a column for each site, leaving out sites whose λ is zero.
         """
         return self._search.errors(np.array([fraction(p, PIVOT) for p in np.ravel(pivots)]))
 
     def tornadoes(self, ranges: Ranges | None = None) -> dict[str, Tornado]:
         """Return the tornado of each error measure, with this rotation as the baseline.
 
-        `ranges` gives (low, high) for any of ``median``, ``beta``, ``beta_u`` and ``p``. The
-        others keep Porter's Table 1, whose medians are scaled if θ lies outside them.
+        Parameters
+        ----------
+        ranges : dict, optional
+            (low, high) for any of ``median``, ``beta``, ``beta_u`` and ``p``. The others keep Table
+            1 of Porter (2017), whose medians are scaled if θ lies outside them.
+
+        Returns
+        -------
+        dict of str to Tornado
+            By the keys of `errors`.
         """
 
         @cache

@@ -28,18 +28,20 @@ class TabulatedFragility(Presentable):
 
     Parameters
     ----------
-    levels
+    levels : array_like
         Intensities, in rising order.
-    probabilities
+    probabilities : array_like
         The probability of failure at each level.
-    measure, unit, name
+    measure, unit, name : str, optional
         As for `Fragility`.
-    no_damage_limit
+    no_damage_limit : float, optional
         P is 0 below this intensity.
 
     Examples
     --------
-    >>> TabulatedFragility([0.1, 0.3, 0.5], [0, 0.5, 1]).probability([0.1, 0.2, 0.4])
+    >>> import fragui
+    >>> table = fragui.TabulatedFragility([0.1, 0.3, 0.5], [0, 0.5, 1])
+    >>> table.probability([0.1, 0.2, 0.4])
     array([0.  , 0.25, 0.75])
     """
 
@@ -69,7 +71,13 @@ class TabulatedFragility(Presentable):
         return float(self.levels[np.argmax(self.probabilities >= self.probabilities.max() / 2)])
 
     def corners(self) -> tuple[Floats, Floats]:
-        """Return the points between which the curve is straight. It is 0 before the first."""
+        """Return the points between which the curve is straight. It is 0 before the first.
+
+        Returns
+        -------
+        levels, probabilities : numpy.ndarray
+            The table's points, from any `no_damage_limit` on.
+        """
         limit = self.no_damage_limit
         if limit is None:
             return self.levels, self.probabilities
@@ -79,32 +87,74 @@ class TabulatedFragility(Presentable):
 
     @keeps_mask
     def probability(self, intensity: ArrayLike, *, unit: str | None = None) -> Floats:
-        """Return the probability of failure at each intensity, given in `unit` or the curve's."""
+        """Return the probability of failure at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        unit : str, optional
+            The unit of `intensity`, if that is not the curve's own.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `intensity`.
+        """
         x = intensities(intensity) * factor_from(unit, self, self._halfway)
         return np.interp(x, *self.corners(), left=0.0)
 
     def fit_lognormal(self) -> LognormalFit:
         """Return the closest lognormal curve, by least squares on the probabilities.
 
-        The result has `curve`, `misfit` (the largest difference in probability), `misfit_at`
-        and `notice`.
+        Returns
+        -------
+        LognormalFit
+            Has `curve`, `misfit` (the largest difference in probability), `misfit_at` and `notice`.
+            It goes wherever a curve does.
 
         Examples
         --------
-        >>> fit = TabulatedFragility([0.2, 0.4, 0.6, 0.8], [0.02, 0.3, 0.7, 0.85]).fit_lognormal()
+        >>> import fragui
+        >>> table = fragui.TabulatedFragility([0.2, 0.4, 0.6, 0.8], [0.02, 0.3, 0.7, 0.85])
+        >>> fit = table.fit_lognormal()
         >>> round(fit.curve.median, 2), round(fit.curve.beta, 2), round(fit.misfit, 2)
         (0.49, 0.42, 0.02)
         """
         return self.lognormal_fit
 
     def rotate(self, beta_u: float, p: float = 0.2) -> Fragility:
-        """Rotate the closest lognormal curve. A `Notice` gives that curve and its misfit."""
+        """Rotate the closest lognormal curve. A `Notice` gives that curve and its misfit.
+
+        Parameters
+        ----------
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        p : float, default 0.2
+            The pivot: the probability at which the curves before and after meet.
+
+        Returns
+        -------
+        Fragility
+            The rotated lognormal curve.
+        """
         fit = self.fit_lognormal()
         warn([fit.notice])
         return fit.curve.rotate(beta_u, p)
 
     def to_unit(self, unit: str | None) -> "TabulatedFragility":
-        """Return it in another unit. One without a unit is taken to be in it, with a `Notice`."""
+        """Return it in another unit. One without a unit is taken to be in it, with a `Notice`.
+
+        Parameters
+        ----------
+        unit : str
+            Such as ``"g"`` or ``"cm/s2"``.
+
+        Returns
+        -------
+        TabulatedFragility
+            With its levels and limit converted.
+        """
         if unit is None or unit == self.unit:
             return self
         factor = factor_to(unit, self, self._halfway)

@@ -22,12 +22,28 @@ class TornadoBar:
 
     @property
     def swing(self) -> float:
+        """How far the result moves between the input's low and high value."""
         return abs(self.at_high - self.at_low)
 
 
 @dataclass(frozen=True)
 class Tornado(Presentable):
-    """The result with every input at its baseline, and a bar for each input, widest first."""
+    """The result with every input at its baseline, and a bar for each input, widest first.
+
+    Attributes
+    ----------
+    baseline : float
+        The result with every input at its baseline.
+    bars : tuple of TornadoBar
+        Each has `name`, `low`, `high`, `at_low`, `at_high` and `swing`.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> found = fragui.tornado(lambda side: side**2, {"side": 2}, {"side": (1, 3)})
+    >>> found.baseline, found.bars[0].swing
+    (4.0, 8.0)
+    """
 
     baseline: float
     bars: tuple[TornadoBar, ...]
@@ -47,17 +63,24 @@ def tornado(function: Callable[..., float], baseline: Mapping[str, Any], ranges:
 
     Parameters
     ----------
-    function
+    function : callable
         Takes the inputs by name and returns a number.
-    baseline
+    baseline : dict
         The baseline value of every input.
-    ranges
+    ranges : dict
         (low, high) for each input to vary.
+
+    Returns
+    -------
+    Tornado
+        A bar for each input that varies, widest first.
 
     Examples
     --------
+    >>> import fragui
     >>> area = lambda width, height: width * height
-    >>> print(tornado(area, {"width": 2, "height": 3}, {"width": (1, 3), "height": (1, 9)}))
+    >>> ranges = {"width": (1, 3), "height": (1, 9)}
+    >>> print(fragui.tornado(area, {"width": 2, "height": 3}, ranges))
     baseline 6
     height           2 at 1              18 at 9
     width            3 at 1               9 at 3

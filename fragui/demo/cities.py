@@ -30,12 +30,18 @@ def us_cities(measure: str = "SA(1.0)") -> HazardCurves:
 
     Parameters
     ----------
-    measure
+    measure : str, default "SA(1.0)"
         ``"PGA"``, ``"SA(0.2)"``, ``"SA(0.3)"`` or ``"SA(1.0)"``.
+
+    Returns
+    -------
+    HazardCurves
+        By the cities' names, such as ``"Seattle WA"``, in g.
 
     Examples
     --------
-    >>> us_cities("PGA")["Seattle WA"]
+    >>> import fragui
+    >>> fragui.demo.us_cities("PGA")["Seattle WA"]
     <HazardCurves of PGA at Seattle WA: 20 levels from 0.0025 to 7.38 g>
     """
     code = CITY_MEASURES.get(canonical_measure(measure) or "")

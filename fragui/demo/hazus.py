@@ -35,15 +35,21 @@ def hazus_pga(search: str = "") -> FragilityModels:
 
     Parameters
     ----------
-    search
+    search : str, optional
         Words that must all be in a model's id or description, such as ``"wood pre-code"``,
         ``"C1L"`` or ``"steel high-rise"``.
 
+    Returns
+    -------
+    FragilityModels
+        By their ids, such as ``"LF.W1.HC"``.
+
     Examples
     --------
-    >>> hazus_pga("concrete moment low-rise").ids
+    >>> import fragui
+    >>> fragui.demo.hazus_pga("concrete moment low-rise").ids
     ('LF.C1.L.HC', 'LF.C1.L.MC', 'LF.C1.L.LC', 'LF.C1.L.PC')
-    >>> hazus_pga()["LF.W1.HC"]["complete"]
+    >>> fragui.demo.hazus_pga()["LF.W1.HC"]["complete"]
     Fragility(median=2.01, beta=0.4, measure='PGA', unit='g', name='complete')
     """
     wanted = _words(search)
@@ -57,13 +63,22 @@ def hazus_pga(search: str = "") -> FragilityModels:
 
 
 def hazus_consequences(occupancy: str = "RES1") -> Consequences:
-    """Return the repair cost ratios of Hazus 6.1 for an occupancy, such as "RES1" or "COM4".
+    """Return the repair cost ratios of Hazus 6.1 for an occupancy.
 
-    They are those of the whole building, for the states of `hazus_pga`. Hazus gives no spread.
+    Parameters
+    ----------
+    occupancy : str, default "RES1"
+        Its code, such as "RES1" or "COM4".
+
+    Returns
+    -------
+    Consequences
+        Those of the whole building, for the states of `hazus_pga`. Hazus gives no spread.
 
     Examples
     --------
-    >>> hazus_consequences("COM6").loss_ratios
+    >>> import fragui
+    >>> fragui.demo.hazus_consequences("COM6").loss_ratios
     (0.02, 0.1, 0.398, 1.0)
     """
     code = str(occupancy).strip().upper()

@@ -50,14 +50,20 @@ def example_observations(name: str = "stripes", *, group: str | None = None) -> 
 
     Parameters
     ----------
-    name
+    name : str, default "stripes"
         "stripes", "capacities", "truncated-ida", "specimens", "survey" or "losses".
-    group
+    group : str, optional
         For the survey, "Concrete" (the default) or "Masonry".
+
+    Returns
+    -------
+    Observations
+        Ready for `fit_fragility`.
 
     Examples
     --------
-    >>> example_observations("survey", group="Masonry")
+    >>> import fragui
+    >>> fragui.demo.example_observations("survey", group="Masonry")
     <Observations: states, 360 in 360 rows; states: slight, moderate, extensive, complete>
     """
     if name in _OF_RESPONSES:
@@ -79,12 +85,18 @@ def example_responses(name: str = "cloud") -> Responses | Onsets:
 
     Parameters
     ----------
-    name
+    name : str, default "cloud"
         "cloud", "ida", "response-stripes" or "onsets".
+
+    Returns
+    -------
+    Responses or Onsets
+        The runs, or for "onsets" the tests.
 
     Examples
     --------
-    >>> example_responses("ida").size
+    >>> import fragui
+    >>> fragui.demo.example_responses("ida").size
     30
     """
     if name not in _OF_RESPONSES:

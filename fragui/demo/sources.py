@@ -23,12 +23,18 @@ def seattle_sources(measure: str = "SA(1.0)") -> HazardCurves:
 
     Parameters
     ----------
-    measure
+    measure : str, default "SA(1.0)"
         ``"PGA"``, ``"SA(0.2)"``, ``"SA(0.3)"`` or ``"SA(1.0)"``.
+
+    Returns
+    -------
+    HazardCurves
+        A row for each source, for `SourceRisk`.
 
     Examples
     --------
-    >>> seattle_sources("PGA").names
+    >>> import fragui
+    >>> fragui.demo.seattle_sources("PGA").names
     ('Crustal', 'Intraslab', 'Interface')
     """
     code = CITY_MEASURES.get(canonical_measure(measure) or "")

@@ -22,12 +22,24 @@ _CURVES = {
 def simulated_survey(*, buildings: int = 2000, seed: int = 0) -> Survey:
     """Return a survey simulated on SA(0.3), with three classes and six states.
 
-    Only the rupture is real. The villages, stations, recordings and damage are simulated, and
-    `seed` changes the last two. The paper's case study has 12,000 buildings.
+    Only the rupture is real. The villages, stations, recordings and damage are simulated.
+
+    Parameters
+    ----------
+    buildings : int, default 2000
+        How many. The case study of Bodenmann, Baker and Stojadinović has 12,000.
+    seed : int, default 0
+        Changes the recordings and the damage.
+
+    Returns
+    -------
+    Survey
+        With the `true_curves` that its damage came from.
 
     Examples
     --------
-    >>> simulated_survey()
+    >>> import fragui
+    >>> fragui.demo.simulated_survey()
     <Survey of 2,000 buildings on SA(0.3): classes A, B and C; 20 stations>
     """
     count = whole(buildings, "The number of buildings", 1)

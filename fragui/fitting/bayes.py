@@ -44,18 +44,38 @@ def update_fragility(
 ) -> Fit:
     """Update existing curves with observations, even ones that allow no fit of their own.
 
-    Beforehand ln θ ~ Normal(ln θ₀, `median_uncertainty`²) and ln β ~ Normal(ln β₀,
-    `beta_uncertainty`²). States that share a β are updated together and stay in order: their mean
-    ln θ has the first uncertainty, and the logarithm of each gap between them has the second. The
-    result holds the posterior medians of θ and β.
+    Beforehand ln θ and ln β are normal about the prior's. States that share a β are updated
+    together and stay in order: their mean ln θ has `median_uncertainty`, and the logarithm of each
+    gap between them has `beta_uncertainty`.
 
-    States are paired by name, in any letter case. Where the names differ, `prior_states` names the
-    prior's state for each observed one.
+    Parameters
+    ----------
+    prior : curve, DamageStates or fit
+        The existing curves. A fit gives only its best curves, and not their uncertainty.
+    observations : Observations
+        As for `fit_fragility`, but without sampling weights.
+    median_uncertainty, beta_uncertainty : float, optional
+        The standard deviations of ln θ and of ln β beforehand.
+    separate_betas : bool, default False
+        As for `fit_fragility`.
+    bins : bool, default False
+        As for `fit_fragility`.
+    seed : int, default 0
+        The same seed gives the same draws.
+    prior_states : sequence of str, optional
+        The prior's state for each observed one. By default they are paired by name, in any letter
+        case.
+
+    Returns
+    -------
+    Fit
+        The posterior medians of θ and β, with their uncertainty.
 
     Examples
     --------
-    >>> survivors = Observations.from_counts([0.5], failures=[0], trials=5)
-    >>> update_fragility(Fragility(0.5, 0.4), survivors).medians.round(2)
+    >>> import fragui
+    >>> survivors = fragui.Observations.from_counts([0.5], failures=[0], trials=5)
+    >>> fragui.update_fragility(fragui.Fragility(0.5, 0.4), survivors).medians.round(2)
     array([0.73])
     """
     observations = as_observations(observations)

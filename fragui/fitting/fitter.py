@@ -43,17 +43,23 @@ def fit_fragility(
 
     Parameters
     ----------
-    observations
-        Capacities, counts, damage states or losses.
-    separate_betas
+    observations : Observations
+        Capacities, counts, damage states or losses; or what `read_observations` returns, if that is
+        one group.
+    separate_betas : bool, default False
         Fit each state alone, with its own β. The curves may then cross.
-    bins
+    bins : bool, default False
         Move each intensity to the centre of its bin first, as the liquefaction study does. There
         are three bins a decade, and the first holds everything up to 2.154.
-    method
-        ``"likelihood"`` serves all data. Capacities without censoring also allow
-        ``"log-moments"`` (their default: the mean and the N − 1 standard deviation of the
-        logarithms) and ``"moments"`` (the lognormal with their mean and standard deviation).
+    method : str, optional
+        ``"likelihood"`` serves all data. Capacities without censoring also allow ``"log-moments"``
+        (their default: the mean and the N − 1 standard deviation of the logarithms) and
+        ``"moments"`` (the lognormal with their mean and standard deviation).
+
+    Returns
+    -------
+    Fit
+        The curves with their uncertainty. It goes wherever a model does.
 
     Raises
     ------
@@ -62,8 +68,9 @@ def fit_fragility(
 
     Examples
     --------
-    >>> stripes = Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10, unit="g")
-    >>> fit_fragility(stripes).model["failure"]
+    >>> import fragui
+    >>> stripes = fragui.Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10, unit="g")
+    >>> fragui.fit_fragility(stripes).model["failure"]
     Fragility(median=0.493849, beta=0.241778, unit='g', name='failure')
     """
     observations = as_observations(observations)

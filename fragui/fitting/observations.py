@@ -59,10 +59,15 @@ class Observations(Presentable):
         The distribution of each row's intensity, where the table gave one.
     labels
         The name of each row, where the table gave one.
+    measure, unit, group
+        What the intensity is, and whose damage this is.
+    notices
+        What was assumed or set aside.
 
     Examples
     --------
-    >>> Observations.from_counts([0.4, 0.6, 0.8], failures=[1, 4, 9], trials=10)
+    >>> import fragui
+    >>> fragui.Observations.from_counts([0.4, 0.6, 0.8], failures=[1, 4, 9], trials=10)
     <Observations: counts, 30 in 3 rows; states: failure>
     """
 
@@ -113,7 +118,19 @@ class Observations(Presentable):
     ) -> Observations:
         """Take the intensity at which each specimen failed.
 
-        A specimen marked as `censored` had not failed when its test stopped at that intensity.
+        Parameters
+        ----------
+        capacity : array_like
+            Of each specimen, above 0.
+        censored : array_like of bool, default False
+            Which specimens had not failed when their test stopped at that intensity.
+        **about
+            `measure`, `unit` and `group`, which pass on to the fitted curves.
+
+        Returns
+        -------
+        Observations
+            With the one state "failure".
         """
         (capacity, censored), told = unmasked_rows(capacity=capacity, censored=censored)
         values, stopped = same_length(capacity=capacity, censored=censored).values()
@@ -135,7 +152,23 @@ class Observations(Presentable):
     ) -> Observations:
         """Take the failures out of `trials` at each intensity; by default one specimen a row.
 
-        For several `states`, `failures` has a column for each: how many reached or exceeded it.
+        Parameters
+        ----------
+        intensity : array_like
+            Of each row.
+        failures : array_like
+            In each row. For several states, a column for each: how many reached or exceeded it.
+        trials : int or array_like, default 1
+            The specimens in each row.
+        states : sequence of str, optional
+            The states' names, without "no damage".
+        **about
+            `measure`, `unit` and `group`, which pass on to the fitted curves.
+
+        Returns
+        -------
+        Observations
+            Ready for `fit_fragility`.
         """
         if states is not None and hasattr(failures, "columns"):
             failures = _columns_of(states, failures)
@@ -178,10 +211,40 @@ class Observations(Presentable):
         states: Sequence[str] | None = None,
         **about: Unpack[Description],
     ) -> Observations:
-        """Take each building's damage state: 0 for none, then 1, 2 … in order.
+        """Take the worst damage state that each building reached.
 
-        `count` says how many buildings a row stands for. `states` names states 1 and up, including
-        any that these buildings never reached.
+        Parameters
+        ----------
+        intensity : array_like
+            Of each row.
+        state : array_like or ordered Categorical
+            0 for no damage, then 1, 2 … in order. Or an ordered Categorical of names, whose first
+            category is no damage and whose others, used or not, are the states. Categories that are
+            numbers count as those numbers. A row whose category is missing is set aside.
+        count : int or array_like, default 1
+            How many surveyed buildings are in each row, as if it were repeated.
+        weights : float or array_like, default 1
+            Sampling weights: how much of the stock each surveyed building stands for. Only their
+            ratios matter. With them, errors are the sandwich estimator's and the bootstrap keeps
+            each building's weight; there is no profile interval, test of fit or Bayesian update.
+        states : sequence of str, optional
+            The names of states 1 and up, including any that these buildings never reached.
+        **about
+            `measure`, `unit` and `group`, which pass on to the fitted curves.
+
+        Returns
+        -------
+        Observations
+            Ready for `fit_fragility`.
+
+        Examples
+        --------
+        >>> import fragui
+        >>> import pandas as pd
+        >>> scale = ["none", "slight", "heavy"]
+        >>> seen = pd.Categorical(["none", "heavy", "slight"], categories=scale, ordered=True)
+        >>> fragui.Observations.from_states([0.1, 0.6, 0.3], seen)
+        <Observations: states, 3 in 3 rows; states: slight, heavy>
         """
         given = aligned(intensity=intensity, state=state, count=count, weights=weights)
         given["state"], states, remarks = graded(given["state"], states)
@@ -216,7 +279,23 @@ class Observations(Presentable):
     ) -> Observations:
         """Take each event's loss. It reaches a state when it is above that state's threshold.
 
-        With `inclusive`, a loss equal to the threshold reaches the state too.
+        Parameters
+        ----------
+        intensity : array_like
+            Of each event.
+        loss : array_like
+            Of each event, 0 or more.
+        thresholds : array_like
+            The loss at which each state begins, in rising order.
+        inclusive : bool, default False
+            Whether a loss equal to a threshold reaches that state too.
+        **about
+            `measure`, `unit` and `group`, which pass on to the fitted curves.
+
+        Returns
+        -------
+        Observations
+            With a state for each threshold.
         """
         (intensity, loss), told = unmasked_rows(intensity=intensity, loss=loss)
         levels, amount = same_length(

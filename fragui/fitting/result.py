@@ -99,14 +99,24 @@ class FittedCurves(Presentable):
         return self.model.notices
 
     def held(self, hazard: HazardCurves | None = None) -> DamageStates:
-        """Internal: see `Holder`."""
+        """Internal: see `ModelHolder`."""
         return self.model
 
     def pivot_table(self, beta_u: float, pivots: ArrayLike = USUAL_PIVOTS) -> pd.DataFrame:
         """Return how well each state's curve fits the observations, once rotated about each pivot.
 
-        The columns are `state`, `p`, `log_likelihood_change` from the curve before rotation, and
-        `failures_expected` beside `failures_seen`, which capacities do not have.
+        Parameters
+        ----------
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        pivots : array_like, default (0.1, 0.2, 0.5)
+            The probabilities to rotate about.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `state`, `p`, `log_likelihood_change` from the curve before rotation,
+            and `failures_expected` beside `failures_seen`, which capacities do not have.
         """
         import pandas as pd
 
@@ -138,6 +148,8 @@ def size_in_words(*groups: Any) -> str:
 class Fit(FittedCurves):
     """Fitted curves with their uncertainty, from `fit_fragility` or `update_fragility`.
 
+    Every function that takes a model takes a fit, for its `model`.
+
     Attributes
     ----------
     states
@@ -150,8 +162,8 @@ class Fit(FittedCurves):
     Examples
     --------
     >>> import fragui
-    >>> fit = fragui.fit_fragility(Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10))
-    >>> fit.intervals(0.9).medians.round(2)
+    >>> stripes = fragui.Observations.from_counts([0.4, 0.5, 0.6], [2, 5, 8], trials=10)
+    >>> fragui.fit_fragility(stripes).intervals(0.9).medians.round(2)
     array([[0.44, 0.56]])
     """
 
@@ -213,8 +225,17 @@ class Fit(FittedCurves):
     def standard_errors(self, *, robust: bool = False) -> tuple[Floats, Floats]:
         """Return the standard errors of the medians and of the betas.
 
-        They come from the observed information, or with `robust` from the sandwich estimator,
-        which does not assume that the curve is lognormal. That is NaN for two rows of counts.
+        Parameters
+        ----------
+        robust : bool, default False
+            Use the sandwich estimator, which does not assume that the curve is lognormal, in place
+            of the observed information. It is NaN for two rows of counts, and always used with
+            sampling weights.
+
+        Returns
+        -------
+        medians, betas : numpy.ndarray
+            The standard error of each state's θ, and of its β.
         """
         errors = self.solution.gather([np.sqrt(np.diag(c)) for c in self._covariances(robust)])
         return self.medians * errors[0], errors[1]
@@ -230,8 +251,24 @@ class Fit(FittedCurves):
     ) -> Intervals:
         """Return intervals on each median and β.
 
-        `method` is "profile" (likelihood), "bootstrap" (bias-corrected, of `draws` refits),
-        "normal", "robust", "exact" (for log moments) or "posterior". The default suits the fit.
+        Parameters
+        ----------
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+        method : str, optional
+            "profile" (likelihood), "bootstrap" (bias-corrected), "normal", "robust", "exact" (for
+            log moments) or "posterior". The default suits the fit.
+        draws : int, default 1000
+            The number of the bootstrap's refits.
+        seed : int, default 0
+            The same seed gives the same draws.
+        progress : callable, optional
+            Called with the share of the work that is done. Raise in it to cancel.
+
+        Returns
+        -------
+        Intervals
+            Its `medians` and `betas` have a row for each state, with the lower and the upper bound.
         """
         tail, method = check_level(level), self.solution.interval_method(method)
         if method == "bootstrap":
@@ -261,10 +298,24 @@ class Fit(FittedCurves):
     def band(
         self, intensity: ArrayLike, level: float = 0.9, *, robust: bool = False
     ) -> tuple[Floats, Floats]:
-        """Return the lower and upper bounds on each curve, with the states on the last axis.
+        """Return the lower and upper bounds on each curve.
 
         Each holds at its own intensity. They are normal bounds on ln(x/θ)/β, mapped through Φ, or
         percentiles of the posterior.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+        robust : bool, default False
+            As for `standard_errors`.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            Probabilities in the shape of `intensity`, with the states on a last axis.
         """
         if self.method == estimate.BAYESIAN:
             return self.sample(4000).band(intensity, level)
@@ -283,6 +334,18 @@ class Fit(FittedCurves):
 
         They are bootstrap refits, except where the distribution is known: a posterior, the exact
         one of log moments, and the normal one beyond 1,000 distinct observations.
+
+        Parameters
+        ----------
+        draws : int, default 1000
+            How many curves to draw.
+        seed : int, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        SampledCurves
+            Its `medians` and `betas` have a row for each draw.
         """
         return self.solution.sample(draws, seed)
 
@@ -292,14 +355,30 @@ class Fit(FittedCurves):
         """Return each state's annual failure rate at each site, with an interval on it.
 
         The bounds are those of the profile likelihood; for capacities without censoring, of the
-        exact distribution of their log moments; and after an update, of the posterior. The result
-        has `rates`, `low`, `high`, `notices`, and the `mean` over `sample(draws, seed=seed)`.
+        exact distribution of their log moments; after an update, of the posterior; and with
+        sampling weights or very many observations, of the normal approximation.
+
+        Parameters
+        ----------
+        hazard : HazardCurves
+            The sites.
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+        draws : int, default 1000
+            How many curves to draw.
+        seed : int, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        RateIntervals
+            Has `rates`, `low`, `high`, `notices`, and the `mean` over ``sample(draws, seed=seed)``.
 
         Examples
         --------
         >>> import fragui
         >>> capacities = [0.62, 0.71, 0.75, 0.8, 0.88, 0.93, 1, 1.05, 1.1, 1.1]
-        >>> tests = Observations.from_capacities(capacities, censored=[0] * 8 + [1, 1])
+        >>> tests = fragui.Observations.from_capacities(capacities, censored=[0] * 8 + [1, 1])
         >>> site = fragui.demo.us_cities()["Los Angeles CA"]
         >>> found = fragui.fit_fragility(tests).rate_intervals(site)
         >>> fragui.probability_in([found.low, found.high], years=50).round(4).ravel()
@@ -310,7 +389,16 @@ class Fit(FittedCurves):
     def goodness_of_fit(self, *, seed: int = 0) -> tuple[GoodnessOfFit, ...]:
         """Test the shape: once for states that share a β, else once for each state.
 
-        A Bayesian update has no test, since its curve is not meant to follow the data alone.
+        Parameters
+        ----------
+        seed : int, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        tuple of GoodnessOfFit
+            Each has `states`, `test`, `statistic` and `p_value`. There is none with sampling
+            weights, nor for a Bayesian update, whose curve is not meant to follow the data alone.
         """
         if self.method == estimate.BAYESIAN or self.solution.is_weighted:
             return ()
@@ -321,7 +409,18 @@ class Fit(FittedCurves):
         )
 
     def table(self, intervals: Intervals | None = None) -> pd.DataFrame:
-        """Return a row for each state: estimates, standard errors and `intervals` (or 90% ones)."""
+        """Return the estimates, their standard errors and their intervals.
+
+        Parameters
+        ----------
+        intervals : Intervals, optional
+            What `intervals` returned. By default, the 90% ones.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each state.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.columns(intervals or self.intervals()))

@@ -62,7 +62,18 @@ class SampledCurves(Presentable):
         return (Caveat("narrow-interval", text),)
 
     def probability(self, intensity: ArrayLike) -> Floats:
-        """Return the probabilities, with the draws on the first axis and the states on the last."""
+        """Return each drawn curve's probability at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+
+        Returns
+        -------
+        numpy.ndarray
+            The draws are on the first axis, and the states on the last.
+        """
         x = intensities(intensity)
         shape = (len(self), *[1] * x.ndim, len(self.states))
         with np.errstate(divide="ignore"):
@@ -70,7 +81,18 @@ class SampledCurves(Presentable):
         return np.asarray(ndtr(distance / self.betas.reshape(shape)))
 
     def moments(self, intensity: ArrayLike) -> tuple[Floats, Floats]:
-        """Return the mean and the standard deviation of the probability at each intensity."""
+        """Return the mean and the standard deviation of the probability at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+
+        Returns
+        -------
+        mean, sd : numpy.ndarray
+            In the shape of `intensity`, with the states on a last axis.
+        """
         values, kept = np.nan_to_num(self.probability(intensity)), len(self) - self.failed
         with np.errstate(all="ignore"):
             mean = values.sum(axis=0) / kept
@@ -78,7 +100,20 @@ class SampledCurves(Presentable):
             return mean, np.sqrt(np.maximum(squares, 0) / np.where(kept > 1, kept - 1, np.nan))
 
     def band(self, intensity: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]:
-        """Return the lower and upper percentiles that hold `level` of the draws between them."""
+        """Return the lower and upper percentiles that hold `level` of the draws between them.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            In the shape of `intensity`, with the states on a last axis.
+        """
         lower, upper = percentiles(self.probability(intensity), check_level(level))
         return lower, upper
 

@@ -182,25 +182,33 @@ def table_in(
 
     Parameters
     ----------
-    source
+    source : path, file, bytes, str or DataFrame
         A path, an open file, bytes, a DataFrame or the text itself.
-    sheet
+    sheet : str, optional
         The name of a workbook's sheet.
-    transpose
+    transpose : bool, default False
         Whether the names run down the first column. Rows and columns are then counted swapped.
-    header_row, skip_rows
-        The row of names (0 for none) and the rows to leave out, counted from 1.
-    labels
-        New text for cells or names, as in ``{"WALL": "wall"}``. None drops a label's rows. For
-        one column alone, write ``"COLUMN:label"``.
-    measure, unit
+    header_row : int, optional
+        The row of names, counted from 1, or 0 for none.
+    skip_rows : sequence of int, optional
+        The rows to leave out, counted from 1.
+    labels : dict, optional
+        New text for cells or names, as in ``{"WALL": "wall"}``. None drops a label's rows. For one
+        column alone, write ``"COLUMN:label"``.
+    measure, unit : str, optional
         What the intensities are, whatever the table says. They are not converted.
+
+    Returns
+    -------
+    Source
+        The table with these choices, to give to a reader in place of the file.
 
     Examples
     --------
-    >>> from fragui import read_fragility
+    >>> import fragui
     >>> text = "id,state,median,beta\\nWALL,slight,0.2,0.5\\nwall,collapse,0.9,0.6\\n"
-    >>> read_fragility(table_in(text, labels={"WALL": "wall"}, unit="g"))["wall"].names
+    >>> table = fragui.table_in(text, labels={"WALL": "wall"}, unit="g")
+    >>> fragui.read_fragility(table)["wall"].names
     ('slight', 'collapse')
     """
     cells: dict[str, Any] = {"skip_rows": skip_rows, "labels": labels}

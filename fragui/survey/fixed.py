@@ -1,4 +1,7 @@
-"""The traditional fit, which takes each building's median intensity for the true one (Eq. 4)."""
+"""The traditional fit, which takes each building's median intensity for the true one.
+
+It is Eq. 4 of Bodenmann, Baker and Stojadinović.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -28,6 +31,15 @@ class FixedFit(Presentable):
     parameters
         A row for each class and parameter, with the estimate as ``mean`` and its standard error
         as ``sd``. Both are NaN where the data give no estimate, and a notice says why.
+    notices
+        What was assumed, and why a class has no curves.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> fit = fragui.survey.fit_fixed(fragui.demo.simulated_survey(buildings=600))
+    >>> list(fit.curves), list(fit.parameters)
+    (['A', 'B', 'C'], ['class', 'parameter', 'mean', 'sd'])
     """
 
     curves: Mapping[str, DamageStates]
@@ -35,7 +47,7 @@ class FixedFit(Presentable):
     notices: tuple[Caveat, ...]
 
     def held(self, hazard: HazardCurves | None = None) -> DamageStates:
-        """Internal: see `Holder`."""
+        """Internal: see `ModelHolder`."""
         return only_class(self.curves, self.notices)
 
     def __repr__(self) -> str:
@@ -48,11 +60,22 @@ def fit_fixed(survey: Survey) -> FixedFit:
 
     The error in those intensities passes for scatter in the buildings, so β comes out too large.
 
+    Parameters
+    ----------
+    survey : Survey
+        The buildings, and what is known of their shaking.
+
+    Returns
+    -------
+    FixedFit
+        Each class's `curves`, with their `parameters`.
+
     Examples
     --------
     >>> import fragui
     >>> survey = fragui.demo.simulated_survey()
-    >>> fit_fixed(survey).curves["A"][0].beta > 1.3 * survey.true_curves["A"][0].beta
+    >>> fitted = fragui.survey.fit_fixed(survey).curves["A"]
+    >>> fitted[0].beta > 1.3 * survey.true_curves["A"][0].beta
     True
     """
     buildings = survey.buildings.assign(intensity=survey.ground_motion()["median"].to_numpy())

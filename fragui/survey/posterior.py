@@ -56,6 +56,16 @@ class Posterior(Presentable):
         How many trajectories failed after the warm-up.
     notices
         What was assumed. If the chains have not converged, the first says so.
+    classes, measure, seed
+        The classes in the order of the draws, the intensity measure, and the sampler's seed.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> survey = fragui.demo.simulated_survey(buildings=200)
+    >>> glimpse = fragui.survey.sample_posterior(survey, chains=2, max_draws=10)
+    >>> glimpse.converged, list(glimpse.curves)
+    (False, ['A', 'B', 'C'])
     """
 
     classes: tuple[str, ...]
@@ -138,11 +148,26 @@ class Posterior(Presentable):
         }
 
     def held(self, hazard: HazardCurves | None = None) -> DamageStates:
-        """Internal: see `Holder`."""
+        """Internal: see `ModelHolder`."""
         return only_class(self.curves, self.notices)
 
     def band(self, name: str, intensity: ArrayLike, *, level: float = 0.9) -> Floats:
-        """Return a class's credible band, as (lower and upper, intensity, state)."""
+        """Return the credible band of a class's curves.
+
+        Parameters
+        ----------
+        name : str
+            The class.
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Probabilities, as (lower and upper, intensity, state).
+        """
         tail = (1 - fraction(level, "The level")) / 2
         betas, medians = class_draws(self, name)
         with np.errstate(divide="ignore"):

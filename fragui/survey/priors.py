@@ -14,16 +14,18 @@ class Priors:
 
     Parameters
     ----------
-    beta_shape, beta_scale
+    beta_shape, beta_scale : float, optional
         β ~ InverseGamma(shape, scale).
-    threshold_mean, threshold_sd
+    threshold_mean, threshold_sd : float, optional
         η_1 ~ Normal(mean, sd).
-    increment_shape, increment_rate
+    increment_shape, increment_rate : float, optional
         η_(k+1) − η_k ~ Gamma(shape, rate).
 
     Examples
     --------
-    >>> Priors(beta_shape=11, beta_scale=6).threshold_sd  # β is about 0.6 ± 0.2
+    >>> import fragui
+    >>> priors = fragui.survey.Priors(beta_shape=11, beta_scale=6)  # β is about 0.6 ± 0.2
+    >>> priors.threshold_sd
     1.5
     """
 

@@ -33,16 +33,39 @@ def simulate_survey(
 ) -> Survey:
     """Draw a field of ground motion, and then each building's state from its class's `curves`.
 
-    The other arguments are those of `Survey`, but the buildings need no ``state``. The field
-    agrees with what the stations ``recorded``; without that column, the recordings are simulated
-    too, with any ``recorded_sd``. The result has `true_curves`, and its buildings have a
-    ``true_intensity``.
+    Parameters
+    ----------
+    curves : dict
+        For each class by its name: a curve, damage states or a fit.
+    buildings : DataFrame or dict
+        As for `Survey`, but they need no ``state``.
+    stations : DataFrame or dict, optional
+        The field agrees with what they ``recorded``. Without that column, the recordings are
+        simulated too, with any ``recorded_sd``.
+    measure : str
+        Such as ``"PGA"`` or ``"SA(0.3)"``.
+    rupture : Rupture, optional
+        As for `Survey`.
+    model : GroundMotionModel, optional
+        As for `Survey`.
+    correlation : CorrelationModel, optional
+        As for `Survey`.
+    seed : int, default 0
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    Survey
+        It has `true_curves`, and its buildings have a ``true_intensity``.
 
     Examples
     --------
+    >>> import fragui
+    >>> import numpy as np
     >>> street = {"longitude": np.linspace(13.3, 13.5, 500), "latitude": 42.3, "class": "A"}
     >>> shaking = {"mean": -1.0, "tau": 0.3, "phi": 0.6}
-    >>> simulate_survey({"A": Fragility(0.4, 0.5)}, street | shaking, measure="PGA")
+    >>> curves = {"A": fragui.Fragility(0.4, 0.5)}
+    >>> fragui.survey.simulate_survey(curves, street | shaking, measure="PGA")
     <Survey of 500 buildings on PGA: classes A; 0 stations>
     """
     random = np.random.default_rng(whole(seed, "The seed", 0))

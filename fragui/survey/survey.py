@@ -52,26 +52,29 @@ class Survey(Presentable):
 
     Parameters
     ----------
-    buildings
+    buildings : DataFrame or dict
         A table with ``longitude``, ``latitude``, ``class`` and ``state`` (0 is no damage). Every
         result with a row for each building has this table's index.
-    stations
+    stations : DataFrame or dict, optional
         A table with ``longitude``, ``latitude`` and the ``recorded`` intensity in g (PGV in cm/s).
         An uncertain one, such as a felt report's, has the sd of its logarithm in ``recorded_sd``.
-    measure
+    measure : str
         Such as ``"SA(0.3)"``.
-    rupture
+    rupture : Rupture, optional
         With it, both tables need ``vs30`` in m/s, and `model` predicts the ground motion. Without
         it, both need ``mean``, ``tau`` and ``phi`` of ln IM from any ground-motion model.
-    model, correlation
-        By default `Bindi2011` and `EspositoIervolino`.
-    true_curves
+    model : GroundMotionModel, optional
+        By default `Bindi2011`.
+    correlation : CorrelationModel, optional
+        By default `EspositoIervolino`.
+    true_curves : dict of str to DamageStates, optional
         For a simulated survey, the curves of each class that it came from.
 
     Examples
     --------
+    >>> import fragui
     >>> site = {"longitude": [13.4, 13.5], "latitude": 42.3, "mean": -1, "tau": 0.3, "phi": 0.4}
-    >>> survey = Survey({**site, "class": "A", "state": [0, 1]}, measure="PGA")
+    >>> survey = fragui.survey.Survey({**site, "class": "A", "state": [0, 1]}, measure="PGA")
     >>> survey.ground_motion()[["median", "sd"]].round(3)
        median   sd
     0   0.368  0.5
@@ -143,9 +146,17 @@ class Survey(Presentable):
         return tuple(sorted(self.buildings["class"].unique()))
 
     def ground_motion(self, sites: TableLike | None = None) -> pd.DataFrame:
-        """Return the ``median`` of IM and the ``sd`` of ln IM, given the stations (Eq. 3).
+        """Return the shaking at each site, given the stations (Bodenmann et al., Eq. 3).
 
-        `sites` needs the columns that place a building. By default they are the buildings.
+        Parameters
+        ----------
+        sites : DataFrame or dict, optional
+            With the columns that place a building. By default, the buildings.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each site's position, the ``median`` of IM and the ``sd`` of ln IM.
         """
         table = self.buildings if sites is None else self.located(sites, "sites")
         prior = self.marginals(table)
@@ -170,10 +181,20 @@ class Survey(Presentable):
         )
 
     def grid(self, *, cells: int = 64) -> pd.DataFrame:
-        """Return sites that cover the buildings, `cells` along the longer side, row by row.
+        """Return sites that cover the buildings, row by row.
 
         They have the buildings' median Vs30. Without a rupture, their mean, τ and φ are the
         ShakeMap's, or else interpolated from the buildings and the stations.
+
+        Parameters
+        ----------
+        cells : int, default 64
+            How many along the longer side, from 2 to 500.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Sites for `ground_motion` or `sample_posterior`.
         """
         if not 2 <= cells <= 500:
             raise InputError(f"A grid has from 2 to 500 cells a side, not {cells}.")

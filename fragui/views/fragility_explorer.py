@@ -34,6 +34,11 @@ class _CurvePart(Part):
 class FragilityExplorer(Widget[RotateStudy]):
     """Sliders for θ, βd, βu and p, and the curve before and after rotation. Displays in a cell.
 
+    Parameters
+    ----------
+    fragility : curve, DamageStates or fit, optional
+        The default is Porter's baseline.
+
     Attributes
     ----------
     fragility
@@ -43,7 +48,8 @@ class FragilityExplorer(Widget[RotateStudy]):
 
     Examples
     --------
-    >>> explorer = FragilityExplorer(Fragility(median=1.0, beta=0.4))
+    >>> import fragui
+    >>> explorer = fragui.views.FragilityExplorer(fragui.Fragility(median=1.0, beta=0.4))
     >>> explorer.settings.beta_u, explorer.settings.p = 0.3, 0.5
     >>> explorer.result
     Fragility(median=1, beta=0.5, name='DS1')

@@ -71,13 +71,23 @@ class _TornadoPart(Part):
 class TornadoExplorer(Widget[TornadoStudy]):
     """The tornado of a function, with a slider for each input's baseline. Displays in a cell.
 
-    The arguments are those of `fragui.tornado`; `label` names the function's result.
+    Parameters
+    ----------
+    function : callable
+        Takes the inputs by name and returns a number.
+    baseline : dict
+        The value of every input, at which its slider starts.
+    ranges : dict
+        (low, high) for each input to vary.
+    label : str, default "Result"
+        The name of the function's result.
 
     Examples
     --------
+    >>> import fragui
     >>> area = lambda width, height: width * height
-    >>> explorer = TornadoExplorer(area, {"width": 2, "height": 3}, {"width": (1, 3)})
-    >>> explorer.result.baseline
+    >>> baseline, ranges = {"width": 2, "height": 3}, {"width": (1, 3)}
+    >>> fragui.views.TornadoExplorer(area, baseline, ranges).result.baseline
     6.0
     """
 
@@ -98,4 +108,5 @@ class TornadoExplorer(Widget[TornadoStudy]):
 
     @property
     def result(self) -> Tornado:
+        """The tornado at the sliders' values."""
         return self._study.tornado

@@ -55,18 +55,27 @@ class _OnSharedModel(Widget[AnyStudy]):
 
     @property
     def fragility(self) -> SharedFragility:
+        """The model's inputs, to read and set: `median`, `beta` and `state`."""
         return self._study.workspace.fragility
 
     @property
     def settings(self) -> RotationSettings:
+        """The rotation's inputs, to read and set: `beta_u` and `p`."""
         return self._study.workspace.settings
 
     @property
     def hazard(self) -> SharedHazard:
+        """The hazard's inputs, to read and set: `measure`, `sites` and `site`."""
         return self._study.workspace.hazard
 
     def keep(self, name: str = "") -> None:
-        """Keep the present model and its rotation under a name, to show beside the live one."""
+        """Keep the present model and its rotation under a name, to show beside the live one.
+
+        Parameters
+        ----------
+        name : str, optional
+            Its name in the comparison.
+        """
         self._study.workspace.keep(name)
 
     @property
@@ -90,9 +99,9 @@ class RotationExplorer(_OnSharedModel[RotateStudy]):
 
     Parameters
     ----------
-    fragility
-        A curve or damage states. The default is Porter's baseline.
-    hazard
+    fragility : curve, DamageStates or fit, optional
+        The default is Porter's baseline.
+    hazard : HazardCurves, optional
         The default is the 30 US cities.
 
     Attributes
@@ -106,7 +115,8 @@ class RotationExplorer(_OnSharedModel[RotateStudy]):
 
     Examples
     --------
-    >>> explorer = RotationExplorer()
+    >>> import fragui
+    >>> explorer = fragui.views.RotationExplorer()
     >>> explorer.settings.p = 0.5
     >>> explorer.result.summary
     'θ′ = 0.500 g, βc = 0.447; the failure rate changes by +10.7% on average (+2.9% to +32.5%).'
@@ -128,15 +138,15 @@ class RiskExplorer(_OnSharedModel[RiskStudy]):
 
     Parameters
     ----------
-    fragility
-        A curve or damage states. The default is Porter's baseline. A model on a demand, such as
-        drift, is the component of the Response view.
-    hazard
+    fragility : curve, DamageStates or fit, optional
+        The default is Porter's baseline. A model on a demand, such as drift, is the component of
+        the Response view.
+    hazard : HazardCurves, optional
         The default is the 30 US cities.
-    sources
+    sources : HazardCurves, optional
         A row for each source at one site. The default is Seattle's three.
-    demand
-        A `PowerLawDemand` or a `TabulatedDemand`, for the Response view.
+    demand : PowerLawDemand or TabulatedDemand, optional
+        For the Response view.
 
     Attributes
     ----------
@@ -148,7 +158,8 @@ class RiskExplorer(_OnSharedModel[RiskStudy]):
 
     Examples
     --------
-    >>> explorer = RiskExplorer()
+    >>> import fragui
+    >>> explorer = fragui.views.RiskExplorer()
     >>> explorer.hazard.sites = ["Seattle WA"]
     >>> explorer.options.years = 100
     >>> explorer.result.probabilities.round(3)
@@ -173,6 +184,7 @@ class RiskExplorer(_OnSharedModel[RiskStudy]):
 
     @property
     def options(self) -> RiskStudy:
+        """The page's own inputs, to read and set, such as `view` and `years`."""
         return self._study
 
     @property
@@ -186,10 +198,9 @@ class FitExplorer(Widget[FitStudy]):
 
     Parameters
     ----------
-    observations
-        `Observations`, `Responses`, `Onsets`, a DataFrame, a path or pasted text. The default is
-        a simulated example.
-    prior
+    observations : Observations, Responses, Onsets or a table, optional
+        A table is a DataFrame, a path or pasted text. The default is a simulated example.
+    prior : curve, DamageStates or fit, optional
         Existing curves to update with the observations.
     **choices
         For a table, the keywords of `read_observations`. Responses take `thresholds` and `states`.
@@ -203,8 +214,9 @@ class FitExplorer(Widget[FitStudy]):
 
     Examples
     --------
-    >>> explorer = FitExplorer("Sa (g),Analyses,Collapses\\n0.4,10,2\\n0.5,10,5\\n0.6,10,8\\n")
-    >>> explorer.result.medians.round(3)
+    >>> import fragui
+    >>> table = "Sa (g),Analyses,Collapses\\n0.4,10,2\\n0.5,10,5\\n0.6,10,8\\n"
+    >>> fragui.views.FitExplorer(table).result.medians.round(3)
     array([0.494])
     """
 
@@ -236,6 +248,7 @@ class FitExplorer(Widget[FitStudy]):
 
     @property
     def settings(self) -> FitStudy:
+        """The page's inputs, to read and set, such as `state` and `method`."""
         return self._study
 
     @property
@@ -254,7 +267,7 @@ class SurveyExplorer(Widget[SurveyStudy]):
 
     Parameters
     ----------
-    survey
+    survey : Survey, optional
         The default is the simulated example, with a choice of files.
 
     Attributes
@@ -264,7 +277,8 @@ class SurveyExplorer(Widget[SurveyStudy]):
 
     Examples
     --------
-    >>> explorer = SurveyExplorer()
+    >>> import fragui
+    >>> explorer = fragui.views.SurveyExplorer()
     >>> explorer.building_class = "B"
     >>> explorer.result is None, list(explorer.fixed.curves)
     (True, ['A', 'B', 'C'])
@@ -278,10 +292,12 @@ class SurveyExplorer(Widget[SurveyStudy]):
 
     @property
     def survey(self) -> Survey:
+        """The survey that is shown."""
         return self._study.survey
 
     @property
     def settings(self) -> SurveySettings:
+        """The priors and the sampler's settings, to read and set."""
         return self._study.settings
 
     @property
@@ -304,7 +320,13 @@ class SurveyExplorer(Widget[SurveyStudy]):
         return None if self._study.stale else self._study.posterior
 
     def sample(self) -> Posterior:
-        """Run the Bayesian fit and wait for it. The display follows."""
+        """Run the Bayesian fit and wait for it. The display follows.
+
+        Returns
+        -------
+        Posterior
+            For the present inputs.
+        """
         self._study.run = self._study.sampling()(silent)
         return self._study.current_posterior()
 
@@ -314,9 +336,9 @@ class Lessons(Widget[LearnStudy]):
 
     Parameters
     ----------
-    lesson
+    lesson : str or int, default "curve"
         The one to open: ``"curve"``, ``"wider"``, ``"pivot"``, ``"tornado"``, ``"shaking"``,
-        ``"observations"`` or ``"survey"``, or its number from 1 to 7.
+        ``"observations"``, ``"survey"`` or ``"mean"``, or its number from 1 to 8.
 
     Attributes
     ----------
@@ -325,7 +347,8 @@ class Lessons(Widget[LearnStudy]):
 
     Examples
     --------
-    >>> lessons = Lessons("wider")
+    >>> import fragui
+    >>> lessons = fragui.views.Lessons("wider")
     >>> lessons.settings.wider_beta = 0.6
     >>> lessons.result
     'With β = 0.6 the wall fails once in 1,220 years: 1.49 times as often as with β = 0.4.'
@@ -337,6 +360,7 @@ class Lessons(Widget[LearnStudy]):
 
     @property
     def settings(self) -> LearnStudy:
+        """The open `lesson` and the sliders, to read and set."""
         return self._study
 
     @property
@@ -345,7 +369,20 @@ class Lessons(Widget[LearnStudy]):
         return self._study.scene(LESSONS[self._study.lesson]).reading
 
     def export(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the open lesson as one HTML file, whose main slider works with no server."""
+        """Write the open lesson as one HTML file, whose main slider works with no server.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file to write.
+        overwrite : bool, default False
+            Whether an existing file may be replaced.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         return write_file(
             path, lesson_file(self._study, LESSONS[self._study.lesson])[1], overwrite=overwrite
         )
@@ -356,12 +393,14 @@ class HazardImport(Widget[HazardStudy]):
 
     Parameters
     ----------
-    source
+    source : path, file, bytes, str or DataFrame, optional
         A file to start with, as for `fragui.read_hazard`.
 
     Examples
     --------
-    >>> HazardImport("PGA (g),Annual rate\\n0.1,0.01\\n1,0.0001\\n").result.measure
+    >>> import fragui
+    >>> table = "PGA (g),Annual rate\\n0.1,0.01\\n1,0.0001\\n"
+    >>> fragui.views.HazardImport(table).result.measure
     'PGA'
     """
 
@@ -383,14 +422,15 @@ class ModelImport(Widget[CatalogueStudy]):
 
     Parameters
     ----------
-    source
+    source : path, file, bytes, str or DataFrame, optional
         A file to start with, as for `fragui.read_fragility`. The default is the Hazus catalogue.
-    hazard
+    hazard : HazardCurves, optional
         The sites for the unbiased pivot. The default is the 30 US cities.
 
     Examples
     --------
-    >>> ModelImport().result.id
+    >>> import fragui
+    >>> fragui.views.ModelImport().result.id
     'LF.W1.HC'
     """
 

@@ -30,18 +30,21 @@ class Consequences(Presentable):
 
     Parameters
     ----------
-    loss_ratios
+    loss_ratios : array_like or dict
         The mean of each state, from the lightest to the worst, or by the states' names.
-    covs
-        The coefficient of variation of each state, or one for all. The default is 0.
-    states
+    covs : float, array_like or dict, default 0.0
+        The coefficient of variation of each state, or one for all.
+    states : sequence of str, optional
         The states' names, by which they are paired with a model's. Without them, order counts.
-    id
+    id : str, optional
         Their name, such as a building class or an occupancy.
+    notices : tuple of str, optional
+        What was assumed in making it. Results pass these on.
 
     Examples
     --------
-    >>> Consequences({"slight": 0.05, "complete": 0.9}, covs=0.2).covs
+    >>> import fragui
+    >>> fragui.Consequences({"slight": 0.05, "complete": 0.9}, covs=0.2).covs
     (0.2, 0.2)
     """
 
@@ -154,11 +157,27 @@ def mean_loss_ratio(
 ) -> Floats:
     """Return the vulnerability curve, Σ Lᵢ P(DS = dsᵢ), at each intensity.
 
+    Parameters
+    ----------
+    model : curve, DamageStates or fit
+        The damage states. A `Notice` repeats each of their own.
+    intensity : array_like
+        One or more intensities, each 0 or more.
+    loss_ratios : array_like, dict or Consequences
+        Each state's repair cost as a fraction of the asset's value, in order or by name.
+    unit : str, optional
+        The unit of `intensity`, if that is not the curve's own.
+
+    Returns
+    -------
+    numpy.ndarray
+        Fractions of the asset's value, in the shape of `intensity`.
+
     Examples
     --------
     >>> import fragui
-    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
-    >>> mean_loss_ratio(frame, [0.3, 0.9], loss_ratios=[0.1, 1.0]).round(3)
+    >>> frame = fragui.DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
+    >>> fragui.mean_loss_ratio(frame, [0.3, 0.9], loss_ratios=[0.1, 1.0]).round(3)
     array([0.053, 0.55 ])
     """
     states = as_damage_states(model)

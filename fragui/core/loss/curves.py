@@ -67,7 +67,18 @@ class LossCurves(Presentable):
         return self._events @ self._chances
 
     def loss_at(self, return_periods: ArrayLike = USUAL_PERIODS) -> Floats:
-        """Return the loss that is exceeded once in each of these years, a row for each site."""
+        """Return the loss that is exceeded once in each return period.
+
+        Parameters
+        ----------
+        return_periods : array_like, default (475.0, 2475.0)
+            In years.
+
+        Returns
+        -------
+        numpy.ndarray
+            Fractions of the asset's value: a row for each site, and a column for each period.
+        """
         periods = checked_periods(return_periods)
         warn(self.notices_at(periods))
         return self.losses(periods)
@@ -105,14 +116,26 @@ def loss_curves(
 ) -> LossCurves:
     """Return how often each loss is exceeded, for one asset that is repaired after each earthquake.
 
-    Give a vulnerability function, or damage states with their `consequences` or loss ratios.
+    Parameters
+    ----------
+    model : curve, DamageStates, fit or Vulnerability
+        Damage states, or a vulnerability function. A file that holds one stands for it.
+    hazard : HazardCurves
+        The sites.
+    consequences : Consequences or array_like, optional
+        What each damage state costs, or just the loss ratios. A vulnerability function takes none.
+
+    Returns
+    -------
+    LossCurves
+        Has `annual_loss`, `loss_ratios` with their `rates`, `loss_at` and `notices`.
 
     Examples
     --------
     >>> import fragui
     >>> frame = fragui.demo.hazus_pga()["LF.C1.L.MC"]
-    >>> costs = Consequences([0.02, 0.1, 0.447, 1.0], covs=[0.3, 0.3, 0.3, 0])
-    >>> losses = loss_curves(frame, fragui.demo.us_cities("PGA")["Seattle WA"], costs)
+    >>> costs = fragui.Consequences([0.02, 0.1, 0.447, 1.0], covs=[0.3, 0.3, 0.3, 0])
+    >>> losses = fragui.loss_curves(frame, fragui.demo.us_cities("PGA")["Seattle WA"], costs)
     >>> losses.annual_loss.round(5), losses.loss_at([475, 2475]).round(2)
     (array([0.00123]), array([[0.12, 0.63]]))
     """

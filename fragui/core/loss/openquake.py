@@ -47,12 +47,29 @@ def openquake_losses(
 
     Parameters
     ----------
-    hazard_years
+    vulnerability : Vulnerability
+        The function, or a file that holds one.
+    hazard : HazardCurves
+        The sites.
+    hazard_years : float
         The hazard's ``investigation_time``: OpenQuake interpolates its probabilities in that time.
-    years
+    years : float, default 50
         Its ``risk_investigation_time``.
-    steps
+    steps : int, default 1
         Its ``lrem_steps_per_interval``.
+
+    Returns
+    -------
+    OpenQuakeLosses
+        `LossCurves` that also have `probabilities` and `average_loss`.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> house = fragui.Vulnerability([0.1, 0.5, 1], [0, 0.2, 0.8])
+    >>> seattle = fragui.demo.us_cities("PGA")["Seattle WA"]
+    >>> fragui.openquake_losses(house, seattle, hazard_years=50).probabilities.shape
+    (1, 4)
     """
     function, notices = in_unit_of(vulnerability, hazard)
     time = one_time(hazard_years, "call it once for each")

@@ -32,15 +32,30 @@ def vulnerability_of(
 ) -> Vulnerability:
     """Return a model's vulnerability function, on levels that keep its annual loss within 1%.
 
-    With pᵢ the probability of being in a state, the mean is m = Σ pᵢ μᵢ and the variance
-    Σ pᵢ (σᵢ² + μᵢ²) − m². A ``"beta"`` distribution is narrowed where it cannot be so wide, with a
-    notice; a ``"lognormal"`` one never is. `consequences` may be just the loss ratios.
+    With pᵢ the probability of being in a state, the mean is m = Σ pᵢ μᵢ and the variance Σ pᵢ (σᵢ²
+    + μᵢ²) − m².
+
+    Parameters
+    ----------
+    model : curve, DamageStates or fit
+        The damage states. Their notices pass on to the result.
+    consequences : Consequences or array_like
+        What each state costs, or just the loss ratios.
+    distribution : {"beta", "lognormal"}, default "beta"
+        A beta distribution is narrowed where it cannot be so wide, with a notice; a lognormal one
+        never is.
+
+    Returns
+    -------
+    Vulnerability
+        On the model's measure, and in its unit.
 
     Examples
     --------
     >>> import fragui
-    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
-    >>> vulnerability_of(frame, Consequences([0.1, 1.0], covs=[0.3, 0])).mean([0.3, 0.9]).round(2)
+    >>> frame = fragui.DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
+    >>> costs = fragui.Consequences([0.1, 1.0], covs=[0.3, 0])
+    >>> fragui.vulnerability_of(frame, costs).mean([0.3, 0.9]).round(2)
     array([0.05, 0.55])
     """
     states = as_damage_states(model)

@@ -49,13 +49,13 @@ class DamageRisk(Presentable):
 
     Parameters
     ----------
-    model
-        Damage states, or one curve.
-    hazard
+    model : curve, DamageStates or fit
+        The damage states. Their notices pass on to the result.
+    hazard : HazardCurves
         The sites.
-    years
-        The time t.
-    rule
+    years : float, default 50
+        The time t. For other times, use ``probability_in(risk.rates, years)``.
+    rule : {"exact", "midpoint", "openquake"}, default "exact"
         As for `failure_rate`.
 
     Attributes
@@ -69,8 +69,8 @@ class DamageRisk(Presentable):
     Examples
     --------
     >>> import fragui
-    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
-    >>> risk = DamageRisk(frame, fragui.demo.us_cities()["Seattle WA"], years=50)
+    >>> frame = fragui.DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
+    >>> risk = fragui.DamageRisk(frame, fragui.demo.us_cities()["Seattle WA"], years=50)
     >>> risk.probabilities.round(3), risk.state_probabilities.round(3)
     (array([[0.069, 0.005]]), array([[0.931, 0.064, 0.005]]))
     """
@@ -120,13 +120,33 @@ class DamageRisk(Presentable):
     def annual_loss(self, loss_ratios: ArrayLike) -> Floats:
         """Return the expected annual loss at each site, Σ Lᵢ (λᵢ − λᵢ₊₁).
 
-        `loss_ratios` gives each state's repair cost Lᵢ as a fraction of the asset's value, in
-        order or by the states' names. The asset is taken to be repaired after each earthquake.
+        The asset is taken to be repaired after each earthquake.
+
+        Parameters
+        ----------
+        loss_ratios : array_like, dict or Consequences
+            Each state's repair cost as a fraction of the asset's value, in order or by name.
+
+        Returns
+        -------
+        numpy.ndarray
+            A fraction of the asset's value per year, for each site.
         """
         return np.asarray(self.annual_loss_by_state(loss_ratios).sum(axis=1))
 
     def annual_loss_by_state(self, loss_ratios: ArrayLike) -> Floats:
-        """Return the terms of `annual_loss`, a column for each state."""
+        """Return the terms of `annual_loss`.
+
+        Parameters
+        ----------
+        loss_ratios : array_like, dict or Consequences
+            Each state's repair cost as a fraction of the asset's value, in order or by name.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each site, and a column for each state.
+        """
         ratios = checked_loss_ratios(loss_ratios, self.model.names)
         return self.rates_in_state * ratios
 
@@ -166,15 +186,29 @@ class DamageRisk(Presentable):
 def state_probabilities(
     model: ModelLike, intensity: ArrayLike, *, unit: str | None = None
 ) -> Floats:
-    """Return P(DS = dsᵢ) = P(DS ≥ dsᵢ) − P(DS ≥ dsᵢ₊₁) on the last axis, no damage first.
+    """Return the probability of being in each state, P(DS ≥ dsᵢ) − P(DS ≥ dsᵢ₊₁).
 
     Where curves cross, the lighter state is taken to be as likely as the worse, with a `Notice`.
+
+    Parameters
+    ----------
+    model : curve, DamageStates or fit
+        The damage states. A `Notice` repeats each of their own.
+    intensity : array_like
+        One or more intensities, each 0 or more.
+    unit : str, optional
+        The unit of `intensity`, if that is not the curve's own.
+
+    Returns
+    -------
+    numpy.ndarray
+        In the shape of `intensity`, with the states on a last axis and no damage first.
 
     Examples
     --------
     >>> import fragui
-    >>> frame = DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
-    >>> state_probabilities(frame, 0.3).round(3)
+    >>> frame = fragui.DamageStates([fragui.Fragility(0.3, 0.4), fragui.Fragility(0.9, 0.4)])
+    >>> fragui.state_probabilities(frame, 0.3).round(3)
     array([0.5  , 0.497, 0.003])
     """
     return differences(in_order(reached_at(as_damage_states(model), intensity, unit)))

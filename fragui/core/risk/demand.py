@@ -102,13 +102,35 @@ class Demand(Presentable):
 
     @keeps_mask
     def median_at(self, intensity: ArrayLike) -> Floats:
-        """Return the median demand at each intensity, given in the model's unit."""
+        """Return the median demand at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, in its own unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            In `demand_unit`, and in the shape of `intensity`.
+        """
         with np.errstate(over="ignore"):
             return np.exp(self._log_median(_logarithm(intensity)))
 
     @keeps_mask
     def beta_at(self, intensity: ArrayLike) -> Floats:
-        """Return the demand's dispersion at each intensity, given in the model's unit."""
+        """Return the demand's dispersion at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, in its own unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            The standard deviation of the demand's logarithm, in the shape of `intensity`.
+        """
         return self._beta(_logarithm(intensity))
 
     def collapse_curve(self) -> Curve | None:
@@ -132,21 +154,22 @@ class PowerLawDemand(Demand):
 
     Parameters
     ----------
-    coefficient, exponent
+    coefficient, exponent : float
         a, the median demand at an intensity of 1, and b.
-    beta
+    beta : float
         βD, the standard deviation of the demand's logarithm at a given intensity.
-    measure, unit
+    measure, unit : str, optional
         Of the intensity. Without them, those of the hazard curves apply.
-    demand_measure, demand_unit
+    demand_measure, demand_unit : str, optional
         Of the demand. Without them, those of the component apply.
-    collapse
-        The fragility function of collapse. The demand is then that of a structure that stands,
-        and a collapse exceeds every demand.
+    collapse : curve, or a model or fit with one state, optional
+        The fragility function of collapse. The demand is then that of a structure that stands, and
+        a collapse exceeds every demand.
 
     Examples
     --------
-    >>> PowerLawDemand(0.02, 1.0, beta=0.3).median_at([0.25, 0.5])
+    >>> import fragui
+    >>> fragui.PowerLawDemand(0.02, 1.0, beta=0.3).median_at([0.25, 0.5])
     array([0.005, 0.01 ])
     """
 
@@ -179,17 +202,21 @@ class TabulatedDemand(Demand):
 
     Parameters
     ----------
-    levels
+    levels : array_like
         Intensities, in rising order.
-    medians, betas
+    medians, betas : array_like
         The demand's median and dispersion at each level. One dispersion may serve for all.
-    measure, unit, demand_measure, demand_unit, collapse
+    measure, unit, demand_measure, demand_unit : str, optional
+        As for `PowerLawDemand`.
+    collapse : curve, or a model or fit with one state, optional
         As for `PowerLawDemand`.
 
     Examples
     --------
-    >>> TabulatedDemand([0.1, 1.6], [0.002, 0.032], [0.2, 0.4]).beta_at(0.4).round(3)
-    np.float64(0.3)
+    >>> import fragui
+    >>> drift = fragui.TabulatedDemand([0.1, 1.6], [0.002, 0.032], [0.2, 0.4])
+    >>> drift.beta_at([0.4]).round(3)
+    array([0.3])
     """
 
     levels: Floats

@@ -39,19 +39,22 @@ class RateDistribution(Presentable):
 
     Parameters
     ----------
-    fragility
-        A curve. One from `Fragility.with_uncertainty`, or from a table of Am, βr and βu, stands
-        for its family. Several curves are alternatives, with `weights`.
-    hazard
+    fragility : curve, a model or fit with one state, or a list of them
+        One from `Fragility.with_uncertainty`, or from a table of Am, βr and βu, stands for its
+        family. Several are alternatives. A fit gives only its best curve: for its own uncertainty,
+        see `Fit.rate_intervals`.
+    hazard : HazardCurves
         The sites. Those from `HazardCurves.as_branches`, `HazardCurves.as_fractiles` or
         ``read_hazard(curves_are=...)`` bring their own uncertainty, which is taken to be
         independent of the fragility's.
+    weights : array_like, optional
+        Of each of several curves. They sum to 1.
 
     Examples
     --------
     >>> import fragui
     >>> wall = fragui.Fragility(0.5, 0.4).with_uncertainty(0.3, p=0.2)
-    >>> rates = RateDistribution(wall, fragui.demo.us_cities()["Seattle WA"])
+    >>> rates = fragui.RateDistribution(wall, fragui.demo.us_cities()["Seattle WA"])
     >>> (1 / rates.mean).round(), (1 / rates.fractiles([0.05, 0.5, 0.95])).round()
     (array([2116.]), array([[10002.,  2645.,   858.]]))
     """
@@ -113,7 +116,18 @@ class RateDistribution(Presentable):
         ]
 
     def fractiles(self, fractiles: ArrayLike = USUAL_FRACTILES) -> Floats:
-        """Return the rate that is not exceeded with each probability, a row for each site."""
+        """Return the rate that is not exceeded with each probability.
+
+        Parameters
+        ----------
+        fractiles : array_like, default (0.05, 0.5, 0.95)
+            Probabilities, each strictly between 0 and 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Rates per year: a row for each site, and a column for each fractile.
+        """
         shares, (curve, *others) = checked_fractiles(fractiles), self._curves
         if not others and not self.hazard.branches:
             family = [member_of(curve, share) for share in shares]
@@ -127,7 +141,18 @@ class RateDistribution(Presentable):
         return self._mixture(site).fractiles(shares)
 
     def confidence(self, rate: ArrayLike) -> Floats:
-        """Return the probability that λ is at most each `rate`, a row for each site."""
+        """Return the probability that λ is at most each `rate`.
+
+        Parameters
+        ----------
+        rate : array_like
+            One or more rates, per year.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each site, and a column for each rate.
+        """
         rates = np.atleast_1d(float_array(rate, "Rates"))
         if rates.ndim != 1 or not (rates >= 0).all():
             raise InputError("Give a rate or a list of rates, each a number that is 0 or more.")

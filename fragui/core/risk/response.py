@@ -39,23 +39,24 @@ _CHUNK = 500
 class ResponseRisk(Presentable):
     """The chain from shaking through a demand to the failure of a component, at each site.
 
-    λ(d) = ∫ G(d | x) |dλ(x)| and λ(F) = ∫∫ P(F | d) |dG(d | x)| |dλ(x)|.
+    ``λ(d) = ∫ G(d | x) |dλ(x)|`` and ``λ(F) = ∫∫ P(F | d) |dG(d | x)| |dλ(x)|``.
 
     Parameters
     ----------
-    component
-        A fragility function or damage states on the demand, such as a row of FEMA P-58.
-    hazard
+    component : curve, DamageStates or fit
+        Its fragility on the demand, such as a row of FEMA P-58.
+    hazard : HazardCurves
         The sites. Intensities are in their unit, and demands in the component's.
-    demand
-        A `PowerLawDemand` or a `TabulatedDemand`. Its `collapse` fails the component too.
+    demand : PowerLawDemand or TabulatedDemand
+        Such as `ResponseFit.demand`. Its `collapse` fails the component too.
 
     Examples
     --------
     >>> import fragui
     >>> seattle = fragui.demo.us_cities()["Seattle WA"]
     >>> partition = fragui.Fragility(median=0.01, beta=0.3)
-    >>> risk = ResponseRisk(partition, seattle, demand=fragui.PowerLawDemand(0.02, 1.0, beta=0.4))
+    >>> drift = fragui.PowerLawDemand(0.02, 1.0, beta=0.4)
+    >>> risk = fragui.ResponseRisk(partition, seattle, demand=drift)
     >>> risk.rates.round(5), risk.failure_probability([0.5]).round(3)
     (array([0.00057]), array([0.5]))
     """
@@ -86,7 +87,18 @@ class ResponseRisk(Presentable):
         return np.zeros_like(x) if self._collapse is None else self._collapse.probability(x)
 
     def demand_at(self, intensity: ArrayLike) -> tuple[Floats, Floats]:
-        """Return the demand's median, in the component's unit, and its dispersion."""
+        """Return the distribution of the demand at each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, in the hazard's unit.
+
+        Returns
+        -------
+        median, beta : numpy.ndarray
+            Its median, in the component's unit, and its dispersion.
+        """
         x = intensities(intensity) * self._intensity_factor
         median = np.clip(self.demand.median_at(x), 1e-150, 1e150) * self._demand_factor
         return median, self.demand.beta_at(x)
@@ -121,7 +133,18 @@ class ResponseRisk(Presentable):
 
     @keeps_mask
     def failure_probability(self, intensity: ArrayLike) -> Floats:
-        """Return P(F | x) = ∫ P(F | d) |dG(d | x)|, with any damage states on the last axis."""
+        """Return the component's fragility on the shaking, ``P(F | x) = ∫ P(F | d) |dG(d | x)|``.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, in the hazard's unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `intensity`. Damage states or a fit add the states as a last axis.
+        """
         return self._like_component(self._chances(intensity))
 
     @cached_property
@@ -171,7 +194,15 @@ class ResponseRisk(Presentable):
     def demand_hazard(self, levels: ArrayLike | None = None) -> HazardCurves:
         """Return λ(d), the annual rate at which the demand exceeds each level.
 
-        Give two or more rising `levels`; by default, 60 span the demands that the hazard can cause.
+        Parameters
+        ----------
+        levels : array_like, optional
+            Two or more rising demands. By default, 60 span those that the hazard can cause.
+
+        Returns
+        -------
+        HazardCurves
+            Of the demand, at the same sites.
         """
         demands = self._usual_demands() if levels is None else np.atleast_1d(intensities(levels))
 

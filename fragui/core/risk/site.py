@@ -17,15 +17,15 @@ from fragui.core.risk.quadrature import corners_of, integrate
 
 
 class FailureIntegral(Presentable):
-    """Which shaking causes the failures at one site: the parts of λ = ∫ P |dG|.
+    """Which shaking causes the failures at one site: the parts of ``λ = ∫ P |dG|``.
 
     Intensities are in the hazard's unit.
 
     Parameters
     ----------
-    fragility
-        One curve.
-    site
+    fragility : Fragility, TabulatedFragility, or a model or fit with one state
+        The curve. A model's or a fit's notices pass on to the result.
+    site : HazardCurves
         Hazard curves with one site, such as ``cities["Seattle WA"]``.
 
     Attributes
@@ -38,7 +38,8 @@ class FailureIntegral(Presentable):
     Examples
     --------
     >>> import fragui
-    >>> parts = FailureIntegral(fragui.Fragility(0.5, 0.4), fragui.demo.us_cities()["Seattle WA"])
+    >>> seattle = fragui.demo.us_cities()["Seattle WA"]
+    >>> parts = fragui.FailureIntegral(fragui.Fragility(0.5, 0.4), seattle)
     >>> round(1 / parts.rate), round(parts.intensity_at_share(0.5), 2)
     (2154, 0.48)
     """
@@ -69,14 +70,36 @@ class FailureIntegral(Presentable):
 
     @keeps_mask
     def density(self, intensity: ArrayLike) -> Floats:
-        """Return P |dG/d ln x|: failures per year, per unit of the intensity's logarithm."""
+        """Return the integrand, ``P |dG/d ln x|``.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, in the hazard's unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            Failures per year, per unit of the intensity's logarithm.
+        """
         x = intensities(intensity)
         slopes = self.site.densities_at(x.ravel())
         return np.asarray(self.fragility.probability(x) * slopes.reshape(x.shape))[()]
 
     @keeps_mask
     def cumulative(self, intensity: ArrayLike) -> Floats:
-        """Return the rate of failures from shaking up to each intensity; λ at the curve's end."""
+        """Return the rate of failures from shaking up to each intensity.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, in the hazard's unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            Per year. It reaches λ at the curve's end.
+        """
         x = intensities(intensity)
         ends = np.clip(x.reshape(-1, 1), *self.span)
         at_ends = loglog.rates_at(self._levels, self._rates[None], ends.T).T
@@ -87,7 +110,18 @@ class FailureIntegral(Presentable):
         return np.where(x >= self.span[1], self.rate, below.reshape(x.shape))[()]
 
     def intensity_at_share(self, share: float) -> float:
-        """Return the intensity below which `share` of the failures occur; NaN if there are none."""
+        """Return the intensity below which a share of the failures occur.
+
+        Parameters
+        ----------
+        share : float
+            Strictly between 0 and 1.
+
+        Returns
+        -------
+        float
+            In the hazard's unit; NaN if there are no failures.
+        """
         target = fraction(share, "The share of failures") * self.rate
         if target == 0:
             return float("nan")
@@ -105,16 +139,30 @@ class FailureIntegral(Presentable):
 
 
 def failure_probability(fragility: ModelLike, hazard: HazardCurves, *, years: ArrayLike) -> Floats:
-    """Return P(F) = ∫ P |dG| at each site, where G is the CCDF of the worst shaking in `years`.
+    """Return ``P(F) = ∫ P |dG|``, where G is the CCDF of the worst shaking in `years`.
 
     G = 1 − exp(−t λ(x)). Only the strongest shaking of those years can cause failure here, so the
     result is a little below 1 − exp(−λt), in which every earthquake gets its chance.
+
+    Parameters
+    ----------
+    fragility : Fragility, TabulatedFragility, or a model or fit with one state
+        The curve. A model's or a fit's notices pass on to the result.
+    hazard : HazardCurves
+        The sites.
+    years : float or array_like
+        The time t. Several times add a last axis, and are never paired with the sites.
+
+    Returns
+    -------
+    numpy.ndarray
+        A probability for each site, or with several times a row for each site.
 
     Examples
     --------
     >>> import fragui
     >>> seattle = fragui.demo.us_cities()["Seattle WA"]
-    >>> failure_probability(fragui.Fragility(0.5, 0.4), seattle, years=50).round(4)
+    >>> fragui.failure_probability(fragui.Fragility(0.5, 0.4), seattle, years=50).round(4)
     array([0.0226])
     """
     times, (curve, _) = each(positive, years, YEARS), curve_on_hazard(fragility, hazard)

@@ -75,10 +75,26 @@ def risk_targeted_motion(
     The defaults are those of the USGS. The result is **not** MCE_R, which also has direction
     factors and a deterministic cap. Nothing is extrapolated.
 
+    Parameters
+    ----------
+    hazard : HazardCurves
+        The sites.
+    beta : float, default 0.6
+        The dispersion of the buildings' collapse fragility.
+    probability : float, default 0.01
+        The target probability of failure.
+    years : float, default 50.0
+        The time in which that applies.
+
+    Returns
+    -------
+    RiskTargetedMotion
+        Has `motion`, `uniform_hazard` and `coefficient` for each site, and `notices`.
+
     Examples
     --------
     >>> import fragui
-    >>> found = risk_targeted_motion(fragui.demo.us_cities()["Seattle WA"])
+    >>> found = fragui.risk_targeted_motion(fragui.demo.us_cities()["Seattle WA"])
     >>> found.motion.round(3), found.uniform_hazard.round(3), found.coefficient.round(3)
     (array([0.404]), array([0.446]), array([0.906]))
     """
@@ -114,11 +130,27 @@ def required_median(
     The curve keeps its dispersion, limits and unit. Where no median gives that probability, the
     result is NaN and a `Notice` says so.
 
+    Parameters
+    ----------
+    fragility : Fragility, or a model or fit with one state
+        The lognormal curve. A model's or a fit's notices pass on to the result.
+    hazard : HazardCurves
+        The sites.
+    probability : float, default 0.01
+        The target probability of failure.
+    years : float or array_like, default 50
+        The time t. Several times add a last axis, and are never paired with the sites.
+
+    Returns
+    -------
+    numpy.ndarray
+        A median for each site, in the curve's unit, or with several times a row for each site.
+
     Examples
     --------
     >>> import fragui
-    >>> seattle = fragui.demo.us_cities()["Seattle WA"]
-    >>> required_median(Fragility(0.5, 0.6), seattle, probability=0.01, years=50).round(3)
+    >>> wall, seattle = fragui.Fragility(0.5, 0.6), fragui.demo.us_cities()["Seattle WA"]
+    >>> fragui.required_median(wall, seattle, probability=0.01, years=50).round(3)
     array([0.871])
     """
     times = each(positive, years, YEARS)

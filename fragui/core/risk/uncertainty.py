@@ -147,6 +147,7 @@ class RateIntervals(Presentable):
 
     @property
     def interval_notices(self) -> list[Caveat]:
+        """Those of `notices` that concern the intervals alone."""
         notices = Caveats()
         is_flat = (self._bounding[1] > _FLAT_BETA).any(axis=0) & (self._samples.tail == 0)
         if flat := [name for name, flag in zip(self.model.names, is_flat, strict=True) if flag]:
@@ -169,7 +170,22 @@ class RateIntervals(Presentable):
         return notices
 
     def against_rotation(self, state: int, beta_u: float, p: float) -> list[Caveat]:
-        """Compare what a rotation and the fit's uncertainty do to λ at the first site."""
+        """Compare what a rotation and the fit's uncertainty do to λ at the first site.
+
+        Parameters
+        ----------
+        state : int
+            The state's position.
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        p : float
+            The pivot: the probability at which the curves before and after meet.
+
+        Returns
+        -------
+        list of str
+            The comparison in words, as notices. It is empty where the rate is zero.
+        """
         is_one = len(self.hazard) == 1
         own = self if is_one else RateIntervals(self.model, self._samples, self.hazard[0])
         site = own.hazard

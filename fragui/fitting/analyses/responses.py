@@ -43,10 +43,16 @@ class Responses(Presentable):
         The number of each run's record, from 0, where that is known.
     measures
         For a cloud, each run's intensity on several measures, by their names.
+    measure, unit, response_measure, response_unit, group
+        What the intensity and the response are, and whose runs these are.
+    notices
+        What was assumed or set aside.
 
     Examples
     --------
-    >>> Responses.from_cloud([0.2, 0.5, 1.4], [0.003, 0.009, float("inf")], measure="PGA")
+    >>> import fragui
+    >>> drift = [0.003, 0.009, float("inf")]
+    >>> fragui.Responses.from_cloud([0.2, 0.5, 1.4], drift, measure="PGA")
     <Responses: cloud, 3 runs, 1 collapsed>
     """
 
@@ -100,9 +106,25 @@ class Responses(Presentable):
         measures: Mapping[str, ArrayLike] | None = None,
         **about: Unpack[RunDescription],
     ) -> Responses:
-        """Take one run of each ground motion. A `response` with several columns gives its peak.
+        """Take one run of each ground motion.
 
-        `measures` has other intensities of the same runs, for `ResponseFit.ranking`.
+        Parameters
+        ----------
+        intensity : array_like
+            Of each run, above 0.
+        response : array_like
+            Of each run. Several columns, such as storeys, give their peak.
+        collapsed : array_like of bool, default False
+            Which runs collapsed, beyond those whose response is infinite or NaN.
+        measures : dict of str to array_like, optional
+            Other intensities of the same runs, for `ResponseFit.ranking`.
+        **about
+            `measure`, `unit`, `response_measure`, `response_unit` and `group`.
+
+        Returns
+        -------
+        Responses
+            Ready for `fit_responses`.
         """
         others = {} if measures is None else dict(measures)
         return _runs("cloud", intensity, response, collapsed, None, others, about)
@@ -117,7 +139,24 @@ class Responses(Presentable):
         collapsed: ArrayLike = False,
         **about: Unpack[RunDescription],
     ) -> Responses:
-        """Take the runs of an incremental dynamic analysis, each with the name of its `record`."""
+        """Take the runs of an incremental dynamic analysis.
+
+        Parameters
+        ----------
+        intensity, response : array_like
+            Of each run.
+        record : array_like
+            The name of each run's record.
+        collapsed : array_like of bool, default False
+            Which runs collapsed, beyond those whose response is infinite or NaN.
+        **about
+            `measure`, `unit`, `response_measure`, `response_unit` and `group`.
+
+        Returns
+        -------
+        Responses
+            Ready for `fit_responses`.
+        """
         return _runs("ida", intensity, response, collapsed, record, {}, about)
 
     @classmethod
@@ -132,8 +171,22 @@ class Responses(Presentable):
     ) -> Responses:
         """Take several runs at each of a few intensities.
 
-        Give an intensity for each run; or the stripes' intensities, and a matrix with a row (or
-        else a column) for each.
+        Parameters
+        ----------
+        intensity, response : array_like
+            Of each run. Or the stripes' intensities, and a matrix with a row (or else a column) for
+            each.
+        record : array_like, optional
+            The name of each run's record.
+        collapsed : array_like of bool, default False
+            Which runs collapsed, beyond those whose response is infinite or NaN.
+        **about
+            `measure`, `unit`, `response_measure`, `response_unit` and `group`.
+
+        Returns
+        -------
+        Responses
+            Ready for `fit_responses`.
         """
         if (
             np.ndim(response) == 2
@@ -214,15 +267,19 @@ class Onsets(Presentable):
 
     Parameters
     ----------
-    demands
+    demands : dict
         For each state in order, by its name: the demands, or `Observations.from_capacities` if some
         specimens never reached it.
-    measure, unit, group
+    measure, unit, group : str, optional
         What the demands are, and the name of the component.
+    notices : tuple of str, optional
+        What was assumed in making it. Results pass these on.
 
     Examples
     --------
-    >>> Onsets({"cracks": [0.3, 0.4, 0.5], "crushing": [1.1, 1.6]}, measure="drift", unit="%")
+    >>> import fragui
+    >>> drifts = {"cracks": [0.3, 0.4, 0.5], "crushing": [1.1, 1.6]}
+    >>> fragui.Onsets(drifts, measure="drift", unit="%")
     <Onsets: 3 of cracks and 2 of crushing>
     """
 

@@ -54,39 +54,43 @@ def fit_responses(
 
     Parameters
     ----------
-    responses
-        The runs, or the `Onsets` of component tests, which need no thresholds.
-    thresholds, states
-        The response at which each state begins, and its name. A collapse reaches every state,
-        and a last threshold of ``"collapse"`` or infinity is collapse alone.
-    method
+    responses : Responses or Onsets
+        The runs, or component tests, which need no thresholds; or what `read_responses` returns, if
+        that is one group.
+    thresholds : array_like, optional
+        The response at which each state begins. A collapse reaches every state, and a last
+        threshold of ``"collapse"`` or infinity is collapse alone.
+    states : sequence of str, optional
+        The name of each threshold's state.
+    method : str, optional
         For a cloud with collapses, ``"collapse-model"`` (the default), ``"censored"`` or
         ``"count"``; without, ``"least-squares"`` or ``"count"``. An IDA and component tests take
         the methods of `fit_fragility`.
-    collapse_from
+    collapse_from : float, optional
         A run with this response or more has collapsed.
-    ignore_below
+    ignore_below : float, optional
         A cloud's regression leaves out the responses under this.
-    threshold_beta, model_beta
+    threshold_beta, model_beta : float, default 0.0
         Dispersions to add: that of each threshold, and that of modelling, which is in intensity.
-    seed
+    seed : int, default 0
         Of the draws behind the intervals.
 
     Returns
     -------
     ResponseFit
+        The curves with their uncertainty. It goes wherever a model does.
 
     Examples
     --------
-    >>> cloud = Responses.from_cloud([0.1, 0.2, 0.4, 0.8], [0.002, 0.003, 0.009, 0.014], unit="g")
-    >>> fit = fit_responses(cloud, [0.01])
+    >>> import fragui
+    >>> intensity, drift = [0.1, 0.2, 0.4, 0.8], [0.002, 0.003, 0.009, 0.014]
+    >>> fit = fragui.fit_responses(fragui.Responses.from_cloud(intensity, drift, unit="g"), [0.01])
     >>> fit.medians.round(2), round(fit.demand.exponent, 2)
     (array([0.54]), 1.0)
     """
     settings = Settings(method, collapse_from, ignore_below, threshold_beta, model_beta, seed)
-    responses = only_group(responses)
-    fitter = Fitter(responses, settings)
-    return ResponseFit(fitter, named_thresholds(responses, thresholds, states))
+    fitter = Fitter(only_group(responses), settings)
+    return ResponseFit(fitter, named_thresholds(fitter.data, thresholds, states))
 
 
 class ResponseFit(FittedCurves):
@@ -100,9 +104,18 @@ class ResponseFit(FittedCurves):
         The other states, each with the reason.
     responses, method
         What was fitted, and how.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> runs = fragui.demo.example_responses("ida")
+    >>> fit = fragui.fit_responses(runs, [0.01, "collapse"], states=["cracks", "collapse"])
+    >>> fit.states, fit.intervals().medians.shape
+    (('cracks', 'collapse'), (2, 2))
     """
 
     def __init__(self, fitter: Fitter, thresholds: Mapping[str, float]) -> None:
+        """Internal: `fit_responses` makes one."""
         self._fitter, self._asked = fitter, dict(thresholds)
         self.responses: Analyses = fitter.data
         self._parts: list[StateFit] = []
@@ -161,12 +174,29 @@ class ResponseFit(FittedCurves):
         return self._fitter.demand
 
     def standard_errors(self) -> tuple[Floats, Floats]:
-        """Return the standard errors of the medians and of the betas."""
+        """Return the standard errors of the medians and of the betas.
+
+        Returns
+        -------
+        medians, betas : numpy.ndarray
+            The standard error of each state's median, and of its β.
+        """
         errors = np.array([part.errors for part in self._parts]).T
         return self.medians * errors[0], errors[1]
 
     def intervals(self, level: float = 0.9) -> Intervals:
-        """Return intervals on each median and β. In an IDA, a record counts once."""
+        """Return intervals on each median and β. In an IDA, a record counts once.
+
+        Parameters
+        ----------
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+
+        Returns
+        -------
+        Intervals
+            Its `medians` and `betas` have a row for each state, with the lower and the upper bound.
+        """
         found = joined_intervals([part.bounds(level) for part in self._parts], level)
         data = self.responses
         return replace(
@@ -174,7 +204,20 @@ class ResponseFit(FittedCurves):
         )
 
     def band(self, intensity: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]:
-        """Return the lower and upper bounds on each curve, with the states on the last axis."""
+        """Return the lower and upper bounds on each curve.
+
+        Parameters
+        ----------
+        intensity : array_like
+            One or more intensities, each 0 or more.
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            Probabilities in the shape of `intensity`, with the states on a last axis.
+        """
         low, high = np.stack([p.band(intensities(intensity), level) for p in self._parts], axis=-1)
         return low, high
 
@@ -185,11 +228,26 @@ class ResponseFit(FittedCurves):
     def rate_intervals(
         self, hazard: HazardCurves, level: float = 0.9, *, draws: int = 1000
     ) -> RateIntervals:
-        """Return each state's annual failure rate at each site, with an interval on it."""
+        """Return each state's annual failure rate at each site, with an interval on it.
+
+        Parameters
+        ----------
+        hazard : HazardCurves
+            The sites.
+        level : float, default 0.9
+            The probability that the interval holds, between 0 and 1.
+        draws : int, default 1000
+            How many curves to draw.
+
+        Returns
+        -------
+        RateIntervals
+            Has `rates`, `low`, `high`, `mean` and `notices`.
+        """
         return RateIntervals(self.held(hazard), self.curve_samples(level, draws), hazard)
 
     def held(self, hazard: HazardCurves | None = None) -> DamageStates:
-        """Internal: see `Holder`."""
+        """Internal: see `ModelHolder`."""
         tail = [] if hazard is None else self.tail_notices(hazard)
         return replace(self.model, notices=(*self.notices, *tail))
 
@@ -212,7 +270,13 @@ class ResponseFit(FittedCurves):
         return [Caveat("extrapolated", text)] if share > 0.1 else []
 
     def goodness_of_fit(self) -> tuple[GoodnessOfFit, ...]:
-        """Test a regression's straightness and scatter, or else each state's lognormal shape."""
+        """Test a regression's straightness and scatter, or else each state's lognormal shape.
+
+        Returns
+        -------
+        tuple of GoodnessOfFit
+            Each has `states`, `test`, `statistic` and `p_value`.
+        """
         if self._fitter.regresses:
             return self._fitter.cloud.tests(self.states)
         counted_states = (part for part in self._parts if isinstance(part, CountedState))
@@ -221,7 +285,10 @@ class ResponseFit(FittedCurves):
     def ranking(self) -> pd.DataFrame:
         """Return a cloud's intensity measures, from the one that leaves the least dispersion.
 
-        The columns are `measure`, `sigma` (of ln response), `slope` and `beta` (sigma/slope).
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `measure`, `sigma` (of ln response), `slope` and `beta` (sigma/slope).
         """
         import pandas as pd
 
@@ -230,7 +297,13 @@ class ResponseFit(FittedCurves):
         return pd.DataFrame(self._fitter.cloud.ranking())
 
     def by_method(self) -> dict[str, ResponseFit]:
-        """Return a cloud's fit by each method that gives one."""
+        """Return a cloud's fit by each method that gives one.
+
+        Returns
+        -------
+        dict of str to ResponseFit
+            By the method's name. It is empty for other runs than a cloud.
+        """
         rivals = self._fitter.rivals.items()
         fits = {name: attempt(partial(ResponseFit, rival, self._asked)) for name, rival in rivals}
         return {name: fit for name, fit in fits.items() if fit}
@@ -255,7 +328,18 @@ class ResponseFit(FittedCurves):
         return columns
 
     def table(self, intervals: Intervals | None = None) -> pd.DataFrame:
-        """Return a row for each state: estimates, `intervals` (or 90% ones) and the parts of β."""
+        """Return the estimates, their intervals and the parts of β.
+
+        Parameters
+        ----------
+        intervals : Intervals, optional
+            What `intervals` returned. By default, the 90% ones.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each state.
+        """
         import pandas as pd
 
         columns = self.columns(intervals or self.intervals())

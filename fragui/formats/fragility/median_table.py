@@ -163,22 +163,20 @@ def _curve(
         median = math.exp(numbers[0]) if in_logarithms else numbers[0]
         curve = Fragility(median, numbers[1], **details)
         curve = pair.family.split(curve, numbers[2]) if pair.family else curve
+    return curve, partial(_edits, table, pair, rows, curve)
 
-    def edits(new: Fragility) -> Edits:
-        values = {
-            pair.median: math.log(new.median) if in_logarithms else new.median,
-            pair.beta: new.beta,
-        }
-        if pair.family:
-            # What a rotation adds is uncertainty, also in a row whose βu was 0.
-            apart = kept_apart(DamageStates([curve]), DamageStates([new]))[0].lognormal
-            own = pair.family._asdict().items()
-            values |= {
-                at: getattr(apart, name) for name, at in own if _is_filled(table, rows[0], at)
-            }
-        return {cell_of(table, row, column): x for row in rows for column, x in values.items()}
 
-    return curve, edits
+def _edits(table: Table, pair: Pair, rows: list[int], curve: Fragility, new: Fragility) -> Edits:
+    values = {
+        pair.median: math.log(new.median) if pair.meaning.role == "ln_median" else new.median,
+        pair.beta: new.beta,
+    }
+    if pair.family:
+        # What a rotation adds is uncertainty, also in a row whose βu was 0.
+        apart = kept_apart(DamageStates([curve]), DamageStates([new]))[0].lognormal
+        own = pair.family._asdict().items()
+        values |= {at: getattr(apart, name) for name, at in own if _is_filled(table, rows[0], at)}
+    return {cell_of(table, row, column): x for row in rows for column, x in values.items()}
 
 
 def _is_filled(table: Table, row: int, column: int | None) -> bool:

@@ -22,6 +22,8 @@ _MOST_NOTICES = 8
 class FragilityModels(Presentable):
     """The models of one file, in its order. Index it by id or position, or by a list of them.
 
+    One that holds a single model goes wherever a model does.
+
     Attributes
     ----------
     name, format
@@ -30,6 +32,13 @@ class FragilityModels(Presentable):
         The entries that give no curves, such as incomplete rows, each with `id` and `reason`.
     pivots
         After a rotation, each model's pivots: one for each state, or None where it was not rotated.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> models = fragui.read_fragility("id,median PGA (g),beta\\nwall,0.3,0.5\\nroof,0.6,0.4\\n")
+    >>> models.ids, models["roof"][0].median
+    (('wall', 'roof'), 0.6)
     """
 
     name: str
@@ -104,7 +113,18 @@ class FragilityModels(Presentable):
         return f"It has {listing(self.ids, 8)}"
 
     def select(self, id: str | None = None) -> DamageStates:
-        """Return the model with this id. Without one, the file must hold a single model."""
+        """Return one of the models.
+
+        Parameters
+        ----------
+        id : str, optional
+            Its id. Without one, the file must hold a single model.
+
+        Returns
+        -------
+        DamageStates
+            The model.
+        """
         if id is None and len(self) > 1:
             raise InputError(
                 f"{self.name} holds {len(self):,} models, so choose one by its id (--id). "
@@ -113,7 +133,7 @@ class FragilityModels(Presentable):
         return self._models[self._position(0 if id is None else id)]
 
     def held(self, hazard: HazardCurves | None = None) -> DamageStates:
-        """Internal: see `Holder`."""
+        """Internal: see `ModelHolder`."""
         if len(self) != 1:
             raise InputError(
                 f"This needs one model, but {self.name} holds {len(self):,}. Pick one by its id, "
@@ -124,7 +144,17 @@ class FragilityModels(Presentable):
     def rotate(self, beta_u: float, p: float = 0.2) -> "FragilityModels":
         """Rotate every curve about its own percentile `p`; see `DamageStates.rotate`.
 
-        `write_fragility` then writes the result in the file's own format.
+        Parameters
+        ----------
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        p : float, default 0.2
+            The pivot: the probability at which the curves before and after meet.
+
+        Returns
+        -------
+        FragilityModels
+            The rotated models, which `write_fragility` writes in the file's own format.
         """
         return self._rotated(beta_u, p)
 
@@ -135,15 +165,22 @@ class FragilityModels(Presentable):
         *,
         other_p: float | None = None,
     ) -> "FragilityModels":
-        """Rotate every curve about its own p*, which keeps its failure rate on average over sites.
+        """Rotate every curve about the pivot that keeps its failure rate, on average over sites.
 
         Parameters
         ----------
-        hazard
+        beta_u : float
+            βu, the logarithmic standard deviation to add.
+        hazard : HazardCurves or a list of them
             The sites: one set of curves, or a set for each measure.
-        other_p
-            The pivot for curves that have no p*, such as those on a measure that `hazard` lacks.
-            Without it, they are refused.
+        other_p : float, optional
+            The pivot for curves that have no unbiased one, such as those on a measure that `hazard`
+            lacks. Without it, they are refused.
+
+        Returns
+        -------
+        FragilityModels
+            The rotated models, with their `pivots`.
         """
         return self._rotated(beta_u, UnbiasedPivots(hazard, other_p))
 

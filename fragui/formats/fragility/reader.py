@@ -32,21 +32,25 @@ def read_fragility(
 ) -> FragilityModels:
     """Read the fragility models of an NRML, pelicun, IN-CORE or FEMA P-58 file, or of a table.
 
-    The result holds a `DamageStates` for each model, by id and by position. Its `notices` say
-    what had to be assumed, and `skipped` lists the entries that give no curves.
-
     Parameters
     ----------
-    source
+    source : path, file, bytes, str or DataFrame
         A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns.
-    measure, unit
+    measure, unit : str, optional
         For models whose file names none, or names Sa without a period.
-    columns
+    columns : dict, optional
         The roles of a table's columns, as in ``{"median": "Capacity", "beta": 4}``.
+
+    Returns
+    -------
+    FragilityModels
+        A `DamageStates` for each model, by id and by position. Its `notices` say what had to be
+        assumed, and `skipped` lists the entries that give no curves.
 
     Examples
     --------
-    >>> models = read_fragility("id,state,median PGA (g),beta\\nwall,cracked,0.3,0.5\\n")
+    >>> import fragui
+    >>> models = fragui.read_fragility("id,state,median PGA (g),beta\\nwall,cracked,0.3,0.5\\n")
     >>> models["wall"]["cracked"]
     Fragility(median=0.3, beta=0.5, measure='PGA', unit='g', name='cracked')
     """

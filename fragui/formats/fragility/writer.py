@@ -47,25 +47,34 @@ def write_fragility(
     format: str | None = None,
     overwrite: bool = False,
 ) -> tuple[Caveat, ...]:
-    """Write fragility models to a file, and return notices of what that changed or left out.
+    """Write fragility models to a file.
 
     Parameters
     ----------
-    models
-        What `read_fragility` gave, rotated or not; or a curve, damage states or a list of them.
-    format
+    models : FragilityModels, curve, DamageStates or fit
+        What `read_fragility` gave, rotated or not. Or any model or fit, a list of them, or a dict
+        of them by id. A survey's fit gives a model for each class.
+    path : str or os.PathLike
+        The file to write.
+    format : str, optional
         ``"nrml"``, ``"pelicun"``, ``"table"``, ``"xlsx"``, or ``"am-table"`` for Am, βr and βu.
         Without it, a file that was read is written in its own format, with everything but the
         curves' numbers as it was. Other models go by the path's ending: NRML for .xml and .nrml, a
         workbook for .xlsx, else a CSV table.
-    overwrite
+    overwrite : bool, default False
         Whether an existing file may be replaced.
+
+    Returns
+    -------
+    tuple of str
+        Notices of what writing changed or left out, and those of a fit, which no file holds.
 
     Examples
     --------
-    >>> import tempfile, fragui
-    >>> path = Path(tempfile.mkdtemp()) / "wall.csv"
-    >>> write_fragility(fragui.Fragility(0.5, 0.4, measure="PGA", unit="g"), path)
+    >>> import fragui
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "wall.csv"
+    >>> fragui.write_fragility(fragui.Fragility(0.5, 0.4, measure="PGA", unit="g"), path)
     ()
     >>> print(path.read_text().strip())
     id,state,measure,unit,median,beta

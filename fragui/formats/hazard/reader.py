@@ -64,28 +64,34 @@ def read_hazard(
 
     Parameters
     ----------
-    source
+    source : path, file, bytes, str or DataFrame
         A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns. A
         list is the files of one hazard, such as OpenQuake's realizations and their weights.
-    measure
-        Such as ``"SA(1.0)"``. It chooses among a file's measures, or names the one that the
-        file leaves unnamed.
-    unit
+    measure : str, optional
+        Such as ``"SA(1.0)"``. It chooses among a file's measures, or names the one that the file
+        leaves unnamed.
+    unit : str, optional
         The unit of the result's levels. If the file states another, they are converted; if it
         states none, they are taken to be in this one.
-    poe_years
+    poe_years : float, optional
         Says that a file which does not say so holds probabilities in this many years.
-    annual_rates
+    annual_rates : bool, default False
         Says that such a file holds annual rates. With neither, they are assumed, with a notice.
-    columns
+    columns : dict, optional
         The roles of a table's columns, as in ``{"level": "Acc", "rate": 3}``.
-    curves_are
+    curves_are : str, default "sites"
         ``"branches"`` (with weights), ``"equal-branches"`` or ``"fractiles"`` takes the curves for
         each site's uncertainty. The result has their mean, and keeps them for `RateDistribution`.
 
+    Returns
+    -------
+    HazardCurves
+        Annual rates of exceedance at each site.
+
     Examples
     --------
-    >>> site = read_hazard("PGA (g),PoE in 50 years\\n0.2,0.1\\n0.4,0.02\\n")
+    >>> import fragui
+    >>> site = fragui.read_hazard("PGA (g),PoE in 50 years\\n0.2,0.1\\n0.4,0.02\\n")
     >>> site.measure, site.unit, site.rates.round(6)
     ('PGA', 'g', array([[0.002107, 0.000404]]))
     """

@@ -38,13 +38,26 @@ def read_consequences(
 ) -> Library[Consequences]:
     """Read the loss ratios of damage states, from OpenQuake's or pelicun's file or from a table.
 
-    The result holds a `Consequences` for each id, and has `notices` and `select`. Rows of times,
-    money or casualties are left out, with a notice.
+    Rows of times, money or casualties are left out, with a notice.
+
+    Parameters
+    ----------
+    source : path, file, bytes, str or DataFrame
+        A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns.
+    columns : dict, optional
+        The roles of a table's columns, each by its name or its number from 1.
+
+    Returns
+    -------
+    Library
+        A `Consequences` for each id, with `notices` and `select`. One with a single entry stands
+        for it.
 
     Examples
     --------
+    >>> import fragui
     >>> table = "state,loss ratio,cov\\nslight,0.05,0.3\\nsevere,0.6,0.2\\n"
-    >>> read_consequences(table).select().covs
+    >>> fragui.read_consequences(table).select().covs
     (0.3, 0.2)
     """
     given = with_columns(source, columns)

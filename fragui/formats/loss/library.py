@@ -57,7 +57,18 @@ class Library(Presentable, Mapping[str, Item], Generic[Item]):
         return len(self._items)
 
     def select(self, id: str | None = None) -> Item:
-        """Return the entry with this id. Without one, the file must hold a single entry."""
+        """Return one of the entries.
+
+        Parameters
+        ----------
+        id : str, optional
+            Its id. Without one, the file must hold a single entry.
+
+        Returns
+        -------
+        Consequences or Vulnerability
+            The entry.
+        """
         if id in self._skipped and id not in self:
             raise InputError(f"{self.name}: {id!r} cannot be used: {self._skipped[id]}")
         if id in self or (id is None and len(self) == 1):
@@ -72,7 +83,7 @@ class Library(Presentable, Mapping[str, Item], Generic[Item]):
         raise InputError(f"{self.name} {problem}. {choices}.")
 
     def held(self, hazard: HazardCurves | None = None) -> Item:
-        """Internal: see `Holder`."""
+        """Internal: see `ModelHolder`."""
         entry: Any = self.select()
         return replace(entry, notices=(*self.notices, *entry.notices))
 

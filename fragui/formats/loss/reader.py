@@ -56,12 +56,26 @@ def read_vulnerability(
 ) -> Library[Vulnerability]:
     """Read the vulnerability functions of an NRML file, of GEM's CSV or of a table.
 
-    The result holds a `Vulnerability` for each id, and has `notices` and `select`. `measure` and
-    `unit` are for a file that names none.
+    Parameters
+    ----------
+    source : path, file, bytes, str or DataFrame
+        A path, an open file, bytes, a DataFrame, the text itself, or what `table_in` returns.
+    measure, unit : str, optional
+        For a file that names none.
+    columns : dict, optional
+        The roles of a table's columns, each by its name or its number from 1.
+
+    Returns
+    -------
+    Library
+        A `Vulnerability` for each id, with `notices` and `select`. One with a single entry stands
+        for it.
 
     Examples
     --------
-    >>> read_vulnerability("PGA (g),mean loss ratio\\n0.1,0\\n1,0.9\\n").select().mean([0.4])
+    >>> import fragui
+    >>> functions = fragui.read_vulnerability("PGA (g),mean loss ratio\\n0.1,0\\n1,0.9\\n")
+    >>> functions.select().mean([0.4])
     array([0.3])
     """
     given = with_columns(source, columns)

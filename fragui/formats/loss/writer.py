@@ -39,10 +39,34 @@ def write_vulnerability(
     format: str | None = None,
     overwrite: bool = False,
 ) -> tuple[Caveat, ...]:
-    """Write vulnerability functions to a file, and return notices of what that changed.
+    """Write vulnerability functions to a file.
 
-    `format` is ``"nrml"``, ``"table"`` or ``"xlsx"``. Without it the path's ending decides, as for
-    `write_fragility`.
+    Parameters
+    ----------
+    functions : Vulnerability, or a list or mapping of them
+        Such as what `read_vulnerability` gave.
+    path : str or os.PathLike
+        The file to write.
+    format : {"nrml", "table", "xlsx"}, optional
+        Without it the path's ending decides, as for `write_fragility`.
+    overwrite : bool, default False
+        Whether an existing file may be replaced.
+
+    Returns
+    -------
+    tuple of str
+        Notices of what writing changed.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "house.csv"
+    >>> house = fragui.Vulnerability([0.1, 1], [0, 0.8], measure="PGA", unit="g", id="house")
+    >>> fragui.write_vulnerability(house, path)
+    ()
+    >>> list(fragui.read_vulnerability(path))
+    ['house']
     """
     given = functions.values() if isinstance(functions, Mapping) else functions
     listed = (

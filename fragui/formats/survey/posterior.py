@@ -19,6 +19,29 @@ def write_posterior(
 
     Its group ``posterior`` has the draws of ``beta`` and ``median``, with the notices and
     ``converged`` as attributes. ``buildings`` and ``grid`` have the ground motion.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The file to write.
+    posterior : Posterior
+        What `fragui.survey.sample_posterior` returned.
+    overwrite : bool, default False
+        Whether an existing file may be replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> import pathlib, tempfile
+    >>> survey = fragui.demo.simulated_survey(buildings=200)
+    >>> glimpse = fragui.survey.sample_posterior(survey, chains=2, max_draws=10)
+    >>> fragui.write_posterior(pathlib.Path(tempfile.mkdtemp()) / "fit.nc", glimpse).name
+    'fit.nc'
     """
     return write_file(path, posterior_bytes(posterior), overwrite=overwrite)
 

@@ -43,27 +43,41 @@ def read_survey(
 
     Parameters
     ----------
-    stations
+    buildings : path, file, bytes, str or DataFrame
+        A table with each building's position, class and damage state.
+    stations : path, file, bytes, str or DataFrame, optional
         A table, such as OpenQuake's, or ShakeMap's ``stationlist.json``.
-    rupture
+    measure : str
+        Such as ``"SA(0.3)"``.
+    rupture : Rupture, or a file, optional
         A `Rupture` or a file for `read_rupture`. Without one or a `shakemap`, both tables need the
         mean, τ and φ.
-    columns
+    columns : dict, optional
         The columns that are not recognised, as in ``{"class": "Typ", "recorded": 4}``.
-    states
+    states : sequence of str, optional
         The states' names from no damage upwards, if they are neither numbers nor the usual words.
-    measure, model, correlation
-        As for `Survey`. A model may also be named, as in ``"boore2014"``.
-    shakemap, shakemap_uncertainty
+    model : GroundMotionModel or str, optional
+        As for `Survey`, or by name, as in ``"boore2014"``.
+    correlation : CorrelationModel, optional
+        As for `Survey`.
+    shakemap, shakemap_uncertainty : path, file or bytes, optional
         ShakeMap's ``grid.xml`` and ``uncertainty.xml``. They give the shaking, in place of the
         rupture and the stations. With a `model` and a rupture, they give only the missing Vs30.
-    felt_reports, stations_within
-        Whether to use the felt reports among the stations, and up to how many km from the rupture.
+    felt_reports : bool, default True
+        Whether to use the felt reports among the stations.
+    stations_within : float, optional
+        Use only the stations up to this many km from the rupture.
+
+    Returns
+    -------
+    Survey
+        Its `notices` say what had to be assumed.
 
     Examples
     --------
+    >>> import fragui
     >>> text = "lon,lat,class,state,mean,tau,phi\\n13.4,42.3,A,D2,-1,0.3,0.6\\n"
-    >>> read_survey(text, measure="PGA").buildings["state"].tolist()
+    >>> fragui.read_survey(text, measure="PGA").buildings["state"].tolist()
     [2]
     """
     if rupture is not None and not isinstance(rupture, Rupture):

@@ -44,12 +44,23 @@ def read_rupture(
 ) -> Rupture:
     """Read ShakeMap's ``rupture.json``, other GeoJSON, or OpenQuake's rupture XML.
 
-    `magnitude` and `rake` override the file's, which are often preliminary.
+    Parameters
+    ----------
+    source : path, file, bytes or str
+        The file, or its text.
+    magnitude, rake : float, optional
+        In place of the file's, which are often preliminary.
+
+    Returns
+    -------
+    Rupture
+        For `read_survey` or `Survey`.
 
     Examples
     --------
+    >>> import fragui
     >>> point = b'{"type": "Point", "coordinates": [13.38, 42.34, 8.3]}'
-    >>> read_rupture(point, magnitude=6.1, rake=-90).outlines
+    >>> fragui.read_rupture(point, magnitude=6.1, rake=-90).outlines
     (((13.38, 42.34),),)
     """
     source = as_source(source)

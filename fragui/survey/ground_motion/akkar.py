@@ -31,8 +31,10 @@ class Akkar2014:
 
     Examples
     --------
-    >>> rupture = Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
-    >>> mean, tau, phi = Akkar2014().predict(rupture, [13.38], [42.44], [500.0], "PGA")
+    >>> import fragui
+    >>> rupture = fragui.survey.Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
+    >>> model = fragui.survey.Akkar2014()
+    >>> mean, tau, phi = model.predict(rupture, [13.38], [42.44], [500.0], "PGA")
     >>> tau, phi
     (array([0.3501]), array([0.6201]))
     """
@@ -43,7 +45,24 @@ class Akkar2014:
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
     ) -> tuple[Floats, Floats, Floats]:
-        """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
+        """Return the distribution of ln IM at each site, with IM in g (PGV in cm/s).
+
+        Parameters
+        ----------
+        rupture : Rupture
+            The earthquake.
+        longitude, latitude : array_like
+            Of each site, in degrees.
+        vs30 : array_like
+            Of each site, in m/s.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        mean, tau, phi : numpy.ndarray
+            Its mean, and its standard deviations between and within events.
+        """
         c, of_pga = (
             coefficients("akkar2014", name, self.name)
             for name in (canonical_measure(measure) or "", "PGA")

@@ -30,8 +30,11 @@ class Bindi2011:
 
     Examples
     --------
-    >>> rupture = Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
-    >>> mean, tau, phi = Bindi2011().predict(rupture, [13.38], [42.44], [500.0], "PGA")
+    >>> import fragui
+    >>> import numpy as np
+    >>> rupture = fragui.survey.Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
+    >>> model = fragui.survey.Bindi2011()
+    >>> mean, tau, phi = model.predict(rupture, [13.38], [42.44], [500.0], "PGA")
     >>> np.exp(mean).round(2)
     array([0.15])
     """
@@ -42,7 +45,24 @@ class Bindi2011:
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
     ) -> tuple[Floats, Floats, Floats]:
-        """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
+        """Return the distribution of ln IM at each site, with IM in g (PGV in cm/s).
+
+        Parameters
+        ----------
+        rupture : Rupture
+            The earthquake.
+        longitude, latitude : array_like
+            Of each site, in degrees.
+        vs30 : array_like
+            Of each site, in m/s.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        mean, tau, phi : numpy.ndarray
+            Its mean, and its standard deviations between and within events.
+        """
         measure = canonical_measure(measure) or ""
         c = coefficients("bindi2011", measure, self.name)
         distance = np.hypot(rupture.distance(longitude, latitude), c["h"])

@@ -30,13 +30,15 @@ class Boore2014:
 
     Parameters
     ----------
-    region
+    region : str, default "global"
         How fast the shaking fades far away: "global", "china-turkey" or "italy-japan".
 
     Examples
     --------
-    >>> rupture = Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
-    >>> mean, tau, phi = Boore2014().predict(rupture, [13.38], [42.44], [500.0], "PGA")
+    >>> import fragui
+    >>> rupture = fragui.survey.Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
+    >>> model = fragui.survey.Boore2014()
+    >>> mean, tau, phi = model.predict(rupture, [13.38], [42.44], [500.0], "PGA")
     >>> tau, phi
     (array([0.348]), array([0.495]))
     """
@@ -59,7 +61,24 @@ class Boore2014:
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
     ) -> tuple[Floats, Floats, Floats]:
-        """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
+        """Return the distribution of ln IM at each site, with IM in g (PGV in cm/s).
+
+        Parameters
+        ----------
+        rupture : Rupture
+            The earthquake.
+        longitude, latitude : array_like
+            Of each site, in degrees.
+        vs30 : array_like
+            Of each site, in m/s.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        mean, tau, phi : numpy.ndarray
+            Its mean, and its standard deviations between and within events.
+        """
         c, of_pga = (
             coefficients("boore2014", name, _NAME)
             for name in (canonical_measure(measure) or "", "PGA")

@@ -1,4 +1,4 @@
-"""Ground motion conditioned on the stations (Eq. 3), without an n × n matrix."""
+"""Ground motion conditioned on the stations (Bodenmann et al., Eq. 3), without an n × n matrix."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -16,10 +16,35 @@ class CorrelationModel(Protocol):
     """What a model of spatial correlation must have. Any object with this method will do.
 
     A report calls it by its `name` if it has one, and otherwise by its class.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> import numpy as np
+    >>> class Within20Km:
+    ...     def correlation(self, distance, measure):
+    ...         return np.exp(-3 * distance / 20)
+    >>> house = {"longitude": [13.4], "latitude": 42.3, "class": "A", "state": 1}
+    >>> shaking = {"mean": -1, "tau": 0.3, "phi": 0.4}
+    >>> fragui.survey.Survey(house | shaking, measure="PGA", correlation=Within20Km()).classes
+    ('A',)
     """
 
     def correlation(self, distance: Floats, measure: str) -> Floats:
-        """Return the within-event correlation at each distance in km, in an array of any shape."""
+        """Return the within-event correlation at each distance.
+
+        Parameters
+        ----------
+        distance : numpy.ndarray
+            Distances between places in km, in any shape.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `distance`, and 1 at a distance of 0.
+        """
 
 
 @dataclass(frozen=True)
@@ -28,9 +53,16 @@ class EspositoIervolino:
 
     For SA(T), r = 8.6 + 11.6 T km where `region` is "italy", and 11.7 + 12.7 T for "europe".
 
+    Parameters
+    ----------
+    region : {"italy", "europe"}, default "italy"
+        Whose records the ranges come from.
+
     Examples
     --------
-    >>> EspositoIervolino().correlation(np.array([0.0, 11.5]), "PGA").round(3)
+    >>> import fragui
+    >>> import numpy as np
+    >>> fragui.survey.EspositoIervolino().correlation(np.array([0.0, 11.5]), "PGA").round(3)
     array([1.  , 0.05])
     """
 
@@ -42,10 +74,24 @@ class EspositoIervolino:
 
     @property
     def name(self) -> str:
+        """Its name in a report."""
         return f"Esposito and Iervolino, {self.region.title()}"
 
     def correlation(self, distance: Floats, measure: str) -> Floats:
-        """Return the correlation at each distance in km."""
+        """Return the within-event correlation at each distance.
+
+        Parameters
+        ----------
+        distance : numpy.ndarray
+            Distances between places in km, in any shape.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `distance`.
+        """
         pga, pgv, intercept, slope = _ESPOSITO_IERVOLINO[self.region]
         if measure == "PGV":
             return np.exp(distance * (-3 / pgv))
@@ -58,11 +104,18 @@ class JayaramBaker:
     """ρ = exp(−3h/r), with the ranges of Jayaram and Baker (2009).
 
     From 1 s on, r = 22 + 3.7 T km. Below, it is 8.5 + 17.2 T, or 40.7 − 15 T where Vs30 is
-    `clustered` (wide areas of like soil). PGV is treated as SA(1.0).
+    `clustered`. PGV is treated as SA(1.0).
+
+    Parameters
+    ----------
+    clustered : bool, default False
+        Whether the region has wide areas of like soil.
 
     Examples
     --------
-    >>> JayaramBaker().correlation(np.array([0.0, 25.7]), "SA(1.0)").round(3)
+    >>> import fragui
+    >>> import numpy as np
+    >>> fragui.survey.JayaramBaker().correlation(np.array([0.0, 25.7]), "SA(1.0)").round(3)
     array([1.  , 0.05])
     """
 
@@ -70,10 +123,24 @@ class JayaramBaker:
 
     @property
     def name(self) -> str:
+        """Its name in a report."""
         return "Jayaram and Baker" + ", clustered Vs30" * self.clustered
 
     def correlation(self, distance: Floats, measure: str) -> Floats:
-        """Return the correlation at each distance in km."""
+        """Return the within-event correlation at each distance.
+
+        Parameters
+        ----------
+        distance : numpy.ndarray
+            Distances between places in km, in any shape.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `distance`.
+        """
         period = 1.0 if measure == "PGV" else period_of(measure, "Jayaram and Baker's model")
         short = 40.7 - 15 * period if self.clustered else 8.5 + 17.2 * period
         return np.exp(distance * (-3 / (short if period < 1 else 22 + 3.7 * period)))

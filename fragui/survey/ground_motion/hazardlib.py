@@ -55,9 +55,15 @@ class OpenQuakeModel:
     A model that needs more than the Joyner-Boore distance needs a rupture that was read from a
     file with depths.
 
+    Parameters
+    ----------
+    name : str
+        The name of the class in hazardlib.
+
     Examples
     --------
-    >>> OpenQuakeModel("ChiouYoungs2014")
+    >>> import fragui
+    >>> fragui.survey.OpenQuakeModel("ChiouYoungs2014")
     OpenQuakeModel(name='ChiouYoungs2014')
     """
 
@@ -97,7 +103,24 @@ class OpenQuakeModel:
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
     ) -> tuple[Floats, Floats, Floats]:
-        """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
+        """Return the distribution of ln IM at each site, with IM in g (PGV in cm/s).
+
+        Parameters
+        ----------
+        rupture : Rupture
+            The earthquake.
+        longitude, latitude : array_like
+            Of each site, in degrees.
+        vs30 : array_like
+            Of each site, in m/s.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        mean, tau, phi : numpy.ndarray
+            Its mean, and its standard deviations between and within events.
+        """
         gsim, measure = self._gsim, canonical_measure(measure) or ""
         kinds = [kind.__name__ for kind in gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES]
         if measure.partition("(")[0] not in kinds:

@@ -15,12 +15,42 @@ class GroundMotionModel(Protocol):
     """What a ground-motion model must have. Any object with this method will do.
 
     A report calls it by its `name` if it has one, and otherwise by its class.
+
+    Examples
+    --------
+    >>> import fragui
+    >>> import numpy as np
+    >>> class Fading:
+    ...     def predict(self, rupture, longitude, latitude, vs30, measure):
+    ...         return -np.log(1 + rupture.distance(longitude, latitude) / 5), 0.3, 0.6
+    >>> rupture = fragui.survey.Rupture([[(13.4, 42.3)]], magnitude=6.1, rake=-90)
+    >>> house = {"longitude": [13.4], "latitude": 42.4, "vs30": 400, "class": "A", "state": 1}
+    >>> survey = fragui.survey.Survey(house, measure="PGA", rupture=rupture, model=Fading())
+    >>> survey.ground_motion()["median"].round(2).tolist()
+    [0.31]
     """
 
     def predict(
         self, rupture: Rupture, longitude: Floats, latitude: Floats, vs30: Floats, measure: str
     ) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """Return the mean, τ and φ of ln IM at each site, with IM in g (PGV in cm/s)."""
+        """Return the distribution of ln IM at each site, with IM in g (PGV in cm/s).
+
+        Parameters
+        ----------
+        rupture : Rupture
+            The earthquake.
+        longitude, latitude : array_like
+            Of each site, in degrees.
+        vs30 : array_like
+            Of each site, in m/s.
+        measure : str
+            Such as ``"PGA"`` or ``"SA(0.3)"``.
+
+        Returns
+        -------
+        mean, tau, phi : array_like
+            Its mean, and its standard deviations between and within events.
+        """
 
 
 class Region(NamedTuple):

@@ -27,19 +27,22 @@ class Rupture(Presentable):
 
     Parameters
     ----------
-    outlines
+    outlines : sequence
         For each plane, its corners as (longitude, latitude) in degrees. One corner is a point.
-    magnitude
+    magnitude : float
         The moment magnitude.
-    rake
+    rake : float
         In degrees: −90 is normal, 90 reverse, and 0 or ±180 strike-slip faulting.
-    planes, hypocentre
+    notices : tuple of str, optional
+        What was assumed in making it. Results pass these on.
+    planes, hypocentre : sequence, optional
         For an `OpenQuakeModel` that needs depths: each plane's two top and then two bottom corners,
         going round it, and the hypocentre. A point is (longitude, latitude, depth in km).
 
     Examples
     --------
-    >>> epicentre = Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
+    >>> import fragui
+    >>> epicentre = fragui.survey.Rupture([[(13.38, 42.34)]], magnitude=6.1, rake=-90)
     >>> epicentre.distance([13.38], [42.44]).round(2)
     array([11.12])
     """
@@ -68,7 +71,18 @@ class Rupture(Presentable):
         )
 
     def distance(self, longitude: ArrayLike, latitude: ArrayLike) -> Floats:
-        """Return the Joyner-Boore distance in km: to the surface projection, and 0 above it."""
+        """Return the Joyner-Boore distance: to the surface projection, and 0 above it.
+
+        Parameters
+        ----------
+        longitude, latitude : array_like
+            Of each site, in degrees.
+
+        Returns
+        -------
+        numpy.ndarray
+            In km, for each site.
+        """
         sites = positions(longitude, latitude) / EARTH_RADIUS_KM
         angles = [
             _angle_to(positions(*np.transpose(outline)) / EARTH_RADIUS_KM, sites)

@@ -1,4 +1,4 @@
-"""The logarithm of the likelihood (Eq. 2) and of the parameters' priors, with gradients.
+"""The logarithm of the likelihood (Bodenmann et al., Eq. 2) and of the priors, with gradients.
 
 The parameters are the standardised between-event term and then, for each class, ln β, the first
 cut and the logarithms of the increments. A building reaches state k with probability

@@ -1,4 +1,4 @@
-"""The joint posterior of fragility and ground motion (Eq. 5)."""
+"""The joint posterior of fragility and ground motion (Bodenmann et al., Eq. 5)."""
 
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import wait
@@ -52,28 +52,36 @@ def sample_posterior(
 
     Parameters
     ----------
-    priors
+    survey : Survey
+        The buildings, and what is known of their shaking.
+    priors : Priors or dict, optional
         One `Priors` for every class, or some by class name.
-    grid
+    grid : DataFrame, optional
         More sites at which to give the ground motion, such as ``survey.grid()``.
-    seed
+    seed : int, default 0
         The same seed gives the same draws, on any number of cores.
-    chains
+    chains : int, default 4
         How many independent chains to run, as many at once as there are cores.
-    min_ess, max_draws
+    min_ess, max_draws : int, optional
         Sampling stops once every parameter has R-hat ≤ 1.01 and an effective sample size of
         `min_ess`, or else when each chain has `max_draws`.
-    neighbours
+    neighbours : int, default 30
         How many others each place's ground motion depends on. With all of them, it is exact.
-    progress
+    progress : callable, optional
         Called with the fraction done (or None) and a few words. Raise in it to cancel.
-    draft
+    draft : callable, optional
         Called with the posterior so far, at most once a second, to show it as it settles.
+
+    Returns
+    -------
+    Posterior
+        Check its `converged` before you rely on its `curves`.
 
     Examples
     --------
     >>> import fragui
-    >>> posterior = sample_posterior(fragui.demo.simulated_survey(buildings=600))
+    >>> survey = fragui.demo.simulated_survey(buildings=600)
+    >>> posterior = fragui.survey.sample_posterior(survey)
     >>> posterior.converged, posterior.classes
     (True, ('A', 'B', 'C'))
     """
