@@ -6,7 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from fragui import Fragility, HazardCurves, InputError, TabulatedFragility, failure_rate
+from fragui import (
+    DamageStates,
+    Fragility,
+    HazardCurves,
+    InputError,
+    Observations,
+    TabulatedFragility,
+    failure_rate,
+    fit_fragility,
+    read_fragility,
+)
 from fragui.core.risk.sources import SourceRisk
 from fragui.demo import us_cities
 from fragui.demo.sources import seattle_sources
@@ -109,3 +119,48 @@ def test_only_a_short_curve_that_matters_gets_a_notice():
     notice, coarse = SourceRisk(Fragility(0.5, 0.4), sources).notices
     assert notice.startswith("The hazard curve of Short is too short")
     assert "make the rate at Long up to" in coarse
+
+
+def test_several_times_at_once():
+    steps = [TabulatedFragility([x, 2 * x], [1, 1]) for x in (0.5, 0.2)]
+    risk, years = SourceRisk(steps, SOURCES), np.array([[1, 50, 100]])
+    alone = 1 - np.exp(-years[..., None] * [4e-4, 2.5e-3])
+    np.testing.assert_allclose(risk.probabilities_alone(years), alone, rtol=1e-9)
+    np.testing.assert_allclose(risk.probability_given([0.7, 0.3], years), alone @ [0.7, 0.3])
+    np.testing.assert_allclose(risk.probability(years), 1 - np.exp(-2.9e-3 * years), rtol=1e-9)
+    twins = SourceRisk(steps[0], HazardCurves(LEVELS, [1e-4 * LEVELS**-2] * 2))
+    np.testing.assert_allclose(twins.blended_probability(years), alone[..., 0], rtol=1e-9)
+    assert type(risk.probability(50)) is type(risk.blended_probability(50)) is float
+    with pytest.raises(InputError, match="greater than 0"):
+        risk.probability([50, 0])
+
+
+def test_the_models_keep_their_notices():
+    model = DamageStates([CURVES["A"]], notices=("Made up.",))
+    assert SourceRisk(model, SOURCES).notices == ("Made up.",)
+    assert SourceRisk([CURVES["B"], model], SOURCES).notices == ("For B: Made up.",)
+
+
+def test_a_fit_and_a_files_only_model_count_as_curves():
+    fit = fit_fragility(
+        Observations.from_capacities(0.5 * np.exp([-0.4, 0, 0.4])), method="log-moments"
+    )
+    models = read_fragility("state,median,beta\nfall,0.5,0.4\n")
+    for fragility in (fit, models, [fit, models], {"B": fit, "A": fit}):
+        risk = SourceRisk(fragility, SOURCES)
+        assert risk.rates[0] == pytest.approx(4e-4 * np.exp(0.32))
+    assert set(fit.notices) <= set(risk.notices)
+
+
+def test_models_that_are_named_for_each_others_source_get_a_notice():
+    swapped = [DamageStates([curve], id=name) for name, curve in CURVES.items()]
+    assert "A has the model named 'B'" in SourceRisk(swapped, SOURCES).notices[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [({"unit": "g"}, {"unit": "m/s2"}), ({"measure": "PGA"}, {"measure": "SA(1.0)"})],
+)
+def test_unlabelled_sources_cannot_be_on_two_scales(first, second):
+    with pytest.raises(InputError, match="fragilities that share one"):
+        SourceRisk([Fragility(0.5, 0.4, **first), Fragility(5, 0.4, **second)], SOURCES)
