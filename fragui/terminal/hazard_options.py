@@ -5,10 +5,13 @@ import argparse
 from fragui.core.checks import InputError
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import GROUND_DEFORMATION, same_measure
+from fragui.core.risk.events import EventCurves
 from fragui.formats.hazard.bundle import bundled
-from fragui.formats.hazard.file import Answers, HazardFile
+from fragui.formats.hazard.events import event_curves
+from fragui.formats.hazard.file import Answers, HazardFile, looks_like_probabilities
 from fragui.formats.hazard.pooling import CURVES_ARE
 from fragui.formats.hazard.reader import open_hazard
+from fragui.formats.quantities import UNKNOWN
 from fragui.formats.source import Source
 from fragui.terminal.table_options import asking_about, refuse_unused, table_source
 
@@ -96,6 +99,28 @@ def load_hazard(
     path: str, options: argparse.Namespace, *, measure: str | None = None
 ) -> HazardCurves:
     """Read a file as the flags say. `measure`, the fragility's, chooses if the file has several."""
+    file, told = _file_on(path, options, measure)
+    try:
+        curves = file.curves(told)
+    except InputError as error:
+        is_open = file.question == "years" or (
+            file.question and any(map(looks_like_probabilities, file.parts))
+        )
+        if is_open and told.quantity == UNKNOWN and hasattr(options, "per_event"):
+            raise InputError(f"{error} For chances in one earthquake, add --per-event.") from None
+        raise
+    return chosen_sites(curves, options)
+
+
+def load_events(path: str, options: argparse.Namespace, *, measure: str | None) -> EventCurves:
+    """The same for each source's chances in one earthquake."""
+    file, told = _file_on(path, options, measure)
+    return EventCurves.of(chosen_sites(event_curves(file, told.measure, told.unit).curves, options))
+
+
+def _file_on(
+    path: str, options: argparse.Namespace, measure: str | None
+) -> tuple[HazardFile, Answers]:
     file = hazard_file(path, options)
     hint = None if file.measures or options.measure else file.suggested_measure
     if not same_measure(hint, measure) and (hint, measure) != ("PGD", GROUND_DEFORMATION):
@@ -103,5 +128,4 @@ def load_hazard(
             f"The fragility is on {measure}, but the name of {file.name} suggests {hint}, and the "
             "file itself names no measure. Say which it holds with --measure."
         )
-    curves = file.curves(answers(options, measure if len(file.measures) > 1 else None))
-    return chosen_sites(curves, options)
+    return file, answers(options, measure if len(file.measures) > 1 else None)

@@ -147,6 +147,22 @@ def test_sources(open_app, tmp_path):
     assert answers[0] == pytest.approx(28e-4 * np.exp(0.32))
     assert answers[2] == pytest.approx(0.25 * norm.cdf(np.log(2) / 0.4) + 0.75 * 0.5)
 
+    (tmp_path / "own.csv").write_text("id,state,median (g),beta\nstrong,Failure,1,0.4\n")
+    app.field("Add curves").set_input_files(tmp_path / "own.csv")
+    app.see("now offer the curves of own.csv")
+    app.choose("Rate near", "strong")
+    expect(app.answer).to_contain_text("with 92% of that")
+    assert "median 1; beta 0.4" in app.download("Report").decode()
+    app.click("Undo")
+    expect(app.answer).to_contain_text("with 57% of that")
+
+    rows = (f"{x},{min(1e-4 / x**2, 1)},{min(1e-6 / x**2, 1)}" for x in LEVELS)
+    (tmp_path / "events.csv").write_text("\n".join(["SA(1.0) (g),Near,Far", *rows]))
+    app.upload(tmp_path / "events.csv")
+    app.click("Chances in one earthquake")
+    expect(app.answer).to_contain_text("in one earthquake is 0.0278%, with 99% of that from Near")
+    assert len(table(app, "Three different questions")) == 3
+
 
 def test_a_component_through_its_response(open_risk):
     drift = Fragility(0.01, 0.3, measure="Peak Interstory Drift Ratio", unit="ratio", name="Torn")

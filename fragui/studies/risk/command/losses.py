@@ -19,7 +19,7 @@ from fragui.terminal.output import print_json, print_notices, print_table
 
 _OF_FRAGILITY = (
     *("loss_ratios", "loss_cov", "consequences", "occupancy", "target", "usgs", "fractiles"),
-    *("sources", "demand", "demand_table"),
+    *("per_event", "sources", "demand", "demand_table", "ccdf"),
 )
 
 

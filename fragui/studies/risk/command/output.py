@@ -1,13 +1,13 @@
 """The results of `fragui risk` as JSON, and as tables."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from fragui.core.checks import Floats
+from fragui.core.measures import with_unit
 from fragui.studies.risk.analysis import RiskAnalysis
 from fragui.studies.risk.command.results import Results
 from fragui.terminal.output import print_table
@@ -16,6 +16,7 @@ _HEADINGS = {
     "rate": "Rate (per year)",
     "return_period": "Return period (years)",
     "probability": "P(reached)",
+    "probability_ccdf": "By the CCDF",
     "probability_in_state": "P(in state)",
     "share": "Share of rate",
     "required_median": "Required median",
@@ -29,6 +30,14 @@ _SPREAD = {"rate_mean": "Mean rate", "hazard_share": "Hazard's share", "hclpf": 
 
 _MOTIONS = {"risk_targeted_motion": "Risk-targeted motion", "risk_coefficient": "Risk coefficient"}
 
+_IN_ONE_EARTHQUAKE = {"probability_ccdf": "P(reached)", "share": "Share"}
+_TOTALS = {
+    "rate": _HEADINGS["rate"],
+    "probability": _HEADINGS["probability"],
+    "probability_given": "If one source acts",
+    "blended_probability": "Blend",
+}
+
 
 def _by_row(arrays: Iterable[Floats]) -> Iterator[tuple[Any, ...]]:
     """Return the values of each state at each site in turn."""
@@ -36,7 +45,6 @@ def _by_row(arrays: Iterable[Floats]) -> Iterator[tuple[Any, ...]]:
 
 
 def risk_json(results: Results, analysis: RiskAnalysis) -> dict[str, Any]:
-    model, hazard = analysis.given, analysis.hazard
     keys = ("name", *results.by_state)
     cells = _by_row(results.by_state.values())
     sites = [
@@ -48,9 +56,18 @@ def risk_json(results: Results, analysis: RiskAnalysis) -> dict[str, Any]:
             **{key: values[site] for key, values in results.by_site.items()},
             **(results.losses.of_site(site) if results.losses else {}),
         }
-        for site, name in enumerate(hazard.names)
+        for site, (name, model) in enumerate(
+            zip(analysis.hazard.names, results.models, strict=True)
+        )
     ]
-    document = {"id": model.id, "years": analysis.years, "rule": analysis.rule}
+    ids = {model.id for model in results.models}
+    time = {"per_event": True} if results.per_event else {"years": analysis.years}
+    document: dict[str, Any] = {
+        "id": ids.pop() if len(ids) == 1 else None,
+        **time,
+        "rule": analysis.rule,
+    }
+    document |= results.about
     document |= results.losses.about if results.losses else {}
     document |= {"fractiles": results.fractiles} if results.fractiles else {}
     return {**document, "sites": sites, **({"total": results.total} if results.total else {})}
@@ -79,7 +96,11 @@ def print_risk(results: Results, analysis: RiskAnalysis) -> None:
     unit = model.unit or hazard.unit
     has_intensities = {"required_median", "hclpf"} & set(results.by_state)
     medians = f"; intensities in {unit}" if unit and has_intensities else ""
-    print_table([f"{model.id or 'The model'}: probabilities in {years:g} years{medians}"], [])
+    ids = ", ".join(dict.fromkeys(own.id or "The model" for own in results.models))
+    time = "one earthquake" if results.per_event else f"{years:g} years"
+    print_table([f"{ids}: probabilities in {time}{medians}"], [])
+    pairs = zip(hazard.names, results.models, strict=True)
+    places = [(name, state) for name, own in pairs for state in own.names]
     found = results.by_state
 
     def table(headings: Mapping[str, str], before: Mapping[str, Floats]) -> None:
@@ -87,15 +108,14 @@ def print_risk(results: Results, analysis: RiskAnalysis) -> None:
         styles = [_STYLES.get(name) for name in columns]
         rows = (
             (*labels, *(style(x) if style else x for style, x in zip(styles, row, strict=True)))
-            for labels, row in zip(
-                product(hazard.names, model.names), _by_row(columns.values()), strict=True
-            )
+            for labels, row in zip(places, _by_row(columns.values()), strict=True)
         )
         print()
         print_table([place, "State", *columns], rows, labels=2)
 
     is_straight = analysis.rule == "exact" and not hazard.is_smooth
-    table({k: v for k, v in _HEADINGS.items() if is_straight or k != "interpolation_error"}, {})
+    main = {k: v for k, v in _HEADINGS.items() if is_straight or k != "interpolation_error"}
+    table(_IN_ONE_EARTHQUAKE if results.per_event else main, {})
     if results.fractiles:
         shares = enumerate(results.fractiles)
         table(
@@ -106,7 +126,38 @@ def print_risk(results: Results, analysis: RiskAnalysis) -> None:
     if results.losses:
         print()
         results.losses.print(place)
+    if "demand_levels" in results.about:
+        _print_demand_hazard(results, hazard.names)
     if results.total:
+        at = None
+        if (x := results.about.get("intensity")) is not None:
+            at = with_unit(x, results.about["intensity_unit"])
+            table({"probability_at_intensity": f"P(reached) at {at}"}, {})
+        _print_sources(results, hazard.names, at)
+
+
+def _print_demand_hazard(results: Results, names: Sequence[str]) -> None:
+    about = results.about
+    unit = f" ({about['demand_unit']})" if about["demand_unit"] else ""
+    rows = (
+        (name, level, rate)
+        for name, rates in zip(names, results.by_site["demand_rates"].tolist(), strict=True)
+        for level, rate in zip(about["demand_levels"].tolist(), rates, strict=True)
+    )
+    print()
+    print_table(["Site", f"{about['demand_measure'] or 'Demand'}{unit}", "Exceeded per year"], rows)
+
+
+def _print_sources(results: Results, names: Sequence[str], at: str | None) -> None:
+    headings = {"id": "Model"} if len({model.id for model in results.models}) > 1 else {}
+    headings |= {"source_probability": "P(source acts)", "weight": f"Weight at {at}"}
+    own = {name: results.by_site[key] for key, name in headings.items() if key in results.by_site}
+    if own:
         print()
-        header = ["All sources", _HEADINGS["rate"], _HEADINGS["probability"]]
-        print_table(header, [list(state.values()) for state in results.total])
+        print_table(["Source", *own], zip(names, *own.values(), strict=True))
+    totals = _TOTALS | {"probability_at_intensity": f"P(reached) at {at}"}
+    totals |= {"probability_given": _HEADINGS["probability"]} if results.per_event else {}
+    keys = [key for key in totals if key in results.total[0]]
+    rows = ([state["name"], *(state[key] for key in keys)] for state in results.total)
+    print()
+    print_table(["All sources", *(totals[key] for key in keys)], rows)

@@ -17,6 +17,7 @@ from fragui.studies.risk.page.inputs import all_inputs
 from fragui.studies.risk.page.losses import loss_facts
 from fragui.studies.risk.page.tabs import TABS
 from fragui.studies.risk.state import VIEW_GROUPS, RiskStudy
+from fragui.studies.risk.state.sources import SHARED, OwnCurve, SourceModel
 from fragui.ui import shared_inputs as shared
 from fragui.ui.page import Page
 from fragui.ui.screen import Builder, Screen
@@ -29,7 +30,9 @@ class RiskPage(Page):
         "Shaking beyond a curve's end counts at its last level; "
         "nothing is extrapolated. The probability in t years is 1 − exp(−λt). The probability of "
         "being in a state is that of reaching it, less that of reaching the next. The rates of "
-        "several sources add. With an intermediate response, the demand is lognormal at each "
+        "several sources add. Where each source's chances of exceedance in one earthquake are "
+        "given, its probability of failure is ∫ P |dG|, and those are weighted by the sources' "
+        "probabilities. With an intermediate response, the demand is lognormal at each "
         "intensity. The expected annual loss sums each state's loss ratio times the rate of "
         "ending in that state, with the asset repaired after each earthquake. The loss curve "
         "sums those rates times the chance that the state's loss, which follows a beta "
@@ -90,8 +93,13 @@ class RiskPage(Page):
                 for unused in ("Intensity measure", "Sites", "Selected site"):
                     del facts[unused]
                 facts["Hazard curves"] = f"{sources.title}: {', '.join(sources.names)}"
+                facts |= _own_curves(sources)
                 facts["Their median factors"] = _listed(sources.median_factors)
                 facts["Their dispersion factors"] = _listed(sources.beta_factors)
+                facts["Their probabilities"] = _listed(sources.probabilities)
+                if sources.per_event:
+                    del facts["Time t"]
+                    facts["The curves hold"] = "Chances of exceedance in one earthquake"
             case "Response":
                 facts |= study.response.facts(with_component=not study.has_component)
         return facts
@@ -99,7 +107,7 @@ class RiskPage(Page):
     def files(self) -> list[InputFile]:
         study = self.study
         own = {
-            "Sources": study.sources.origin.files,
+            "Sources": study.sources.files,
             "Response": study.response.files,
             "Loss": study.own_files,
         }.get(study.view, ())
@@ -115,6 +123,20 @@ class RiskPage(Page):
 
     def tabs(self) -> Mapping[str, Builder]:
         return {title: partial(build, self.study) for title, build in TABS.items()}
+
+
+def _own_curves(sources: SourceModel) -> dict[str, str]:
+    """Return each source's curve in full, as given, unless all have the shared one."""
+
+    def in_words(own: OwnCurve) -> str:
+        curve = own.model[0]
+        numbers = (f"{name} {_listed(x)}" for name, x in {**curve.numbers, **curve.limits}.items())
+        scale = " in ".join(filter(None, (curve.measure, curve.unit)))
+        return "; ".join(filter(None, (own.label, curve.name, scale, *numbers)))
+
+    pairs = zip(sources.names, sources.own_curves, strict=True)
+    each = {f"Curve of {name}": in_words(own) if own else SHARED for name, own in pairs}
+    return each if any(sources.own_curves) else {}
 
 
 def _listed(values: Any) -> str:

@@ -5,11 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from fragui.charts.table import percent
+from fragui.core.checks import listing
 from fragui.core.measures import with_unit
-from fragui.core.notices import Caveat
+from fragui.core.notices import Caveat, Caveats
 from fragui.core.rates import probability_in
 from fragui.core.risk.damage import crossing_notices
+from fragui.core.risk.events import EventRisk
 from fragui.studies.risk.analysis import MOST_SITES_LIVE
+from fragui.studies.risk.analysis.sources import without_weights
 from fragui.studies.risk.figures.spread import fractiles_of
 from fragui.studies.risk.page.losses import loss_answer, loss_notices
 from fragui.studies.risk.state import RiskStudy
@@ -92,14 +95,40 @@ def _all_sites(study: RiskStudy) -> str:
     return f"The chance of reaching {_state(study)} {time} {spread}.{sample}"
 
 
+def _source_states(study: RiskStudy) -> list[str]:
+    return list(dict.fromkeys(curve.name for curve in study.source_risk.fragilities))
+
+
 def _sources(study: RiskStudy) -> str:
-    risk = study.source_risk
-    often = _how_often(risk.rate, study.years)
-    sentence = f"{study.sources.place}{_after(study)}, {_state(study)} {often}"
-    if risk.rate < 1e-300:
+    risk, (name, *others) = study.source_risk, _source_states(study)
+    start, state = f"{study.sources.place}{_after(study)}", "failure" if others else f"“{name}”"
+    if isinstance(risk, EventRisk):
+        total = risk.probability
+        sentence = f"{start}, the chance of {state} in one earthquake is {percent(total)}"
+    else:
+        total = risk.rate
+        sentence = f"{start}, {state} {_how_often(total, study.years)}"
+    if total < 1e-300:
         return f"{sentence}."
-    first = int(risk.rates.argmax())
+    first = int(risk.shares.argmax())
     return f"{sentence}, with {risk.shares[first]:.0%} of that from {risk.names[first]}."
+
+
+def _source_notices(study: RiskStudy) -> list[Caveat]:
+    risk, sources, notices = study.source_risk, study.sources, Caveats(study.sources.notices)
+    if not all(sources.own_curves):
+        notices += study.workspace.fragility.curve_notices
+    if len(states := _source_states(study)) > 1:
+        notices.add(
+            "matched-states",
+            f"The sources' curves are of different states ({listing(states, 8)}), which are all "
+            "taken for the same failure.",
+        )
+    if study.rotated and any(sources.own_curves):
+        notices.add(
+            "assumed-value", "The sliders' βu and p rotate every source's curve, kept or not."
+        )
+    return [*notices, *risk.notices, *without_weights(risk, study.intensity)]
 
 
 def _response(study: RiskStudy) -> str:
@@ -210,8 +239,7 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
         case "Damage states":
             return [notice for risk in study.at_site.risks for notice in risk.notices]
         case "Sources":
-            told = study.source_risk.notices
-            return [*study.sources.notices, *workspace.fragility.curve_notices, *told]
+            return _source_notices(study)
         case "Response":
             guessed = study.has_component and study.response.is_example
             return [

@@ -9,15 +9,13 @@ import panel as pn
 import param
 
 from fragui.charts.chart import round_step
-from fragui.formats.hazard.file import Answers
-from fragui.formats.hazard.reader import open_hazard
 from fragui.formats.loss.reader import holds_vulnerability
 from fragui.formats.recognition import understand
 from fragui.formats.source import Source
-from fragui.models.origin import Origin
 from fragui.studies.arrival import handover, review
 from fragui.studies.risk.page.losses import function_inputs
 from fragui.studies.risk.state import RiskStudy
+from fragui.studies.risk.state.sources import MOST_SOURCES, SHARED
 from fragui.ui import shared_inputs as shared
 from fragui.ui.comparing import COMPARE, keep_input
 from fragui.ui.controls import (
@@ -77,6 +75,11 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
     def shows_rotation() -> bool:
         return shows_model() and (study.rotated or study.view not in ("Sources", "Response"))
 
+    def shows_time() -> bool:
+        is_one_event = study.sources.per_event and not study.sources.waiting
+        timeless = {"Loss": True, "Target": study.usgs, "Sources": is_one_event}
+        return not timeless.get(study.view)
+
     def middle() -> float:
         return workspace.fragility.unedited.median
 
@@ -112,14 +115,11 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
             lambda: on("Loss")() and not shows_model(), partial(function_inputs, screen, study)
         ),
         screen.when(on("Response"), partial(_response_inputs, screen, study)),
-        screen.when(on("Sources"), partial(_source_inputs, screen, study)),
         screen.when(lambda: study.view != "Sources", site),
         screen.when(on("Target"), checkbox(study, "usgs")),
-        screen.when(
-            lambda: not (on("Target")() and study.usgs) and study.view != "Loss",
-            number(study, "years", unit="years"),
-        ),
+        screen.when(shows_time, number(study, "years", unit="years")),
         screen.when(on("Damage states", "Sources"), intensity),
+        screen.when(on("Sources"), partial(_source_inputs, screen, study)),
         screen.when(
             lambda: on("One site")() and not workspace.hazard.smooth,
             checkbox(study, "compare_rules"),
@@ -156,45 +156,98 @@ def _loss_inputs(study: RiskStudy) -> pn.Column:
 
 def _source_inputs(screen: Screen, study: RiskStudy) -> pn.Column:
     sources, hazard = study.sources, study.workspace.hazard
-    message = Message("Load a hazard curve for each source")
+    message = Message("Their rates, or chances in one earthquake")
 
     def load(source: Source) -> None:
-        file = open_hazard(source)
-        # A measure in the file's name is checked against the model's, not passed over.
-        measure = None if file.measures else file.suggested_measure
-        if len(file.measures) > 1:
-            measure = study.workspace.fragility.loaded.measure or hazard.loaded.measure
-        sources.use(
-            file.curves(Answers(measure, None, None, False)), source.name, Origin.of("Risk", source)
-        )
+        sources.load(source, study.workspace.fragility.loaded.measure or hazard.loaded.measure)
 
     def listed(name: str, hint: str = "") -> pn.Column:
         return _number_list(sources, name, partial(getattr, sources, name), hint)
 
+    def offer(source: Source) -> None:
+        sources.load_curves(source)
+        about_file.show(f"The lists above now offer the curves of {source.name}.", "note")
+
+    def chooser(label: str, receive: Callable[[Source], None], told: Message) -> pn.Column:
+        return stack(upload(receive, told, label=label, css_classes=["beside"]), told.pane, gap=0)
+
     def described() -> str:
-        return f"{sources.title}: {', '.join(sources.names)}"
+        return str(sources.title) + ": chances in one earthquake" * sources.per_event
+
+    def has_sources() -> bool:
+        return not (study.lacks_sources or sources.waiting)
 
     from_hazard = button(
         "Use the hazard curves",
         lambda: sources.use(hazard.listed, hazard.title, hazard.origin),
         message,
     )
-    settings = stack(
-        screen.text(described, "note"),
+    about_file = Message()
+    curves = stack(
+        heading("Each source's fragility"),
+        *(
+            screen.when(
+                lambda row=row: row < len(sources.names),  # type: ignore[misc]
+                partial(_curve_input, study, row),
+            )
+            for row in range(MOST_SOURCES)
+        ),
+        chooser("Add curves", offer, about_file),
         side_by_side(listed("median_factors"), listed("beta_factors")),
-        listed("probabilities", "That each is the one to act; they sum to 1"),
     )
+    smooth = shared.smooth_input(study.workspace, sizing_mode=None, align="end")
     return stack(
-        heading("Sources"),
-        screen.when(lambda: not study.lacks_sources, settings),
-        screen.when(lambda: not study.lacks_sources, shared.smooth_input(study.workspace)),
-        stack(upload(load, message), message.pane, gap=0),
+        side_by_side(heading("Sources"), smooth),
+        screen.when(has_sources, screen.text(described, "note")),
+        screen.when(lambda: bool(sources.waiting), partial(_numbers_question, screen, study)),
+        chooser("Load yours", load, message),
         screen.when(lambda: not hazard.is_example, from_hazard),
         screen.when(
-            lambda: study.lacks_sources or not sources.is_example,
+            lambda: not (has_sources() and sources.is_example),
             button("Show the Seattle example", partial(sources.use, None), message),
         ),
+        screen.when(
+            has_sources, listed("probabilities", "That each is the one to act; they sum to 1")
+        ),
+        screen.when(has_sources, curves),
     )
+
+
+def _numbers_question(screen: Screen, study: RiskStudy) -> pn.Column:
+    sources, message = study.sources, Message()
+
+    def years_label() -> str:
+        return f"Chances in {study.years:g} years (the time t)"
+
+    def may_be_rates() -> bool:
+        return bool(sources.waiting) and sources.waiting.file.question == "quantity"
+
+    in_years = button("", lambda: sources.read_as(years=study.years), message)
+    screen.each_time(partial(setattr, in_years, "label"), years_label)
+    in_years.label = years_label()
+    return stack(
+        screen.text(lambda: f"{sources.waiting.file.name} holds:" if sources.waiting else ""),
+        screen.when(may_be_rates, button("Annual rates", sources.read_as, message)),
+        button("Chances in one earthquake", partial(sources.read_as, per_event=True), message),
+        in_years,
+        message.pane,
+    )
+
+
+def _curve_input(study: RiskStudy, row: int) -> pn.Column:
+    sources, kept = study.sources, study.workspace.kept
+
+    def state() -> dict[str, Any]:
+        if row >= len(sources.names):
+            return {"options": [SHARED], "value": SHARED}
+        choices, own = sources.choices(row, kept.models), sources.own_curves[row]
+        chosen = next(label for label, curve in choices.items() if curve is own)
+        return {"label": sources.names[row], "options": list(choices), "value": chosen}
+
+    def choose(label: str) -> None:
+        sources.give(row, sources.choices(row, kept.models)[label])
+
+    return bound(pn.widgets.Select, state, choose, sources, kept, look="beside")
 
 
 def _response_inputs(screen: Screen, study: RiskStudy) -> pn.Column:

@@ -20,7 +20,7 @@ from fragui.studies.risk.state import RiskStudy
 from fragui.ui.consequence_table import consequence_table
 from fragui.ui.controls import bound, button, download
 from fragui.ui.messages import Message
-from fragui.ui.screen import Screen
+from fragui.ui.screen import Screen, Test
 from fragui.ui.style import columns, heading, note, rows, side_by_side, stack
 
 _STAIRS = Caveat(
@@ -135,7 +135,7 @@ def loss_tab(study: RiskStudy, screen: Screen) -> Any:
             has_states, consequence_table(screen, lambda: study.workspace.fragility.loaded, share)
         ),
         screen.when(lambda: not has_states(), note(NO_ROTATION)),
-        *_files(study, screen),
+        *_files(study, screen, has_states),
     )
     by_site = screen.table(
         lambda: loss.site_loss_table(
@@ -147,7 +147,7 @@ def loss_tab(study: RiskStudy, screen: Screen) -> Any:
     return rows(figures, columns(costs, by_site, shares=(1, 1.65)), shares=(1, 1))
 
 
-def _files(study: RiskStudy, screen: Screen) -> list[Any]:
+def _files(study: RiskStudy, screen: Screen, has_states: Test) -> list[Any]:
     message = Message()
     quiet: dict[str, Any] = {"css_classes": ["quiet"], "sizing_mode": None}
 
@@ -165,9 +165,9 @@ def _files(study: RiskStudy, screen: Screen) -> list[Any]:
     )
     return [
         screen.when(
-            lambda: study.losses.file is None,
+            has_states,
             side_by_side(note("The vulnerability function"), *buttons, gap=0),
         ),
         side_by_side(note("Every site's loss curve"), screen.downloads(every_curve)),
-        screen.when(lambda: study.losses.file is None, message.pane),
+        screen.when(has_states, message.pane),
     ]

@@ -11,6 +11,7 @@ from fragui.charts.curves import hazard_chart
 from fragui.charts.parts import GIVEN, ROTATED
 from fragui.charts.table import ResultTable
 from fragui.core.risk.site import FailureIntegral
+from fragui.core.risk.sources import NOT_ANY_SOURCE
 from fragui.core.risk.target import NOT_MCER
 from fragui.studies.risk.analysis import MOST_SITES_LIVE
 from fragui.studies.risk.figures import damage, response, site, sources, spread, target
@@ -32,10 +33,6 @@ _CCDF = (
     "earthquakes get no chance."
 )
 _MOTION = f"{NOT_MCER} The required curve reaches 10% at that motion."
-_BLEND = (
-    "The blend is not the chance of failure from any source: identical sources give it one "
-    "source's value."
-)
 _CHAIN = (
     "<p><b>How to read it.</b> Each intensity gives a spread of demands. Over all intensities, "
     "that makes a hazard curve for the demand, on which the component fails as any asset does on "
@@ -160,10 +157,10 @@ def _sources(study: RiskStudy, screen: Screen) -> Any:
     questions = screen.table(lambda: sources.question_table(*inputs(), study.sources.probabilities))
     by_source = rows(
         screen.table(lambda: sources.source_table(*inputs())),
-        screen.box(note(_BLEND)),
+        screen.box(note(NOT_ANY_SOURCE)),
         shares=(1, 0),
     )
-    return rows(figures, columns(by_source, questions, shares=(1, 1.1)), shares=(1.55, 1))
+    return rows(figures, columns(by_source, questions), shares=(1.55, 1))
 
 
 def _response(study: RiskStudy, screen: Screen) -> Any:

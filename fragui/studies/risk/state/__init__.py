@@ -17,7 +17,6 @@ from fragui.core.loss.tabulation import vulnerability_of
 from fragui.core.risk.damage import checked_loss_ratios
 from fragui.core.risk.demand import DRIFT, may_need_demand, needs_demand
 from fragui.core.risk.response import ResponseRisk
-from fragui.core.risk.sources import SourceRisk
 from fragui.demo.hazus import hazus_pga
 from fragui.formats.fragility.reading import Written
 from fragui.formats.loss.writer import VULNERABILITY_FORMATS, vulnerability_bytes
@@ -27,6 +26,7 @@ from fragui.models.parameters import CheckedNumber, Chosen
 from fragui.models.study import Study, derived
 from fragui.models.workspace import Workspace
 from fragui.studies.risk.analysis import RiskAnalysis
+from fragui.studies.risk.analysis.sources import AnyRisk, risk_from
 from fragui.studies.risk.state.losses import LossModel
 from fragui.studies.risk.state.response import ResponseModel
 from fragui.studies.risk.state.sources import SourceModel
@@ -208,8 +208,13 @@ class RiskStudy(Study):
         return sources.is_example and not (self.workspace.hazard.is_example or sources.is_chosen)
 
     @derived
-    def source_risk(self) -> SourceRisk:
+    def source_risk(self) -> AnyRisk:
         model, sources = self.workspace.fragility.states, self.sources
+        if sources.waiting:
+            raise InputError(
+                f"What are the numbers of {sources.waiting.file.name}? The file does not say: "
+                "choose under Sources."
+            )
         if self.lacks_sources:
             raise InputError(
                 f"Which sources act at your site? Load a curve for each, or press Use the hazard "
@@ -219,7 +224,9 @@ class RiskStudy(Study):
         curves = self.memo(HazardCurves.smooth, curves) if self.workspace.hazard.smooth else curves
         analysis = self._in_shown_unit("sources", curves, given=in_unit(model, self.workspace.unit))
         factors = zip(sources.median_factors, sources.beta_factors, strict=True)
-        return analysis.by_source(factors)
+        own = (curve.model if curve else None for curve in sources.own_curves)
+        models = list(map(analysis.source_curve, own, factors))
+        return risk_from(models, analysis.sites, sources.probabilities, per_event=sources.per_event)
 
     @property
     def has_component(self) -> bool:

@@ -1,6 +1,6 @@
 """A model on a set of sites: its rates, and each question that is asked of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,13 +18,12 @@ from fragui.core.loss.consequences import Consequences
 from fragui.core.loss.curves import USUAL_PERIODS, LossCurves, of_states
 from fragui.core.memo import Memo
 from fragui.core.notices import Caveat
-from fragui.core.rates import exact_rates, probability_in
+from fragui.core.rates import exact_rates, on_hazard, probability_in
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.demand import Demand, may_need_demand, missing_demand
 from fragui.core.risk.distribution import RateDistribution
 from fragui.core.risk.response import DamageThroughDemand, ResponseRisk
-from fragui.core.risk.site import FailureIntegral
-from fragui.core.risk.sources import SourceRisk
+from fragui.core.risk.site import FailureIntegral, ccdf_probabilities
 from fragui.core.risk.target import (
     USGS_BETA,
     USGS_PROBABILITY,
@@ -102,6 +101,12 @@ class RiskAnalysis:
         return self._risk(False), self._risk(True)
 
     @property
+    def ccdf_probabilities(self) -> Floats:
+        """The chance that the strongest shaking in `years` causes each state, a row a site."""
+        model, _ = on_hazard(self.model, self.sites)
+        return np.column_stack([ccdf_probabilities(c, self.sites, self.years) for c in model])
+
+    @property
     def response(self) -> ResponseRisk:
         """The links of the chain through the demand."""
         risk = self.risk
@@ -166,12 +171,19 @@ class RiskAnalysis:
         shifts = np.log(np.reshape(medians, (-1, 1)) / self.lognormal.median)
         return probability_in(shifted_rates(curve, sites.levels, sites.rates, shifts), self.years)
 
-    def by_source(self, factors: Iterable[tuple[float, float]] = ()) -> SourceRisk:
-        """Take the sites for sources. `factors` scale the median and the β of each one's curve."""
+    def source_curve(
+        self, own: DamageStates | None, factors: tuple[float, float]
+    ) -> Curve | DamageStates:
+        """Return a source's `own` state or else this one, its median and β times `factors`."""
+        if own is None:
+            return self.scaled_curve(factors)
+        other = replace(self, given=own, state=0, memo=Memo())
+        model = other.model if factors == (1, 1) else own.to_lognormal()
+        notices = (*model.notices, *other.twice_uncertain)
+        return replace(model, states=[other.scaled_curve(factors)], notices=notices)
 
-        own = self.model[self.state]
-        curves = [own if pair == (1, 1) else self._scaled(*pair) for pair in factors]
-        return SourceRisk(curves or own, self.sites)
+    def scaled_curve(self, factors: tuple[float, float]) -> Curve:
+        return self.model[self.state] if factors == (1, 1) else self._scaled(*factors)
 
     def _scaled(self, median: float, beta: float) -> Fragility:
         curve = self.given[self.state].lognormal
