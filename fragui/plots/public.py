@@ -4,8 +4,7 @@ import holoviews as hv
 
 from fragui.charts.curves import rotation_chart
 from fragui.charts.overlay import to_overlay
-from fragui.core.damage_states import Curve, DamageStates, as_damage_states
-from fragui.core.fragility import Fragility
+from fragui.core.damage_states import ModelLike, as_damage_states, one_curve
 from fragui.core.hazard import HazardCurves
 from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
@@ -17,7 +16,7 @@ from fragui.fitting.result import Fit
 from fragui.survey import Posterior, Survey
 
 
-def fragility_curves(model: Curve | DamageStates) -> hv.Overlay:
+def fragility_curves(model: ModelLike) -> hv.Overlay:
     """Plot a fragility function, or a curve for each damage state.
 
     Parameters
@@ -40,13 +39,13 @@ def fragility_curves(model: Curve | DamageStates) -> hv.Overlay:
     return as_damage_states(model).plot()
 
 
-def rotated_curves(fragility: Fragility, *, beta_u: float, p: float = 0.2) -> hv.Overlay:
+def rotated_curves(fragility: ModelLike, *, beta_u: float, p: float = 0.2) -> hv.Overlay:
     """Plot a curve before and after rotation, and widened at a fixed median.
 
     Parameters
     ----------
     fragility : Fragility
-        The curve before rotation.
+        The curve before rotation. A fit or a model with one lognormal state will also do.
     beta_u, p : float
         The added uncertainty, and the probability at which the curves meet.
 
@@ -60,7 +59,7 @@ def rotated_curves(fragility: Fragility, *, beta_u: float, p: float = 0.2) -> hv
     >>> import fragui
     >>> figure = fragui.plots.rotated_curves(fragui.Fragility(0.5, 0.4), beta_u=0.2)
     """
-    return to_overlay(rotation_chart(fragility, beta_u, p))
+    return to_overlay(rotation_chart(one_curve(fragility), beta_u, p))
 
 
 def hazard_curves(hazard: HazardCurves, *, site: str | None = None) -> hv.Overlay:

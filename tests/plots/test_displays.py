@@ -123,6 +123,15 @@ def test_the_readers_take_the_tables_back():
     (read,) = fragui.read_observations(seen.to_frame())
     assert (read.size, read.unit) == (30, "g")
     assert fragui.fit_fragility(read).medians == pytest.approx(fragui.fit_fragility(seen).medians)
+    stripes = fragui.Observations.from_counts([0.25, 0.5, 1], [2, 5, 8], 10, measure="PGA")
+    assert stripes.to_frame()["failures"].tolist() == [2, 5, 8]
+    fit = fragui.fit_fragility(fragui.read_observations(stripes.to_frame()))
+    assert fit.medians == pytest.approx([0.5])
+
+
+def test_a_table_keeps_sampling_weights():
+    seen = fragui.Observations.from_states([0.2, 0.4, 0.8], [0, 1, 1], weights=[1, 1, 4])
+    assert seen.to_frame()["weight"].tolist() == pytest.approx([0.5, 0.5, 2])
 
 
 def test_a_table_is_the_callers_own():

@@ -33,13 +33,25 @@ class ObservationsDisplay(Display[Observations]):
     def frame(self) -> pd.DataFrame:
         data = self.value
         row, state, count = data.entries
+        if data.kind in ("counts", "specimens") and len(data.states) == 1:
+            trials, failures = (
+                np.bincount(row, own, len(data.intensity)) for own in (count, count * state)
+            )
+            counts = {"failures": failures.astype(int), "trials": trials.astype(int)}
+            return with_scale(pd.DataFrame({"intensity": data.intensity, **counts}), data)
         columns: dict[str, object] = {"label": np.array(data.labels)[row]} if data.labels else {}
         if kind_of(data).at_failure:
             columns |= {"capacity": data.intensity[row], "censored": state != EXACT}
         else:
             names = ["No damage", *data.states]
             worst = pd.Categorical.from_codes(state, distinct(names), ordered=True)
-            columns |= {"intensity": data.intensity[row], "state": worst, "count": count}
+            columns |= {
+                "intensity": data.intensity[row],
+                "state": worst,
+                "count": count.astype(int),
+            }
+        if data.weights is not None:
+            columns["weight"] = data.weights
         frame = pd.DataFrame(columns).iloc[np.argsort(row, kind="stable")]
         return with_scale(frame.reset_index(drop=True), data)
 
