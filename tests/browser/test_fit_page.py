@@ -118,6 +118,7 @@ def test_the_band_follows_a_held_slider(app):
     app.field("Equal to a threshold counts").check()
     expect(app.answer).to_contain_text("For loss ≥ 1e4")
     app.click("Htot")
+    app.see("Least probability")
     paste(app, "x,y,P,Area (km2),PGA (%g)\n0,0,0.5,4,30\n2,0,0.25,4,10\n0,2,0.5,4,9\n")
     expect(app.answer).to_contain_text("Htot is 3 km², from the 2 of 3 cells")
     assert app.mark("Htot = 3 km²", "Not counted")["right"] == [3, 1]
