@@ -23,6 +23,8 @@ from .core.risk.damage import state_probabilities as state_probabilities
 from .core.risk.demand import PowerLawDemand as PowerLawDemand
 from .core.risk.demand import TabulatedDemand as TabulatedDemand
 from .core.risk.distribution import RateDistribution as RateDistribution
+from .core.risk.events import EventCurves as EventCurves
+from .core.risk.events import EventRisk as EventRisk
 from .core.risk.response import ResponseRisk as ResponseRisk
 from .core.risk.site import FailureIntegral as FailureIntegral
 from .core.risk.site import failure_probability as failure_probability
@@ -51,6 +53,7 @@ from .fitting.result import Fit as Fit
 from .formats.fragility.models import FragilityModels as FragilityModels
 from .formats.fragility.reader import read_fragility as read_fragility
 from .formats.fragility.writer import write_fragility as write_fragility
+from .formats.hazard.events import read_event_curves as read_event_curves
 from .formats.hazard.reader import read_hazard as read_hazard
 from .formats.hazard.writer import write_hazard as write_hazard
 from .formats.loss.consequences import read_consequences as read_consequences

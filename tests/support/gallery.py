@@ -44,6 +44,8 @@ def _values():
         "RiskTargetedMotion": fragui.risk_targeted_motion(cities),
         "LossCurves": fragui.loss_curves(frame, cities, [0.02, 0.1, 0.5, 1]),
         "SourceRisk": fragui.SourceRisk(pump, demo.seattle_sources("PGA")),
+        "EventCurves": (events := fragui.read_event_curves("PGA (g),A,B\n0.01,1,1\n3,1e-3,1e-5")),
+        "EventRisk": fragui.EventRisk(pump, events),
         "Observations": counts,
         "Responses": cloud.responses,
         "ResponseFit": cloud,

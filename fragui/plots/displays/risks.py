@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from fragui.core.measures import axis_label
 from fragui.core.rates import FailureRates
 from fragui.core.risk.damage import DamageRisk
 from fragui.core.risk.distribution import RateDistribution
+from fragui.core.risk.events import EventCurves, EventRisk
 from fragui.core.risk.response import ResponseRisk
 from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
@@ -166,19 +168,13 @@ class RateIntervalsDisplay(Display[RateIntervals]):
         return dots_chart(title, _RATE, *names, found.rates, found.low, found.high)
 
 
-class SourcesDisplay(Display[SourceRisk]):
-    def title(self) -> str:
-        risk = self.value
-        return f"Failure rate from {counted(len(risk.names), 'source')}: {risk.rate:.3e} per year"
+Risk = TypeVar("Risk", SourceRisk, EventRisk)
 
-    def frame(self) -> pd.DataFrame:
-        return long_frame(
-            {"source": self.value.names}, rate=self.value.rates, share=self.value.shares
-        )
 
+class _SourceFigures(Display[Risk]):
     def _marked(self, intensity: float | None) -> float:
         middle = self.value.fragilities[0].middle
-        given = np.nan_to_num(middle, nan=np.median(self.value.sources.levels))
+        given = np.nan_to_num(middle, nan=np.median(self.value.curves.levels))
         return positive(given if intensity is None else intensity, "The intensity")
 
     def plot_hazard(self, *, intensity: float | None = None) -> Chart:
@@ -190,6 +186,50 @@ class SourcesDisplay(Display[SourceRisk]):
 
     def plot_curves(self, *, intensity: float | None = None) -> Chart:
         return sources.known_intensity_chart(self.value, self._marked(intensity))
+
+
+class SourcesDisplay(_SourceFigures[SourceRisk]):
+    def title(self) -> str:
+        risk = self.value
+        return f"Failure rate from {counted(len(risk.names), 'source')}: {risk.rate:.3e} per year"
+
+    def frame(self) -> pd.DataFrame:
+        return long_frame(
+            {"source": self.value.names}, rate=self.value.rates, share=self.value.shares
+        )
+
+
+class EventRiskDisplay(_SourceFigures[EventRisk]):
+    def title(self) -> str:
+        return f"Probability of failure in one earthquake: {self.value.probability:.3g}"
+
+    def frame(self) -> pd.DataFrame:
+        risk = self.value
+        return long_frame(
+            {"source": risk.names},
+            source_probability=risk.source_probabilities,
+            probability_alone=risk.probabilities_alone,
+            share=risk.shares,
+        )
+
+
+class EventCurvesDisplay(Display[EventCurves]):
+    def title(self) -> str:
+        return f"Chances of exceedance in one earthquake of {listing(self.value.names)}"
+
+    def frame(self) -> pd.DataFrame:
+        events = self.value
+        rows = (
+            (name, *point)
+            for row, name in enumerate(events.names)
+            for point in zip(*events.curves.curve(row), strict=True)
+        )
+        return with_scale(
+            pd.DataFrame(rows, columns=["source", "intensity", "probability"]), events
+        )
+
+    def plot_curves(self) -> Chart:
+        return sources.sources_chart(self.value.curves, per_event=True)
 
 
 class ResponseRiskDisplay(Display[ResponseRisk]):
@@ -247,6 +287,8 @@ DISPLAYS: dict[type, type[Display]] = {
     RateDistribution: DistributionDisplay,
     RateIntervals: RateIntervalsDisplay,
     SourceRisk: SourcesDisplay,
+    EventCurves: EventCurvesDisplay,
+    EventRisk: EventRiskDisplay,
     ResponseRisk: ResponseRiskDisplay,
     RiskTargetedMotion: MotionDisplay,
 }

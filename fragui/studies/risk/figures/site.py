@@ -1,6 +1,6 @@
 """One site explained: the parts of the failure rate on one axis, and the rate by each rule."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -158,30 +158,34 @@ def rate_table(
     versions: Mapping[str, FailureIntegral], years: float, spread: Floats | None = None
 ) -> ResultTable:
     """Return the rate and what follows from it. `spread` is a fit's interval and mean."""
-    rows = [
-        ("Rate λ (per year)", f"{{:{RATE}}}".format),
-        ("Return period (years)", lambda value: f"{value:,.0f}" if value < 1e12 else "–"),
-        (f"Probability in {years:g} years", percent),
-        ("The same, by the CCDF", percent),
-    ]
-    is_straight = not versions[GIVEN].site.is_smooth
-    rows += [("Error of straight lines", "{:+z.1%}".format)] * is_straight
-    if spread is not None:
-        rows += [(f"λ, {end} of the 90% interval", rows[0][1]) for end in ("bottom", "top")]
-        rows.append(("λ, mean of the fit's samples", rows[0][1]))
-    columns: dict[str, Column] = {"Result": ([label for label, _ in rows], "")}
-    for name, parts in versions.items():
-        values = [
-            parts.rate,
-            float(periods(np.array(parts.rate))),
-            probability_in(parts.rate, years),
-            ccdf_probabilities(parts.fragility, parts.site, years)[0],
-            *[parts.line_error] * is_straight,
-        ]
+    rate = f"{{:{RATE}}}".format
+
+    def rows(name: str, parts: FailureIntegral) -> dict[str, tuple[Any, Callable[[Any], str]]]:
+        found: dict[str, tuple[Any, Callable[[Any], str]]] = {
+            "Rate λ (per year)": (parts.rate, rate)
+        }
+        low, high, mean = spread if spread is not None and name == GIVEN else [np.nan] * 3
         if spread is not None:
-            values += list(spread) if name == GIVEN else [np.nan] * len(spread)
-        pairs = zip(rows, values, strict=True)
-        columns[name] = values, ["–" if np.isnan(x) else write(x) for (_, write), x in pairs]
+            found["λ, bottom of the 90% interval"] = low, rate
+            found["λ, top of the 90% interval"] = high, rate
+        found["Return period (years)"] = (
+            float(periods(np.array(parts.rate))),
+            lambda value: f"{value:,.0f}" if value < 1e12 else "–",
+        )
+        found[f"Probability in {years:g} years"] = probability_in(parts.rate, years), percent
+        by_ccdf = ccdf_probabilities(parts.fragility, parts.site, years)[0]
+        found["The same, by the CCDF"] = by_ccdf, percent
+        if not parts.site.is_smooth:
+            found["Error of straight lines"] = parts.line_error, "{:+z.1%}".format
+        if spread is not None:
+            found["λ, mean of the fit's samples"] = mean, rate
+        return found
+
+    columns: dict[str, Column] = {}
+    for name, parts in versions.items():
+        cells = rows(name, parts)
+        texts = ["–" if np.isnan(value) else write(value) for value, write in cells.values()]
+        columns |= {"Result": (list(cells), ""), name: ([v for v, _ in cells.values()], texts)}
     return table_of("Rate and probability", columns)
 
 

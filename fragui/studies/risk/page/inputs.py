@@ -108,7 +108,7 @@ def all_inputs(screen: Screen, study: RiskStudy) -> list[Any]:
         screen.when(shows_model, model),
         screen.when(shows_rotation, stack(*shared.rotation_sliders(screen))),
         screen.when(
-            on("One site", "Damage states", COMPARE),
+            on("One site", "Uncertainty", "Damage states", COMPARE),
             keep_input(screen, partial(setattr, study, "view", COMPARE)),
         ),
         screen.when(
