@@ -63,8 +63,8 @@ def htot_map(analysis: HtotAnalysis, event: str) -> Chart:
     if positions.in_degrees:
         return map_chart(title, x, y, marks, scale=scale, legend="above")
     across, up = (
-        Axis(positions.names[0], name="x", span=x),
-        Axis(positions.names[1], name="y", span=y),
+        Axis(positions.names[0], name="easting", span=x),
+        Axis(positions.names[1], name="northing", span=y),
     )
     return Chart(title, across, up, marks, scale=scale, legend="above", aspect=1)
 
