@@ -41,7 +41,9 @@ def run(path):
         # The kernel listens on a file in this folder, and on no port.
         local = Config(KernelManager={"transport": "ipc", "ip": f"{folder}/kernel"})
         place = {"metadata": {"path": folder}}
-        client = NotebookClient(notebook, timeout=300, resources=place, config=local)
+        client = NotebookClient(
+            notebook, timeout=300, allow_errors=True, resources=place, config=local
+        )
         client.log.setLevel("WARNING")
         client.execute()
     del notebook.cells[0]
@@ -55,7 +57,7 @@ def for_the_site(outputs, warn):
         if output.get("name") == "stderr":
             warn(f"a cell wrote to standard error: {output.text}")
         elif output.output_type == "error":
-            warn(f"a cell could not show its result: {output.evalue}")
+            warn(f"a cell raised {output.ename}: {output.evalue}")
         elif output.output_type == "stream":
             yield output
         elif output.output_type == "execute_result":

@@ -30,7 +30,7 @@ def shoot(app, name):
 
 
 def tutorial(app):
-    app.open_workspace([DATA / "los-angeles.csv", ROOT / "demo_data/observations/ida.csv"])
+    app.open_workspace([ROOT / "demo_data/observations/ida.csv", DATA / "los-angeles.csv"])
     app.see("IDA curves of 30 records")
     app.type("Thresholds", 0.02)
     app.see("(from 0.02)")
