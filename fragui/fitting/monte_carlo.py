@@ -77,6 +77,10 @@ class IntensityMonteCarlo(Presentable):
             )
         vars(self)["_strays"] = check_agreement(self._given, self.fit.observations.intensity)
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A callback is no part of the value, and seldom pickles.
+        return vars(self) | {"progress": None}
+
     def __repr__(self) -> str:
         return f"<IntensityMonteCarlo: {self.draws:,} draws, seed {self.seed}>"
 

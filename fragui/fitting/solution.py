@@ -58,6 +58,10 @@ class Solution:
         return self.observations.weights is not None
 
     @property
+    def interval_methods(self) -> tuple[str, ...]:
+        return _WITH_WEIGHTS if self.is_weighted else INTERVALS[self.method]
+
+    @property
     def about(self) -> About:
         data = self.observations
         return About(states=self.states, measure=data.measure, unit=data.unit)
@@ -80,7 +84,7 @@ class Solution:
         )
 
     def interval_method(self, method: str | None) -> str:
-        allowed = _WITH_WEIGHTS if self.is_weighted else INTERVALS[self.method]
+        allowed = self.interval_methods
         if method is None:
             slow = allowed[0] in ("profile", "bootstrap") and len(self.cells.state) > MOST_PROFILED
             return "normal" if slow else allowed[0]

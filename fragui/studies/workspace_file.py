@@ -12,7 +12,7 @@ from fragui.studies.migration import from_version_1
 from fragui.studies.registry import STUDIES
 
 FORMAT = "fragui-workspace"
-VERSION = 7
+VERSION = 8
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:

@@ -36,6 +36,11 @@ def test_every_command_runs(tmp_path):
     assert rate == pytest.approx(1e-6 / 0.5**2 * math.exp(0.8**2 / 2))
     assert run("fit", "stripes.csv")["fits"][0]["median"] == pytest.approx(0.5)
 
+    run("vulnerability", "model.csv", "--loss-ratios", "0.8", "-o", "losses.xml")
+    assert "vulnerabilityFunction" in (tmp_path / "losses.xml").read_text()
+    (tmp_path / "cells.csv").write_text("x,y,P,Area (km2),PGA (g)\n0,0,0.5,4,0.3\n2,0,0.25,4,0.2\n")
+    assert run("htot", "cells.csv", "--map", "cells.png")["events"][0]["htot"] == 3
+
     survey = fragui.demo.simulated_survey(buildings=300)
     survey.buildings.to_csv(tmp_path / "buildings.csv", index=False)
     survey.stations.to_csv(tmp_path / "stations.csv", index=False)

@@ -150,3 +150,11 @@ def test_version_7_keeps_shakemaps_files_and_the_choice_of_model():
     study.files.motion = "shakemap"
     assert study.survey.ground_motion()["sd"].tolist() == pytest.approx([0.5] * 8)
     assert seventh.study(FitStudy).fit.medians == pytest.approx([0.4])
+
+
+def test_version_8_keeps_one_earthquakes_sources_their_curves_and_the_studys_conventions():
+    eighth = read_workspace(Source.from_path(FOLDER / "version-8.json"))
+    sources, fit = eighth.study(RiskStudy).sources, eighth.study(FitStudy)
+    assert (sources.per_event, sources.names) == (True, ("Near", "Far"))
+    assert (fit.data.inclusive, fit.data.intensity_is_median, fit.grid_event) == (True, True, "B")
+    assert "≥" in fit.fit.states[0]

@@ -28,12 +28,15 @@ COMMANDS = (
     "vulnerability",
     "risk",
     "fit",
+    "htot",
     "survey",
 )
 _NUMBERS = {int: "int", float: "float"}
 FILES = {
     "hazard.csv": "PGA (g),Annual rate\n0.001,1\n100,1e-10\n",
     "sources.csv": "PGA (g),Near annual rate,Far annual rate\n0.001,1,2\n100,1e-10,1e-12\n",
+    "events.csv": "PGA (g),Near,Far\n0.001,1,1\n100,1e-10,1e-12\n",
+    "cells.csv": "Event,x,y,P,Area (km2),PGA (g)\nA,0,0,0.5,4,0.3\nB,2,0,0.25,4,0.2\n",
     "model.csv": "id,measure,unit,state,median,beta,max_intensity\nwall,PGA,g,fall,0.5,0.4,50\n",
     "family.csv": "id,Am (g),beta_r,beta_u\npump,1.2,0.3,0.4\n",
     "costs.csv": "state,loss ratio,cov\nfall,0.5,0.3\n",
@@ -54,6 +57,12 @@ RUNS = (
     "risk hazard.csv model.csv --loss-ratios 1 --demand 1 1 0.3",
     "risk sources.csv model.csv --sources",
     "risk sources.csv model.csv --curves-are equal-branches --beta-u 0.3 --fractiles 0.5",
+    "risk sources.csv model.csv --sources --intensity 0.5 --source-probabilities 0.5 0.5",
+    "risk events.csv model.csv --per-event",
+    "risk hazard.csv model.csv --ccdf",
+    "risk hazard.csv model.csv --demand 1 1 0.3 --demand-hazard 0.5",
+    "htot cells.csv",
+    "convert hazard.csv -o rates.csv",
     "show sources.csv --curves-are equal-branches",
     "show family.csv",
     "show costs.csv",

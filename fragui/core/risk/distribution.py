@@ -15,13 +15,7 @@ from fragui.core.damage_states import Curve, ModelLike, held, member_of, one_cur
 from fragui.core.hazard import HazardCurves
 from fragui.core.notices import Caveat, Caveats, caveats
 from fragui.core.presentable import Presentable
-from fragui.core.rates import (
-    exact_rates,
-    failure_rate_details,
-    on_hazard,
-    site_listing,
-    with_ends,
-)
+from fragui.core.rates import exact_rates, failure_rate_details, on_hazard, site_listing, with_ends
 from fragui.core.risk.mixture import Mixture
 
 USUAL_FRACTILES = (0.05, 0.5, 0.95)

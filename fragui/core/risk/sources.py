@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence, Sized
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragui.core import loglog
 from fragui.core.checks import (
+    YEARS,
     Floats,
     InputError,
+    each,
     float_array,
     intensities,
     listing,
@@ -19,7 +21,7 @@ from fragui.core.checks import (
     refuse_masked,
 )
 from fragui.core.cut_short import TOLERATED_SHARE, cut_short
-from fragui.core.damage_states import Curve, DamageStates, ModelLike, held, notices_of
+from fragui.core.damage_states import Curve, DamageStates, ModelLike, held, notices_of, one_curve
 from fragui.core.hazard import HazardCurves
 from fragui.core.labels import in_order_of
 from fragui.core.masks import keeps_mask
@@ -31,7 +33,6 @@ from fragui.core.rates import (
     exact_rates,
     line_errors,
     on_hazard,
-    one_curve,
     probability_in,
     too_coarse,
     too_short,
@@ -194,7 +195,11 @@ class SourceRisk(SeveralSources):
         """Each source's part of the failure rate; NaN if nothing fails."""
         return shares_of(self.rates, np.nan)
 
-    def probability(self, years: ArrayLike) -> Any:
+    @overload
+    def probability(self, years: float) -> float: ...
+    @overload
+    def probability(self, years: ArrayLike) -> Floats: ...
+    def probability(self, years: ArrayLike) -> float | Floats:
         """How likely is failure from any source within `years`? 1 − exp(−t Σ λ(F | s)).
 
         Parameters
@@ -228,9 +233,17 @@ class SourceRisk(SeveralSources):
         found = _for_each(years, lambda time: (chances * nodes.weights(time)).sum(axis=1))
         return np.minimum(found, 1.0)
 
+    @overload
+    def probability_given(
+        self, probabilities: Sequence[float] | Mapping[str, float], years: float
+    ) -> float: ...
+    @overload
     def probability_given(
         self, probabilities: Sequence[float] | Mapping[str, float], years: ArrayLike
-    ) -> Any:
+    ) -> Floats: ...
+    def probability_given(
+        self, probabilities: Sequence[float] | Mapping[str, float], years: ArrayLike
+    ) -> float | Floats:
         """How likely is failure, if just one source acts, with these odds? Σ P(F | s) p(s).
 
         Parameters
@@ -248,7 +261,11 @@ class SourceRisk(SeveralSources):
         chosen = source_probabilities(probabilities, self.names)
         return _for_each(years, lambda time: float(chosen @ self.probabilities_alone(time)))
 
-    def blended_probability(self, years: ArrayLike) -> Any:
+    @overload
+    def blended_probability(self, years: float) -> float: ...
+    @overload
+    def blended_probability(self, years: ArrayLike) -> Floats: ...
+    def blended_probability(self, years: ArrayLike) -> float | Floats:
         """How likely is failure from one source that is a blend of them all?
 
         ``P(F) = ∫ (Σ P(F | x, s) p_s) (Σ |dG_s| p_s)``, with ``p_s = |dG_s| / Σ |dG_s|``. This is
@@ -275,14 +292,10 @@ class SourceRisk(SeveralSources):
 
 
 def _for_each(years: Any, find: Callable[[float], Any]) -> Any:
-    what = "The time in years"
-    if np.ndim(years) == 0:
-        return find(positive(years, what))
-    refuse_masked(years, "The times in years")
-    times = float_array(years, "The times in years")
-    if not times.size:
-        raise InputError("Give at least one time in years.")
-    found = np.array([find(positive(time, what)) for time in times.ravel().tolist()])
+    times = each(positive, years, YEARS)
+    if np.ndim(times) == 0:
+        return find(times)
+    found = np.array([find(time) for time in times.ravel().tolist()])
     return found.reshape(times.shape + found.shape[1:])
 
 

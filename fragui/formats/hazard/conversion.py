@@ -33,6 +33,7 @@ def to_curves(
         unit=unit,
         longitudes=raw.longitudes,
         latitudes=raw.latitudes,
+        sd1=raw.sd1,
         notices=tuple(notices),
     )
 
@@ -58,6 +59,7 @@ def join(sets: Sequence[HazardCurves]) -> HazardCurves:
         unit=unit,
         longitudes=np.concatenate([c.longitudes for c in sets]) if located else None,
         latitudes=np.concatenate([c.latitudes for c in sets]) if located else None,
+        sd1=np.concatenate([c.sd1 for c in sets]) if all(c.sd1 is not None for c in sets) else None,
         notices=tuple(notice for curves in sets for notice in curves.notices),
         _branches=[site for curves in sets for site in curves.branches],
     )

@@ -58,6 +58,7 @@ class RawCurves:
     usual_unit: str | None = None
     longitudes: Floats | None = None
     latitudes: Floats | None = None
+    sd1: Floats | None = None
     ranks: NDArray[np.intp] | None = None
     weights: Floats | None = None
     statistic: str = ""

@@ -56,6 +56,7 @@ HAZARD_ROLES = RoleSet(
         "site": "Site",
         "longitude": "Longitude",
         "latitude": "Latitude",
+        "sd1": "Design SD1",
         "variant": "Variant",
         "weight": "Branch weight",
         "years": "Years",
@@ -107,6 +108,7 @@ class SiteColumns:
             roles.offer("longitude", longitudes[:1])
             roles.offer("latitude", latitudes[:1])
         roles.offer("site", [column for column in named(_NAMES) if column in roles.free][:1])
+        roles.offer("sd1", [c for c in named(("design sd1",)) if table.is_numeric(c)][:1])
         roles.offer("variant", named(_QUALIFIERS))
         roles.offer("weight", [c for c in roles.called(WEIGHT) if table.is_numeric(c)][:1])
         _offer_branches(roles, named(_FRACTILES)[:1])
@@ -136,6 +138,13 @@ class SiteColumns:
         """Each row's weight; NaN where it has none, as a mean among branches does."""
         column = self.roles.one("weight")
         return None if column is None else self.table.numbers(column, allow_missing=True)
+
+    def sd1(self) -> Floats | None:
+        """Each row's design value, unless one is absent."""
+        if (column := self.roles.one("sd1")) is None:
+            return None
+        values = self.table.numbers(column, allow_missing=True)
+        return None if np.isnan(values).any() else values
 
     def coordinates(self) -> tuple[Floats | None, Floats | None]:
         """Longitudes and latitudes, unless one is absent."""

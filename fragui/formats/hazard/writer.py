@@ -24,8 +24,8 @@ def write_hazard(
 ) -> tuple[Caveat, ...]:
     """Write hazard curves as a table that `read_hazard` reads back without a question.
 
-    Each row is one point: its site with any position, the measure, the unit, the level and the
-    annual rate. CSV holds every digit, and a workbook 16.
+    Each row is one point: its site with any position and SD1, the measure, the unit, the level and
+    the annual rate. CSV holds every digit, and a workbook 16.
 
     Parameters
     ----------
@@ -102,6 +102,7 @@ def _rows(curves: HazardCurves) -> pd.DataFrame:
         "Site": np.array(curves.names, dtype=object),
         "Longitude": curves.longitudes,
         "Latitude": curves.latitudes,
+        "Design SD1": curves.sd1,
     }
     scale = {"Measure": curves.measure, "Unit": curves.unit}
     return pd.DataFrame(
@@ -116,8 +117,6 @@ def _left_out(curves: HazardCurves) -> Caveats:
     if curves.branches:
         spread = "fractiles" if curves.branches[0].are_fractiles else "branches"
         notices.add("not-written", f"Each site's mean curve is written, but not its {spread}.")
-    if curves.sd1 is not None:
-        notices.add("not-written", "The sites' design values SD1 are not written.")
     if curves.notices:
         notices.add(
             "not-written",

@@ -24,7 +24,7 @@ from fragui.ui.controls import bound, button, choice, download, text_box
 from fragui.ui.job_control import JobControl
 from fragui.ui.loader import loader, review_button
 from fragui.ui.messages import Message
-from fragui.ui.page import Page
+from fragui.ui.page import Page, notices_markup
 from fragui.ui.screen import Builder, Screen
 from fragui.ui.style import columns, heading, html, paragraph, rows, side_by_side, stack
 
@@ -212,7 +212,7 @@ class CataloguePage(Page):
             lambda: study.writes_losses, partial(consequence_table, screen, lambda: study.model)
         )
         return columns(
-            rows(inputs, screen.table(table, slow=slow), shares=(1.7, 1)),
+            rows(inputs, screen.table(table, slow=slow), shares=(2.2, 1)),
             rows(
                 screen.chart(chart, slow=slow),
                 screen.when(lambda: study.writes_losses, screen.box(costs)),
@@ -275,4 +275,4 @@ class CataloguePage(Page):
             notices += self.workspace.hazard.notices
         if study.origin != IN_USE and study.is_in_use and fragility.is_edited:
             notices.insert(0, "The θ and βd that you set on Rotate are only in the model “In use”.")
-        return "".join(paragraph(text, "note") for text in (f"Saves {study.file_name}.", *notices))
+        return paragraph(f"Saves {study.file_name}.", "note") + notices_markup(notices)

@@ -36,6 +36,8 @@ def random_curves(seed):
     extras = {}
     if random.random() < 0.6:
         extras["longitudes"], extras["latitudes"] = random.uniform(-90, 90, (2, sites))
+    if random.random() < 0.5:
+        extras["sd1"] = random.uniform(0.05, 1, sites)
     measure, unit = SCALES[random.integers(len(SCALES))]
     names = random.choice(NAMES, sites, replace=False).tolist()
     return HazardCurves(levels, rates, names=names, measure=measure, unit=unit, **extras)
@@ -51,7 +53,7 @@ def test_any_curves_are_read_back_whole(tmp_path, suffix, count, error):
         assert {notice.code for notice in read.notices} <= {"assumed-measure", "assumed-unit"}
         for site in range(len(given)):
             np.testing.assert_allclose(read.curve(site), given.curve(site), rtol=error, atol=0)
-        for name in ("longitudes", "latitudes"):
+        for name in ("longitudes", "latitudes", "sd1"):
             old, new = getattr(given, name), getattr(read, name)
             assert new is None if old is None else new == approx(old, rel=error, abs=0)
 
@@ -71,7 +73,6 @@ def test_what_is_left_out_or_changed_is_named(tmp_path):
 
     assert "written-differently: Sites are read back renamed" in told(replace(DAM, names=[" a"]))
     assert "not-written: The file has no place" in told(replace(DAM, notices=("A guess",)))
-    assert "not-written: The sites' design values SD1" in told(replace(DAM, sd1=[0.4]))
     tree = HazardCurves([0.1, 1], [[0.01, 1e-4], [0.03, 3e-4]], measure="PGA", unit="g")
     assert "not its branches" in told(tree.as_branches([0.5, 0.5]))
     assert read_hazard(tmp_path / "a.csv").rates[0] == approx([0.02, 2e-4])

@@ -94,7 +94,7 @@ def _split(
 ) -> list[RawCurves]:
     """Divide one long column of points into a curve for each site and measure."""
     names = _row_names(sites, whole.names[0], label)
-    (longitudes, latitudes), weights = sites.coordinates(), sites.weights()
+    (longitudes, latitudes), weights, sd1 = sites.coordinates(), sites.weights(), sites.sd1()
     parts = []
     levels, everything = whole.levels.copy(), np.arange(len(names))
     for measure in dict.fromkeys(scale.measure for scale in scales):
@@ -119,6 +119,7 @@ def _split(
             unit=unit,
             longitudes=None if longitudes is None else longitudes[first],
             latitudes=None if latitudes is None else latitudes[first],
+            sd1=None if sd1 is None else sd1[first],
             weights=None if weights is None else weights[first],
             ranks=first if len(scales) > 1 or len(first) > 1 else None,
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fragui.charts import colors
-from fragui.charts.chart import Axis, Chart, span_of
+from fragui.charts.chart import Axis, Chart, round_values, span_of
 from fragui.charts.evidence import labelled_points
 from fragui.charts.marks import Dash, Line, Mark, Points, band, joined
 from fragui.charts.table import ResultTable
@@ -128,8 +128,7 @@ def straightened_chart(
 
 def log_axis(axis: Axis, span: tuple[float, float]) -> Axis:
     """Mark 1, 2 and 5 on an axis of a decade or two, where the automatic ticks crowd to one end."""
-    steps = [d * 10.0**power for power in range(-9, 10) for d in (1, 2, 5)]
-    ticks = {step: f"{step:g}" for step in steps if span[0] <= step <= span[1]}
+    ticks = {value: f"{value:g}" for value in round_values(*span)}
     return replace(axis, span=span, log=True, ticks=ticks if 3 <= len(ticks) <= 9 else None)
 
 

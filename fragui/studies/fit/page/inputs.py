@@ -15,7 +15,6 @@ from fragui.demo.observations import EXAMPLES
 from fragui.fitting.fitter import METHODS
 from fragui.fitting.kinds import KINDS
 from fragui.fitting.result import METHOD_NAMES, size_in_words
-from fragui.fitting.solution import INTERVALS
 from fragui.formats.demand import demand_frame
 from fragui.formats.fragility.writer import FORMATS
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
@@ -225,7 +224,7 @@ def _prior_inputs(screen: Screen, study: FitStudy) -> pn.Column:
 
 def uncertainty_inputs(screen: Screen, study: FitStudy) -> list[Any]:
     def intervals() -> Any:
-        offered = INTERVALS[study.analysis.fit.method]
+        offered = study.analysis.fit.solution.interval_methods
         return {_INTERVAL_NAMES[key]: key for key in offered}, study.analysis.interval_work.method
 
     def events() -> Any:

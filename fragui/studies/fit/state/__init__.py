@@ -26,7 +26,6 @@ from fragui.fitting.fitter import METHODS
 from fragui.fitting.monte_carlo import IntensityMonteCarlo
 from fragui.fitting.observations import Observations
 from fragui.fitting.result import Fit
-from fragui.fitting.solution import INTERVALS
 from fragui.fitting.tally import why_no_bins
 from fragui.formats.observations.grid import Grid, read_grid
 from fragui.formats.observations.groups import STUDY_THRESHOLDS
@@ -323,7 +322,7 @@ class FitStudy(Study):
             defers=True,
             memo=self._fits[data.group],
         )
-        is_offered = self.interval in INTERVALS[analysis.fit.method]
+        is_offered = self.interval in analysis.fit.solution.interval_methods
         return replace(analysis, interval=self.interval) if is_offered else analysis
 
     @derived
