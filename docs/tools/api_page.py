@@ -11,7 +11,7 @@ from sphinx.util.docutils import SphinxDirective
 
 _MODULES = ("fragui", "fragui.survey", "fragui.demo", "fragui.plots", "fragui.views")
 # Values that a user only passes on, or never meets.
-_OPAQUE = {"Choices", "Demand", "Layout", "Region", "Scale", "Source", "Traits"}
+_OPAQUE = {"Caveat", "Choices", "Demand", "Layout", "Region", "Scale", "Source", "Traits"}
 
 
 def public(module_name):
@@ -105,11 +105,11 @@ def escape_bars(app, what, name, value, options, lines):
 
 
 def hide_internal_paths(app, domain, kind, content):
-    """A result class is shown by its name alone, since its module may move."""
+    """A result class is shown by its name alone, since its module and its arguments may change."""
     for signature in content.parent.children[:-1]:
-        if signature.get("module") not in _MODULES:
-            for prefix in [part for part in signature if part.tagname == "desc_addname"]:
-                signature.remove(prefix)
+        if kind == "class" and signature.get("module") not in _MODULES:
+            hidden = ("desc_addname", "desc_parameterlist")
+            signature[:] = [part for part in signature if part.tagname not in hidden]
 
 
 def link_names(app, doctree):

@@ -48,7 +48,6 @@ def tutorial(app):
     app.see("with 90% confidence")
     shoot(app, "tutorial-interval")
 
-    app.click("One site")
     app.type("Name to keep it under", "As built")
     app.settle().type("Median θ", 1.3)
     app.settle().view("Compare")
