@@ -39,10 +39,10 @@ def rotation_chart(original: Fragility, beta_u: float, p: float) -> Chart:
         Points(pivot, p, size=13, marker="diamond", label="Pivot"),
         Text(
             max(medians),
-            [0.5, 0.43],
+            [0.58, 0.5],
             [f"θ = {with_unit(medians[0], unit)}", f"θ′ = {with_unit(medians[1], unit)}"],
             color=ink,
-            offset=(16, 0),
+            offset=(24, 0),
         ),
     ]
     return Chart(

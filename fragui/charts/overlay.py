@@ -1,6 +1,7 @@
 """A chart as a HoloViews overlay, which composes with the user's own plots."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -47,7 +48,19 @@ def to_overlay(chart: Chart) -> hv.Overlay:
     drawn = chart.placed(x_span[0])
     # The first element gives the axes their dimensions, and a rule has only one.
     drawn.insert(0, drawn.pop(next(i for i, m in enumerate(drawn) if not isinstance(m, _RULES))))
-    elements = [_element(chart, mark, x, y).opts(backend="bokeh", **options) for mark in drawn]
+    styles = [None if axis.ticks else axis.style for axis in (chart.x, chart.y)]
+    numbers = partial(_write_numbers, *styles, chart.scale and chart.scale.style)
+    elements = [
+        _element(chart, mark, x, y).opts(
+            hooks=[
+                numbers,
+                *([partial(_nudge, *mark.offset)] if isinstance(mark, marks.Text) else []),
+            ],
+            backend="bokeh",
+            **options,
+        )
+        for mark in drawn
+    ]
     corner = chart.legend or "above"
     look = {"margin": 4, "padding": 4, "spacing": 8 if corner == "above" else 0}
     return hv.Overlay(elements).opts(
@@ -90,7 +103,7 @@ def _axis_options(side: str, axis: Axis, span: Span) -> dict[str, Any]:
         return {**options, f"{side}ticks": [(at, plain(text)) for at, text in axis.ticks.items()]}
     if axis.log and 5 < span[1] / span[0] < 150:  # Bokeh's own would crowd to one end.
         options[f"{side}ticks"] = round_values(span[0] / 100, span[1] * 100)
-    return {**options, f"{side}formatter": tick_formatter(axis.style)}
+    return options
 
 
 def _element(chart: Chart, mark: Mark, x: hv.Dimension, y: hv.Dimension) -> hv.Element:
@@ -142,7 +155,6 @@ def _element(chart: Chart, mark: Mark, x: hv.Dimension, y: hv.Dimension) -> hv.E
         text_color=paint["color"],
         text_align=mark.align,
         text_font_size=f"{mark.size:g}px",
-        hooks=[_nudge(*mark.offset)],
         backend="bokeh",
     )
 
@@ -157,11 +169,18 @@ def _scale_options(chart: Chart) -> dict[str, Any]:
     return {
         "cmap": colors.blend(chart.scale.stops),
         "clabel": plain(chart.scale.label),
-        "cformatter": tick_formatter(chart.scale.style),
         "colorbar": True,
     }
 
 
-def _nudge(right: float, up: float) -> Any:
+def _write_numbers(x: str | None, y: str | None, shade: str | None, plot: Any, _: Any) -> None:
+    """A formatter among the options would be one Bokeh model in every document that shows it."""
+    parts = (plot.state.xaxis, x), (plot.state.yaxis, y), (plot.handles.get("colorbar"), shade)
+    for part, style in parts:
+        if part and style:
+            part.formatter = tick_formatter(style)
+
+
+def _nudge(right: float, up: float, plot: Any, _: Any) -> None:
     """HoloViews offsets labels only in data units."""
-    return lambda plot, _: plot.handles["glyph"].update(x_offset=right, y_offset=-up)
+    plot.handles["glyph"].update(x_offset=right, y_offset=-up)

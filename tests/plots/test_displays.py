@@ -11,6 +11,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 import surface
+from bokeh.document import Document
 from gallery import OPTIONS, gallery
 from scipy.stats import norm
 
@@ -169,6 +170,14 @@ def test_a_plot_keeps_its_axes_when_composed_and_takes_new_options():
     figure = hv.render(styled.opts(logx=True, width=300, title="Mine"))
     assert (figure.x_range.start, figure.x_range.end, figure.width) == (0.1, 2, 300)
     assert (figure.renderers[0].glyph.line_color, figure.title.text) == ("red", "Mine")
+
+
+def test_a_plot_goes_into_several_documents_and_takes_the_users_formatter():
+    figure = WALL.plot()
+    for document in (Document(), Document()):
+        document.add_root(shown := hv.render(figure))
+        assert shown.yaxis.formatter.args == {"style": "percent"}
+    assert hv.render(figure.opts(yformatter="%.2f")).yaxis.formatter.format == "%.2f"
 
 
 def test_users_text_stays_text():

@@ -10,7 +10,7 @@ from fragui.charts.basemap import map_chart, positions_of
 from fragui.charts.chart import Chart
 from fragui.charts.curves import hazard_chart
 from fragui.charts.marks import Points
-from fragui.charts.table import Column, ResultTable, periods, table_of
+from fragui.charts.table import Column, ResultTable, percent, periods, table_of
 from fragui.core import loglog
 from fragui.core.hazard import HazardCurves
 from fragui.core.measures import axis_label
@@ -30,12 +30,22 @@ def curves_chart(
     return replace(chart, y=replace(chart.y, label=_AS_WRITTEN)) if as_written else chart
 
 
+def _years(period: float) -> str:
+    """
+    >>> [_years(period) for period in (2.08, 474.56, 300_932_892, float("nan"))]
+    ['2.1', '475', '3.01e+08', '–']
+    """
+    if np.isnan(period):
+        return "–"
+    return format(period, ".1f" if period < 100 else ",.0f" if period < 1e7 else ".2e")
+
+
 def points_table(hazard: HazardCurves, site: int, *, as_written: bool) -> ResultTable:
     levels, rates = hazard.curve(site)
     read: dict[str, Column] = {
         "Annual rate": (rates, ".3e"),
-        "Return period (yr)": (periods(rates), ",.1f"),
-        "Chance in 50 yr": (probability_in(rates, 50), ".3%"),
+        "Return period (yr)": (periods(rates), _years),
+        "Chance in 50 yr": (probability_in(rates, 50), percent),
     }
     numbers = {_AS_WRITTEN: (rates, ".7g")} if as_written else read
     return table_of(

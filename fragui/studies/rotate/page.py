@@ -184,7 +184,7 @@ class RotatePage(Page):
         return columns(
             rows(curves, tornado, shares=(1.05, 1)),
             rows(hazard, errors, shares=(1.05, 1)),
-            ratios,
+            screen.when(lambda: len(self.workspace.hazard.curves) > 1, ratios),
             shares=(1.2, 1.02, 1),
         )
 

@@ -90,7 +90,8 @@ def check_kind(roles: Roles, kind: kinds.Kind, groups: Sequence[Responses]) -> N
                     "every column that names a curve (--column record=NAME), or that of the "
                     "storey or direction (--column part=NAME)."
                 )
-    if kind is kinds.IDA and roles["record"]:
+    named = [roles.table.names[column].lower() for column in roles["record"]]
+    if kind is kinds.IDA and named not in ([], ["record"]):
         roles.notices.add(
             "assumed-layout", f"The runs of each {roles.named(roles['record'])} make one curve."
         )

@@ -235,7 +235,7 @@ def _of_view(study: RiskStudy) -> list[Caveat]:
         case "Uncertainty":
             is_added = workspace.settings.beta_u > 0
             of_model = workspace.fragility.curve_notices if is_added else study.spread.given.notices
-            return [*of_model, *study.spread.distribution.notices, *workspace.rotation_notices]
+            return [*of_model, *study.spread.distribution.notices]
         case "Damage states":
             return [notice for risk in study.at_site.risks for notice in risk.notices]
         case "Sources":

@@ -149,7 +149,7 @@ def _loss_inputs(study: RiskStudy) -> pn.Column:
 
     return stack(
         _number_list(study.losses, "periods", lambda: study.losses.periods),
-        number(workspace.consequences, "value", css_classes=["wide"]),
+        number(workspace.consequences, "value", css_classes=["long"]),
         stack(upload(load, message), message.pane, gap=0),
     )
 

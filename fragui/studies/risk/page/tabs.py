@@ -89,7 +89,9 @@ def _uncertainty(study: RiskStudy, screen: Screen) -> Any:
             )
         ),
     )
-    every_site = side_by_side(html("<h3>Fractiles at every site</h3>"), screen.downloads(by_site))
+    every_site = side_by_side(
+        html("<p>Download the fractiles of every site</p>"), screen.downloads(by_site)
+    )
     capacity = rows(
         screen.table(lambda: spread.capacity_table(study.spread)),
         screen.box(every_site),
@@ -129,7 +131,7 @@ def _all_sites(study: RiskStudy, screen: Screen) -> Any:
         screen.chart(where, on_tap=sites.select_nearest, slow=slow),
         rows(
             hazard,
-            screen.box(side_by_side(html("<h3>Every state at every site</h3>"), everything)),
+            screen.box(side_by_side(html("<p>Download every state at every site</p>"), everything)),
             shares=(1, 0),
         ),
         shares=(1.35, 1),
