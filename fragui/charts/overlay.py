@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # Registers the options that are set below.
 import numpy as np
+from bokeh.models import BasicTickFormatter, LogTickFormatter
 
 from fragui._notebook import in_notebook
 from fragui.charts import colors, marks
@@ -14,6 +15,7 @@ from fragui.charts.chart import Axis, Chart, ColorScale, round_values
 from fragui.charts.live_figure import plain, tick_formatter
 from fragui.charts.marks import Mark, Span, pieces
 
+_BOKEHS_OWN = (BasicTickFormatter, LogTickFormatter)
 _RULES = (marks.VerticalRule, marks.HorizontalRule)
 
 
@@ -48,19 +50,13 @@ def to_overlay(chart: Chart) -> hv.Overlay:
     drawn = chart.placed(x_span[0])
     # The first element gives the axes their dimensions, and a rule has only one.
     drawn.insert(0, drawn.pop(next(i for i, m in enumerate(drawn) if not isinstance(m, _RULES))))
-    styles = [None if axis.ticks else axis.style for axis in (chart.x, chart.y)]
-    numbers = partial(_write_numbers, *styles, chart.scale and chart.scale.style)
-    elements = [
-        _element(chart, mark, x, y).opts(
-            hooks=[
-                numbers,
-                *([partial(_nudge, *mark.offset)] if isinstance(mark, marks.Text) else []),
-            ],
-            backend="bokeh",
-            **options,
-        )
-        for mark in drawn
-    ]
+    across, up = (None if axis.ticks else axis.style for axis in (chart.x, chart.y))
+    numbers = partial(_write_numbers, across, up, chart.scale.style if chart.scale else None)
+    elements = []
+    for mark in drawn:
+        element, style = _element(chart, mark, x, y)
+        hooks = [numbers, *style.pop("hooks", ())]
+        elements.append(element.opts(hooks=hooks, backend="bokeh", **options, **style))
     corner = chart.legend or "above"
     look = {"margin": 4, "padding": 4, "spacing": 8 if corner == "above" else 0}
     return hv.Overlay(elements).opts(
@@ -106,13 +102,16 @@ def _axis_options(side: str, axis: Axis, span: Span) -> dict[str, Any]:
     return options
 
 
-def _element(chart: Chart, mark: Mark, x: hv.Dimension, y: hv.Dimension) -> hv.Element:
+def _element(
+    chart: Chart, mark: Mark, x: hv.Dimension, y: hv.Dimension
+) -> tuple[hv.Element, dict[str, Any]]:
+    """Return it with its own options."""
     label = plain(mark.label)
-    style: dict[str, Any] = {"alpha": mark.alpha, "backend": "bokeh"}
+    style: dict[str, Any] = {"alpha": mark.alpha}
     if isinstance(mark, marks.Raster):
         bounds = (mark.x[0], mark.y[0], mark.x[1], mark.y[1])
         image = hv.Image(np.flipud(mark.values), [x, y], [_shade(chart)], bounds=bounds)
-        return image.opts(**_scale_options(chart), **style)
+        return image, dict(**_scale_options(chart), **style)
     data = chart.columns(mark)
     extras: dict[str, hv.Dimension] = {
         name: hv.Dimension(name) for name in ("text", "color", "size") if name in data
@@ -135,28 +134,30 @@ def _element(chart: Chart, mark: Mark, x: hv.Dimension, y: hv.Dimension) -> hv.E
             pen = {"line_width": mark.width, "line_dash": mark.dash, **paint}
             # A slice would drop the gaps between several curves, and so join them.
             if len(curves := pieces(data["x"], data["y"])) > 1:
-                return hv.Path(curves, [x, y], label=label).opts(show_legend=bool(label), **pen)
-            return made(hv.Curve, {"x": x}, y=y).opts(**pen)
+                return hv.Path(curves, [x, y], label=label), dict(show_legend=bool(label), **pen)
+            return made(hv.Curve, {"x": x}, y=y), pen
         case marks.VerticalRule() | marks.HorizontalRule():
             rules = made(hv.VLines, {"x": x}) if mark.X else made(hv.HLines, {"y": y})
-            return rules.opts(line_width=mark.width, line_dash=mark.dash, **paint)
+            return rules, dict(line_width=mark.width, line_dash=mark.dash, **paint)
         case marks.Area():
             area = hv.Polygons(pieces(data["x"], data["y"]), [x, y], label=label)
-            return area.opts(color=mark.color, line_color=mark.outline, show_legend=True, **style)
+            return area, dict(color=mark.color, line_color=mark.outline, show_legend=True, **style)
         case marks.Boxes():
             right, top = (d.clone(f"{d.name}_end", label=f"{d.label}, to") for d in (x, y))
             boxes = made(hv.Rectangles, {"left": x, "bottom": y, "right": right, "top": top})
-            return boxes.opts(line_color=None, show_legend=bool(label), **paint)
+            return boxes, dict(line_color=None, show_legend=bool(label), **paint)
         case marks.Points():
             shape = {"size": "size", "marker": mark.marker, "line_color": mark.outline}
-            return made(hv.Points, {"x": x, "y": y}).opts(show_legend=bool(label), **shape, **paint)
+            return made(hv.Points, {"x": x, "y": y}), dict(
+                show_legend=bool(label), **shape, **paint
+            )
     assert isinstance(mark, marks.Text)
-    return made(hv.Labels, {"x": x, "y": y}).opts(
-        text_color=paint["color"],
-        text_align=mark.align,
-        text_font_size=f"{mark.size:g}px",
-        backend="bokeh",
-    )
+    return made(hv.Labels, {"x": x, "y": y}), {
+        "text_color": paint["color"],
+        "text_align": mark.align,
+        "text_font_size": f"{mark.size:g}px",
+        "hooks": [partial(_nudge, *mark.offset)],
+    }
 
 
 def _shade(chart: Chart) -> hv.Dimension:
@@ -177,7 +178,7 @@ def _write_numbers(x: str | None, y: str | None, shade: str | None, plot: Any, _
     """A formatter among the options would be one Bokeh model in every document that shows it."""
     parts = (plot.state.xaxis, x), (plot.state.yaxis, y), (plot.handles.get("colorbar"), shade)
     for part, style in parts:
-        if part and style:
+        if part and style and (part.formatter == "auto" or type(part.formatter) in _BOKEHS_OWN):
             part.formatter = tick_formatter(style)
 
 

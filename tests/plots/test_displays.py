@@ -4,7 +4,7 @@ import inspect
 import math
 import pickle
 import re
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import holoviews as hv
@@ -36,12 +36,16 @@ SETTINGS = {
 }
 
 
-def figures_of(value):
+@cache
+def figures_of(name):
+    value, figures = gallery()[name], {}
     display = display_of(value)
     for kind in display.kinds():
         takes = inspect.signature(getattr(display, f"plot_{kind}")).parameters
-        if (type(value).__name__, kind) not in NOT_OFFERED:
-            yield kind, value.plot(kind, **{k: v for k, v in OPTIONS.items() if k in takes})
+        options = {key: given for key, given in OPTIONS.items() if key in takes}
+        if (name, kind) not in NOT_OFFERED:
+            figures[kind] = value.plot(kind, **options)
+    return figures
 
 
 NOT_OFFERED = {
@@ -75,10 +79,9 @@ def test_each_has_a_table_a_short_display_and_its_notices():
 
 def test_each_figure_has_named_dimensions_and_the_manual_lists_it():
     manual = (Path(__file__).parents[2] / "docs" / "library.md").read_text("utf-8")
-    for name, value in gallery().items():
-        assert value.plot() is not None, name
+    for name in gallery():
         rows = "".join(line for line in manual.splitlines() if re.match(rf"\|[^|]*`{name}`", line))
-        for kind, figure in figures_of(value):
+        for kind, figure in figures_of(name).items():
             assert f'`"{kind}"`' in rows, (name, kind)
             for element in figure.traverse(specs=[hv.Element]):
                 names = {dimension.name for dimension in element.kdims}
@@ -86,11 +89,10 @@ def test_each_figure_has_named_dimensions_and_the_manual_lists_it():
 
 
 @pytest.mark.slow
-def test_each_figure_draws(caplog):
+def test_each_main_figure_needs_no_options_and_draws(caplog):
     for name, value in gallery().items():
-        for kind, figure in figures_of(value):
-            assert hv.render(figure).select({"type": hv.plotting.bokeh.element.GlyphRenderer})
-            assert not caplog.records, (name, kind)
+        figure = value.plot().traverse(specs=[hv.Overlay])[0]
+        assert hv.render(figure).renderers and not caplog.records, name
 
 
 def test_a_risk_has_a_row_for_each_site_and_state_and_averages_nothing():

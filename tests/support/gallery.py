@@ -9,7 +9,7 @@ import fragui
 from fragui.core.presentable import Presentable
 
 #: For the options of figures that have no default, or that choose among several.
-OPTIONS = {"beta_u": 0.3, "intensity": 0.5, "row": 0, "site": 0, "state": 0}
+OPTIONS = {"beta_u": 0.3, "intensity": 0.5, "name": 0, "row": 0, "site": 0, "state": 0}
 
 
 @cache
