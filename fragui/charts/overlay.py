@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # Registers the options that are set below.
 import numpy as np
-from bokeh.models import BasicTickFormatter, LogTickFormatter
+from bokeh.models import BasicTickFormatter, ColorBar, LogTickFormatter
 
 from fragui._notebook import in_notebook
 from fragui.charts import colors, marks
@@ -61,6 +61,7 @@ def to_overlay(chart: Chart) -> hv.Overlay:
     look = {"margin": 4, "padding": 4, "spacing": 8 if corner == "above" else 0}
     return hv.Overlay(elements).opts(
         show_legend=chart.legend is not None,
+        legend_limit=len(elements),
         legend_position="top" if corner == "above" else corner,
         # Left to itself, a legend on top covers the curves where they reach 100%.
         legend_offset=(0, 14),
@@ -176,8 +177,8 @@ def _scale_options(chart: Chart) -> dict[str, Any]:
 
 def _write_numbers(x: str | None, y: str | None, shade: str | None, plot: Any, _: Any) -> None:
     """A formatter among the options would be one Bokeh model in every document that shows it."""
-    parts = (plot.state.xaxis, x), (plot.state.yaxis, y), (plot.handles.get("colorbar"), shade)
-    for part, style in parts:
+    bars = [(part, shade) for part in plot.state.right if isinstance(part, ColorBar)]
+    for part, style in [(plot.state.xaxis, x), (plot.state.yaxis, y), *bars]:
         if part and style and (part.formatter == "auto" or type(part.formatter) in _BOKEHS_OWN):
             part.formatter = tick_formatter(style)
 

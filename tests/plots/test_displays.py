@@ -182,6 +182,14 @@ def test_a_plot_goes_into_several_documents_and_takes_the_users_formatter():
     assert hv.render(figure.opts(yformatter="%.2f")).yaxis.formatter.format == "%.2f"
 
 
+def test_a_crowded_plot_keeps_its_legend_and_a_map_its_per_cent():
+    survey, posterior = gallery()["Survey"], gallery()["Posterior"]
+    (legend,) = hv.render(survey.plot("curves", name="A", posterior=posterior)).legend
+    assert "True curves" in [item.label.value for item in legend.items]
+    (bar,) = hv.render(gallery()["DamageRisk"].plot("map", state=0)).right
+    assert bar.formatter.args == {"style": "percent"}
+
+
 def test_users_text_stays_text():
     model = DamageStates([Fragility(0.5, 0.4, name=AWKWARD)], id=AWKWARD, notices=(AWKWARD,))
     site = HazardCurves([0.01, 10], [1, 1e-6], names=[AWKWARD])
