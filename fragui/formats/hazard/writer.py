@@ -89,7 +89,7 @@ def hazard_bytes(
     return content, caveats([*notices, *_changed(sets, content)])
 
 
-def _points(curves: HazardCurves) -> tuple[np.ndarray, Floats, Floats]:
+def points_of(curves: HazardCurves) -> tuple[np.ndarray, Floats, Floats]:
     """Return each point's site, level and rate, without the repeats that fill a short curve."""
     levels = np.broadcast_to(curves.levels, curves.rates.shape)
     distinct = np.diff(levels, prepend=0) > 0
@@ -97,7 +97,7 @@ def _points(curves: HazardCurves) -> tuple[np.ndarray, Floats, Floats]:
 
 
 def _rows(curves: HazardCurves) -> pd.DataFrame:
-    site, levels, rates = _points(curves)
+    site, levels, rates = points_of(curves)
     of_sites = {
         "Site": np.array(curves.names, dtype=object),
         "Longitude": curves.longitudes,
@@ -148,5 +148,5 @@ def _changed(sets: Sequence[HazardCurves], content: bytes) -> Caveats:
 def _same_curves(given: HazardCurves, read: HazardCurves) -> bool:
     return (given.measure, given.unit) == (read.measure, read.unit) and all(
         old.shape == new.shape and np.allclose(old, new, rtol=1e-14, atol=0)
-        for old, new in zip(_points(given), _points(read), strict=True)
+        for old, new in zip(points_of(given), points_of(read), strict=True)
     )

@@ -17,6 +17,7 @@ from fragui.core.risk.demand import Demand, PowerLawDemand, TabulatedDemand
 from fragui.core.tabulated import TabulatedFragility
 from fragui.formats.fragility.models import FragilityModels
 from fragui.formats.fragility.table_writer import models_frame
+from fragui.formats.hazard.writer import points_of
 from fragui.plots.displays.display import MOST_ROWS, Display, Key, chosen, where, with_scale
 from fragui.studies.catalogue.figures import library_table, model_chart, rotated_model_chart
 from fragui.studies.hazard.figures import curves_chart, sites_map, sites_table
@@ -99,12 +100,11 @@ class HazardDisplay(Display[HazardCurves]):
 
     def frame(self) -> pd.DataFrame:
         hazard = self.value
-        levels = np.broadcast_to(hazard.levels, hazard.rates.shape)
-        sites, points = np.nonzero(np.diff(levels, prepend=-1) > 0)
+        sites, levels, rates = points_of(hazard)
         columns = {"site": np.array(hazard.names, dtype=object)[sites]}
         if hazard.longitudes is not None and hazard.latitudes is not None:
             columns |= {"longitude": hazard.longitudes[sites], "latitude": hazard.latitudes[sites]}
-        columns |= {"intensity": levels[sites, points], "annual_rate": hazard.rates[sites, points]}
+        columns |= {"intensity": levels, "annual_rate": rates}
         return with_scale(pd.DataFrame(columns), hazard)
 
     def brief(self) -> tuple[pd.DataFrame, int]:

@@ -23,6 +23,7 @@ from fragui.core.risk.site import FailureIntegral
 from fragui.core.risk.sources import SourceRisk
 from fragui.core.risk.target import RiskTargetedMotion
 from fragui.core.risk.uncertainty import RateIntervals
+from fragui.formats.hazard.writer import points_of
 from fragui.plots.displays.display import (
     MOST_ROWS,
     Display,
@@ -219,14 +220,13 @@ class EventCurvesDisplay(Display[EventCurves]):
 
     def frame(self) -> pd.DataFrame:
         events = self.value
-        rows = (
-            (name, *point)
-            for row, name in enumerate(events.names)
-            for point in zip(*events.curves.curve(row), strict=True)
-        )
-        return with_scale(
-            pd.DataFrame(rows, columns=["source", "intensity", "probability"]), events
-        )
+        rows, levels, chances = points_of(events.curves)
+        columns = {
+            "source": np.array(events.names)[rows],
+            "intensity": levels,
+            "probability": chances,
+        }
+        return with_scale(pd.DataFrame(columns), events)
 
     def plot_curves(self) -> Chart:
         return sources.sources_chart(self.value.curves, per_event=True)
