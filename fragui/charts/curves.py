@@ -54,6 +54,13 @@ def rotation_chart(original: Fragility, beta_u: float, p: float) -> Chart:
     )
 
 
+def exceedance_axis(rates: Floats) -> Axis:
+    lowest, highest = span_of(rates, log=True)
+    # Tails run on to 1e-15 a year, which would squeeze the part that matters.
+    span = (max(lowest, highest * 1e-7), highest)
+    return Axis("Exceedances per year", name="rate", unit="per year", log=True, span=span)
+
+
 def hazard_chart(
     hazard: HazardCurves,
     site: int | None = None,
@@ -76,18 +83,10 @@ def hazard_chart(
             Line(*others, color=colors.FAINT, width=0.7),
             Line(*front, color=colors.HAZARD, width=2.6),
         ]
-    lowest, highest = span_of(behind.rates, log=True)
     return Chart(
         title,
         Axis.of(hazard, log=True, span=span_of(hazard.levels, log=True)),
-        # Tails run on to 1e-15 a year, which would squeeze the part that matters.
-        Axis(
-            "Exceedances per year",
-            name="rate",
-            unit="per year",
-            log=True,
-            span=(max(lowest, highest * 1e-7), highest),
-        ),
+        exceedance_axis(behind.rates),
         [*marks, *extra],
     )
 

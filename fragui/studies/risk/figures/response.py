@@ -6,7 +6,7 @@ import numpy as np
 
 from fragui.charts import colors
 from fragui.charts.chart import Axis, Chart, span_of
-from fragui.charts.curves import demand_marks
+from fragui.charts.curves import demand_marks, exceedance_axis
 from fragui.charts.marks import HorizontalRule, Line, Span, VerticalRule
 from fragui.charts.parts import PROBABILITY_AXIS, inks_for
 from fragui.charts.table import PERIOD, RATE, ResultTable, percent, periods, table_of
@@ -45,7 +45,6 @@ def demand_hazard_chart(risk: ResponseRisk) -> Chart:
     component = as_damage_states(risk.component)
     low, high = _demands(component)
     levels, rates = risk.demand_hazard(np.geomspace(low, high, 40)).curve()
-    lowest, highest = span_of(rates, log=True)
     marks = [
         Line(levels, rates, color=colors.HAZARD, label="Demand hazard"),
         VerticalRule(_medians(component), color=inks_for(component.names), dash="dashed"),
@@ -53,13 +52,7 @@ def demand_hazard_chart(risk: ResponseRisk) -> Chart:
     return Chart(
         f"Hazard of the demand: {risk.hazard.names[0]}",
         Axis.of(component, span=(low, high), log=True),
-        Axis(
-            "Exceedances per year",
-            name="rate",
-            unit="per year",
-            log=True,
-            span=(max(lowest, highest * 1e-7), highest),
-        ),
+        exceedance_axis(rates),
         marks,
         legend=None,
     )
